@@ -1,0 +1,71 @@
+"""Material parameters of 2D semiconductors from measured exciton energies.
+
+Energies are in meV, lengths in nm, fields in T, masses in electron masses and diamagnetic
+coefficients in µeV/T². The names in `__all__` are the public interface; the subpackages are not.
+"""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
+from excitonfit.common.messages import InputError
+from excitonfit.common.version import __version__
+
+if _TYPE_CHECKING:
+    from excitonfit.data.bundled import datasets
+    from excitonfit.data.loading import load
+    from excitonfit.data.measurements import Measurements
+    from excitonfit.inference.api import fit, load_result, sample
+    from excitonfit.inference.results import Fit, Posterior
+    from excitonfit.inference.simulation import simulate
+    from excitonfit.physics.levels import diamagnetic_coefficient, energies, radius
+    from excitonfit.spectra.api import fit_spectrum
+    from excitonfit.spectra.result import SpectrumFit
+
+__all__ = [
+    "Fit",
+    "InputError",
+    "Measurements",
+    "Posterior",
+    "SpectrumFit",
+    "__version__",
+    "datasets",
+    "diamagnetic_coefficient",
+    "energies",
+    "fit",
+    "fit_spectrum",
+    "load",
+    "load_result",
+    "radius",
+    "sample",
+    "simulate",
+]
+
+# Each name is imported on first use, so that `excitonfit --help` need not wait for SciPy.
+_HOMES = {
+    "Fit": "inference.results",
+    "Measurements": "data.measurements",
+    "Posterior": "inference.results",
+    "SpectrumFit": "spectra.result",
+    "datasets": "data.bundled",
+    "diamagnetic_coefficient": "physics.levels",
+    "energies": "physics.levels",
+    "fit": "inference.api",
+    "fit_spectrum": "spectra.api",
+    "load": "data.loading",
+    "load_result": "inference.api",
+    "radius": "physics.levels",
+    "sample": "inference.api",
+    "simulate": "inference.simulation",
+}
+
+if not _TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'excitonfit' has no attribute {name!r}")
+        globals()[name] = getattr(_import_module(f"excitonfit.{_HOMES[name]}"), name)
+        return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return __all__

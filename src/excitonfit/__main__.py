@@ -1,0 +1,6 @@
+"""``python -m excitonfit``."""
+
+from excitonfit.cli.app import main
+
+if __name__ == "__main__":
+    main()

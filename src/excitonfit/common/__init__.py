@@ -1,0 +1,1 @@
+"""What every layer shares: errors, notices, rounding and safe file writing."""

@@ -1,0 +1,1 @@
+"""Measured rows, the files they come in, and the bundled datasets."""
