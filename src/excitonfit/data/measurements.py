@@ -2,13 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal
+from html import escape
+from pathlib import Path
+from typing import TYPE_CHECKING
 
+from excitonfit.common.files import PathLike, write_file
 from excitonfit.common.messages import Notice
+from excitonfit.data.reader.header import Header, comment_line
+from excitonfit.data.states import Kind as Kind
 
-Kind = Literal["peak", "spacing", "binding", "diamagnetic"]
+if TYPE_CHECKING:
+    import pandas as pd
+
+_POLARIZATIONS = {0: "", 1: "sigma+", -1: "sigma-"}
+_ROWS_SHOWN = 20
 
 
 @dataclass(frozen=True)
@@ -44,7 +53,7 @@ class Row:
     def label(self) -> str:
         """The row in a few words: ``2s peak at 30 T, sigma+``."""
         at = f" at {self.field:g} T" if self.field else ""
-        hand = {0: "", 1: ", sigma+", -1: ", sigma-"}[self.polarization]
+        hand = f", {_POLARIZATIONS[self.polarization]}" if self.polarization else ""
         return f"{self.state} {self.kind}{at}{hand}"
 
 
@@ -69,3 +78,71 @@ class Measurements:
     # For messages: the path as the user gave it, and the place of each header key in that file.
     source: str = ""
     header_places: Mapping[str, str] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        for name in ("rows", "warnings"):
+            object.__setattr__(self, name, tuple(getattr(self, name)))
+        for name in ("header", "header_places"):
+            object.__setattr__(self, name, Header(getattr(self, name)))
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __repr__(self) -> str:
+        return f"<Measurements {self.name!r}: {self._summary()}>"
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return the table as a DataFrame that `load` takes, with the header in its `attrs`."""
+        import pandas as pd
+
+        frame = pd.DataFrame(_columns(self.rows))
+        frame.attrs.update(self.header)
+        return frame
+
+    def to_csv(self) -> str:
+        """Return the text of a peak table, header included, that `load` reads back."""
+        columns = _columns(self.rows)
+        lines = [comment_line(key, value) for key, value in self.header.items()]
+        lines.append(",".join(columns))
+        lines += [",".join(map(_cell, cells)) for cells in zip(*columns.values(), strict=True)]
+        return "\n".join(lines) + "\n"
+
+    def save(self, path: PathLike, *, force: bool = False) -> Path:
+        """Write `to_csv` to a file. Only with `force` is an existing file replaced."""
+        return write_file(path, self.to_csv(), force=force)
+
+    def _summary(self) -> str:
+        states = ", ".join(dict.fromkeys(row.state for row in self.rows))
+        fields = [row.field for row in self.rows]
+        span = f", {min(fields):g} to {max(fields):g} T" if any(fields) else ""
+        return f"{len(self)} row{'s' * (len(self) != 1)} ({states}){span}"
+
+    def _repr_html_(self) -> str:
+        table = self.to_frame().to_html(index=False, max_rows=_ROWS_SHOWN, border=0)
+        remarks = [f"{key}: {value}" for key, value in self.header.items()]
+        remarks += [f"Warning: {notice.message}" for notice in self.warnings]
+        items = "".join(f"<li>{escape(remark)}</li>" for remark in remarks)
+        title = f"<p><b>{escape(self.name)}</b>: {self._summary()}</p>"
+        return f'<div class="tex2jax_ignore mathjax_ignore">{title}{table}<ul>{items}</ul></div>'
+
+
+def _columns(rows: Sequence[Row]) -> dict[str, Sequence[str | float]]:
+    """Return the columns that these rows need, by heading."""
+    kinds = {row.kind for row in rows}
+    mixed_units = "diamagnetic" in kinds
+    columns: dict[str, Sequence[str | float]] = {"state": [row.state for row in rows]}
+    if kinds - {"peak"}:
+        columns["kind"] = [row.kind for row in rows]
+    if any(row.field for row in rows):
+        columns["field (T)"] = [row.field for row in rows]
+    if any(row.polarization for row in rows):
+        columns["polarization"] = [_POLARIZATIONS[row.polarization] for row in rows]
+    columns["value" if mixed_units else "energy (meV)"] = [row.value for row in rows]
+    columns["error" if mixed_units else "error (meV)"] = [row.error for row in rows]
+    if mixed_units:
+        columns["unit"] = [row.unit for row in rows]
+    return columns
+
+
+def _cell(value: str | float) -> str:
+    return value if isinstance(value, str) else repr(float(value)).removesuffix(".0")

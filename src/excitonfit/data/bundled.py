@@ -1,0 +1,74 @@
+"""The measured datasets that ship with the package."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from excitonfit.common.messages import InputError, listing
+from excitonfit.data.measurements import Measurements
+from excitonfit.data.peaks.reading import read_peaks
+from excitonfit.data.reader.header import PRIORS
+from excitonfit.data.reader.sources import read_sheet
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def datasets() -> pd.DataFrame:
+    """List the bundled datasets, which `load`, `fit` and `sample` take by name.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each dataset, with its `name`, `material`, number of `rows`, `states`, default
+        `prior` and `source`.
+    """
+    import pandas as pd
+
+    return pd.DataFrame([_summary(load_bundled(name)) for name in bundled_names()])
+
+
+def bundled_names() -> list[str]:
+    """Return the names of the datasets, in alphabetical order."""
+    return sorted(path.stem for path in _folder().glob("*.csv"))
+
+
+def find_bundled(text: str) -> str | None:
+    """Return the dataset that `text` names, in full or by its author, year or material."""
+    asked = _parts(text.lower().replace("goryachev", "goryca"))
+    found = [name for name in bundled_names() if asked and asked <= _parts(name)]
+    if len(found) > 1:
+        raise InputError(f"{text!r} may be {listing(found, 'or')}. Give the full name.")
+    return found[0] if found else None
+
+
+def load_bundled(name: str, unit: str = "") -> Measurements:
+    """Read the dataset with exactly this name."""
+    return read_peaks(read_sheet(_folder() / f"{name}.csv", shown=name), name, unit)
+
+
+def _folder() -> Path:
+    """A wheel holds the data inside the package, and a checkout at its root."""
+    here = Path(__file__).resolve().parent
+    packaged = here / "experiments"
+    return packaged if packaged.is_dir() else here.parents[2] / "data" / "experiments"
+
+
+def _parts(name: str) -> set[str]:
+    return set(re.split(r"[-_ ]+|(?<=[a-z])(?=\d{4})", name.strip())) - {""}
+
+
+def _summary(data: Measurements) -> dict[str, object]:
+    priors = (f"{key} {value}" for key, value in data.header.items() if key in PRIORS)
+    return {
+        "name": data.name,
+        "material": data.header["material"],
+        "rows": len(data),
+        "states": ", ".join(
+            f"{row.state} binding" if row.kind == "binding" else row.state for row in data.rows
+        ),
+        "prior": ", ".join(priors),
+        "source": data.header["source"],
+    }

@@ -1,0 +1,1 @@
+"""From lines of cells to the checked rows of a peak table."""

@@ -1,0 +1,93 @@
+"""What the rows must satisfy together: the order of the states, and independence."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import pairwise
+
+from excitonfit.data.measurements import Row
+from excitonfit.data.reader.sheet import Sheet
+
+# Repeats further apart than this, both in errors and in meV, are not of the same line.
+_REPEAT_ERRORS, _REPEAT_MEV = 10.0, 20.0
+
+
+def check_rows(sheet: Sheet, rows: Sequence[Row]) -> None:
+    """Refuse rows that contradict each other, and note those that count a measurement twice."""
+    distinct = _check_repeats(sheet, rows)
+    _check_order(sheet, distinct)
+    _note_redundant(sheet, distinct)
+
+
+def _check_repeats(sheet: Sheet, rows: Sequence[Row]) -> list[Row]:
+    """Return the first row for each quantity."""
+    firsts: dict[object, Row] = {}
+    repeats = []
+    for row in rows:
+        first = firsts.setdefault((row.kind, row.state, row.field, row.polarization), row)
+        if first is row:
+            continue
+        repeats.append(row)
+        allowed = max(_REPEAT_MEV, _REPEAT_ERRORS * math.hypot(row.error, first.error))
+        if abs(row.value - first.value) > allowed:
+            raise sheet.error(
+                row.place,
+                f"the {row.label} is {row.value:g} {row.unit} here but {first.value:g} in "
+                f"{first.place}. Correct the state, add the field, or keep one sample to a file.",
+            )
+    if repeats:
+        sheet.note(
+            "duplicate-row",
+            (row.place for row in repeats),
+            f"the {repeats[0].label} is given more than once. Each row counts as an independent "
+            "measurement, so remove mere copies.",
+        )
+    return list(firsts.values())
+
+
+def _check_order(sheet: Sheet, rows: Sequence[Row]) -> None:
+    ladders = defaultdict(list)
+    for row in rows:
+        if row.kind != "diamagnetic":
+            ladders[row.kind, row.lower, row.field, row.polarization].append(row)
+    for ladder in ladders.values():
+        for low, high in pairwise(sorted(ladder, key=lambda row: row.n)):
+            rise = low.value - high.value if low.kind == "binding" else high.value - low.value
+            # High states lie so close together that noise may swap them.
+            noise = 4 * math.hypot(low.error, high.error) if low.n >= 3 else 0
+            if rise <= -noise:
+                relation = "below" if low.kind == "binding" else "above"
+                raise sheet.error(
+                    high.place,
+                    f"the {high.label} ({high.value:g} meV) must be {relation} the {low.label} "
+                    f"({low.value:g} meV, {low.place}). Check the states, the unit, and whether "
+                    "the rows are peaks or binding energies.",
+                )
+
+
+def _note_redundant(sheet: Sheet, rows: Sequence[Row]) -> None:
+    """Each row ties two levels together; one that ties levels already tied adds nothing new."""
+    ties: dict[object, dict[object, object]] = defaultdict(dict)
+    redundant = []
+    for row in sorted(rows, key=lambda row: row.kind == "spacing"):
+        parents = ties[row.field, row.polarization]
+        upper, lower = _root(parents, row.n), _root(parents, row.lower or row.kind)
+        if row.kind == "diamagnetic":
+            continue
+        if upper == lower:
+            redundant.append(row)
+        else:
+            parents[upper] = lower
+    if redundant:
+        sheet.note(
+            "redundant-spacing",
+            (row.place for row in redundant),
+            f"other rows already imply the {redundant[0].label}. Rows count as independent, so "
+            "unless it was measured separately, remove it: it makes the errors too small.",
+        )
+
+
+def _root(parents: dict[object, object], level: object) -> object:
+    while level in parents:
+        level = parents[level]
+    return level

@@ -1,0 +1,79 @@
+"""A sheet as `Measurements`."""
+
+from itertools import islice
+
+from excitonfit.data.labels import parse_label
+from excitonfit.data.measurements import Measurements
+from excitonfit.data.numbers import decimal_marks
+from excitonfit.data.peaks.assumptions import fill_units
+from excitonfit.data.peaks.checks import check_rows
+from excitonfit.data.peaks.columns import EXAMPLE, assign_columns
+from excitonfit.data.peaks.conversion import convert
+from excitonfit.data.peaks.entries import read_entries
+from excitonfit.data.peaks.layout import Table, find_table
+from excitonfit.data.reader.header import read_header
+from excitonfit.data.reader.sheet import Sheet, looks_like_data
+from excitonfit.data.states import parse_state
+
+MOST_ROWS = 100_000
+_FEWEST_SPECTRUM_POINTS = 8
+
+
+def read_peaks(sheet: Sheet, name: str, unit: str) -> Measurements:
+    """Read and check a peak table. `unit` is for the energies that have none."""
+    if not names_states(sheet):
+        numeric = (line for line in sheet.lines if looks_like_data(line.cells))
+        if next(islice(numeric, _FEWEST_SPECTRUM_POINTS - 1, None), None):
+            raise sheet.error(
+                "",
+                "this looks like a spectrum, since it names no states. Find its peaks first, with "
+                f"'excitonfit peaks' (fit_spectrum in Python). {EXAMPLE}",
+            )
+    sheet.check_size(len(sheet.lines), MOST_ROWS, "lines of peaks")
+    table = find_table(sheet)
+    if table is None:
+        raise sheet.error("", f"found no rows under the headings of a peak table. {EXAMPLE}")
+    header, places = read_header(sheet, table.around)
+    entries = read_entries(sheet, table.rows, assign_columns(sheet, table))
+    rows = convert(sheet, fill_units(sheet, entries, unit), _group_marks(table))
+    check_rows(sheet, rows)
+    if not any(row.field for row in rows):
+        stated = (key for key, value in header.items() if parse_label(f"{key}={value}").field)
+        sheet.note(
+            "ignored-comment",
+            (places[key] for key in stated if parse_label(key).role == "field"),
+            "a field in the header only describes, and the rows count as measured at 0 T. "
+            "To use it, add a column 'field (T)'.",
+        )
+    return Measurements(name, tuple(rows), header, tuple(sheet.notices), sheet.source, places)
+
+
+def names_states(sheet: Sheet) -> bool:
+    """Tell a peak table from a spectrum, by the states in its headings or its first rows."""
+    lines = sheet.lines[:500]
+    rows = [index for index, line in enumerate(lines) if looks_like_data(line.cells)]
+    rows = [index for index in rows if not lines[index].comment]
+    if 2 * sum(any(map(parse_state, lines[index].cells[:12])) for index in rows) > len(rows):
+        return True
+    runs = (index for index in rows if index + 1 in rows and index + 2 in rows)
+    start = next(runs, rows[0] if rows else len(lines))
+    above = lines[max(start - 4, 0) : start]
+    above = [line for line in above if not line.comment] or above[-1:]
+    for line in above:
+        labels = [parse_label(cell) for cell in line.cells[:50] if cell]
+        named = sum(
+            label.role == "state" or bool(label.state and label.understood) for label in labels
+        )
+        if (
+            named
+            and len(labels) > 1
+            and 2 * sum(label.understood for label in labels) >= len(labels)
+        ):
+            return True
+    return False
+
+
+def _group_marks(table: Table) -> set[str]:
+    """A comma may always group thousands; a point only where the decimal mark is a comma."""
+    cells = "\n".join(cell for row in table.rows for cell in row.cells)
+    return {",", "."} if decimal_marks(cells) == {","} else {","}

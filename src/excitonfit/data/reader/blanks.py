@@ -1,0 +1,132 @@
+"""Columns in text that is laid out with blanks, where a blank may or may not part two cells."""
+
+import re
+from collections.abc import Sequence
+
+from excitonfit.data.labels import parse_label
+from excitonfit.data.numbers import parse_number
+from excitonfit.data.reader.sheet import Line, Sheet, is_number
+from excitonfit.data.reader.splitting import COMMENT_MARKER, TOKEN
+from excitonfit.data.units import parse_unit
+
+_MOST_WORDS = 5000
+
+
+def group_heading(line: Line, width: int) -> list[str]:
+    """Join the words of a heading, the surest joins first, until there are `width` cells."""
+    cells = list(line.cells)
+    if not width < len(cells) <= _MOST_WORDS:
+        return cells
+    marker = COMMENT_MARKER.match(line.text)
+    spaced = re.split(r"\s{2,}|\t", line.text[marker.end() if marker else 0 :].strip())
+    if len(spaced) == width:
+        return spaced
+    for rank in range(5):
+        # The first two ranks are joins that are right whatever the width.
+        index = len(cells) - 1
+        while index > 0 and (rank < 2 or len(cells) > width):
+            if _join_rank(cells[index - 1], cells[index]) <= rank:
+                cells[index - 1 : index + 1] = [f"{cells[index - 1]} {cells[index]}"]
+            index -= 1
+    return cells
+
+
+def _join_rank(left: str, right: str) -> int:
+    first, second, both = parse_label(left), parse_label(right), parse_label(f"{left} {right}")
+    opened = right.count(")") + right.count("]") > right.count("(") + right.count("[")
+    if opened or right[:1] in "([/=" or left[-1:] in "/=" or right.startswith("in "):
+        return 0
+    if parse_unit(right) and not first.unit:
+        return 0
+    if second.polarization and not second.words and not second.state and second.field is None:
+        return 1 if first.state or first.field is not None else 3
+    if right == "in" or (both.understood and both.role != "error"):
+        return 2
+    if both.understood:
+        return 3
+    return 4 if not first.understood and not second.understood else 5
+
+
+def align_rows(sheet: Sheet, rows: Sequence[Line], heading: Line | None, width: int) -> list[Line]:
+    """Give each row `width` cells where that can be done safely, and refuse where it cannot."""
+    rows = [_shortened(row, width) for row in rows]
+    nearest = next((row for row in rows if len(row.cells) == width), None)
+    aligned = []
+    for row in rows:
+        if len(row.cells) == width:
+            nearest = row
+        elif len(row.cells) < width:
+            cells = _by_position(row, nearest or heading, width) or _by_value(row, nearest)
+            if cells is None:
+                raise sheet.error(
+                    row.place,
+                    f"there are {len(row.cells)} cells for {width} columns, and blanks do not show "
+                    "which are empty. Write -- in each empty cell, or separate cells with commas.",
+                )
+            row = row._replace(cells=cells)
+        aligned.append(row)
+    return aligned
+
+
+def joined_units(cells: Sequence[str]) -> list[str]:
+    """Join each unit to the number before it."""
+    joined: list[str] = []
+    for cell in cells:
+        if joined and (cell == "±" or joined[-1].endswith("±") or parse_unit(cell)):
+            joined[-1] += f" {cell}"
+        else:
+            joined.append(cell)
+    return joined
+
+
+def _shortened(row: Line, width: int) -> Line:
+    """Join units to their numbers, and the words of a closing remark to each other."""
+    cells = joined_units(row.cells) if len(row.cells) > width else row.cells
+    if len(cells) > width and not is_number(cells[width - 1]):
+        cells = [*cells[: width - 1], " ".join(cells[width - 1 :])]
+    return row._replace(cells=cells)
+
+
+def _by_position(row: Line, model: Line | None, width: int) -> list[str] | None:
+    """Place the cells by counting single blanks, or under those of a full line."""
+    if model is None:
+        return None
+    if "  " not in model.text:
+        cells = row.text.split(" ")
+        return cells if len(cells) == width and model.text == model.text.strip() else None
+    columns, spans = _spans(model), _spans(row)
+    if len(columns) != width:
+        columns = [match.span() for match in re.finditer(r"\S+(?: \S+)*", model.text.expandtabs())]
+    if len(columns) != width or len(spans) != len(row.cells):
+        return None
+    cells = [""] * width
+    for cell, (start, end) in zip(row.cells, spans, strict=True):
+        under = [
+            index for index, (left, right) in enumerate(columns) if start < right and left < end
+        ]
+        if len(under) != 1 or cells[under[0]]:
+            return None
+        cells[under[0]] = cell
+    # Evenly spaced cells line up with the first columns whether or not they belong there.
+    gapless = all(cells[: len(spans)])
+    return None if gapless and any(map(is_number, model.cells)) else cells
+
+
+def _spans(line: Line) -> list[tuple[int, int]]:
+    return [match.span() for match in TOKEN.finditer(line.text.expandtabs())]
+
+
+def _by_value(row: Line, model: Line | None) -> list[str] | None:
+    """Take the last cells for the empty ones if each number is nearest to that of its column."""
+    if model is None:
+        return None
+    known = [number.value if (number := parse_number(cell)) else None for cell in model.cells]
+    for index, cell in enumerate(row.cells[1:], 1):
+        number, own = parse_number(cell), known[index]
+        if (number is None) != (own is None):
+            return None
+        if number and own is not None:
+            others = [value for value in known[index + 1 :] if value is not None]
+            if any(abs(number.value - value) <= abs(number.value - own) for value in others):
+                return None
+    return row.cells

@@ -1,0 +1,96 @@
+"""Lines of cells, and messages that say where in them something is."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from excitonfit.common.messages import InputError, Notice, listing
+from excitonfit.data.states import parse_state
+from excitonfit.data.units import parse_quantity
+
+MOST_BYTES = 100_000_000
+MOST_LINES = 2_000_000
+MOST_CELLS = 5_000_000
+
+BLANKS = " "
+
+
+class Line(NamedTuple):
+    """A line that is not empty. The cells of a comment are those after its marker."""
+
+    place: str
+    cells: list[str]
+    text: str
+    comment: bool = False
+
+    def cell(self, column: int) -> str:
+        """Return a cell, which is empty beyond the end of the line."""
+        return self.cells[column] if column < len(self.cells) else ""
+
+
+@dataclass
+class Sheet:
+    """What a source holds, and the notices that reading it has raised so far."""
+
+    source: str
+    lines: list[Line] = field(default_factory=list)
+    separator: str = "\t"
+    notices: list[Notice] = field(default_factory=list)
+
+    def error(self, place: str, message: str) -> InputError:
+        """Return an error about one place, or about the whole source if `place` is empty."""
+        return InputError(self._located(place, message))
+
+    def note(self, code: str, places: Iterable[str], message: str) -> None:
+        """Raise one notice about all of `places`, if there are any."""
+        if distinct := list(dict.fromkeys(places)):
+            notice = Notice(code, self._located(few(distinct), message))
+            if notice not in self.notices:
+                self.notices.append(notice)
+
+    def check_size(self, count: int, limit: int, what: str) -> None:
+        """Refuse a source that is past one of the limits."""
+        if count > limit:
+            raise self.error(
+                "",
+                f"it has more than {limit:,} {what}, the limit. Export only what is to be fitted.",
+            )
+
+    def _located(self, place: str, message: str) -> str:
+        return f"{self.source}, {place}: {message}" if place else f"{self.source}: {message}"
+
+
+def few(items: Sequence[str], most: int = 4) -> str:
+    """List the first items, and count the rest."""
+    if len(items) > most:
+        items = [*items[: most - 1], f"{len(items) - most + 1} more"]
+    return listing(items)
+
+
+def quoted(text: str) -> str:
+    """Quote users' text for a message, shortened and with control characters escaped."""
+    return repr(text if len(text) <= 50 else text[:47] + "...")
+
+
+def trimmed(cells: Iterable[str]) -> list[str]:
+    """Strip the cells, and drop the empty ones at the end."""
+    result = [cell.strip() for cell in cells]
+    while result and not result[-1]:
+        result.pop()
+    return result
+
+
+def is_number(cell: str) -> bool:
+    """Tell whether a cell holds a number, with a known unit or none."""
+    return cell.replace(".", "", 1).isdecimal() or parse_quantity(cell) is not None
+
+
+def is_datum(cell: str) -> bool:
+    """Tell whether a cell holds a number or a state."""
+    return is_number(cell) or parse_state(cell) is not None
+
+
+def looks_like_data(cells: Sequence[str]) -> bool:
+    """Tell whether a line begins like a row: with a number, and a state or another number."""
+    first = [cell for cell in cells if cell][:12]
+    return any(map(is_number, first)) and sum(map(is_datum, first)) >= 2

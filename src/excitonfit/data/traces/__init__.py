@@ -1,0 +1,1 @@
+"""From lines of cells to the axis and the traces of a spectrum."""
