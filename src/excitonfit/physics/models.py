@@ -47,6 +47,6 @@ def rms_radius(n: Ints, mu: Floats, r0: Floats, kappa: Floats) -> Floats:
     return units.effective_bohr_radius(mu, kappa) * 2 * np.sqrt(quarter)
 
 
-def zeeman_slope(field: Floats, polarization: Floats) -> Floats:
+def zeeman_slope(field: float, polarization: int) -> float:
     """Return a peak's valley Zeeman shift in meV for g = 1: E(σ+) - E(σ-) = g mu_B B."""
     return polarization * units.BOHR_MAGNETON * field / 2

@@ -1,0 +1,112 @@
+"""What the data leave open or owe to a prior, and what the user can do about it."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from excitonfit.common.messages import Notice, listing
+from excitonfit.common.rounding import plus_minus
+from excitonfit.data.published import published_for
+from excitonfit.inference.problem import Problem
+from excitonfit.inference.quantities import Column, Quantity, states_of
+
+_SURROUNDINGS = "what surrounds the layer (--environment hBN, or --kappa 4.5+-0.2)"
+
+
+def undetermined(problem: Problem, quantities: Mapping[str, Quantity]) -> Iterator[Notice]:
+    """Say which parameters are not determined, why, and what would determine them."""
+    lost = [p for p in problem.parameters if quantities[p.name].value is None]
+    material = [p.name for p in lost if p.kind in ("mu", "r0", "kappa")]
+    gaps = [p.name for p in lost if p.kind == "gap"]
+    factors = [p.name for p in lost if p.kind == "g"]
+    if material:
+        reason = _why_not(problem, quantities, material)
+        yield Notice("undetermined", f"{_are(material + gaps)} not determined: {reason}")
+    if factors or (gaps and not material):
+        names = factors if material else factors + gaps
+        remedy = (
+            "the rows do not tell the Zeeman shift from the other terms. Add the other "
+            "polarization or higher fields, or give --g -4+-0.5."
+            if factors
+            else "the errors are too large. Add higher states, or give --gap."
+        )
+        yield Notice("undetermined", f"{_are(names)} not determined: {remedy}")
+
+
+def _why_not(problem: Problem, quantities: Mapping[str, Quantity], lost: list[str]) -> str:
+    ratios = [
+        f"{name.replace('mu_over_kappa2', 'mu/kappa^2')} = {plus_minus(ratio.value, ratio.error)}"
+        for name, ratio in quantities.items()
+        if name.startswith("mu_over_kappa2") and ratio.value and ratio.error
+    ]
+    highest = max(abs(row.field) for _, row in problem.rows)
+    if ratios and "r0" not in lost and "mu" in lost:
+        if not problem.in_field:
+            surroundings = _SURROUNDINGS
+            if len(ratios) > 1:
+                surroundings = (
+                    f"what surrounds one layer (--environment {problem.files[0].name}=hBN)"
+                )
+            return (
+                f"zero-field energies fix only {listing(ratios)}. Say {surroundings}, "
+                "or add peaks measured in a magnetic field."
+            )
+        return (
+            f"the magnetic shifts are too small against their errors, and the rest fixes only "
+            f"{listing(ratios)}. Say {_SURROUNDINGS}, or measure higher states or in a higher "
+            "field; `excitonfit simulate` shows how high."
+        )
+
+    known = published_for(problem.files[0].header.get("material", ""))
+    literature = f"--literature {known[0].material if known else 'WSe2'}"
+    states, following = states_of(problem, tuple(range(len(problem.files))))
+    measured = listing(f"{n}s" for n in states)
+    field = f" up to {highest:g} T" if highest else ""
+    if len(states) == 1:
+        return (
+            f"{measured} alone{field} says too little about the binding. Add "
+            f"{listing(f'{n}s' for n in following[:2])}, or give both the material "
+            f"({literature}) and {_SURROUNDINGS}."
+        )
+    if len(states) == 2:
+        return (
+            f"{measured}{field} give one spacing, and it takes two to fix r0 and mu/kappa^2. Add "
+            f"a third state ({following[0]}s), or take mu and r0 from the material's published "
+            f"values ({literature}), which gives kappa and the gap."
+        )
+    return (
+        f"within their errors, the energies of {measured}{field} allow too wide a range. Check "
+        f"the assignments, add more states or higher fields, or take mu and r0 from the "
+        f"material's published values ({literature})."
+    )
+
+
+def conditional(problem: Problem, quantities: Mapping[str, Quantity]) -> Iterator[Notice]:
+    """Say which parameters rest on which priors."""
+    resting = defaultdict(list)
+    for parameter in problem.parameters:
+        if supports := quantities[parameter.name].rests_on:
+            resting[supports].append(parameter.name)
+    priors = {parameter.name: parameter.prior for parameter in problem.parameters}
+    for supports, names in resting.items():
+        given = listing(f"{name} ({priors[name]})" for name in supports)
+        yield Notice(
+            "conditional-on-prior",
+            f"{listing(names)} rest{'s' * (len(names) == 1)} on what was assumed for {given}: the "
+            "data alone do not give this precision. Quote the assumption with the result.",
+        )
+
+
+def scatter_limit(scatter: Quantity, column: Column) -> Iterator[Notice]:
+    """Give the upper limit of a scatter that the data do not call for."""
+    if scatter.value is None:
+        yield Notice(
+            "undetermined",
+            "scatter is not determined: the data do not call for any, and keep it under "
+            f"{np.quantile(column.values, 0.95):.2g} meV (95 %). The other errors allow for that.",
+        )
+
+
+def _are(names: list[str]) -> str:
+    return f"{listing(names)} {'is' if len(names) == 1 else 'are'}"

@@ -1,0 +1,104 @@
+"""From a problem to its record, by least squares or by sampling."""
+
+import platform
+from collections.abc import Callable, Iterable, Mapping
+from importlib import metadata
+
+import numpy as np
+
+from excitonfit.common.messages import InputError, Notice
+from excitonfit.common.version import __version__
+from excitonfit.inference import advice, checks
+from excitonfit.inference.convergence import Chain
+from excitonfit.inference.identifiability import assess, from_samples, scatter_from_samples
+from excitonfit.inference.parameters import parse_prior
+from excitonfit.inference.problem import Problem
+from excitonfit.inference.quantities import Quantity, columns
+from excitonfit.inference.record import Record, sampled_values
+from excitonfit.inference.sampler import run_chain
+from excitonfit.inference.search import Optimum, optimise
+
+_LIBRARIES = ("numpy", "scipy", "lmfit", "emcee")
+
+
+def least_squares(
+    problem: Problem, notices: Iterable[Notice] = (), command: Iterable[str] = ()
+) -> Record:
+    """Find the best fit and judge it."""
+    if problem.free_scatter:
+        raise InputError(
+            "Least squares cannot fit the scatter. Give it as a number of meV, such as "
+            "--scatter 2, or use `sample` with --scatter free."
+        )
+    optimum = optimise(problem)
+    assessment = assess(optimum)
+    notices = [*checks.of_errors(problem, assessment), *notices]
+    return _record(problem, optimum, assessment.quantities, None, notices, command)
+
+
+def posterior(
+    problem: Problem,
+    notices: Iterable[Notice],
+    command: Iterable[str],
+    seed: int,
+    max_steps: int,
+    tell: Callable[[str], None],
+) -> Record:
+    """Sample the posterior and judge it."""
+    if not problem.free.any():
+        raise InputError(
+            "Every parameter is fixed, so there is nothing to sample. Give one an error, such as "
+            "--kappa 4.5+-0.2, or use `fit` for chi2 alone."
+        )
+    optimum = optimise(problem)
+    chain = run_chain(problem, optimum.valley, seed, max_steps, tell)
+    samples = columns(problem, sampled_values(problem, chain))
+
+    scatter = {}
+    if problem.free_scatter:
+        last = len(problem.parameters) - 1
+        # chi2, and what the data determine, are judged at the median scatter.
+        median = parse_prior("scatter", str(np.median(samples[last].values)), "")
+        optimum = optimise(problem.with_priors({last: median}))
+        scatter = {"scatter": scatter_from_samples(problem, samples[last])}
+        notices = [*advice.scatter_limit(scatter["scatter"], samples[last]), *notices]
+    fitted = assess(optimum).quantities
+    quantities = {c.name: from_samples(fitted[c.name], c) for c in samples} | scatter
+    return _record(problem, optimum, quantities, chain, notices, command)
+
+
+def _record(
+    problem: Problem,
+    optimum: Optimum,
+    quantities: Mapping[str, Quantity],
+    chain: Chain | None,
+    notices: Iterable[Notice],
+    command: Iterable[str],
+) -> Record:
+    linearisation = optimum.linearisation
+    dof = len(linearisation.jacobian) - linearisation.rank
+    warnings = (
+        *checks.of_convergence(optimum, chain),
+        *checks.of_fit(optimum, dof),
+        *checks.of_rivals(optimum),
+        *advice.undetermined(problem, quantities),
+        *checks.of_model(problem, optimum.point),
+        *checks.of_bounds(problem, optimum, quantities, chain),
+        *advice.conditional(problem, quantities),
+        *notices,
+    )
+    versions = {"excitonfit": __version__, "python": platform.python_version()}
+    return Record(
+        problem=problem,
+        point=optimum.point,
+        factor=linearisation.factor,
+        quantities=quantities,
+        chi2=optimum.chi2,
+        dof=dof,
+        converged=chain.converged if chain else optimum.converged,
+        model_error=checks.model_departure(problem, optimum.point)[0],
+        warnings=warnings,
+        command=tuple(command),
+        versions=versions | {name: metadata.version(name) for name in _LIBRARIES},
+        chain=chain,
+    )

@@ -1,0 +1,218 @@
+"""Reasons to distrust a result: in the input, in the fit, in the model and in the chain."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+from scipy.special import chdtrc
+
+from excitonfit.common.arrays import Floats
+from excitonfit.common.messages import Notice, listing
+from excitonfit.common.rounding import rounded
+from excitonfit.data.published import published_for, spelling_key
+from excitonfit.inference.convergence import Chain
+from excitonfit.inference.identifiability import WIDEST, Assessment
+from excitonfit.inference.options import Options
+from excitonfit.inference.parameters import Parameter, unusual_r0
+from excitonfit.inference.problem import Problem
+from excitonfit.inference.quantities import Quantity, states_of
+from excitonfit.inference.search import Optimum
+from excitonfit.physics import models
+
+_POOR_FIT = 0.01
+# The rise of chi2 up to which a posterior has noticeable weight, and that of a serious rival.
+_THREE_SIGMA = 9.0
+_RIVAL = 6.0
+# Symmetric errors mislead once an end of the two-sigma range is this far, in sigma, from theirs.
+_LOPSIDED = 0.5
+
+
+def of_input(problem: Problem, options: Options) -> Iterator[Notice]:
+    """Pass on what the reader noticed, and add what only the whole problem shows."""
+    files = problem.files
+    for file in files:
+        yield from file.warnings
+    for kind in options.settings.keys() & {"gap", "g"} - {p.kind for p in problem.parameters}:
+        yield Notice("unused-option", f"--{kind} has no effect: no row depends on {kind}.")
+    yield from unusual_r0(problem.parameters[1].prior)
+
+    if any(row.kind == "binding" for _, row in problem.rows):
+        yield Notice(
+            "binding-energy",
+            "A published binding energy rests on its authors' own fitted gap, so it is no "
+            "independent measurement. Prefer peaks or spacings where you have them.",
+        )
+    for file in files:
+        for entry in published_for(file.header.get("material", "")):
+            author = entry.origin.split()[0]
+            same = file.header.get("source", "").startswith(f"{author} ")
+            if same and any(entry.origin in p.prior.origin for p in problem.parameters):
+                yield Notice(
+                    "counted-twice",
+                    f"The priors from {entry.origin} come from the same experiment as "
+                    f"{file.name}, so these errors count the data twice. Leave out --literature "
+                    "for errors that you can publish.",
+                )
+    if len({file.rows for file in files}) < len(files):
+        yield Notice("counted-twice", "Two files hold the same rows. Give each measurement once.")
+    materials = {spelling_key(m): m for file in files if (m := file.header.get("material"))}
+    if len(materials) > 1:
+        yield Notice(
+            "mixed-materials",
+            f"The files share mu and r0, but are labelled {listing(materials.values())}. "
+            "Fit different materials one at a time.",
+        )
+
+
+def p_value(chi2: float, dof: int) -> float | None:
+    """Return the chance of a chi2 this large, or None if nothing is left to test the model."""
+    return float(chdtrc(dof, chi2)) if dof > 0 else None
+
+
+def of_fit(optimum: Optimum, dof: int) -> Iterator[Notice]:
+    """Warn of a poor chi2, and of a prior that the data contradict."""
+    problem = optimum.problem
+    of_rows, pulls = np.split(problem.residuals(optimum.point[None])[0], [len(problem.rows)])
+    # A fit with no freedom left should be exact; judge it as if it had one degree.
+    chance = chdtrc(max(dof, 1), optimum.chi2)
+    if chance < _POOR_FIT:
+        worst = int(abs(of_rows).argmax())
+        index, row = problem.rows[worst]
+        file = problem.files[index]
+        place = ", ".join(filter(None, [file.name, row.place]))
+        yield Notice(
+            "poor-fit",
+            f"The model does not fit: chi2 = {optimum.chi2:.1f} for {dof} degrees of freedom "
+            f"(p = {chance:.1g}, under {_POOR_FIT}), so the errors are too small. The worst row is "
+            f"the {row.label} ({place}), off by {abs(of_rows[worst]):.1f} sigma. Check its "
+            "assignment, or allow for extra noise with --scatter MEV (--scatter free in `sample`).",
+        )
+    for k, pull in zip(np.flatnonzero(problem.normal), pulls, strict=True):
+        parameter = problem.parameters[k]
+        if chdtrc(1, pull**2) < _POOR_FIT:
+            yield Notice(
+                "prior-conflict",
+                f"The data pull {parameter.name} {abs(pull):.1f} sigma from its prior, "
+                f"{parameter.prior} ({parameter.prior.origin}). Check that the prior applies to "
+                f"this sample, or drop it with --{parameter.kind} free.",
+            )
+
+
+def of_errors(problem: Problem, assessment: Assessment) -> Iterator[Notice]:
+    """Recommend the posterior where chi2 is too far from a parabola for symmetric errors."""
+    lopsided = []
+    for parameter, searched in zip(problem.parameters, problem.nonlinear, strict=True):
+        quantity = assessment.quantities[parameter.name]
+        if quantity.status != "determined" or quantity.value is None or not quantity.error:
+            continue
+        low, high = assessment.ranges[parameter.name]
+        reach = np.array([quantity.value - low, high - quantity.value]) / quantity.error
+        # Only the searched parameters have been followed to both ends of their range.
+        if reach.max() > 2 + _LOPSIDED or (searched and reach.min() < 2 - _LOPSIDED):
+            ends = f"{rounded(low, quantity.error)} to {rounded(high, quantity.error)}"
+            lopsided.append(f"{parameter.name} {ends} {quantity.unit}".rstrip())
+    if lopsided:
+        yield Notice(
+            "use-sample",
+            f"chi2 is no parabola here, so symmetric errors mislead: two sigma allow "
+            f"{listing(lopsided)}. Quote the intervals of `excitonfit sample` instead.",
+        )
+
+
+def of_rivals(optimum: Optimum) -> Iterator[Notice]:
+    """Warn of parameters far outside the error bars that fit almost as well."""
+    problem = optimum.problem
+    points, chi2 = optimum.valley.within(optimum.chi2 + _RIVAL)
+    spread = optimum.linearisation.spread(np.eye(len(problem.low)))
+    # How far each point lies outside the basin, in errors. Undetermined directions do not count.
+    outside = np.maximum(points - optimum.basin.max(axis=0), optimum.basin.min(axis=0) - points)
+    counted = (spread > 0) & (spread < WIDEST)
+    far = (outside[:, counted] > 3 * spread[counted]).any(axis=1)
+    if not far.any():
+        return
+    rival = np.flatnonzero(far)[chi2[far].argmin()]
+    values = problem.values(points[rival])
+    shown = [(p, values[k]) for k, p in enumerate(problem.parameters) if counted[k]]
+    yield Notice(
+        "second-solution",
+        f"Far from the best fit, {listing(f'{p.name} = {value:.4g}' for p, value in shown)} fit "
+        f"almost as well (chi2 = {chi2[rival]:.1f} against {optimum.chi2:.1f}). Least-squares "
+        "errors leave that out, and a posterior takes it in. If you can rule it out, say so with a "
+        "range, such as --mu 0.05..1"
+        + (", or use --model exact." if problem.model != "exact" else "."),
+    )
+
+
+def of_bounds(
+    problem: Problem, optimum: Optimum, quantities: Mapping[str, Quantity], chain: Chain | None
+) -> Iterator[Notice]:
+    """Say where a bound, and not the data, cuts a result off."""
+    near = optimum.valley.within(optimum.chi2 + _THREE_SIGMA).points if chain else optimum.basin
+    spread = np.linalg.norm(optimum.linearisation.factor, axis=1) * problem.linear
+    for k in np.flatnonzero(problem.free):
+        parameter = problem.parameters[k]
+        if quantities[parameter.name].status != "determined":
+            continue
+        reached = np.append(near[:, k], optimum.point[k] + np.array([-2, 2]) * spread[k])
+        for side, gap in enumerate([reached - problem.low[k], problem.high[k] - reached]):
+            if gap.min() < 1e-4:
+                yield _at_bound(parameter, side, "posterior" if chain else "fit")
+
+
+def _at_bound(parameter: Parameter, side: int, what: str) -> Notice:
+    bound = (parameter.prior.low, parameter.prior.high)[side]
+    remedy = (
+        "Widen the range if it is not a hard limit."
+        if parameter.prior.form == "uniform"
+        else f"Check the data, or say what you know with --{parameter.kind}."
+    )
+    return Notice(
+        "at-bound",
+        f"The {what} of {parameter.name} reaches its {('lower', 'upper')[side]} bound, "
+        f"{bound:g} {parameter.domain.unit}".rstrip()
+        + f", so on that side the bound limits it, not the data. {remedy}",
+    )
+
+
+def model_departure(problem: Problem, point: Floats) -> tuple[float, int]:
+    """Return the largest distance in meV of a measured level from the exact one, and its state."""
+    values = problem.values(point)
+    departures = []
+    for k, parameter in enumerate(problem.parameters):
+        if parameter.kind == "kappa":
+            n = np.array(states_of(problem, parameter.files)[0])
+            ours, exact = (models.level(m, n, *values[[0, 1, k]]) for m in (problem.model, "exact"))
+            departures += zip(abs(ours - exact).tolist(), n.tolist(), strict=True)
+    return max(departures)
+
+
+def of_model(problem: Problem, point: Floats) -> Iterator[Notice]:
+    """Warn where an approximate model is off by more than half the smallest error."""
+    departure, n = model_departure(problem, point)
+    smallest = min(row.error for _, row in problem.rows)
+    if departure > smallest / 2:
+        yield Notice(
+            "model-error",
+            f"At the best fit the model {problem.model} departs from the exact one by "
+            f"{departure:.{1 if departure > 0.5 else 3}f} meV (at {n}s), and the data have errors "
+            f"down to {smallest:g} meV. The error bars leave that out. Use --model exact.",
+        )
+
+
+def of_convergence(optimum: Optimum, chain: Chain | None) -> Iterator[Notice]:
+    """Warn of a minimiser or a chain that stopped too early."""
+    if chain is None and not optimum.converged:
+        yield Notice(
+            "not-converged",
+            "The minimiser was still descending when it stopped. Do not quote these numbers; "
+            "check the assignments, or try `excitonfit sample`.",
+        )
+    if chain and not chain.converged:
+        cause = "was interrupted" if chain.interrupted else f"reached {chain.max_steps} steps"
+        remedy = (
+            "Let it run to its end" if chain.interrupted else "Raise --max-steps, or add priors"
+        )
+        unmet = "".join(f"; {shortfall}" for shortfall in chain.diagnostics.shortfalls)
+        yield Notice(
+            "not-converged",
+            f"The chain has not converged: it {cause}{unmet}. Do not quote these numbers. {remedy}.",
+        )

@@ -1,0 +1,71 @@
+"""The ladder gap - Ry / (n + delta)^2 of Molas et al., PRL 123, 136801, which many papers quote."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import lmfit
+import numpy as np
+
+from excitonfit.common.arrays import Floats
+from excitonfit.data.measurements import Row
+from excitonfit.inference.descent import jacobians
+from excitonfit.inference.identifiability import WIDEST
+from excitonfit.inference.linearisation import Linearisation
+from excitonfit.inference.quantities import Quantity
+
+_DELTAS = np.geomspace(0.1, 20, 60) - 1
+
+
+@dataclass(frozen=True)
+class Ladder:
+    """``Ry``, ``delta``, ``binding_1s`` and, if there are peaks, ``gap``."""
+
+    quantities: dict[str, Quantity]
+    chi2: float
+    dof: int
+
+
+def fit_ladder(rows: Sequence[Row], errors: Floats) -> Ladder | None:
+    """Fit zero-field rows; return None if they do not determine the ladder."""
+    n, lower = np.array([[row.n, row.lower or np.inf] for row in rows]).T
+    sign = np.array([-1.0 if row.kind == "binding" else 1.0 for row in rows])
+    is_peak = np.array([row.kind == "peak" for row in rows])
+    measured = np.array([row.value for row in rows]) / errors
+
+    def design(delta: float) -> Floats:
+        shape = sign * (1 / (lower + delta) ** 2 - 1 / (n + delta) ** 2)
+        return np.column_stack([shape, is_peak]) / errors[:, None]
+
+    def best_at(delta: float) -> Floats:
+        return np.append(delta, np.linalg.lstsq(design(delta), measured, rcond=None)[0])
+
+    def residuals(points: Floats) -> Floats:
+        return np.array([measured - design(point[0]) @ point[1:] for point in points])
+
+    scan = (residuals(np.array([best_at(delta) for delta in _DELTAS])) ** 2).sum(axis=1)
+    variables = lmfit.Parameters()
+    variables.add("delta", _DELTAS[1:-1][scan[1:-1].argmin()], min=_DELTAS[0], max=_DELTAS[-1])
+    result = lmfit.minimize(
+        lambda variables: residuals(best_at(variables["delta"].value)[None])[0],
+        variables,
+        "least_squares",
+        scale_covar=False,
+    )
+    point = best_at(result.params["delta"].value)
+    delta, rydberg, gap = point
+    binding = rydberg / (1 + delta) ** 2
+
+    free = np.array([True, True, is_peak.any()])
+    linear = Linearisation(jacobians(residuals, point[None], np.ones(3, dtype=bool))[0], free)
+    gradient = [-2 * binding / (1 + delta), binding / rydberg if rydberg else 0.0, 0.0]
+    spread = linear.spread(np.vstack([np.eye(3), gradient])).tolist()
+    if not spread[1] < WIDEST * rydberg:
+        return None
+    quantities = {
+        "Ry": Quantity(rydberg, spread[1], "meV", "determined"),
+        "delta": Quantity(delta, spread[0], "", "determined"),
+        "binding_1s": Quantity(binding, spread[3], "meV", "determined"),
+    }
+    if is_peak.any():
+        quantities["gap"] = Quantity(gap, spread[2], "meV", "determined")
+    return Ladder(quantities, float(result.chisqr), len(rows) - linear.rank)

@@ -1,0 +1,155 @@
+"""The parameters of a fit, with their bounds, and the priors that users can put on them."""
+
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+from excitonfit.common.messages import InputError, Notice
+
+
+@dataclass(frozen=True)
+class Domain:
+    """The unit and bounds of one kind of parameter, and the coordinate in which it is fitted.
+
+    Without a `scale` the coordinate is the logarithm, in which the mu-kappa ridge is straight.
+    Otherwise it is value / scale, so that a step of 1 is a large change for every parameter.
+    """
+
+    unit: str
+    low: float
+    high: float
+    example: str
+    scale: float | None = None
+
+
+DOMAINS = {
+    "mu": Domain("m0", 0.01, 5.0, "0.2+-0.02"),
+    "r0": Domain("nm", 0.05, 100.0, "4.2+-0.4"),
+    "kappa": Domain("", 1.0, 30.0, "4.5+-0.2"),
+    "gap": Domain("meV", 100.0, 10000.0, "1890+-10", scale=100.0),
+    "g": Domain("", -30.0, 30.0, "-4+-0.5", scale=8.0),
+    "scatter": Domain("meV", 0.01, 100.0, "2"),
+}
+
+# Up to here the forward models are validated; a longer r0 is far likelier to be in angstrom.
+_LONGEST_USUAL_R0 = 30.0
+
+
+@dataclass(frozen=True)
+class Prior:
+    """What is known of a parameter beforehand.
+
+    It vanishes outside `low` to `high`. `centre` and `width` are the mean and standard deviation
+    before that cut. The form ``free`` is flat in the parameter's coordinate.
+    """
+
+    form: Literal["fixed", "normal", "uniform", "free"]
+    centre: float
+    width: float
+    low: float
+    high: float
+    origin: str
+
+    def __str__(self) -> str:
+        if self.form == "fixed":
+            return f"fixed at {self.centre:g}"
+        if self.form == "normal":
+            return f"{self.centre:g} ± {self.width:g}"
+        return f"{self.low:g} to {self.high:g}"
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """One parameter: its kind, the indices of the files that it serves, and for a g its state."""
+
+    name: str
+    kind: str
+    prior: Prior
+    files: tuple[int, ...]
+    state: int = 0
+
+    @property
+    def domain(self) -> Domain:
+        return DOMAINS[self.kind]
+
+
+_NUMBER = r"[+-]?(?:\d+(?:[.,]\d+)?|\.\d+)(?:e[+-]?\d+)?"
+_TERM = rf"({_NUMBER})\s*([^\W\d]\w*)?"
+_SPECIFICATION = re.compile(rf"{_TERM}(?:\s*(\+-|\+/-|±|\.\.)\s*{_TERM})?")
+_UNITS = {
+    "m0": {"m0": 1.0, "me": 1.0, "m_e": 1.0},
+    "nm": {"nm": 1.0, "å": 0.1, "angstrom": 0.1},
+    "meV": {"mev": 1.0, "ev": 1e3},
+    "": {},
+}
+
+
+def parse_prior(kind: str, text: str, origin: str) -> Prior:
+    """Read ``4.5``, ``4.5+-0.2``, ``4..5`` or ``free``. The numbers may carry a unit."""
+    domain = DOMAINS[kind]
+    cleaned = text.strip().lower().replace("−", "-")
+    if cleaned == "free":
+        return _flat("free", domain.low, domain.high, origin)
+
+    place = f"{kind} = {text!r} ({origin})"
+    match = _SPECIFICATION.fullmatch(cleaned)
+    units = _UNITS[domain.unit]
+    if not match or not {match[2], match[5]} <= {None, *units}:
+        raise InputError(
+            f"Cannot read {place}. Write a number (fixed), value+-error (normal), low..high "
+            f"(uniform) or free, such as {domain.example} {domain.unit}".rstrip()
+            + "."
+        )
+    first = float(match[1].replace(",", ".")) * units.get(match[2] or match[5], 1.0)
+    check_bounds(kind, first, place)
+    if not match[3]:
+        return Prior("fixed", first, 0.0, first, first, origin)
+
+    second = float(match[4].replace(",", ".")) * units.get(match[5] or match[2], 1.0)
+    if match[3] == "..":
+        check_bounds(kind, second, place)
+        if second <= first:
+            raise InputError(f"The range in {place} is empty. Write the lower end first.")
+        return _flat("uniform", first, second, origin)
+    if not 1e-7 * abs(first) < second < math.inf:
+        raise InputError(
+            f"The error in {place} must be above zero. To fix the value, write it alone."
+        )
+    return Prior("normal", first, second, domain.low, domain.high, origin)
+
+
+def _flat(form: Literal["uniform", "free"], low: float, high: float, origin: str) -> Prior:
+    return Prior(form, (low + high) / 2, (high - low) / math.sqrt(12), low, high, origin)
+
+
+def check_bounds(kind: str, value: float, place: str) -> None:
+    """Refuse a value outside the bounds, and name the likely slip."""
+    domain = DOMAINS[kind]
+    if domain.low <= value <= domain.high:
+        return
+    slips = {
+        "mu": "Give the reduced mass in electron masses, such as 0.2.",
+        "r0": f"It may be in angstrom: give it in nm, as {value / 10:g}."
+        if 0 < value / 10 <= domain.high and value > domain.high
+        else "Give it in nm, such as 4.2.",
+        "kappa": "Give the mean relative permittivity of the two sides: 1 in vacuum, 4.5 in hBN.",
+        "gap": f"It may be in eV: write {value * 1e3:g} or {value:g}eV."
+        if 0 < value < 10
+        else "Give it in meV, such as 1890.",
+        "g": "Give the valley g-factor, such as -4.",
+        "scatter": "Give it in meV, or leave it out for none.",
+    }
+    bounds = f"{domain.low:g} to {domain.high:g} {domain.unit}".rstrip()
+    raise InputError(f"{place} lies outside the bounds, {bounds}. {slips[kind]}")
+
+
+def unusual_r0(prior: Prior) -> Iterator[Notice]:
+    """Warn of a screening length that is inside the bounds, but probably in angstrom."""
+    if (prior.centre if prior.form == "normal" else prior.low) > _LONGEST_USUAL_R0:
+        yield Notice(
+            "unusual-value",
+            f"r0 is given as {prior} nm, far beyond the few nm of a monolayer. It may be in "
+            f"angstrom: {prior.centre:g} angstrom are {prior.centre / 10:g} nm.",
+        )

@@ -1,0 +1,73 @@
+"""Everything that one fit or sampling found: what is saved, and what every report is made from."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from excitonfit.common.arrays import Floats
+from excitonfit.common.messages import Notice
+from excitonfit.inference.convergence import Chain
+from excitonfit.inference.descent import jacobians
+from excitonfit.inference.predictor import FiledRow, Predictor
+from excitonfit.inference.problem import Problem
+from excitonfit.inference.quantities import QUANTILES, Column, Quantity, columns
+
+_BAND_SAMPLES = 1000
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """`point` is the least-squares optimum, also for a posterior, and `factor` as in `Linearisation`.
+
+    `model_error` is the largest departure in meV from the exact model at that point, and `command`
+    holds the words of the command that repeats the run.
+    """
+
+    problem: Problem
+    point: Floats
+    factor: Floats
+    quantities: Mapping[str, Quantity]
+    chi2: float
+    dof: int
+    converged: bool
+    model_error: float
+    warnings: tuple[Notice, ...]
+    command: tuple[str, ...]
+    versions: Mapping[str, str]
+    chain: Chain | None = None
+
+    @property
+    def parameters(self) -> dict[str, Quantity]:
+        return {p.name: self.quantities[p.name] for p in self.problem.parameters}
+
+    @property
+    def derived(self) -> dict[str, Quantity]:
+        return dict(list(self.quantities.items())[len(self.problem.parameters) :])
+
+    @cached_property
+    def samples(self) -> list[Column]:
+        """Every quantity at every sample of the chain; empty after least squares."""
+        return columns(self.problem, sampled_values(self.problem, self.chain)) if self.chain else []
+
+    def band(self, rows: Sequence[FiledRow]) -> Floats:
+        """Return the predictions for these rows at each of `QUANTILES`."""
+        problem = self.problem
+        predict = Predictor(rows, problem.parameters, problem.model)
+        if self.chain:
+            values = sampled_values(problem, self.chain)
+            spaced = np.linspace(0, len(values) - 1, _BAND_SAMPLES).astype(int)
+            return np.quantile(predict(values[spaced]), QUANTILES, axis=0)
+
+        def at(points: Floats) -> Floats:
+            return predict(problem.values(points))
+
+        gradients = jacobians(at, self.point[None], problem.free)[0]
+        error = np.linalg.norm(gradients @ self.factor[problem.free], axis=1)
+        return at(self.point[None]) + np.outer([-1.96, -1, 0, 1, 1.96], error)
+
+
+def sampled_values(problem: Problem, chain: Chain) -> Floats:
+    """Return the values of all parameters, fixed ones too, with a row for each sample."""
+    return problem.values(problem.complete(chain.points.reshape(-1, chain.points.shape[-1])))

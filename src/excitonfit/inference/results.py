@@ -1,0 +1,123 @@
+"""The results that users hold: immutable views of a record."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from excitonfit.common.files import PathLike, write_file
+from excitonfit.common.messages import Notice
+from excitonfit.data.measurements import Measurements
+from excitonfit.inference.archive import pack
+from excitonfit.inference.quantities import Quantity
+from excitonfit.inference.record import Record
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def _reporting(module: str) -> Any:
+    """Reach up to the reporting layer, which a result needs only when it is shown."""
+    return import_module(f"excitonfit.reporting.{module}")
+
+
+@dataclass(frozen=True, repr=False)
+class _Result:
+    _record: Record
+
+    @property
+    def parameters(self) -> Mapping[str, Quantity]:
+        """mu, r0, kappa, and the gap, g and scatter where the fit has them, by name."""
+        return MappingProxyType(self._record.parameters)
+
+    @property
+    def derived(self) -> Mapping[str, Quantity]:
+        """What follows from the parameters, such as ``mu_over_kappa2`` and ``binding_1s``."""
+        return MappingProxyType(self._record.derived)
+
+    @property
+    def warnings(self) -> tuple[Notice, ...]:
+        """What to know before quoting the result. Each has a `code` and a `message`."""
+        return self._record.warnings
+
+    @property
+    def data(self) -> tuple[Measurements, ...]:
+        """The measurements that were fitted, one for each file."""
+        return self._record.problem.files
+
+    @property
+    def model(self) -> str:
+        """The name of the forward model."""
+        return self._record.problem.model
+
+    @property
+    def chi2(self) -> float:
+        """chi2 at the best fit, the normal priors included."""
+        return self._record.chi2
+
+    @property
+    def dof(self) -> int:
+        """The number of rows and normal priors, less the parameter combinations that they fix."""
+        return self._record.dof
+
+    @property
+    def converged(self) -> bool:
+        """Whether the minimiser, or the chain, met its rules for stopping."""
+        return self._record.converged
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return what ``--json`` prints."""
+        return _reporting("summary").Summary(self._record).to_dict()
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return the parameters and derived quantities as a table, indexed by name."""
+        return _reporting("tables").frame(self._record)
+
+    def plot(self) -> Figure:
+        """Draw the data against the model: the ladder at zero field, the fan in a field."""
+        return _reporting("fit_plot").fit_plot(self._record)
+
+    def report(self, path: PathLike, *, force: bool = False) -> Path:
+        """Write the report, and return the path of its page.
+
+        A path that ends in ``.html`` gets the self-contained page alone. Any other path is a
+        folder, and gets the page with all its figures and tables and the saved result. Only with
+        `force` is anything overwritten.
+        """
+        return _reporting("bundle").write_report(self._record, Path(path), force=force)
+
+    def save(self, path: PathLike, *, force: bool = False) -> Path:
+        """Write the one file that `load_result` reads. Only with `force` is a file replaced."""
+        return write_file(path, pack(self._record), force=force)
+
+    def __repr__(self) -> str:
+        return _reporting("text").text(self._record)
+
+    def _repr_html_(self) -> str:
+        return _reporting("markup").fragment(self._record)
+
+
+class Fit(_Result):
+    """A least-squares result, as `fit` returns it."""
+
+
+class Posterior(_Result):
+    """A sampled posterior, as `sample` returns it. Its values are medians."""
+
+    @property
+    def samples(self) -> pd.DataFrame:
+        """A row for each sample, and a column for each parameter and derived quantity.
+
+        The samples of an undetermined quantity reflect the bounds, not the data.
+        """
+        return pd.DataFrame({column.name: column.values for column in self._record.samples})
+
+    def corner(self) -> Figure:
+        """Draw the corner plot, with the 68 and 95 % regions, the priors and published values."""
+        return _reporting("corner_plot").corner_plot(self._record)

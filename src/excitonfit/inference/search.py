@@ -1,0 +1,162 @@
+"""The global minimum of chi2, found without starting values, and the valley around it."""
+
+import warnings
+from dataclasses import dataclass, replace
+
+import lmfit
+import numpy as np
+
+from excitonfit.common.arrays import Floats
+from excitonfit.inference.descent import Cloud, descend, evaluate, join
+from excitonfit.inference.linearisation import Linearisation
+from excitonfit.inference.problem import Problem
+
+# The rise of chi2 at two standard deviations, and the rise to which the valley is followed.
+_TWO_SIGMA = 4.0
+_FAR = 12.0
+
+_CANDIDATES = 256
+_STARTS = 24
+# Of equally good minima, the one nearest to these values is kept. Far from them the levels stop
+# responding to the parameters, and linear errors would hide what is undetermined.
+_TYPICAL = {"mu": 0.2, "r0": 4.0, "kappa": 4.0, "scatter": 1.0}
+
+
+@dataclass(frozen=True)
+class Optimum:
+    """The best fit of `problem`.
+
+    `valley` holds the profiles of chi2 and any other minima. `basin` holds those of its points that
+    can be reached from the best fit without climbing more than two sigma.
+    """
+
+    problem: Problem
+    point: Floats
+    chi2: float
+    converged: bool
+    linearisation: Linearisation
+    valley: Cloud
+    basin: Floats
+
+
+def optimise(problem: Problem) -> Optimum:
+    """Return the best fit.
+
+    Where the data say less of a parameter than its uniform prior does, the minimum would lie at an
+    arbitrary end of the range and have no error. A normal prior of the same mean and variance then
+    stands in, and the optimum holds the problem with that prior.
+    """
+    optimum = _explore(problem, _minima(problem))
+    if optimum.valley.chi2.min() < optimum.chi2 - 0.01:  # a profile found a deeper minimum
+        optimum = _explore(problem, optimum.valley)
+
+    spread = optimum.linearisation.spread(np.eye(len(problem.low)))
+    stand_ins = {
+        k: replace(parameter.prior, form="normal")
+        for k, parameter in enumerate(problem.parameters)
+        if parameter.prior.form == "uniform"
+        and spread[k] > (problem.high[k] - problem.low[k]) / np.sqrt(12)
+    }
+    return optimise(problem.with_priors(stand_ins)) if stand_ins else optimum
+
+
+def _explore(problem: Problem, minima: Cloud) -> Optimum:
+    """Finish the best of these minima, and map chi2 around it."""
+    point, converged = _polish(problem, _most_typical(problem, minima))
+    linearisation = Linearisation.at(problem, point)
+    chi2 = float((problem.residuals(point[None]) ** 2).sum())
+    profiles, basin = _profiles(problem, Cloud(point[None], np.array([chi2])), linearisation)
+    valley = join(profiles, minima).within(chi2 + 2 * _FAR)
+    return Optimum(problem, point, chi2, converged, linearisation, valley, basin)
+
+
+def _typical(problem: Problem) -> Floats:
+    values = [
+        _TYPICAL.get(p.kind, p.prior.centre) if p.prior.form == "free" else p.prior.centre
+        for p in problem.parameters
+    ]
+    return problem.coordinates(np.array(values))
+
+
+def _minima(problem: Problem) -> Cloud:
+    """Descend from the best of many points across the bounds, and from some of the others."""
+    # A fixed seed: the same data always give the same fit.
+    random = np.random.default_rng(0)
+    candidates = random.uniform(problem.low, problem.high, (_CANDIDATES, len(problem.low)))
+    typical = _typical(problem)
+    candidates[::2, problem.normal] = typical[problem.normal]
+    order = evaluate(problem, candidates)[0].chi2.argsort()
+    chosen = np.union1d(order[: _STARTS // 2], np.arange(_STARTS // 2))
+    return descend(problem, np.vstack([typical, candidates[chosen]]))
+
+
+def _most_typical(problem: Problem, minima: Cloud) -> Floats:
+    ties = minima.within(minima.chi2.min() + 2e-3).points
+    distance = ((ties - _typical(problem))[:, problem.nonlinear] ** 2).sum(axis=1)
+    return ties[distance.argmin()]
+
+
+def _polish(problem: Problem, start: Floats) -> tuple[Floats, bool]:
+    """Let lmfit find the minimum in all free parameters from `start`."""
+    free = np.flatnonzero(problem.free)
+    if not free.size:
+        return start, True
+    variables = lmfit.Parameters()
+    for k in free:
+        variables.add(f"x{k}", start[k], min=problem.low[k], max=problem.high[k])
+
+    def point_of(variables: lmfit.Parameters) -> Floats:
+        point = start.copy()
+        point[free] = [variable.value for variable in variables.values()]
+        return point
+
+    def residuals(variables: lmfit.Parameters) -> Floats:
+        point = point_of(variables)
+        # Along a direction that no residual sees, rounding noise would carry the point away.
+        # A tether far too weak to shift a real minimum holds it.
+        return np.append(problem.residuals(point[None])[0], 1e-3 * (point - start)[free])
+
+    with warnings.catch_warnings(), np.errstate(all="ignore"):
+        warnings.simplefilter("ignore")  # about lmfit's own covariance, which is not used
+        result = lmfit.minimize(
+            residuals, variables, "least_squares", scale_covar=False, max_nfev=300 * free.size
+        )
+    point = point_of(result.params)
+    # Out of evaluations in a long, flat valley, the fit is still as good as it can get.
+    before, after = (problem.residuals(np.stack([start, point])) ** 2).sum(axis=1)
+    return (point if after <= before else start), bool(result.success or before - after < 0.01)
+
+
+def _profiles(problem: Problem, best: Cloud, linearisation: Linearisation) -> tuple[Cloud, Floats]:
+    """Step each parameter away both ways, refitting the others, until chi2 has risen far.
+
+    Returns every point, and then those of the basin, with the best fit first.
+    """
+    index = np.repeat(np.flatnonzero(problem.nonlinear), 2)
+    sign = np.resize([1.0, -1.0], len(index))
+    pinned = np.eye(len(problem.low), dtype=bool)[index]
+    wall = np.where(sign > 0, problem.high[index], problem.low[index])
+    stride = np.minimum(2 * linearisation.spread(pinned * 1.0), 0.25)
+
+    here = np.repeat(best.points, len(index), axis=0)
+    rise = np.zeros(len(index))
+    walking = np.flatnonzero(here[pinned] != wall)
+    found, basin = [best], [best.points]
+    while walking.size:
+        pins, before = pinned[walking], here[walking]
+        starts = before + pins * (sign * stride)[walking, None]
+        after = descend(problem, starts, pins, tolerance=0.01)
+        risen = np.maximum(after.chi2 - best.chi2[0], 0)
+        found.append(after)
+
+        # The square root of the rise is nearly linear in the distance, which locates the edge.
+        crossed = (rise[walking] < _TWO_SIGMA) & (risen >= _TWO_SIGMA)
+        first, last = np.sqrt(rise[walking][crossed]), np.sqrt(risen[crossed])
+        share = (np.sqrt(_TWO_SIGMA) - first) / (last - first)
+        edges = before[crossed] + share[:, None] * (after.points - before)[crossed]
+        here[walking], rise[walking] = after.points, np.maximum(rise[walking], risen)
+        basin += [edges, after.points[rise[walking] < _TWO_SIGMA]]
+
+        stride = np.minimum(1.3 * stride, 0.6)
+        walking = walking[(risen < _FAR) & (after.points[pins] != wall[walking])]
+    return join(*found), np.vstack(basin)

@@ -1,0 +1,123 @@
+"""Peak tables from known parameters, and the errors that such an experiment would reach."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from excitonfit.common.messages import InputError
+from excitonfit.common.rounding import rounded
+from excitonfit.data.measurements import Measurements, Row
+from excitonfit.inference.analysis import least_squares
+from excitonfit.inference.api import checked_seed
+from excitonfit.inference.assembly import assemble
+from excitonfit.inference.options import Options
+from excitonfit.inference.parameters import check_bounds
+from excitonfit.inference.problem import Problem
+from excitonfit.inference.record import Record
+from excitonfit.physics.grid import HIGHEST_STATE
+
+_HIGHEST_FIELD = 150.0
+_MOST_ROWS = 100_000
+
+
+def simulate(
+    *,
+    mu: float,
+    r0: float,
+    kappa: float,
+    gap: float = 2000.0,
+    g: float | None = None,
+    states: Iterable[int | str] = (1, 2, 3, 4),
+    fields: ArrayLike = 0.0,
+    noise: float = 1.0,
+    seed: int | None = None,
+) -> Measurements:
+    """Return the peaks that an experiment on this material would measure.
+
+    Parameters
+    ----------
+    mu, r0, kappa, gap
+        The true parameters, in m0, nm and meV.
+    g
+        The valley g-factor. With it, each peak is measured in both polarizations.
+    states
+        The measured states, as ``1`` or ``"1s"``.
+    fields
+        The fields in T, at each of which every state is measured.
+    noise
+        The standard deviation in meV of the normal noise on each peak, which is also its stated
+        error. With 0 the peaks are exact, and state an error of 1 meV.
+    seed
+        The same seed gives the same noise. Without one, a seed is drawn and recorded.
+
+    Returns
+    -------
+    Measurements
+        Its header has the true values under ``simulated``, and under ``expected errors`` what a
+        fit without priors would reach, on average over the noise.
+    """
+    truth = {"mu": mu, "r0": r0, "kappa": kappa, "gap": gap} | ({} if g is None else {"g": g})
+    for kind, value in truth.items():
+        check_bounds(kind, value, f"{kind} = {value:g}")
+    if not 0 <= noise <= 100:
+        raise InputError(f"The noise is {noise:g}. Give it in meV, from 0 to 100.")
+    seed = checked_seed(seed)
+
+    blank = _blank_rows(states, fields, (0,) if g is None else (1, -1), noise or 1.0)
+    layout = _problem(blank)
+    exact = layout.predict(np.array([[truth[p.kind] for p in layout.parameters]]))[0]
+    if exact.min() <= 0:
+        raise InputError(f"The binding energy exceeds the gap of {gap:g} meV. Raise --gap.")
+    noisy = exact + noise * np.random.default_rng(seed).standard_normal(len(blank))
+
+    def filled(values: Iterable[float]) -> tuple[Row, ...]:
+        return tuple(replace(row, value=float(v)) for row, v in zip(blank, values, strict=True))
+
+    units = {"r0": " nm", "gap": " meV"}
+    stated = ", ".join(f"{kind} {value:g}{units.get(kind, '')}" for kind, value in truth.items())
+    header = {
+        "simulated": f"{stated}, noise {noise:g} meV, seed {seed}",
+        "expected errors": _forecast(least_squares(_problem(filled(exact)))),
+    }
+    return Measurements("simulated", filled(noisy), header)
+
+
+def _blank_rows(
+    states: Iterable[int | str], fields: ArrayLike, polarizations: tuple[int, ...], error: float
+) -> tuple[Row, ...]:
+    labels = [str(state).strip().lower().removesuffix("s") for state in states]
+    if not labels or not all(n.isdecimal() and 1 <= int(n) <= HIGHEST_STATE for n in labels):
+        raise InputError(
+            f"Cannot simulate the states {labels}. List some of 1s to {HIGHEST_STATE}s."
+        )
+    teslas = np.ravel(np.asarray(fields, dtype=float)).tolist()
+    if not teslas or not all(abs(field) <= _HIGHEST_FIELD for field in teslas):
+        raise InputError(f"Give at least one field, in T and no higher than {_HIGHEST_FIELD:g}.")
+    if len(teslas) * len(labels) * len(polarizations) > _MOST_ROWS:
+        raise InputError(f"That would be over {_MOST_ROWS} rows. Simulate fewer fields.")
+    return tuple(
+        Row("peak", int(n), 0.0, error, field=field, polarization=polarization)
+        for field in teslas
+        for n in labels
+        for polarization in polarizations
+    )
+
+
+def _problem(rows: tuple[Row, ...]) -> Problem:
+    files = [Measurements("simulated", rows)]
+    return Problem(files, assemble(files, Options({}, (), g_per_state=False)), "exact")
+
+
+def _forecast(record: Record) -> str:
+    parts = []
+    for name in (*record.parameters, "mu_over_kappa2"):
+        quantity = record.quantities[name]
+        if quantity.value is None or quantity.error is None:
+            parts.append(f"{name} undetermined")
+            continue
+        part = f"{name} ± {rounded(quantity.error, quantity.error)} {quantity.unit}".rstrip()
+        share = 100 * quantity.error / quantity.value if name not in ("gap", "g") else None
+        parts.append(f"{part} ({rounded(share, share)} %)" if share else part)
+    return "; ".join(parts)
