@@ -15,7 +15,7 @@ from excitonfit.data.states import (
     parse_polarization,
     parse_state,
 )
-from excitonfit.data.units import DIAMAGNETIC, FIELD, UNIT_PATTERN, parse_unit
+from excitonfit.data.units import DIAMAGNETIC, FIELD, UNIT_PATTERN, parse_unit, to_tesla
 
 Role = Literal["", "state", "kind", "unit", "field", "polarization", "value", "error", "other"]
 
@@ -66,7 +66,8 @@ _FIELD_SIZE = re.compile(
     rf"(?:{_START}(?:b|field) ?[=:]? ?)?({_SIZE})[ _]?(t|tesla|mt){_END}"
     rf"|{_START}(?:b|field) ?[=:] ?({_SIZE})(?= ?$|[ ,;_]+(?:σ|s))"
 )
-_UNIT = re.compile(rf"{_START}(?:{UNIT_PATTERN}){_END}")
+# In "PL at 532 nm" the unit is that of the number, and not of the column.
+_UNIT = re.compile(rf"{_START}(?<!\d\d )(?<!\b\d )(?:{UNIT_PATTERN}){_END}")
 _STATE = re.compile(rf"{_START}{STATE_PATTERN}(?:{_END}|(?=σ))")
 _POLARIZATION = re.compile(
     rf"(?:{_START}|(?=σ)){POLARIZATION_PATTERN}{_END}|(?<![+-])[+-](?=[ )\](\[]*$)"
@@ -130,7 +131,7 @@ def stack_labels(headings: Iterable[str]) -> Label:
     stacked = Label(
         " ".join(label.text for label in labels),
         words=frozenset().union(*(label.words for label in labels)),
-        unit=min(units, default=""),
+        unit=next((label.unit for label in labels if label.unit), ""),
         state=next((label.state for label in labels if label.state), None),
         polarization=next((label.polarization for label in labels if label.polarization), 0),
         field=next((label.field for label in labels if label.field is not None), None),
@@ -148,7 +149,7 @@ def _tesla(match: re.Match[str]) -> float | None:
     unit = parse_unit(match[2] or "T") or "T"
     if number is None or (number.doubtful_mark and unit != "T"):
         return None
-    return number.value * FIELD[unit] + 0.0
+    return to_tesla(number.value, unit)
 
 
 def _role(label: Label) -> Role:

@@ -16,9 +16,9 @@ _LONGEST = 80
 _DIGITS = r"(?:[1-9]\d{0,2}(?:[ ']\d{3})+(?:[.,]\d+)?|\d+(?:[.,]\d+)*\.?|[.,]\d+)"
 _EXPONENT = r"(?:e[+-]?\d{1,3})"
 _NUMBER = re.compile(
-    rf"'?\(?(?P<sign>[+-]?) ?(?P<digits>{_DIGITS})(?: ?\((?P<last>\d*[.,]?\d+)\))?"
+    rf"'?(?P<sign>[+-]?) ?(?P<digits>{_DIGITS})(?: ?\((?P<last>\d*[.,]?\d+)\))?"
     rf"(?P<exponent>{_EXPONENT})?"
-    rf"(?: ?(?P<early>[a-zμå][a-z\d/^-]*)? ?\(?± ?(?P<error>-?{_DIGITS}{_EXPONENT}?))?\)?"
+    rf"(?: ?(?P<early>[a-zμå][a-z\d/^-]*)? ?± ?(?P<error>-?{_DIGITS}{_EXPONENT}?))?"
     r" ?(?P<unit>(?:[a-zμå]|(?<= )1/)[a-z\d/^ -]*)?"
 )
 
@@ -54,7 +54,11 @@ def parse_number(cell: str) -> Number | None:
     if len(cell) > _LONGEST:
         return None
     # Folding would turn the footnote mark in 1723² into one more digit.
-    if re.search(r"\d[⁰¹²³⁴-⁹]", cell) or not (match := _NUMBER.fullmatch(fold(cell))):
+    if re.search(r"\d[⁰¹²³⁴-⁹]", cell):
+        return None
+    # Brackets may hold a value with its error. Around a bare number they are an accountant's minus.
+    match = _NUMBER.fullmatch(re.sub(r"\(([^()]*±[^()]*)\)", r"\1", fold(cell)))
+    if not match:
         return None
     try:
         digits, exponent = _plain(match["digits"]), match["exponent"] or ""

@@ -3,7 +3,7 @@
 import re
 from typing import Literal, NamedTuple
 
-from excitonfit.data.numbers import fold
+from excitonfit.data.numbers import fold, parse_number
 
 Kind = Literal["peak", "spacing", "binding", "diamagnetic"]
 
@@ -12,7 +12,6 @@ HIGHEST_STATE = 20
 _LEVEL = r"(?:(?:xa|a|x0(?=[ :_(-])|x|e)[ :_^-]{0,2}\(?)?(\d{1,3})[ _-]?s\)?"
 STATE_PATTERN = rf"{_LEVEL}(?: ?(?:-|->|→|to) ?{_LEVEL})?"
 _STATE = re.compile(rf"{STATE_PATTERN}(?: \(?a\)?)?(?: exciton)?")
-_BARE_STATE = re.compile(r"(?:n ?= ?)?(-?\d{1,3})(?:[.,]0+)?")
 
 POLARIZATION_PATTERN = r"(?:σ|sigma|sig|s)[ _^]?(?:\+|-|plus|minus)"
 _CIRCULAR = re.compile(rf"{POLARIZATION_PATTERN}|[+-]|plus|minus|[+-]?1(?:[.,]0+)?")
@@ -38,8 +37,9 @@ def parse_state(cell: str, *, bare: bool = False) -> State | None:
     text = fold(cell)
     if match := _STATE.fullmatch(text):
         return State(int(match[1]), int(match[2]) if match[2] else None)
-    if bare and (match := _BARE_STATE.fullmatch(text)):
-        return State(int(match[1]))
+    number = parse_number(re.sub("^n ?= ?", "", text)) if bare else None
+    if number and number.value.is_integer() and not number.unit and number.error is None:
+        return State(int(number.value))
     return None
 
 

@@ -88,6 +88,16 @@ def to_mev(value: Values, unit: str, *, air: bool = False) -> Values:
     return HC / (wavelength * _index_of_air(wavelength) if air else wavelength)
 
 
+def to_tesla(value: float, unit: str) -> float:
+    """Convert a field. Minus zero becomes zero."""
+    return tidy(value * FIELD[unit], value) + 0.0
+
+
+def tidy(converted: float, written: float | None) -> float:
+    """Round off the noise of a conversion, so that 1.853 eV is the same number as 1853 meV."""
+    return converted if converted == written else float(f"{converted:.14g}")
+
+
 def error_to_mev(error: float, unit: str, energy: float) -> float:
     """Convert the error of a peak that lies at `energy` meV."""
     if unit in ENERGY:

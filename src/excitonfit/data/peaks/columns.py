@@ -45,6 +45,8 @@ def assign_columns(sheet: Sheet, table: Table) -> Columns:
         for index in range(len(table.labels))
     ]
     labels = [_by_content(*column) for column in zip(table.labels, contents, strict=True)]
+    if not any(label.role == "value" and label.unit in DIAMAGNETIC for label in labels):
+        labels = [_sigma_as_coefficient(label) for label in labels]
     labels = _with_state(_with_value(sheet, table, labels), contents)
     shared = {
         role: index
@@ -95,6 +97,12 @@ def _by_content(label: Label, cells: list[str]) -> Label:
         if None not in signs and (spelled or (label.words & {"sigma", "σ"} and signs != {1})):
             return replace(label, role="polarization")
     return label
+
+
+def _sigma_as_coefficient(label: Label) -> Label:
+    """σ is the usual symbol of the diamagnetic coefficient, and not only of an error."""
+    is_coefficient = label.unit in DIAMAGNETIC and label.words <= {"σ", "sigma"}
+    return replace(label, role="value") if is_coefficient else label
 
 
 def _with_value(sheet: Sheet, table: Table, labels: list[Label]) -> list[Label]:
@@ -186,6 +194,8 @@ def _owners(labels: list[Label], values: list[int], error: int, *, alone: bool) 
             and own.field in (None, labels[index].field)
             and own.kind in (None, labels[index].kind)
         ]
+        if not named and not own.state and not own.kind and len(values) == 1:
+            return values  # err+ and err- are no polarizations
         return [error - 1] if error - 1 in named and own.state is None else named
     left = error - 1
     while left >= 0 and labels[left].role in ("error", "unit"):
@@ -201,6 +211,12 @@ def _owners(labels: list[Label], values: list[int], error: int, *, alone: bool) 
 
 
 def _report_unused(sheet: Sheet, table: Table, columns: Columns, unused: list[int]) -> None:
+    if unused[:1] == [0] and len(table.rows) > 1 and not columns.shared:
+        raise sheet.error(
+            table.place,
+            f"{_name(table, 0)} tells the rows apart, but is not a field. Head it 'B (T)' if it "
+            "is one; otherwise give each sample or temperature a file of its own.",
+        )
     names = []
     for index in unused:
         label = columns.labels[index]

@@ -14,6 +14,7 @@ from excitonfit.data.units import (
     WAVELENGTH,
     error_to_mev,
     medium_notice,
+    tidy,
     to_mev,
     usual_units,
 )
@@ -129,8 +130,8 @@ def _row(sheet: Sheet, entry: Entry) -> Row:
     return Row(
         kind=entry.kind,
         n=max(first, second or 0),
-        value=_tidy(value, entry.number.value),
-        error=_tidy(error, entry.error),
+        value=tidy(value, entry.number.value),
+        error=tidy(error, entry.error),
         lower=min(first, second or 0),
         field=entry.field,
         polarization=entry.polarization,
@@ -146,11 +147,6 @@ def _error(sheet: Sheet, entry: Entry, value: float) -> float:
             entry.place, "a diamagnetic coefficient needs its own error. Give it in ueV/T^2."
         )
     return entry.error * DIAMAGNETIC[entry.error_unit]
-
-
-def _tidy(converted: float, written: float | None) -> float:
-    """Round off the noise of a conversion, so that 1.853 eV is the same number as 1853 meV."""
-    return converted if converted == written else float(f"{converted:.14g}")
 
 
 def _why_implausible(entry: Entry) -> str:

@@ -22,6 +22,7 @@ from excitonfit.data.units import (
     SPECTRAL,
     parse_quantity,
     parse_unit,
+    to_tesla,
 )
 
 SAME_UNIT = "same"  # of an error that shares a cell with its value
@@ -65,7 +66,8 @@ class _Reader:
     def __init__(self, sheet: Sheet, rows: list[Line], columns: Columns) -> None:
         self.sheet, self.columns = sheet, columns
         self.without_field: list[str] = []
-        self.seen_field = False
+        fields = (parse_quantity(self.cell(row, "field")) for row in rows)
+        self.empty_is_unclear = any(field and not field.value for field in fields)
         hands = {fold(self.cell(row, "polarization")) for row in rows} - {"-"}
         self.dash_is_unclear = any(parse_polarization(hand) == -1 for hand in hands)
 
@@ -186,14 +188,14 @@ class _Reader:
             )
         if number.value and not unit:
             self.sheet.note("assumed-unit", [""], "the field has no unit and was read in T.")
-        self.seen_field |= bool(number.value)
-        return 0.0 if kind == "diamagnetic" else float(f"{number.value * FIELD[unit or 'T']:z.15g}")
+        self.empty_is_unclear |= bool(number.value)
+        return 0.0 if kind == "diamagnetic" else to_tesla(number.value, unit or "T")
 
     def empty_field(self, row: Line, kind: Kind) -> float:
-        if kind in ("peak", "spacing") and self.seen_field:
+        if kind in ("peak", "spacing") and self.empty_is_unclear:
             raise self.sheet.error(
                 row.place,
-                "the field is empty, which may mean zero or the same as above. "
+                "the field is empty, which may mean zero, the same as above, or an oversight. "
                 "Write it in every row.",
             )
         if kind != "diamagnetic":

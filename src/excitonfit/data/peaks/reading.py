@@ -10,10 +10,12 @@ from excitonfit.data.peaks.checks import check_rows
 from excitonfit.data.peaks.columns import EXAMPLE, assign_columns
 from excitonfit.data.peaks.conversion import convert
 from excitonfit.data.peaks.entries import read_entries
-from excitonfit.data.peaks.layout import Table, find_table
+from excitonfit.data.peaks.headings import find_headings
+from excitonfit.data.peaks.layout import Table, cut_table
 from excitonfit.data.reader.header import read_header
-from excitonfit.data.reader.sheet import Sheet, looks_like_data
+from excitonfit.data.reader.sheet import Line, Sheet, looks_like_data
 from excitonfit.data.states import parse_state
+from excitonfit.data.units import SPECTRAL
 
 MOST_ROWS = 100_000
 _FEWEST_SPECTRUM_POINTS = 8
@@ -30,9 +32,10 @@ def read_peaks(sheet: Sheet, name: str, unit: str) -> Measurements:
                 f"'excitonfit peaks' (fit_spectrum in Python). {EXAMPLE}",
             )
     sheet.check_size(len(sheet.lines), MOST_ROWS, "lines of peaks")
-    table = find_table(sheet)
-    if table is None:
+    headings = find_headings(sheet)
+    if headings is None:
         raise sheet.error("", f"found no rows under the headings of a peak table. {EXAMPLE}")
+    table = cut_table(sheet, headings)
     header, places = read_header(sheet, table.around)
     entries = read_entries(sheet, table.rows, assign_columns(sheet, table))
     rows = convert(sheet, fill_units(sheet, entries, unit), _group_marks(table))
@@ -59,18 +62,18 @@ def names_states(sheet: Sheet) -> bool:
     start = next(runs, rows[0] if rows else len(lines))
     above = lines[max(start - 4, 0) : start]
     above = [line for line in above if not line.comment] or above[-1:]
-    for line in above:
-        labels = [parse_label(cell) for cell in line.cells[:50] if cell]
-        named = sum(
-            label.role == "state" or bool(label.state and label.understood) for label in labels
-        )
-        if (
-            named
-            and len(labels) > 1
-            and 2 * sum(label.understood for label in labels) >= len(labels)
-        ):
-            return True
-    return False
+    return any(_heads_states(line, lines[start : start + 1]) for line in above)
+
+
+def _heads_states(line: Line, first_rows: list[Line]) -> bool:
+    labels = [parse_label(cell) for cell in line.cells[:50] if cell]
+    if any(label.role == "state" for label in labels):  # unless n is a refractive index
+        cells = (cell for row in first_rows for cell in row.cells[:50])
+        named = any(parse_state(cell, bare=True) for cell in cells)
+    else:  # unless 10s, beside a wavelength, is an exposure
+        has_axis = not labels[0].state and (labels[0].role == "value" or labels[0].unit in SPECTRAL)
+        named = not has_axis and any(label.state and label.understood for label in labels)
+    return named and 1 < len(labels) <= 2 * sum(label.understood for label in labels)
 
 
 def _group_marks(table: Table) -> set[str]:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from excitonfit.data.labels import parse_label
+from excitonfit.data.labels import Label, parse_label
 from excitonfit.data.numbers import parse_number
 from excitonfit.data.reader.sheet import Line, Sheet, is_number
 from excitonfit.data.reader.splitting import COMMENT_MARKER, TOKEN
@@ -21,30 +21,38 @@ def group_heading(line: Line, width: int) -> list[str]:
     spaced = re.split(r"\s{2,}|\t", line.text[marker.end() if marker else 0 :].strip())
     if len(spaced) == width:
         return spaced
+    # In "σ+ 1s σ- 1s" each polarization goes with what follows it.
+    parts = (label for label in map(parse_label, cells) if label.state or label.polarization)
+    leading = _is_hand(next(parts, Label())) and not _is_hand(parse_label(cells[-1]))
     for rank in range(5):
         # The first two ranks are joins that are right whatever the width.
         index = len(cells) - 1
         while index > 0 and (rank < 2 or len(cells) > width):
-            if _join_rank(cells[index - 1], cells[index]) <= rank:
+            if _join_rank(cells[index - 1], cells[index], leading=leading) <= rank:
                 cells[index - 1 : index + 1] = [f"{cells[index - 1]} {cells[index]}"]
             index -= 1
     return cells
 
 
-def _join_rank(left: str, right: str) -> int:
+def _is_hand(label: Label) -> bool:
+    return bool(label.polarization) and not (label.words or label.state or label.field is not None)
+
+
+def _join_rank(left: str, right: str, *, leading: bool) -> int:
     first, second, both = parse_label(left), parse_label(right), parse_label(f"{left} {right}")
-    opened = right.count(")") + right.count("]") > right.count("(") + right.count("[")
-    if opened or right[:1] in "([/=" or left[-1:] in "/=" or right.startswith("in "):
+    closes = right.count(")") + right.count("]") > right.count("(") + right.count("[")
+    if closes or right.startswith(("(", "[", "/", "=", "in ")) or left.endswith(("/", "=")):
         return 0
     if parse_unit(right) and not first.unit:
         return 0
-    if second.polarization and not second.words and not second.state and second.field is None:
-        return 1 if first.state or first.field is not None else 3
-    if right == "in" or (both.understood and both.role != "error"):
-        return 2
-    if both.understood:
-        return 3
-    return 4 if not first.understood and not second.understood else 5
+    hand, owner = (first, second) if leading else (second, first)
+    if _is_hand(hand) and (owner.state or owner.field is not None):
+        return 1
+    if _is_hand(owner) or (first.field is not None and second.field is not None):
+        return 5
+    if right == "in" or both.understood:
+        return 3 if both.role == "error" else 2
+    return 5 if first.understood or second.understood or left.endswith((")", "]")) else 4
 
 
 def align_rows(sheet: Sheet, rows: Sequence[Line], heading: Line | None, width: int) -> list[Line]:

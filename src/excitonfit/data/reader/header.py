@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
+from difflib import get_close_matches
 
 from excitonfit.data.numbers import fold
 from excitonfit.data.reader.sheet import Line, Sheet, quoted
@@ -119,5 +120,7 @@ def _entry(key: str, value: str) -> tuple[str, str]:
 
 def _resembles_prior(text: str) -> bool:
     name, _, rest = fold(text[:80]).partition(" ")
+    if name.endswith(":"):
+        return bool(get_close_matches(name[:-1], ("kappa", "environment"), cutoff=0.8))
     match = _PRIOR.fullmatch(name)
     return bool(match and re.match(r"\S+$" if match["environment"] else r"(?:is |[~≈] ?)?\d", rest))

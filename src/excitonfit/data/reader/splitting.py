@@ -15,7 +15,8 @@ from excitonfit.data.reader.sheet import (
     trimmed,
 )
 
-COMMENT_MARKER = re.compile(r"""[\s,;"']{0,200}(?:#+|%+|//+|!+) *""")
+_FAILED_FORMULA = r"(?:[A-Z/0]+[!?]|N/?[AV]\b)"  # what follows the # of #DIV/0! or #N/A
+COMMENT_MARKER = re.compile(rf"""[\s,;"']{{0,200}}(?:#++(?!{_FAILED_FORMULA})|%+|//+|!+) *""")
 # A blank does not part the halves of 1.723 ± 0.002, 1.723 (2) or 2s - 1s.
 TOKEN = re.compile(
     r'"[^"]*"(?!\S)|\d+[sS] [-–−] \d+[sS]|\S+(?: +\(\d[\d.,]*\)(?!\S))?'
@@ -72,7 +73,7 @@ def _cells(text: str, separator: str) -> list[str]:
     if separator == "&":
         text = text.partition("\\\\")[0]
     if "#" in text:  # a remark at the end of a row
-        remark = r"\s#(?![A-Z/0]+[!?]|N/A|#)" + (
+        remark = rf"\s#(?!{_FAILED_FORMULA}|#)" + (
             ".*" if separator == BLANKS else f'(?: [^"#]*[^"#\\d\\s]|[^"#{separator}]*)$'
         )
         text = re.sub(remark, "", text, count=1)

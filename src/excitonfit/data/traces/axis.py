@@ -8,13 +8,16 @@ import numpy as np
 from excitonfit.common.arrays import Floats, Ints
 from excitonfit.common.messages import InputError, listing
 from excitonfit.data.labels import ENERGY_WORDS, WAVELENGTH_WORDS, WAVENUMBER_WORDS, parse_label
+from excitonfit.data.reader.sheet import quoted
 from excitonfit.data.traces.block import FEWEST_POINTS, Block
 from excitonfit.data.units import SPECTRAL, WAVELENGTH, parse_unit, to_mev, usual_units
 
 _AXIS_WORDS = ENERGY_WORDS | WAVELENGTH_WORDS | WAVENUMBER_WORDS
 _PIXEL_WORDS = frozenset({"pixel", "pixels", "px", "pix", "channel", "channels"})
 _COUNTER_WORDS = _PIXEL_WORDS | {"index", "no", "row", "column", "frame", "roi", "xpixel", "ypixel"}
-_RAMAN = re.compile(r"raman[ _]?shift|rel\w*\.? ?(?:1/cm|cm|wavenumber)|δ ?cm", re.IGNORECASE)
+_RAMAN = re.compile(
+    r"raman[ _]?shift|^raman|rel\w*\.? ?(?:1/cm|cm|wavenumber)|δ ?cm", re.IGNORECASE
+)
 _UNIT_KEY = re.compile(r"range \((.*)\)|(?:x[ _-]?(?:axis)?|axis)[ _]?units?(?:\[1\])?")
 _RANGE = (10.0, 12400.0)  # meV
 _REMEDY = "Export the spectrum against wavelength or photon energy."
@@ -111,8 +114,14 @@ def _header_unit(header: Mapping[str, str]) -> str:
 
 
 def _guess(block: Block, column: int, low: float, span: str) -> str:
-    words = block.label(column).words
-    units = usual_units(low)
+    label = block.label(column)
+    words, units = label.words, usual_units(low)
+    if re.search(r"[(\[]", label.text):
+        raise block.sheet.error(
+            "",
+            f"the unit in {quoted(label.text)} is not eV, meV, nm or cm-1. If this is the "
+            f"spectral axis, name its unit with --unit (unit= in Python).",
+        )
     if words & WAVENUMBER_WORDS:
         units = ["cm-1"]
     elif words & WAVELENGTH_WORDS:

@@ -14,6 +14,8 @@ from excitonfit.data.reader.blanks import group_heading
 from excitonfit.data.reader.sheet import BLANKS, MOST_CELLS, Line, Sheet, is_number, quoted
 
 FEWEST_POINTS = 8
+NO_SIGNAL = "there is an axis but no signal. Add a column for it."
+
 _MOST_HEADING_LINES = 4
 _SAMPLE = 50
 _GROUPED = {mark: re.compile(rf"(?<=\d)[{mark}](?=\d{{3}}(?!\d))") for mark in ".,"}
@@ -74,7 +76,16 @@ def find_block(sheet: Sheet) -> Block:
     sheet.check_size(width * len(rows), MOST_CELLS, "cells")
     _check_widths(sheet, rows)
     columns = [index for index in range(width) if any(is_number(row.cell(index)) for row in sample)]
+    if len(columns) < 2:
+        raise sheet.error("", NO_SIGNAL)
     headings = _headings(sheet, sheet.lines[: sheet.lines.index(rows[0])], width)
+    empty = [
+        f"column {index + 1}"
+        for line in headings
+        for index, cell in enumerate(line.cells)
+        if index > columns[0] and index not in columns and not is_missing(cell)
+    ]
+    sheet.note("ignored-column", empty, "there is a heading, but no numbers to read.")
     used = {line.place for line in headings}
     outside = [line for line in lines[:start] + lines[end:] if line.place not in used]
     comments = [line for line in sheet.lines if line.comment and line.place not in used]
@@ -91,7 +102,7 @@ def _extent(sheet: Sheet, lines: list[Line]) -> tuple[int, int]:
     """Return where the spectrum starts and ends, leaving out stray numbers around it."""
     firsts: Counter[int] = Counter()
     for line in lines[:: len(lines) // (4 * _SAMPLE) + 1]:
-        numeric = [index for index, cell in enumerate(line.cells[:12]) if is_number(cell)]
+        numeric = [index for index, cell in enumerate(line.cells[:12]) if _is_bare_number(cell)]
         firsts.update(numeric[:1] if len(numeric) > 1 else [])
     anchor = firsts.most_common(1)[0][0] if firsts else 0
     runs, position = [], 0
@@ -114,19 +125,31 @@ def _extent(sheet: Sheet, lines: list[Line]) -> tuple[int, int]:
     for first, last in runs:
         if first == end + 1 and _resembles_row(lines[end], len(lines[start].cells)):
             end = last
+    if start and _resembles_row(before := lines[start - 1], len(lines[start].cells)):
+        cell = before.cell(anchor)
+        start -= bool(re.search(r"\d{3}|\d[.,]\d", cell) and not parse_label(cell).understood)
     return start, end
 
 
 def _starts_row(line: Line, anchor: int) -> bool:
     cell = line.cell(anchor)
-    return cell.replace(",", "", 1).isdecimal() or is_number(cell)
+    return _is_bare_number(cell) or bool(_NOT_FINITE.fullmatch(cell))
+
+
+def _is_bare_number(cell: str) -> bool:
+    """Tell a number from a heading such as ``4 T``."""
+    if cell.replace(",", ".").replace(".", "", 1).isdecimal():
+        return True
+    number = parse_number(cell)
+    return number is not None and not number.unit
 
 
 def _resembles_row(line: Line, width: int) -> bool:
     cells = line.cells[:12]
     if len(line.cells) != width or cells[0].endswith((":", "=")):
         return False
-    return 2 * sum(map(is_number, cells)) >= len(cells) and len(cells[0].split()) < 2
+    numbers = sum(map(_is_bare_number, cells))
+    return 2 * numbers >= len(cells) and (numbers > 1 or bool(re.search(r"\d|^$", cells[0])))
 
 
 def _check_widths(sheet: Sheet, rows: list[Line]) -> None:
@@ -162,10 +185,13 @@ def _headings(sheet: Sheet, above: list[Line], width: int) -> list[Line]:
             headings.insert(0, line._replace(cells=cells))
         elif headings:
             break
-        elif len(cells) < width and first.understood and len(cells) > 1:
-            raise sheet.error(
-                line.place, f"there are {len(cells)} headings for {width} columns. Add the others."
-            )
+    named = max((len(line.cells) for line in headings), default=0)
+    if 1 < named < width and sheet.separator == ",":
+        raise sheet.error(
+            headings[0].place,
+            f"there are {named} headings for {width} columns. Add the others, or if the numbers "
+            "have decimal commas, separate the cells by semicolons or tabs.",
+        )
     return headings
 
 

@@ -1,19 +1,20 @@
 """Which traces to read: the only one, the one asked for, or those whose headings name fields."""
 
+import re
 from dataclasses import replace
 
-from excitonfit.data.labels import FIELD_WORDS, Label, parse_label
+from excitonfit.data.labels import Label, parse_label
 from excitonfit.data.numbers import fold
 from excitonfit.data.reader.sheet import few, quoted
-from excitonfit.data.traces.block import Block
-from excitonfit.data.units import FIELD, HIGHEST_FIELD, parse_quantity
+from excitonfit.data.traces.block import NO_SIGNAL, Block
+from excitonfit.data.units import FIELD, HIGHEST_FIELD, parse_quantity, to_tesla
 
 
 def choose_traces(block: Block, traces: list[int], wanted: str | int | None) -> dict[int, Label]:
     """Return the columns to read, with the field and polarization that their headings give."""
     sheet = block.sheet
     if not traces:
-        raise sheet.error("", "there is an axis but no signal. Add a column for it.")
+        raise sheet.error("", NO_SIGNAL)
     labels = {column: _with_field(block, column) for column in traces}
     if wanted is not None:
         traces = [_find(block, traces, wanted)]
@@ -30,21 +31,28 @@ def choose_traces(block: Block, traces: list[int], wanted: str | int | None) -> 
 
 
 def _with_field(block: Block, column: int) -> Label:
-    """Take a bare number for the field if its line, or its column's unit, says that it is one."""
+    """Take a bare number for the field if the headings say that it is one."""
     label = block.label(column)
+    title: list[Label] = []
     for line in block.headings if label.field is None else ():
         number = parse_quantity(line.cell(column))
+        corner = re.split(r"[\\|/]", line.cell(block.columns[0]), maxsplit=1)
+        named = [part for part in map(parse_label, corner) if part.role == "field"]
         if number is None:
-            continue
-        corner = fold(line.cell(block.columns[0]).replace("\\", "|"))
-        named = [parse_label(part) for part in corner.replace("/", "|").split("|")]
-        units = [part.unit for part in (*named, label) if part.unit in FIELD]
-        if not units and any(part.words & FIELD_WORDS for part in named):
-            units = ["T"]
-            block.sheet.note("assumed-unit", [line.place], "the fields were read in T.")
-        if units and (label.unit in FIELD or any(part.words & FIELD_WORDS for part in named)):
-            return replace(label, field=number.value * FIELD[units[0]], words=frozenset())
+            first = parse_label(line.cell(block.columns[1]))
+            title += [*named, first] if first.role == "field" else named
+        elif named or (_is_bare_corner(corner[0]) and (title or label.unit in FIELD)):
+            units = [part.unit for part in (*named, *title, label) if part.unit in FIELD]
+            if not units:
+                block.sheet.note("assumed-unit", [line.place], "the fields were read in T.")
+            field = to_tesla(number.value, units[0] if units else "T")
+            return replace(label, field=field, words=frozenset())
     return label
+
+
+def _is_bare_corner(cell: str) -> bool:
+    """Tell whether a line of numbers has no name of its own, such as ``temperature``."""
+    return parse_label(cell).role in ("", "value") or fold(cell) == "comments"
 
 
 def _find(block: Block, traces: list[int], wanted: str | int) -> int:
