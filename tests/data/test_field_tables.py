@@ -23,6 +23,7 @@ def points(data):
         "B (T)   1s     2s     3s\n  0   1723          1875\n-30   1724   1858   1893\n",
         "Field\tEnergy\tEnergy\tEnergy\nT\tmeV\tmeV\tmeV\n\t1s\t2s\t3s\n"
         "0\t1723\t\t1875\n-30\t1724\t1858\t1893\n",
+        "B (T),n=1,n=2,n=3\n0,1723,,1875\n-30,1724,1858,1893\n",
         "state,0 T,-30 T\n1s,1723,1724\n2s,,1858\n3s,1875,1893\n",
         "n,µ0H (mT),E\n1,0,1723\n3,0,1875\n1,-30000,1724\n2,-30000,1858\n3,-30000,1893\n",
         "n B E\n1 0T 1723\n3 0T 1875\n1 -30T 1724\n2 -30T 1858\n3 -30T 1893\n",
@@ -94,7 +95,15 @@ def test_diamagnetic_rows(read, text):
     assert rows == [("peak", 1, 1723, 1), ("diamagnetic", 2, 4.6, 0.2)]
 
 
-def test_a_field_in_the_header_is_not_passed_over_in_silence(read):
-    data = read("# B = 9 T\nstate,E (meV)\n1s,1723(1)\n")
-    assert data.rows[0].field == 0
-    assert [notice.code for notice in data.warnings] == ["ignored-comment"]
+@pytest.mark.parametrize(
+    ("text", "column"),
+    [
+        ("# B = 9 T\nstate,E (meV)\n1s,1723(1)\n", "'field (T)'"),
+        ("Peaks at 9 T\nstate,E (meV)\n1s,1723(1)\n", "'field (T)'"),
+        ("# polarization: sigma+\nB (T),1s (meV)\n9,1723(1)\n", "'polarization'"),
+    ],
+)
+def test_conditions_above_the_table_are_not_passed_over_in_silence(read, text, column):
+    (notice,) = read(text).warnings
+    assert notice.code == "ignored-comment"
+    assert column in notice.message

@@ -77,6 +77,7 @@ def test_reads_as_the_clean_table_with_nothing_to_say(read, text):
 
 ASSUMED = [
     ("1s,1.723,1\n2s,1.853,2\n", "assumed-columns"),
+    ("n,E_n (meV),ΔE (meV)\n1,1723,1\n2,1853,2\n", "assumed-columns"),
     ("1 1723 1\n2 1853 2\n", "assumed-columns"),
     ("1s 1.723 ± 0.001 eV\n2s 1.853 ± 0.002 eV\n", "assumed-columns"),
     ("state,Lage (eV),err (meV)\n1s,1.723,1\n2s,1.853,2\n", "assumed-columns"),

@@ -68,7 +68,7 @@ _FIELD_SIZE = re.compile(
 )
 # In "PL at 532 nm" the unit is that of the number, and not of the column.
 _UNIT = re.compile(rf"{_START}(?<!\d\d )(?<!\b\d )(?:{UNIT_PATTERN}){_END}")
-_STATE = re.compile(rf"{_START}{STATE_PATTERN}(?:{_END}|(?=σ))")
+_STATE = re.compile(rf"{_START}(?:{STATE_PATTERN}|n ?= ?\d+)(?:{_END}|(?=σ))")
 _POLARIZATION = re.compile(
     rf"(?:{_START}|(?=σ)){POLARIZATION_PATTERN}{_END}|(?<![+-])[+-](?=[ )\](\[]*$)"
 )
@@ -115,7 +115,7 @@ def parse_label(heading: str) -> Label:
         heading,
         words=frozenset(re.findall(r"[^\W_]+|[±%]", text)),
         unit=(unit and parse_unit(unit[0])) or "",
-        state=parse_state(state[0]) if state else None,
+        state=parse_state(state[0], bare=True) if state else None,
         polarization=(polarization and parse_polarization(polarization[0])) or 0,
         field=_tesla(size) if size else None,
     )
@@ -157,6 +157,8 @@ def _role(label: Label) -> Role:
     qualified = bool(label.state or label.polarization or label.field is not None)
     if label.state:
         words -= {"a", "x", "state"}
+    if words & _VALUE_WORDS:
+        words -= {"n", "ns"}
     if words & _ERROR_WORDS and words <= _ERROR_WORDS | _VALUE_WORDS:
         return "error"
     if label.unit in FIELD:

@@ -5,6 +5,7 @@ import re
 import unicodedata
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import lru_cache
 
 _SAME = str.maketrans(
     dict.fromkeys("−‐‑‒–—", "-") | dict.fromkeys("$\\{}\u200b\u200e\u200f\ufeff") | {"’": "'"}
@@ -38,6 +39,7 @@ class Number:
     doubtful_mark: str = ""
 
 
+@lru_cache(maxsize=1024)
 def fold(text: str) -> str:
     """Reduce text to one spelling: lower case, single blanks, plain minus signs and digits."""
     plain = unicodedata.normalize("NFKC", text).translate(_SAME).casefold()
@@ -49,6 +51,7 @@ def is_missing(cell: str) -> bool:
     return fold(cell) in _MISSING
 
 
+@lru_cache(maxsize=1024)
 def parse_number(cell: str) -> Number | None:
     """Read a finite number, or return None. The units come back as written, not checked."""
     if len(cell) > _LONGEST:

@@ -7,20 +7,19 @@ from excitonfit.common.messages import InputError
 from excitonfit.data.labels import (
     DIFFERENCE_WORDS,
     FIELD_WORDS,
-    POLARIZATION_WORDS,
     WAVELENGTH_WORDS,
     Label,
     Role,
 )
 from excitonfit.data.numbers import is_missing
 from excitonfit.data.peaks.layout import Table
-from excitonfit.data.reader.sheet import Sheet, few, is_number, quoted
+from excitonfit.data.peaks.unused import refuse_overhang, report_unused
+from excitonfit.data.reader.sheet import Sheet, few, quoted
 from excitonfit.data.states import parse_kind, parse_polarization, parse_state
 from excitonfit.data.units import DIAMAGNETIC, FIELD, SPECTRAL, WAVELENGTH
 
 EXAMPLE = "A peak table has headings such as 'state,energy (eV),error (meV)' or 'B (T),1s,2s,3s'."
 
-_REMARKS = re.compile(r"notes?|comments?|remarks?|ref(?:erence)?|source", re.IGNORECASE)
 _NO_POSITION = re.compile(
     r"width|fwhm|hwhm|gamma|γ|shift|split|gap|calc|theor|model|laser|trion|\d ?[spd]|\bb\b",
     re.IGNORECASE,
@@ -39,7 +38,7 @@ class Columns:
 
 def assign_columns(sheet: Sheet, table: Table) -> Columns:
     """Decide what each column holds, and say which ones go unused."""
-    _refuse_overhang(sheet, table)
+    refuse_overhang(sheet, table)
     contents = [
         [cell for row in table.rows if not is_missing(cell := row.cell(index))]
         for index in range(len(table.labels))
@@ -56,28 +55,9 @@ def assign_columns(sheet: Sheet, table: Table) -> Columns:
     values = _value_columns(sheet, table, labels, contents, has_states="state" in shared)
     columns = Columns(labels, shared, _pair_errors(sheet, table, labels, values))
     used = {*shared.values(), *columns.values, *columns.values.values()}
-    unused = [index for index, cells in enumerate(contents) if cells and index not in used]
-    _report_unused(sheet, table, columns, unused)
+    unused = {index: cells for index, cells in enumerate(contents) if cells and index not in used}
+    report_unused(sheet, table, unused, set(shared))
     return columns
-
-
-def _refuse_overhang(sheet: Sheet, table: Table) -> None:
-    width = len(table.labels)
-    for row in table.rows:
-        if any(map(is_number, row.cells[width:])):
-            hint = " With decimal commas, separate the cells by semicolons." * (
-                sheet.separator == ","
-            )
-            raise sheet.error(
-                row.place,
-                f"there are {len(row.cells)} cells under {width} headings. "
-                f"Give each column a heading.{hint}",
-            )
-    sheet.note(
-        "ignored-column",
-        (row.place for row in table.rows if len(row.cells) > width),
-        "the text beyond the last heading was not used.",
-    )
 
 
 def _by_content(label: Label, cells: list[str]) -> Label:
@@ -179,6 +159,9 @@ def _pair_errors(
             if (rival := pairs[value]) is not None:
                 raise _rivals(sheet, table, [rival, error], "the error")
             pairs[value] = error
+            if labels[error].words & {"δe", "δ", "delta", "deltae"}:  # or it may be a spacing
+                message = f"{table.name(error)} was read as the error."
+                sheet.note("assumed-columns", [table.place], message)
     return pairs
 
 
@@ -210,42 +193,11 @@ def _owners(labels: list[Label], values: list[int], error: int, *, alone: bool) 
     )
 
 
-def _report_unused(sheet: Sheet, table: Table, columns: Columns, unused: list[int]) -> None:
-    if unused[:1] == [0] and len(table.rows) > 1 and not columns.shared:
-        raise sheet.error(
-            table.place,
-            f"{_name(table, 0)} tells the rows apart, but is not a field. Head it 'B (T)' if it "
-            "is one; otherwise give each sample or temperature a file of its own.",
-        )
-    names = []
-    for index in unused:
-        label = columns.labels[index]
-        for role, words in (
-            ("field", FIELD_WORDS - {"b", "h"}),
-            ("polarization", POLARIZATION_WORDS),
-        ):
-            if label.words & words and role not in columns.shared:
-                raise sheet.error(
-                    table.place,
-                    f"the heading {quoted(label.text)} is not understood. Name the column "
-                    "'field (T)' or 'polarization' if it is one of these, or else remove it.",
-                )
-        if not _REMARKS.fullmatch(label.text):
-            names.append(_name(table, index))
-    if names:
-        sheet.note("ignored-column", [table.place], f"not used in the fit: {few(names, 8)}.")
-
-
-def _name(table: Table, index: int) -> str:
-    text = table.labels[index].text
-    return f"column {index + 1} ({quoted(text)})" if text else f"column {index + 1}"
-
-
 def _missing(sheet: Sheet, table: Table, what: str) -> InputError:
     headings = few([quoted(label.text) for label in table.labels], 8)
     return sheet.error(table.place, f"it is not clear which of {headings} holds {what}. {EXAMPLE}")
 
 
 def _rivals(sheet: Sheet, table: Table, indices: list[int], what: str) -> InputError:
-    names = few([_name(table, index) for index in indices])
+    names = few([table.name(index) for index in indices])
     return sheet.error(table.place, f"{names} each give {what}. Keep one, or rename the others.")

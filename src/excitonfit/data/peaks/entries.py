@@ -133,7 +133,7 @@ class _Reader:
         if number is None:
             remedy = (
                 "Open the workbook and save it, so that the formula has a value."
-                if cell.startswith("=")
+                if cell.startswith("=") and len(cell) > 1
                 else "Write a finite number such as 1.723, or remove the row."
             )
             heading = quoted(self.columns.labels[column].text)

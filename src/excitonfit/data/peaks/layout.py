@@ -9,7 +9,15 @@ from excitonfit.data.labels import Label, parse_label
 from excitonfit.data.numbers import fold
 from excitonfit.data.peaks.headings import Headings, count_words
 from excitonfit.data.reader.blanks import align_rows
-from excitonfit.data.reader.sheet import BLANKS, Line, Sheet, is_datum, is_number, quoted
+from excitonfit.data.reader.sheet import (
+    BLANKS,
+    Line,
+    Sheet,
+    column_name,
+    is_datum,
+    is_number,
+    quoted,
+)
 from excitonfit.data.states import parse_state
 
 _SUMMARY = re.compile(r"(?:grand )?total|sum|mean|average|median|count|min|max|std")
@@ -23,6 +31,10 @@ class Table:
     labels: list[Label]
     rows: list[Line]
     around: list[Line]
+
+    def name(self, column: int) -> str:
+        """Return a column's number and heading, for messages."""
+        return f"column {column_name(column, self.labels[column].text)}"
 
 
 def cut_table(sheet: Sheet, headings: Headings) -> Table:

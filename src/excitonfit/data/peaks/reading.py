@@ -3,7 +3,7 @@
 from itertools import islice
 
 from excitonfit.data.labels import parse_label
-from excitonfit.data.measurements import Measurements
+from excitonfit.data.measurements import Measurements, Row
 from excitonfit.data.numbers import decimal_marks
 from excitonfit.data.peaks.assumptions import fill_units
 from excitonfit.data.peaks.checks import check_rows
@@ -40,14 +40,7 @@ def read_peaks(sheet: Sheet, name: str, unit: str) -> Measurements:
     entries = read_entries(sheet, table.rows, assign_columns(sheet, table))
     rows = convert(sheet, fill_units(sheet, entries, unit), _group_marks(table))
     check_rows(sheet, rows)
-    if not any(row.field for row in rows):
-        stated = (key for key, value in header.items() if parse_label(f"{key}={value}").field)
-        sheet.note(
-            "ignored-comment",
-            (places[key] for key in stated if parse_label(key).role == "field"),
-            "a field in the header only describes, and the rows count as measured at 0 T. "
-            "To use it, add a column 'field (T)'.",
-        )
+    _note_conditions(sheet, table, rows)
     return Measurements(name, tuple(rows), header, tuple(sheet.notices), sheet.source, places)
 
 
@@ -67,13 +60,33 @@ def names_states(sheet: Sheet) -> bool:
 
 def _heads_states(line: Line, first_rows: list[Line]) -> bool:
     labels = [parse_label(cell) for cell in line.cells[:50] if cell]
+    if not 1 < len(labels) <= 2 * sum(label.understood for label in labels):
+        return False
     if any(label.role == "state" for label in labels):  # unless n is a refractive index
         cells = (cell for row in first_rows for cell in row.cells[:50])
-        named = any(parse_state(cell, bare=True) for cell in cells)
-    else:  # unless 10s, beside a wavelength, is an exposure
-        has_axis = not labels[0].state and (labels[0].role == "value" or labels[0].unit in SPECTRAL)
-        named = not has_axis and any(label.state and label.understood for label in labels)
-    return named and 1 < len(labels) <= 2 * sum(label.understood for label in labels)
+        return any(parse_state(cell, bare=True) for cell in cells)
+    # Beside a wavelength, 10s is an exposure.
+    first = labels[0]
+    has_axis = not first.state and (first.role == "value" or first.unit in SPECTRAL)
+    return not has_axis and any(label.state and label.understood for label in labels)
+
+
+def _note_conditions(sheet: Sheet, table: Table, rows: list[Row]) -> None:
+    """A field or a polarization that only a title or a comment gives does not reach the fit."""
+    if any(row.polarization for row in rows):
+        return
+    in_field = any(row.field for row in rows)
+    what, column = ("polarization", "polarization") if in_field else ("field", "field (T)")
+    labels = {line.place: parse_label(line.text.strip(",; \t")) for line in table.around}
+    sheet.note(
+        "ignored-comment",
+        (
+            place
+            for place, label in labels.items()
+            if (label.polarization if in_field else label.field)
+        ),
+        f"a {what} is named here, but the rows have none. To use it, add a column '{column}'.",
+    )
 
 
 def _group_marks(table: Table) -> set[str]:

@@ -72,6 +72,11 @@ def quoted(text: str) -> str:
     return repr(text if len(text) <= 50 else text[:47] + "...")
 
 
+def column_name(column: int, heading: str) -> str:
+    """Name a column in a message, by its number from 1 and its heading."""
+    return f"{column + 1} ({quoted(heading)})" if heading else str(column + 1)
+
+
 def trimmed(cells: Iterable[str]) -> list[str]:
     """Strip the cells, and drop the empty ones at the end."""
     result = [cell.strip() for cell in cells]

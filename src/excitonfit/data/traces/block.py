@@ -11,7 +11,15 @@ from excitonfit.common.arrays import Floats
 from excitonfit.data.labels import Label, parse_label, stack_labels
 from excitonfit.data.numbers import decimal_marks, is_missing, parse_number
 from excitonfit.data.reader.blanks import group_heading
-from excitonfit.data.reader.sheet import BLANKS, MOST_CELLS, Line, Sheet, is_number, quoted
+from excitonfit.data.reader.sheet import (
+    BLANKS,
+    MOST_CELLS,
+    Line,
+    Sheet,
+    column_name,
+    is_number,
+    quoted,
+)
 
 FEWEST_POINTS = 8
 NO_SIGNAL = "there is an axis but no signal. Add a column for it."
@@ -39,8 +47,7 @@ class Block:
 
     def name(self, column: int) -> str:
         """Return a column's number and heading, for messages."""
-        text = self.label(column).text
-        return f"{column + 1} ({quoted(text)})" if text else str(column + 1)
+        return column_name(column, self.label(column).text)
 
     def numbers(self, column: int) -> Floats:
         """Return a column, with NaN where a cell is empty or not finite."""
