@@ -1,0 +1,112 @@
+"""The peaks of a spectrum as text, as HTML and as a figure."""
+
+from __future__ import annotations
+
+import textwrap
+from collections.abc import Sequence
+from html import escape
+from statistics import median
+
+from matplotlib.figure import Figure
+
+from excitonfit.common.messages import listing
+from excitonfit.common.rounding import plus_minus
+from excitonfit.reporting.spectrum_map import sweep_figure
+from excitonfit.reporting.spectrum_plot import spectrum_figure
+from excitonfit.spectra.peak import Peak
+from excitonfit.spectra.result import SpectrumFit
+
+Table = list[list[str]]
+
+
+def plot(result: SpectrumFit) -> Figure:
+    """Return the map of a sweep, or the plot of a single spectrum."""
+    return sweep_figure(result) if len(result._fits) > 1 else spectrum_figure(result)
+
+
+def text(result: SpectrumFit) -> str:
+    """Return the verdict, the tables and the warnings, for a terminal."""
+    blocks = [_wrapped(_verdict(result))]
+    for table in _tables(result):
+        widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+        lines = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in table)
+        blocks.append("\n".join(f"  {line}" for line in lines))
+    blocks.append("\n".join(_wrapped(note, "  ") for note in _notes(result)))
+    # A file's name or header must not reach the terminal as control codes.
+    return "".join(one if one.isprintable() or one == "\n" else "?" for one in "\n\n".join(blocks))
+
+
+def html(result: SpectrumFit) -> str:
+    """Return the same as `text`, for a notebook."""
+
+    def tagged(tag: str, texts: Sequence[str]) -> str:
+        return "".join(f"<{tag}>{escape(one)}</{tag}>" for one in texts)
+
+    parts = [tagged("p", [_verdict(result)])]
+    for titles, *rows in _tables(result):
+        body = "".join(f"<tr>{tagged('td', row)}</tr>" for row in rows)
+        parts.append(f"<table><tr>{tagged('th', titles)}</tr>{body}</table>")
+    parts.append(f"<ul>{tagged('li', _notes(result))}</ul>")
+    # These classes keep Jupyter from reading dollar signs in a name as mathematics.
+    return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
+
+
+def _wrapped(sentences: str, indent: str = "") -> str:
+    return textwrap.fill(sentences, 100, subsequent_indent=indent, break_on_hyphens=False)
+
+
+def _verdict(result: SpectrumFit) -> str:
+    if not result.peaks:
+        advice = (
+            "If you know which lines in the plot are s states, name them, as in --near 1s=1.72eV."
+            if result.unassigned
+            else "No line stands out of the noise. Look at the plot, and check --signal and --unit."
+        )
+        return f"{result.name}: no s state was found. {advice}"
+    states = listing(dict.fromkeys(str(peak.state) for peak in result.peaks))
+    traces = len(result._fits)
+    action = f"followed {states} through {traces} traces" if traces > 1 else f"found {states}"
+    missing = f" Not found: {listing(result.not_found)}." if result.not_found else ""
+    return f"{result.name}: {action}.{missing}"
+
+
+def _tables(result: SpectrumFit) -> list[Table]:
+    titles = ["state", "energy (meV)", "width (meV)", "significance", "largest part of the error"]
+    if len(result._fits) > 1:
+        tables = [_tracks(result.peaks), [["at the weakest field", *titles[1:]]]]
+    else:
+        tables = [[titles, *map(_row, result.peaks)]]
+    tables[-1] += map(_row, result.unassigned)
+    return [table for table in tables if len(table) > 1]
+
+
+def _row(peak: Peak) -> list[str]:
+    return [
+        peak.state or "unassigned",
+        plus_minus(peak.energy, peak.error),
+        f"{peak.width:.1f}",
+        f"{peak.significance:.0f} sigma",
+        max(peak.budget, key=peak.budget.__getitem__),
+    ]
+
+
+def _tracks(peaks: Sequence[Peak]) -> Table:
+    table = [["state", "peaks", "field (T)", "energy (meV)", "median error (meV)"]]
+    for state in dict.fromkeys(peak.state for peak in peaks):
+        track = [peak for peak in peaks if peak.state == state]
+        energies = [peak.energy for peak in track]
+        table.append(
+            [
+                str(state),
+                str(len(track)),
+                f"{track[0].field:g} to {track[-1].field:g}",
+                f"{min(energies):.1f} to {max(energies):.1f}",
+                f"{median(peak.error for peak in track):.2g}",
+            ]
+        )
+    return table
+
+
+def _notes(result: SpectrumFit) -> list[str]:
+    warnings = [f"[{notice.code}] {notice.message}" for notice in result.warnings]
+    return [f"Cosmic-ray spikes masked: {result.spikes}.", *warnings]

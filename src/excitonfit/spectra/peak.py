@@ -1,0 +1,73 @@
+"""A measured line, as a result holds it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from statistics import fmean
+from types import MappingProxyType
+
+from excitonfit.spectra.measuring import Feature
+from excitonfit.spectra.model import Model
+
+
+@dataclass(frozen=True)
+class Peak:
+    """One line of a spectrum, in meV.
+
+    Attributes
+    ----------
+    n
+        The s state, or None for a line that is unassigned.
+    width
+        The full width at half maximum.
+    significance
+        How far the line stands out of the residual around it, in standard deviations.
+    budget
+        The parts of `error`, which add in quadrature.
+    field, polarization
+        Those of its trace in a sweep: in T, and +1 for σ+, -1 for σ- or 0 for neither.
+    """
+
+    n: int | None
+    energy: float
+    width: float
+    significance: float
+    budget: Mapping[str, float]
+    field: float
+    polarization: int
+
+    @property
+    def state(self) -> str | None:
+        """The state as people write it, such as ``2s``, or None."""
+        return f"{self.n}s" if self.n else None
+
+    @property
+    def error(self) -> float:
+        """The standard error of `energy`."""
+        return math.hypot(*self.budget.values())
+
+
+@dataclass(frozen=True)
+class TraceFit:
+    """The `model` of a whole trace, its s states, and the local fit behind each of them."""
+
+    model: Model
+    peaks: tuple[Peak, ...]
+    windows: tuple[Model, ...]
+
+
+def peak_of(n: int | None, features: Sequence[Feature]) -> Peak:
+    """Return the peak of one feature, or the centre of the two features of a Zeeman doublet."""
+    trace = features[0].model.trace
+    budget = {part: fmean(one.budget[part] for one in features) for part in features[0].budget}
+    return Peak(
+        n,
+        energy=fmean(one.line.energy for one in features),
+        width=fmean(one.line.width for one in features),
+        significance=min(one.significance for one in features),
+        budget=MappingProxyType(budget),
+        field=trace.field,
+        polarization=trace.polarization,
+    )

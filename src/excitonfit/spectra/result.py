@@ -1,0 +1,134 @@
+"""What `fit_spectrum` returns."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from types import ModuleType
+from typing import TYPE_CHECKING, Any
+
+from excitonfit.common.messages import InputError, Notice
+from excitonfit.data.measurements import Measurements, Row
+from excitonfit.spectra.peak import Peak, TraceFit
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+POLARIZATIONS = {1: "sigma+", -1: "sigma-", 0: None}
+
+# The rest of a spectrum's header is about the instrument.
+_CARRIED_OVER = ("simulated", "material", "environment", "mu", "r0", "kappa", "gap")
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class SpectrumFit:
+    """The peaks of a spectrum or a field sweep. `fit`, `sample` and `load` take it as data.
+
+    Attributes
+    ----------
+    name
+        The stem of the spectrum's file.
+    signal
+        ``reflectance``, ``pl`` or ``absorption``.
+    peaks
+        The s states that were found. Each has a `state`, and an `energy`, `error` and `width` in
+        meV; in a sweep also a `field` and a `polarization`.
+    unassigned
+        The other lines. Of a sweep, those at the weakest field.
+    not_found
+        The states that were looked for and are not there, such as ``("3s",)``.
+    spikes
+        How many spikes were masked.
+    warnings
+        What was assumed or is in doubt, each with a `code` and a `message`.
+    """
+
+    name: str
+    signal: str
+    peaks: tuple[Peak, ...]
+    unassigned: tuple[Peak, ...]
+    not_found: tuple[str, ...]
+    spikes: int
+    warnings: tuple[Notice, ...]
+    _fits: tuple[TraceFit, ...]
+    _header: Mapping[str, str]
+    _is_sweep: bool
+
+    @property
+    def measurements(self) -> Measurements:
+        """The peak table. Raises `InputError` if no state was found."""
+        rows = tuple(
+            Row(
+                "peak",
+                peak.n,
+                peak.energy,
+                peak.error,
+                field=peak.field,
+                polarization=peak.polarization,
+                place=f"the peak at {peak.energy:.1f} meV",
+            )
+            for peak in self.peaks
+            if peak.n
+        )
+        if not rows:
+            raise InputError(
+                f"No s state was found in {self.name}, so there is no peak table. Look at the "
+                'plot, and name the states that you see, as in near={"1s": 1723, "2s": 1853}.'
+            )
+        header = {key: self._header[key] for key in _CARRIED_OVER if key in self._header}
+        doubts = tuple(one for one in self.warnings if one.code in _DOUBTS)
+        return Measurements(self.name, rows, header, doubts, source=self.name)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return what ``excitonfit peaks --json`` prints, with energies in meV."""
+        return {
+            "format": 1,
+            "name": self.name,
+            "signal": self.signal,
+            "peaks": [{"state": peak.state} | self._record(peak) for peak in self.peaks],
+            "unassigned": [self._record(peak) for peak in self.unassigned],
+            "not_found": list(self.not_found),
+            "spikes": self.spikes,
+            "warnings": [{"code": one.code, "message": one.message} for one in self.warnings],
+        }
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return a row for each of `peaks`, with the units in the column names."""
+        import pandas as pd
+
+        titles = {key: f"{key} (meV)" for key in ("energy", "error", "width")}
+        if self._is_sweep:
+            titles = {"field": "field (T)", "polarization": "polarization"} | titles
+        frame = pd.DataFrame(self.to_dict()["peaks"], columns=["state", *titles])
+        return frame.rename(columns=titles)
+
+    def plot(self) -> Figure:
+        """Draw the data, the fit and the residuals; for a sweep, the map with its tracks."""
+        return _reporting().plot(self)
+
+    def __repr__(self) -> str:
+        return _reporting().text(self)
+
+    def _repr_html_(self) -> str:
+        return _reporting().html(self)
+
+    def _record(self, peak: Peak) -> dict[str, Any]:
+        where = {"field": peak.field, "polarization": POLARIZATIONS[peak.polarization]}
+        return (where if self._is_sweep else {}) | {
+            "energy": peak.energy,
+            "error": peak.error,
+            "width": peak.width,
+            "significance": peak.significance,
+            "budget": dict(peak.budget),
+        }
+
+
+# These bear on whether the rows are what they claim to be, so a fit of the rows repeats them.
+_DOUBTS = ("implausible-series", "unconfirmed-1s", "saturated")
+
+
+def _reporting() -> ModuleType:
+    from excitonfit.reporting import spectrum_views
+
+    return spectrum_views

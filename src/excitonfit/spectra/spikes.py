@@ -1,0 +1,57 @@
+"""Points that are no part of the spectrum: cosmic rays, dead pixels and a saturated detector."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy.ndimage import binary_opening
+
+from excitonfit.common.arrays import Bools, Floats
+
+# In noise levels. The estimate of the noise scatters by a fifth, so 6 would mask plain noise.
+_SMALLEST_SPIKE = 7.5
+# A line that spans two points or more lifts its flanks by a fifth of its height; a spike does not.
+_FLANK_SHARE = 0.1
+# In meV. Several points that together are wider than this could be a narrow exciton line.
+_WIDEST_SPIKE = 1.5
+_LONGEST_SPIKE = 4
+
+
+def find_spikes(energy: Floats, signal: Floats, noise: Floats) -> Bools:
+    """Mark short runs of points that leave the curve abruptly, upwards or downwards."""
+    spikes = np.zeros(signal.size, dtype=bool)
+    step = np.gradient(energy)
+    for length in range(1, _LONGEST_SPIKE + 1):
+        # A spike that is already known would otherwise hide its neighbour.
+        mended = np.interp(energy, energy[~spikes], signal[~spikes])
+        starts = _abrupt_runs(mended, noise, length)
+        if length > 1:
+            starts &= step[: starts.size] * length <= _WIDEST_SPIKE
+        spikes |= np.convolve(starts, np.ones(length)) > 0
+    return spikes
+
+
+def _abrupt_runs(signal: Floats, noise: Floats, length: int) -> Bools:
+    """Say of each point whether a spike of `length` points starts there."""
+    windows = sliding_window_view(np.pad(signal, 2, mode="reflect"), length + 4)
+    noise = noise[: len(windows)]
+    before, after = windows[:, 1], windows[:, -2]
+    across = np.linspace(before, after, length + 2, axis=1)[:, 1:-1]
+    run = windows[:, 2:-2] - across
+    height = np.abs(run).max(axis=1)
+    flanks = np.abs(before + after - windows[:, 0] - windows[:, -1]) / 2
+    # On a step, such as a change of grating, the ends of the run leave in opposite directions.
+    one_sided = (run.min(axis=1) > 3 * noise) | (run.max(axis=1) < -3 * noise)
+    abrupt = flanks < _FLANK_SHARE * height + 2 * noise
+    # The bend of a steep line can pass for a low, wide spike.
+    tall = height > np.maximum(_SMALLEST_SPIKE * np.sqrt(length) * noise, np.abs(after - before))
+    return one_sided & abrupt & tall
+
+
+def find_saturation(signal: Floats) -> Bools:
+    """Mark a flat top: three or more points in a row at the very highest value."""
+    top = binary_opening(signal == signal.max(), np.ones(3))
+    edges = np.abs(np.diff(signal))[top[1:] != top[:-1]]
+    # Rounding flattens a smooth maximum too, but the curve then leaves it by one digit.
+    digit = np.min(np.diff(np.unique(signal)), initial=np.inf)
+    return top & bool(edges.size and edges.max() > 5 * digit and top.mean() < 0.5)
