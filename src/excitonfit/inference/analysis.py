@@ -11,7 +11,6 @@ from excitonfit.common.version import __version__
 from excitonfit.inference import advice, checks
 from excitonfit.inference.convergence import Chain
 from excitonfit.inference.identifiability import assess, from_samples, scatter_from_samples
-from excitonfit.inference.parameters import parse_prior
 from excitonfit.inference.problem import Problem
 from excitonfit.inference.quantities import Quantity, columns
 from excitonfit.inference.record import Record, sampled_values
@@ -56,12 +55,11 @@ def posterior(
 
     scatter = {}
     if problem.free_scatter:
-        last = len(problem.parameters) - 1
+        column = samples[len(problem.parameters) - 1]
         # chi2, and what the data determine, are judged at the median scatter.
-        median = parse_prior("scatter", str(np.median(samples[last].values)), "")
-        optimum = optimise(problem.with_priors({last: median}))
-        scatter = {"scatter": scatter_from_samples(problem, samples[last])}
-        notices = [*advice.scatter_limit(scatter["scatter"], samples[last]), *notices]
+        optimum = optimise(problem.with_scatter(float(np.median(column.values))))
+        scatter = {"scatter": scatter_from_samples(problem, column)}
+        notices = [*advice.scatter_limit(scatter["scatter"], column), *notices]
     fitted = assess(optimum).quantities
     quantities = {c.name: from_samples(fitted[c.name], c) for c in samples} | scatter
     return _record(problem, optimum, quantities, chain, notices, command)

@@ -214,5 +214,6 @@ def of_convergence(optimum: Optimum, chain: Chain | None) -> Iterator[Notice]:
         unmet = "".join(f"; {shortfall}" for shortfall in chain.diagnostics.shortfalls)
         yield Notice(
             "not-converged",
-            f"The chain has not converged: it {cause}{unmet}. Do not quote these numbers. {remedy}.",
+            f"The chain has not converged: it {cause}{unmet}. "
+            f"Do not quote these numbers. {remedy}.",
         )

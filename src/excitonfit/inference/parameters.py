@@ -150,6 +150,6 @@ def unusual_r0(prior: Prior) -> Iterator[Notice]:
     if (prior.centre if prior.form == "normal" else prior.low) > _LONGEST_USUAL_R0:
         yield Notice(
             "unusual-value",
-            f"r0 is given as {prior} nm, far beyond the few nm of a monolayer. It may be in "
+            f"r0 = {prior.centre:g} nm is far beyond the few nm of a monolayer. It may be in "
             f"angstrom: {prior.centre:g} angstrom are {prior.centre / 10:g} nm.",
         )

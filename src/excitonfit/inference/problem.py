@@ -58,6 +58,11 @@ class Problem:
         changed = [replace(p, prior=priors.get(k, p.prior)) for k, p in enumerate(self.parameters)]
         return Problem(self.files, changed, self.model)
 
+    def with_scatter(self, scatter: float) -> Problem:
+        """Return this problem with its scatter fixed."""
+        fixed = Prior("fixed", scatter, 0.0, scatter, scatter, "")
+        return self.with_priors({len(self.parameters) - 1: fixed})
+
     def coordinates(self, values: Floats) -> Floats:
         """Return the points for these parameter values."""
         return np.log(values, where=self.logarithmic, out=values / self._scale)

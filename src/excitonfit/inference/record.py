@@ -19,10 +19,11 @@ _BAND_SAMPLES = 1000
 
 @dataclass(frozen=True, eq=False)
 class Record:
-    """`point` is the least-squares optimum, also for a posterior, and `factor` as in `Linearisation`.
+    """A finished run.
 
-    `model_error` is the largest departure in meV from the exact model at that point, and `command`
-    holds the words of the command that repeats the run.
+    `point` is the least-squares optimum, also for a posterior, and `factor` is as in
+    `Linearisation`. `model_error` is the largest departure in meV from the exact model at that
+    point, and `command` holds the words of the command that repeats the run.
     """
 
     problem: Problem

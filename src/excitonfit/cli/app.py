@@ -1,0 +1,68 @@
+"""The ``excitonfit`` command. Its modules import the numerical libraries only when they run."""
+
+import io
+import sys
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from excitonfit.cli import fitting, forward, peaks
+from excitonfit.common.messages import InputError
+from excitonfit.common.version import __version__
+
+
+def _epilog(examples: Sequence[str]) -> str:
+    return "\b\nExamples:\n" + "\n".join(f"  {example}" for example in examples)
+
+
+_COMMANDS = (
+    (forward.datasets, ["excitonfit datasets"]),
+    (forward.levels, forward.LEVELS_EXAMPLES),
+    (fitting.fit, fitting.FIT_EXAMPLES),
+    (fitting.sample, fitting.SAMPLE_EXAMPLES),
+    (fitting.report, fitting.REPORT_EXAMPLES),
+    (forward.simulate, forward.SIMULATE_EXAMPLES),
+    (peaks.peaks, peaks.EXAMPLES),
+)
+
+_app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    epilog=_epilog([examples[0] for _, examples in _COMMANDS]),
+)
+for _command, _examples in _COMMANDS:
+    _summary = (_command.__doc__ or "").partition("\n")[0]
+    _app.command(short_help=_summary, epilog=_epilog(_examples))(_command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"excitonfit {__version__}")
+        raise typer.Exit
+
+
+@_app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Get the reduced mass, screening length, dielectric constant and gap from exciton energies.
+
+    Exit status: 0 for a result, also with warnings; 2 for bad input; 3 if not converged.
+    """
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run the command, and turn bad input into a message and exit status 2."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a legacy code page may lack a σ
+    try:
+        _app(arguments, prog_name="excitonfit")
+    except InputError as error:
+        typer.echo(f"Error: {error}", err=True)
+        sys.exit(2)

@@ -1,0 +1,128 @@
+"""``excitonfit fit``, ``sample`` and ``report``."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import excitonfit as ef
+from excitonfit.cli import options
+from excitonfit.common.files import protect_inputs, refuse_overwrite, require_writable
+from excitonfit.reporting.folder import FILES, check_folder, new_folder
+
+FIT_EXAMPLES = [
+    "excitonfit fit liu2019-wse2",
+    "excitonfit fit peaks.csv --environment hBN --out results",
+    "excitonfit fit peaks.csv --literature WSe2 --json",
+    "excitonfit fit on-hbn.csv on-sio2.csv --kappa on-hbn=4.5+-0.2",
+]
+SAMPLE_EXAMPLES = [
+    "excitonfit sample goryca2019-mote2",
+    "excitonfit sample peaks.csv --kappa 4.5+-0.2 --seed 1 --out results",
+    "excitonfit sample sweep.csv --scatter free",
+]
+REPORT_EXAMPLES = ["excitonfit report results/result.npz --out rebuilt"]
+
+
+def fit(
+    context: typer.Context,
+    data: options.Data,
+    model: options.Model = "exact",
+    mu: options.Mu = None,
+    r0: options.R0 = None,
+    kappa: options.Kappa = None,
+    gap: options.Gap = None,
+    g: options.G = None,
+    g_per_state: options.GPerState = False,
+    environment: options.Environment = None,
+    literature: options.Literature = None,
+    scatter: options.Scatter = None,
+    share: options.Share = None,
+    unit: options.Unit = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Also write a report into this folder.")
+    ] = None,
+    force: options.Force = False,
+    as_json: options.AsJson = False,
+) -> None:
+    """Find the best fit and its errors by least squares."""
+    if out:
+        _check(out, data, force=force)
+    _finish(ef.fit(**_keywords(context)), out, force=force, as_json=as_json)
+
+
+def sample(
+    context: typer.Context,
+    data: options.Data,
+    model: options.Model = "exact",
+    mu: options.Mu = None,
+    r0: options.R0 = None,
+    kappa: options.Kappa = None,
+    gap: options.Gap = None,
+    g: options.G = None,
+    g_per_state: options.GPerState = False,
+    environment: options.Environment = None,
+    literature: options.Literature = None,
+    scatter: options.Scatter = None,
+    share: options.Share = None,
+    unit: options.Unit = None,
+    seed: options.Seed = None,
+    max_steps: Annotated[
+        int | None, typer.Option(help="Stop here even if not converged; by default 20000.")
+    ] = None,
+    out: options.Folder = None,
+    force: options.Force = False,
+    as_json: options.AsJson = False,
+) -> None:
+    """Sample the posterior, and write a report with the corner plot."""
+    name = Path(data[0]).stem
+    _check(out or new_folder(name), data, force=force)
+    result = ef.sample(**_keywords(context), progress=True)
+    # Named only now, in case another run has taken the name meanwhile.
+    _finish(result, out or new_folder(name), force=force, as_json=as_json)
+
+
+def report(
+    result: Annotated[Path, typer.Argument(help="A result.npz, or the folder that holds it.")],
+    out: options.Folder = None,
+    force: options.Force = False,
+    as_json: options.AsJson = False,
+) -> None:
+    """Rebuild the report of a saved result, without sampling and without the data file."""
+    restored = ef.load_result(result)
+    folder = out or new_folder(restored.data[0].name)
+    require_writable(folder)
+    # A result may lie in the folder of its own report: writing it again loses nothing.
+    itself = (result / "result.npz" if result.is_dir() else result).resolve()
+    targets = (folder / name for name in FILES)
+    refuse_overwrite((path for path in targets if path.resolve() != itself), force=force)
+    _finish(restored, folder, force=True, as_json=as_json)
+
+
+def _keywords(context: typer.Context) -> dict[str, Any]:
+    """Return the options that were given, as the keywords of `fit` and `sample`."""
+    given = {key: value for key, value in context.params.items() if value not in (None, ())}
+    return {key: value for key, value in given.items() if key not in ("out", "force", "as_json")}
+
+
+def _check(folder: Path, data: Iterable[str], *, force: bool) -> None:
+    protect_inputs([folder / name for name in FILES], map(Path, data))
+    check_folder(folder, force=force)
+
+
+def _finish(
+    result: "ef.Fit | ef.Posterior", folder: Path | None, *, force: bool, as_json: bool
+) -> None:
+    # Writing comes first, so that a pager that closes early cannot cost the result.
+    try:
+        page = folder and result.report(folder, force=force)
+    finally:
+        if as_json:
+            options.echo_json(result.to_dict())
+        else:
+            typer.echo(repr(result))
+    if page:
+        typer.echo(f"\nWrote {page}, with its figures and tables beside it.", err=as_json)
+    if not result.converged:
+        raise typer.Exit(3)

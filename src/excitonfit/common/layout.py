@@ -1,0 +1,37 @@
+"""Laying out plain text for a terminal."""
+
+import textwrap
+from collections.abc import Iterable, Sequence
+
+from excitonfit.common.messages import Notice
+
+_WIDTH = 100
+
+
+def printable(text: str) -> str:
+    """Replace control characters, with which users' text could break a line or drive a terminal."""
+    return "".join(character if character.isprintable() else " " for character in text)
+
+
+def paragraphs(texts: Iterable[str]) -> list[str]:
+    """Wrap and indent each text, without breaking an option or a name in two."""
+    wrapper = textwrap.TextWrapper(
+        _WIDTH,
+        initial_indent="  ",
+        subsequent_indent="    ",
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+    return [wrapper.fill(printable(text)) for text in texts]
+
+
+def warning_lines(warnings: Sequence[Notice]) -> list[str]:
+    """Return the block of warnings, which is empty if there are none."""
+    lines = paragraphs(f"[{notice.code}] {notice.message}" for notice in warnings)
+    return ["Warnings", *lines] if lines else []
+
+
+def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
+    """Lay out cells in columns."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return [printable("  " + "  ".join(map(str.ljust, row, widths))).rstrip() for row in rows]
