@@ -71,6 +71,7 @@ REFUSED = [
     ("state,pol,E\n1s,RCP,1.723", "Write sigma+ or sigma-"),
     ("state,pol,E\n1s,σ-,1.723\n2s,–,1.853", "line 3: the polarization"),
     ("B 1s 2s 3s\n0 1723 1875\n30 1724 1858 1880", "line 2: there are 3 cells for 4 columns"),
+    ("B   1s    2s σ+ 2s σ-\n0   1723  1853\n9        1852  1854", "Write -- in each"),
     ("B 1s 2s 3s\n0 1723 1875\n3 1724 1876", "Write -- in each empty cell"),
     ("nm,counts\n" + "".join(f"{700 + i},5\n" for i in range(20)), "'excitonfit peaks'"),
     ("".join(f"1.{700 + i} 5\n" for i in range(20)), "'excitonfit peaks'"),

@@ -71,6 +71,12 @@ def test_errors_find_their_columns(read, heading, cells, errors):
 def test_blank_separated_rows_may_end_early(read):
     data = read("B 1s 2s 3s\n0 1723 1853\n30 1724 1858 1893\n")
     assert [row.state for row in data.rows if row.field == 0] == ["1s", "2s"]
+    assert "line 2: the last columns were taken for the empty ones" in data.warnings[0].message
+
+
+def test_a_leading_polarization_does_not_attach_to_the_state_before_it(read):
+    data = read("B 1s σ+ 2s σ- 2s 3s\n10 1723 1852 1855 1878\n")
+    assert [(row.n, row.polarization) for row in data.rows] == [(1, 0), (2, 1), (2, -1), (3, 0)]
 
 
 def test_an_empty_polarization_is_the_average_and_leading_empty_fields_are_zero(read):

@@ -216,6 +216,13 @@ def test_a_point_with_a_gap_is_left_out_and_named(read, line):
     assert "line 3" in next(w.message for w in spectrum.warnings if w.code == "skipped-line")
 
 
+@pytest.mark.parametrize("line", [",5", "n/a,5"])
+def test_a_first_point_with_a_gap_is_not_taken_for_a_heading(read, line):
+    spectrum = read(f"nm,counts\n{line}\n{BODY}")
+    assert_clean(spectrum)
+    assert codes(spectrum) == {"skipped-line"}
+
+
 def test_stitched_windows_are_not_interleaved(read):
     second = lines("{x},5", [702.3 + 0.25 * step for step in range(12)])
     spectrum = read("nm,counts\n" + BODY + second)

@@ -19,11 +19,23 @@ def group_heading(line: Line, width: int) -> list[str]:
         return cells
     marker = COMMENT_MARKER.match(line.text)
     spaced = re.split(r"\s{2,}|\t", line.text[marker.end() if marker else 0 :].strip())
-    if len(spaced) == width:
+    # Headings that fill their columns run into each other, and then name several states.
+    run_on = any(label.state and label.role == "other" for label in map(parse_label, spaced))
+    if len(spaced) == width and not run_on:
         return spaced
-    # In "σ+ 1s σ- 1s" each polarization goes with what follows it.
-    parts = (label for label in map(parse_label, cells) if label.state or label.polarization)
-    leading = _is_hand(next(parts, Label())) and not _is_hand(parse_label(cells[-1]))
+    # A polarization may follow its state or lead it; the wrong reading leaves some unpaired.
+    return min((_joined(cells, width, leading=leading) for leading in (False, True)), key=_unpaired)
+
+
+def _unpaired(cells: list[str]) -> int:
+    labels = [label for label in map(parse_label, cells) if label.polarization]
+    keys = {(label.state, label.field, label.polarization) for label in labels}
+    alone = sum((state, field, -hand) not in keys for state, field, hand in keys)
+    return alone + len(labels) - len(keys) + 2 * sum(map(_is_hand, labels))
+
+
+def _joined(words: list[str], width: int, *, leading: bool) -> list[str]:
+    cells = list(words)
     for rank in range(5):
         # The first two ranks are joins that are right whatever the width.
         index = len(cells) - 1
@@ -59,20 +71,29 @@ def align_rows(sheet: Sheet, rows: Sequence[Line], heading: Line | None, width: 
     """Give each row `width` cells where that can be done safely, and refuse where it cannot."""
     rows = [_shortened(row, width) for row in rows]
     nearest = next((row for row in rows if len(row.cells) == width), None)
-    aligned = []
+    aligned, ending_early = [], []
+    hands = heading and any(parse_label(cell).polarization for cell in heading.cells)
     for row in rows:
         if len(row.cells) == width:
             nearest = row
         elif len(row.cells) < width:
-            cells = _by_position(row, nearest or heading, width) or _by_value(row, nearest)
+            cells = _by_position(row, nearest or heading, width)
+            # The two polarizations of a state lie too close to be told apart by their values.
+            cells = cells or (None if hands else _by_value(row, nearest))
             if cells is None:
                 raise sheet.error(
                     row.place,
                     f"there are {len(row.cells)} cells for {width} columns, and blanks do not show "
                     "which are empty. Write -- in each empty cell, or separate cells with commas.",
                 )
+            ending_early += [row.place] * all(cells[: len(row.cells)])
             row = row._replace(cells=cells)
         aligned.append(row)
+    sheet.note(
+        "assumed-columns",
+        ending_early,
+        "the last columns were taken for the empty ones. If others are, write -- in them.",
+    )
     return aligned
 
 
@@ -96,7 +117,7 @@ def _shortened(row: Line, width: int) -> Line:
 
 
 def _by_position(row: Line, model: Line | None, width: int) -> list[str] | None:
-    """Place the cells by counting single blanks, or under those of a full line."""
+    """Place the cells by counting single blanks, or flush with those of a full line."""
     if model is None:
         return None
     if "  " not in model.text:
@@ -110,14 +131,12 @@ def _by_position(row: Line, model: Line | None, width: int) -> list[str] | None:
     cells = [""] * width
     for cell, (start, end) in zip(row.cells, spans, strict=True):
         under = [
-            index for index, (left, right) in enumerate(columns) if start < right and left < end
+            index for index, (left, right) in enumerate(columns) if start == left or end == right
         ]
         if len(under) != 1 or cells[under[0]]:
             return None
         cells[under[0]] = cell
-    # Evenly spaced cells line up with the first columns whether or not they belong there.
-    gapless = all(cells[: len(spans)])
-    return None if gapless and any(map(is_number, model.cells)) else cells
+    return cells
 
 
 def _spans(line: Line) -> list[tuple[int, int]]:

@@ -20,6 +20,7 @@ from excitonfit.data.reader.sheet import (
     is_number,
     quoted,
 )
+from excitonfit.data.units import FIELD
 
 FEWEST_POINTS = 8
 NO_SIGNAL = "there is an axis but no signal. Add a column for it."
@@ -96,13 +97,22 @@ def find_block(sheet: Sheet) -> Block:
     used = {line.place for line in headings}
     outside = [line for line in lines[:start] + lines[end:] if line.place not in used]
     comments = [line for line in sheet.lines if line.comment and line.place not in used]
+    strays = outside + comments + _mistaken_for_headings(headings, columns[0])
     sheet.note(
         "skipped-line",
-        (line.place for line in outside + comments if _resembles_row(line, width)),
+        (line.place for line in strays if _resembles_row(line, width)),
         "these numbers stand apart from the spectrum and were not read.",
     )
     marks = decimal_marks("\n".join(cell for row in sample for cell in row.cells))
     return Block(sheet, rows, columns, headings, outside + comments, "".join(marks))
+
+
+def _mistaken_for_headings(headings: list[Line], axis: int) -> list[Line]:
+    """Numbers with no axis value beside them are a row with a gap, unless they are fields."""
+    labels = (parse_label(cell) for line in headings for cell in line.cells)
+    if any(label.role == "field" or label.unit in FIELD for label in labels):
+        return []
+    return [line for line in headings if is_missing(line.cell(axis))]
 
 
 def _extent(sheet: Sheet, lines: list[Line]) -> tuple[int, int]:
@@ -156,7 +166,9 @@ def _resembles_row(line: Line, width: int) -> bool:
     if len(line.cells) != width or cells[0].endswith((":", "=")):
         return False
     numbers = sum(map(_is_bare_number, cells))
-    return 2 * numbers >= len(cells) and (numbers > 1 or bool(re.search(r"\d|^$", cells[0])))
+    return 2 * numbers >= len(cells) and (
+        numbers > 1 or is_missing(cells[0]) or bool(re.search(r"\d", cells[0]))
+    )
 
 
 def _check_widths(sheet: Sheet, rows: list[Line]) -> None:
