@@ -12,13 +12,13 @@ class Published:
     r0: float
     kappa: float
     origin: str
-    mu_error: float | None = None
     r0_error: float | None = None
+    assumed_mu_error: float | None = None
 
     def priors(self) -> dict[str, str]:
         """Return normal priors for mu and r0, assumed 10 % wide where no error is known."""
         return {
-            "mu": f"{self.mu}+-{self.mu_error or self.mu / 10:g}",
+            "mu": f"{self.mu}+-{self.assumed_mu_error or self.mu / 10:g}",
             "r0": f"{self.r0}+-{self.r0_error or self.r0 / 10:g}",
         }
 
@@ -33,7 +33,7 @@ LITERATURE = {
         Published("WS2", 0.175, 3.76, 4.16, _LY),
         Published("MoSe2", 0.35, 3.9, 4.4, _GORYCA),
         Published("MoS2", 0.275, 3.4, 4.45, _GORYCA),
-        Published("MoTe2", 0.36, 6.4, 4.4, _GORYCA, mu_error=0.04, r0_error=0.3),
+        Published("MoTe2", 0.36, 6.4, 4.4, _GORYCA, r0_error=0.3, assumed_mu_error=0.04),
     )
 }
 _FOR_COMPARISON = (Published("MoTe2", 0.37, 6.1, 4.3, "Dinh et al. 2024"),)

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
+from typing import TypeAlias
 
 import pandas as pd
 
@@ -22,7 +23,7 @@ from excitonfit.inference.options import Setting, read_options
 from excitonfit.inference.problem import Problem
 from excitonfit.inference.results import Fit, Posterior
 
-Source = PathLike | pd.DataFrame | Measurements | HasMeasurements
+Source: TypeAlias = PathLike | pd.DataFrame | Measurements | HasMeasurements
 
 _MAX_STEPS = 20_000
 

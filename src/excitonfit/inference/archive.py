@@ -132,7 +132,7 @@ def _record(description: dict[str, Any], arrays: dict[str, Floats]) -> Record:
         for file in description["data"]
     ]
     parameters = [
-        Parameter(**frozen(entry) | {"prior": Prior(**entry["prior"])})
+        Parameter(**frozen(entry | {"prior": Prior(**entry["prior"])}))
         for entry in description["parameters"]
     ]
     problem = Problem(files, parameters, description["model"])

@@ -176,7 +176,7 @@ def _at_bound(parameter: Parameter, side: int, what: str) -> Notice:
 def model_departure(problem: Problem, point: Floats) -> tuple[float, int]:
     """Return the largest distance in meV of a measured level from the exact one, and its state."""
     values = problem.values(point)
-    departures = []
+    departures: list[tuple[float, int]] = []
     for k, parameter in enumerate(problem.parameters):
         if parameter.kind == "kappa":
             n = np.array(states_of(problem, parameter.files)[0])

@@ -30,7 +30,7 @@ class Mixture:
         reach = np.minimum(np.resize(_REACHES, len(anchors))[:, None], (high - low) / 2)
         # QR of the Jacobian is the Cholesky factor of the precision, without squaring its range.
         stacked = np.hstack([jacobian, np.eye(len(low)) / reach[:, None]])
-        self._whiten = np.linalg.qr(stacked, mode="r")
+        self._whiten = np.asarray(np.linalg.qr(stacked, mode="r"))
         self._colour = np.linalg.inv(self._whiten)
         self._log_height = np.linalg.slogdet(self._whiten)[1]
 

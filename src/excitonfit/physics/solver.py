@@ -62,7 +62,7 @@ def _extent(alpha: float, gamma: float, count: int) -> tuple[float, float]:
 
     def level(n: int) -> float:
         def excess(energy: float) -> float:
-            return np.sqrt(np.maximum(energy - well, 0)) @ width - np.pi * (n - 0.5)
+            return float(np.sqrt(np.maximum(energy - well, 0)) @ width) - np.pi * (n - 0.5)
 
         return brentq(excess, well[0], 4 * n * gamma, xtol=1e-12, rtol=1e-4)
 

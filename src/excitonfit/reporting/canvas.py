@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, Literal
 
 import matplotlib as mpl
 import matplotlib.style
@@ -61,7 +61,9 @@ class Canvas(Figure):
         return render(self, "png", dpi=130)
 
 
-def new_figure(width: float, height: float, *, layout: str | None = "constrained") -> Figure:
+def new_figure(
+    width: float, height: float, *, layout: Literal["constrained"] | None = "constrained"
+) -> Figure:
     """Return an empty figure of this size in inches. Call it under `house_style`."""
     figure = Canvas(figsize=(width, height), layout=layout)
     FigureCanvasAgg(figure)

@@ -1,6 +1,7 @@
 """The data against the model: a ladder at zero field, a fan in a field, and their residuals."""
 
 from collections.abc import Callable, Iterator, Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -43,7 +44,7 @@ def fit_plot(record: Record) -> Figure:
         top.set_title(file_name(file.name) + " (simulated)" * simulated)
         top.set_ylabel(panel.label)
         top.tick_params(labelbottom=False)
-        corner = "lower right" if draw is _ladder else "best"
+        corner: Any = "lower right" if draw is _ladder else "best"
         top.legend(handles=handles, loc=corner, handlelength=1.5, labelspacing=0.3)
     return figure
 
@@ -69,12 +70,19 @@ def _ladder(panel: Panel, top: Axes, bottom: Axes) -> list[Line2D | Patch]:
         _shade(top, [n - 0.35, n + 0.35], levels, colour)
         top.plot([n - 0.35, n + 0.35], [levels[2]] * 2, color=colour)
         if n in predicted:
-            below = {"xytext": (0, -3), "textcoords": "offset points", "va": "top", "ha": "center"}
             entry = predicted[n]
             text = "−" * (panel.kind == "binding") + entry.value
             if error := entry.quantity.error:
                 text += f"\n± {entry.number(error)}"
-            top.annotate(text, (n, levels[0]), size=6, **below)
+            top.annotate(
+                text,
+                (n, levels[0]),
+                (0, -3),
+                textcoords="offset points",
+                size=6,
+                va="top",
+                ha="center",
+            )
 
     rows = [residual.row for residual in panel.residuals]
     x = np.array([row.n for row in rows], dtype=float)
@@ -102,8 +110,9 @@ def _ladder(panel: Panel, top: Axes, bottom: Axes) -> list[Line2D | Patch]:
     if panel.kind == "diamagnetic":
         top.set_yscale("log")
     elif panel.kind == "peak" and (gap := panel.quantity("gap")):
-        style = {"color": canvas.GREY, "linestyle": ":", "label": "gap"}
-        handles.append(top.axhline(gap.quantity.value or 0.0, **style))
+        handles.append(
+            top.axhline(gap.quantity.value or 0.0, color=canvas.GREY, ls=":", label="gap")
+        )
     return handles
 
 
@@ -127,10 +136,14 @@ def _fan(panel: Panel, top: Axes, bottom: Axes) -> list[Line2D | Patch]:
             chosen = (n == state) & (
                 (hand == polarization) | ((field == 0) & ~np.isin(hand, hands))
             )
-            style = {"fmt": _MARKERS[polarization][0], "color": colour, "elinewidth": 0.5}
+            style: dict[str, Any] = {
+                "fmt": _MARKERS[polarization][0],
+                "color": colour,
+                "elinewidth": 0.5,
+            }
             for axes, y in ((top, position), (bottom, misfit)):
                 axes.errorbar(field[chosen], y[chosen], error[chosen], markersize=2.5, **style)
-        side = {"xytext": (4, 0), "textcoords": "offset points", "va": "center"}
+        side: dict[str, Any] = {"xytext": (4, 0), "textcoords": "offset points", "va": "center"}
         top.annotate(f"{state}s", (fields[-1], band[2, -1]), color=colour, size=7, **side)
     span = np.ptp(fields)
     top.set_xlim(fields[0] - 0.03 * span, fields[-1] + 0.1 * span)

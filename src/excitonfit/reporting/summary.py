@@ -39,7 +39,7 @@ class Summary:
     def _published(self, parameter: Parameter) -> Iterator[tuple[float, float | None, str]]:
         if parameter.kind in ("mu", "r0", "kappa"):
             for entry in self.published:
-                error = getattr(entry, f"{parameter.kind}_error", None)
+                error = entry.r0_error if parameter.kind == "r0" else None
                 origin = entry.origin + ", in hBN" * (parameter.kind == "kappa")
                 yield getattr(entry, parameter.kind), error, origin
 
@@ -130,7 +130,7 @@ class Summary:
                 if chain or not key.startswith("interval")
             }
 
-        summary = {
+        summary: dict[str, Any] = {
             "format": _FORMAT,
             "method": "posterior" if chain else "least-squares",
             "model": record.problem.model,
