@@ -154,7 +154,7 @@ def _record(description: dict[str, Any], arrays: dict[str, Floats]) -> Record:
 
     names = [column.name for column in columns(problem, problem.values(record.point[None]))]
     if (
-        not record.quantities.keys() <= set(names)
+        not {p.name for p in parameters} <= record.quantities.keys() <= set(names)
         or len(record.factor) != len(parameters)
         or (chain and chain.points.shape[3:] != (problem.free.sum(),))
         or not all(np.isfinite(array).all() for array in arrays.values())
