@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 from numpy.typing import NDArray
 
 from excitonfit.inference.parameters import Parameter
@@ -55,7 +55,6 @@ def corner_plot(record: Record) -> Figure:
         fill_contours=True,
         contourf_kwargs={"colors": _SHADES},
         contour_kwargs={"linewidths": 0.6},
-        max_n_ticks=3,
         quiet=True,
     )
     for i, (parameter, entry) in enumerate(zip(parameters, entries, strict=True)):
@@ -100,16 +99,24 @@ def _published(row: list[Axes], entries: list[Entry], i: int) -> None:
 
 
 def _label(axes: NDArray[Any], i: int, text: str, scale: str) -> None:
-    """Label parameter `i` along the bottom and the left, and give a log axis plain numbers."""
+    """Give parameter `i` its ticks on every panel, and its label along the bottom and the left."""
+    along = [panel.xaxis for panel in axes[i:, i]] + [panel.yaxis for panel in axes[i, :i]]
+    low, high = axes[i, i].get_xlim()
+    if scale == "log":
+        ticks = LogLocator(subs=(1,) if high > 100 * low else (1, 3)).tick_values(low, high)
+        places = np.log(np.divide(ticks, low)) / np.log(high / low)
+    else:
+        ticks = MaxNLocator(4, steps=[1, 2, 4, 5, 10], min_n_ticks=3).tick_values(low, high)
+        places = np.subtract(ticks, low) / (high - low)
+    # A number at the edge of a panel would run into its neighbour's.
+    inside = np.extract(abs(places - 0.5) < 0.42, ticks)
+    for axis in along:
+        axis.set_ticks(inside)
+        axis.set_minor_locator(NullLocator())
     for axis in [axes[-1, i].xaxis] + [axes[i, 0].yaxis] * (i > 0):
         axis.set_label_text(text, size=6.5 if "\n" in text else 8)
         if scale == "log":
             axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-    if scale == "log":
-        for axis in [panel.xaxis for panel in axes[i:, i]] + [panel.yaxis for panel in axes[i, :i]]:
-            low, high = axis.get_view_interval()
-            axis.set_major_locator(LogLocator(subs=(1,) if high > 100 * low else (1, 3)))
-            axis.set_minor_locator(NullLocator())
 
 
 def _legend(figure: Figure, summary: Summary, parameters: list[Parameter]) -> None:
