@@ -78,7 +78,8 @@ class Stack:
             excitons = sum(line.susceptibility(energy) for line in resonances)
             admittance = admittance - 1j * (background + excitons)
         admittance = through(admittance, 2.15, self.top)
-        return np.abs((1 - admittance) / (1 + admittance)) ** 2
+        # Stray light and the spread of angles keep a real stack from ever being quite black.
+        return np.abs((1 - admittance) / (1 + admittance)) ** 2 + 0.005
 
     def contrast(self, energy, resonances):
         """Return R/R0 - 1."""

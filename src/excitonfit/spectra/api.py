@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING
 
 from excitonfit.common.files import PathLike
 from excitonfit.common.messages import InputError, Notice, listing
+from excitonfit.spectra.background import has_dips
 from excitonfit.spectra.lineshapes import SHAPES
 from excitonfit.spectra.options import choice, energy_window, named_energies
 from excitonfit.spectra.peak import Peak
 from excitonfit.spectra.preparation import prepare
 from excitonfit.spectra.reading import read_spectrum
 from excitonfit.spectra.result import SpectrumFit
-from excitonfit.spectra.search import has_dips
 from excitonfit.spectra.spectrum import Spectrum
 from excitonfit.spectra.trace import Trace
 from excitonfit.spectra.tracking import follow
@@ -125,7 +125,7 @@ def _read_reference(
 def _not_found(n: int, energy: float, trace: Trace) -> Notice:
     first, last = trace.energy[[0, -1]]
     reason = (
-        "no line there stands out of the noise and the background. Check the energy in the plot"
+        "no line there stands out of the noise and fits the series. Check the plot"
         if first <= energy <= last
         else f"the data run from {first:.0f} to {last:.0f} meV. Check the energy and its unit"
     )

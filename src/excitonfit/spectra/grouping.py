@@ -10,7 +10,7 @@ from excitonfit.spectra.model import Model, separation
 
 
 def features_of(model: Model, expected: Sequence[float] = ()) -> list[Feature]:
-    """Group the components of `model`, in rising energy. States are `expected` at these energies."""
+    """Group the components of `model`, in rising energy, given where states are `expected`."""
     groups: list[list[Line]] = []
     main = max(model.lines, key=lambda line: line.sharpness, default=None)
     for line in sorted(model.lines, key=lambda line: -line.height):
@@ -24,20 +24,26 @@ def features_of(model: Model, expected: Sequence[float] = ()) -> list[Feature]:
             min(owners, key=lambda group: abs(group[0].energy - line.energy)).append(line)
         else:
             groups.append([line])
-    features = [Feature(model, seed, tuple(satellites)) for seed, *satellites in groups]
-    return sorted(features, key=lambda feature: feature.seed.energy)
+    groups.sort(key=lambda group: group[0].energy)
+    seeds = [group[0] for group in groups]
+    return [
+        Feature(model, seed, tuple(satellites), tuple(one for one in seeds if one is not seed))
+        for seed, *satellites in groups
+    ]
 
 
 def _corrects(line: Line, stronger: Line, *, is_main: bool) -> bool:
     """Say whether `line` may be no more than a departure of `stronger` from the ideal shape."""
     # A line on a very different scale is its own thing, as 2s is on top of the B exciton. Only the
     # main line is measured so well that its misfit has fine structure.
-    if not (0 if is_main else 1 / 3) < line.width / stronger.width < 3:
+    if not (0 if is_main else 1 / 2) < line.width / stronger.width < 3:
         return False
     distance = abs(line.energy - stronger.energy)
     wing = stronger.height / (1 + (2 * distance / stronger.width) ** 2)
     # Closer than this, two equal lines have no dip between them.
     unresolved = separation(line, stronger) < 0.4
+    # No complex is bound by under 10 meV, so these are patches of the sample that differ a little.
+    unresolved |= is_main and distance < 10 and separation(line, stronger) < 0.8
     return unresolved or (distance < 3 * stronger.width and line.height < wing)
 
 

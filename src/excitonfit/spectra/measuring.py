@@ -8,17 +8,18 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from numpy.polynomial.legendre import legvander
 
 from excitonfit.common.arrays import Floats
+from excitonfit.spectra.background import polynomials
 from excitonfit.spectra.lineshapes import Line
+from excitonfit.spectra.matching import surroundings
 from excitonfit.spectra.model import NARROWEST, Model, fit_lines, line_columns, project_out
 from excitonfit.spectra.noise import excess, misfit, response
-from excitonfit.spectra.search import SHAPE_TOLERANCE, surroundings
+from excitonfit.spectra.search import SHAPE_TOLERANCE
 
 # The window, in widths on each side of the line, and the degree of the background in it.
 _NARROW, _REACH, _WIDE = 2.0, 4.0, 7.0
-_DEGREE, _OTHER_DEGREES = 2, (1, 4)
+_DEGREE = 2
 # Points on each side, so that a window on a coarse grid has more points than parameters.
 _FEWEST_POINTS = 10
 # In meV. The radiative half width of a monolayer is 1 to 2 meV, and a mirror shifts the line by
@@ -28,15 +29,21 @@ _LARGEST_RADIATIVE_SHIFT = 0.6
 _FAINT = 10.0
 # In meV. Over this distance the stack turns the phase by little.
 _SAME_PHASE = 40.0
+# In meV. A broader line can hide a trion or a phonon sideband, which no refit would reveal.
+_HIDING_WIDTH = 20.0
 
 
 @dataclass(frozen=True, eq=False)
 class Feature:
-    """One line of a spectrum's `model`, with the `satellites` that only correct its shape."""
+    """One line of a spectrum's `model`, with the `satellites` that only correct its shape.
+
+    `neighbours` are the seeds of all the other features.
+    """
 
     model: Model
     seed: Line
     satellites: tuple[Line, ...]
+    neighbours: tuple[Line, ...]
 
     @cached_property
     def fit(self) -> Model:
@@ -84,8 +91,10 @@ class Feature:
         return {
             "noise": self._noise_error(),
             "window": self._spread([self._fit(reach=_NARROW, raw=True), self._fit(reach=_WIDE)]),
-            "background": self._spread([self._fit(degree=degree) for degree in _OTHER_DEGREES]),
-            "shape": self._spread(self._other_shapes()),
+            "background": self._spread(
+                [self._fit(degree=1), self._fit(degree=4), self._fit(degree=3, raw=True)]
+            ),
+            "shape": self._shape_error(),
             "phase": self._spread([self.fit]),
             "radiative": self._radiative_error(),
         }
@@ -94,6 +103,11 @@ class Feature:
     def error(self) -> float:
         """The standard error of the energy, in meV."""
         return math.hypot(*self.budget.values())
+
+    @property
+    def is_located(self) -> bool:
+        """Whether the line stays in one place from fit to fit, as a bump of noise does not."""
+        return self.error < self.line.width / 2
 
     def _fit(
         self,
@@ -108,22 +122,23 @@ class Feature:
     ) -> Model:
         """Fit the line and its close neighbours, with the rest of the model taken off the data.
 
-        A `raw` fit leaves the background in, and so does not depend on how it was drawn.
+        A `raw` fit leaves the background and the broad lines in, as a fit by hand would.
         """
         whole, seed = self.model.trace, self.seed
         half = max(reach * seed.width, _FEWEST_POINTS * whole.step(seed.energy))
         points = slice(whole.index(seed.energy - half), whole.index(seed.energy + half) + 1)
         trace = whole.part(points)
         others = [line for line in self.model.lines if line not in (seed, *self.satellites)]
-        others.sort(key=lambda line: abs(line.energy - seed.energy))
         # A neighbour is free if the window shows enough of it, and has the points to spare.
         close = [
             line
-            for line in others
+            for line in sorted(self.neighbours, key=lambda line: abs(line.energy - seed.energy))
             if abs(line.energy - seed.energy) + line.width / 2 < half and line.width < half
         ]
         free = [seed, *satellites, *close][: min(max(trace.energy.size // 10, 1), 5)]
-        rest = sum(line.signal(trace.energy) for line in others if line not in free)
+        broadest = 2.5 * seed.width if raw else math.inf
+        held = [line for line in others if line not in free and line.width < broadest]
+        rest = sum(line.signal(trace.energy) for line in held)
         trace = replace(
             trace,
             signal=trace.signal - rest - (0 if raw else self.model.background[points]),
@@ -132,16 +147,17 @@ class Feature:
             phased=rotation is None and (trace.phased or skewed),
             rotation=rotation or 1,
         )
-        return fit_lines(trace, _polynomials(trace.energy, degree), free)
+        return fit_lines(trace, polynomials(trace, degree), free, local=True)
 
-    def _other_shapes(self) -> list[Model]:
+    def _shape_error(self) -> float:
         trace = self.model.trace
         fits = [self._fit(shape="lorentzian" if trace.shape == "voigt" else "voigt")]
         if not trace.phased:
             fits.append(self._fit(skewed=True))
-        if self.satellites:
-            fits.append(self._fit(satellites=self.satellites))
-        return fits
+        # Satellites show that the line is lopsided or double, so their effect counts in full.
+        lopsided = self._spread([self._fit(satellites=self.satellites)]) if self.satellites else 0
+        hidden = 0.05 * max(self.line.width - _HIDING_WIDTH, 0)
+        return math.hypot(self._spread(fits), lopsided, hidden)
 
     def _spread(self, fits: Sequence[Model]) -> float:
         shifts = [fit.lines[0].energy - self._plain.lines[0].energy for fit in fits]
@@ -156,7 +172,7 @@ class Feature:
         """Return all that the background and the neighbouring `lines` can do to the signal."""
         trace = self._plain.trace
         neighbours = [part for line in lines for part in line_columns(trace, line)]
-        return np.vstack([_polynomials(trace.energy, _DEGREE) / trace.noise, *neighbours])
+        return np.vstack([polynomials(trace, _DEGREE) / trace.noise, *neighbours])
 
     def _excess(self, pattern: Floats) -> float:
         """Compare with white noise what `pattern` picks up when it is laid beside the line."""
@@ -182,7 +198,3 @@ class Feature:
             return 0.0
         main = max(self.model.lines, key=lambda line: line.sharpness)
         return min(0.1 * main.width, _LARGEST_RADIATIVE_SHIFT) * min(self.seed.area / main.area, 1)
-
-
-def _polynomials(energy: Floats, degree: int) -> Floats:
-    return legvander(2 * (energy - energy[0]) / (energy[-1] - energy[0]) - 1, degree).T

@@ -80,14 +80,20 @@ def _orthonormal(rows: Floats) -> Floats:
 
 
 def fit_lines(
-    trace: Trace, background: Floats, free: Sequence[Line], held: Sequence[Line] = ()
+    trace: Trace,
+    background: Floats,
+    free: Sequence[Line],
+    held: Sequence[Line] = (),
+    *,
+    local: bool = False,
 ) -> Model:
     """Fit the `free` lines, the amplitudes of the `held` ones, and the rows of `background`.
 
-    The model lists the free lines first, in the order given.
+    The model lists the free lines first, in the order given. A `local` fit is about its first line,
+    and the others move only a little, so that none can take its place.
     """
     fixed = np.vstack([background / trace.noise, *(line_columns(trace, one)[0] for one in held)])
-    lines = [*(_Projection(trace, fixed, free).minimize() if free else ()), *held]
+    lines = [*(_Projection(trace, fixed, free).minimize(local=local) if free else ()), *held]
     design = np.vstack([background / trace.noise, *(line_columns(trace, one)[0] for one in lines)])
     target = trace.signal / trace.noise
     weights = np.linalg.lstsq(design.T, target, rcond=1e-10)[0]
@@ -105,6 +111,24 @@ def _amplitudes(trace: Trace, weights: Floats) -> list[complex]:
     return (weights * complex(trace.rotation)).tolist()
 
 
+def _ranges(
+    trace: Trace, line: Line, shift: float, stretch: float
+) -> dict[str, tuple[float, float, float]]:
+    """Return starts and bounds that let `line` move by `shift` widths, and `stretch` in width."""
+    first, last = trace.energy[[0, -1]]
+    narrowest = NARROWEST * trace.step(line.energy)
+    broadest = max(min(BROADEST, last - first), 2 * narrowest)
+    width = min(max(line.width, narrowest), broadest)
+    centre = min(max(line.energy, first), last)
+    ranges = {
+        "energy": (centre, max(centre - shift * width, first), min(centre + shift * width, last)),
+        "width": (width, max(width / stretch, narrowest), min(width * stretch, broadest)),
+    }
+    if trace.shape == "voigt":
+        ranges["share"] = (line.lorentzian, 0.0, _MOST_LORENTZIAN)
+    return ranges
+
+
 class _Projection:
     """The residual and its Jacobian, with the linear parameters at their best."""
 
@@ -116,10 +140,12 @@ class _Projection:
         self.best: tuple[float, Sequence[Line]] = (math.inf, start)
         self.latest: tuple[list[float], Floats, Floats] = ([], np.empty(0), np.empty(0))
 
-    def minimize(self) -> Sequence[Line]:
+    def minimize(self, *, local: bool) -> Sequence[Line]:
         """Return the best lines that lmfit came across."""
         minimizer = lmfit.Minimizer(
-            lambda parameters: self._evaluate(parameters)[0], self._parameters(), scale_covar=False
+            lambda parameters: self._evaluate(parameters)[0],
+            self._parameters(local=local),
+            scale_covar=False,
         )
         minimizer.leastsq(
             Dfun=lambda parameters: self._evaluate(parameters)[1],
@@ -133,25 +159,10 @@ class _Projection:
         )
         return self.best[1]
 
-    def _parameters(self) -> lmfit.Parameters:
-        first, last = self.trace.energy[[0, -1]]
+    def _parameters(self, *, local: bool) -> lmfit.Parameters:
         parameters = lmfit.Parameters()
         for index, line in enumerate(self.start):
-            narrowest = NARROWEST * self.trace.step(line.energy)
-            broadest = max(min(BROADEST, last - first), 2 * narrowest)
-            width = min(max(line.width, narrowest), broadest)
-            centre = min(max(line.energy, first), last)
-            # A line stays near its start, so that it cannot trade places with a neighbour.
-            ranges = {
-                "energy": (
-                    centre,
-                    max(centre - 1.5 * width, first),
-                    min(centre + 1.5 * width, last),
-                ),
-                "width": (width, max(width / 4, narrowest), min(4 * width, broadest)),
-            }
-            if self.trace.shape == "voigt":
-                ranges["share"] = (line.lorentzian, 0.0, _MOST_LORENTZIAN)
+            ranges = _ranges(self.trace, line, *((0.3, 1.6) if local and index else (1.5, 4)))
             for name, (value, low, high) in ranges.items():
                 # On a bound lmfit's transformation has no slope, and the value would stay there.
                 margin = 0.02 * (high - low)
@@ -180,7 +191,7 @@ class _Projection:
         gram = design @ design.T
         # A little damping keeps two lines that meet from cancelling with huge amplitudes.
         gram += np.diag(1e-10 * np.diag(gram) + 1e-100)
-        weights: Floats = np.linalg.solve(gram, design @ self.target)
+        weights = np.asarray(np.linalg.solve(gram, design @ self.target), dtype=float)
         residual = weights @ design - self.target
         slopes = [
             (amplitude * slope[: table.shape[1]]).real

@@ -30,19 +30,20 @@ def name_series(features: Sequence[Feature], near: Mapping[int, float]) -> Serie
             if abs(one.line.energy - energy) <= _FURTHEST + one.line.width / 8
             and min(near, key=lambda m: abs(near[m] - one.line.energy)) == n
             and one.significance >= AT_ONE_PLACE
-            and not _is_background(one, series.states)
-            and not is_clutter(one, features, above=series.states.get(1))
+            and _has_width_of(one, series.states)
+            and not is_clutter(one, n, features, series.states.get(1))
         ]
         if nearby:
             series.states[n] = _meant(nearby, energy)
-    series.notices += _objections(series.states)
+    if {1, 2} <= series.states.keys():
+        _check_second_state(series, near[2])
     return series
 
 
-def _is_background(feature: Feature, below: Mapping[int, Feature]) -> bool:
-    """The states of a series have much the same width, unlike the B exciton or the band edge."""
+def _has_width_of(feature: Feature, below: Mapping[int, Feature]) -> bool:
+    """The states of a series have much the same width, unlike a B exciton or a bump of noise."""
     widths = [one.line.width for one in below.values()]
-    return bool(widths) and feature.line.width > max(4 * max(widths), 25)
+    return not widths or min(widths) / 5 < feature.line.width < max(4 * max(widths), 25)
 
 
 def _meant(features: Sequence[Feature], energy: float) -> Feature:
@@ -54,13 +55,15 @@ def _meant(features: Sequence[Feature], energy: float) -> Feature:
     return max(features, key=odds)
 
 
-def _objections(states: Mapping[int, Feature]) -> list[Notice]:
-    """Say so if the named states do not look like a Rydberg series."""
-    reason = unlike_2s(states[2], states[1]) if {1, 2} <= states.keys() else ""
-    if not reason:
-        return []
-    message = (
-        f"The line at {states[2].line.energy:.1f} meV is in the table as 2s because you named it, "
-        f"but {reason}. Check the plot."
-    )
-    return [Notice("implausible-series", message)]
+def _check_second_state(series: Series, given: float) -> None:
+    """Keep a line that does not look like 2s only if it is plainly the one that was named."""
+    second = series.states[2]
+    reason = unlike_2s(second, series.states[1])
+    if reason and abs(second.line.energy - given) > 1.5 * _USUAL:
+        series.doubt(2, series.states.pop(2), reason)
+    elif reason:
+        message = (
+            f"The line at {second.line.energy:.1f} meV is in the table as 2s because you named "
+            f"it, but {reason}. Check the plot."
+        )
+        series.notices.append(Notice("implausible-series", message))

@@ -27,12 +27,13 @@ def point_noise(signal: Floats, *, counted: bool) -> Floats:
     # Smoothed noise hides from close neighbours, so move them apart until it stops growing.
     while 2 * lag <= min(_LONGEST_LAG, signal.size / 100):
         wider = _roughness(signal, 2 * lag)
-        if np.median(wider) < 1.4 * np.median(roughness):
+        if np.median(wider) <= 1.4 * np.median(roughness):
             break
         lag, roughness = 2 * lag, wider
     size = min(_NEIGHBOURHOOD * math.ceil(lag / 2), signal.size)
     noise = uniform_filter1d(median_filter(roughness, size, mode="mirror"), size)
-    if counted:
+    # Differences over a longer distance would take the bend of a bright line for its noise.
+    if counted and lag == 1:
         noise = np.maximum(noise, _shot_noise(signal, roughness))
     # Flat stretches, from padding, rounding or a lack of noise, must not get all the weight.
     floor = max(0.3 * float(np.median(roughness)), 1e-5 * float(np.ptp(signal)))

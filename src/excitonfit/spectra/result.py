@@ -15,10 +15,12 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
-POLARIZATIONS = {1: "sigma+", -1: "sigma-", 0: None}
+_POLARIZATIONS = {1: "sigma+", -1: "sigma-", 0: None}
 
 # The rest of a spectrum's header is about the instrument.
 _CARRIED_OVER = ("simulated", "material", "environment", "mu", "r0", "kappa", "gap")
+# These bear on whether the rows are what they claim to be, so a fit of the rows repeats them.
+_DOUBTS = ("implausible-series", "unconfirmed-1s", "saturated")
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -114,7 +116,7 @@ class SpectrumFit:
         return _reporting().html(self)
 
     def _record(self, peak: Peak) -> dict[str, Any]:
-        where = {"field": peak.field, "polarization": POLARIZATIONS[peak.polarization]}
+        where = {"field": peak.field, "polarization": _POLARIZATIONS[peak.polarization]}
         return (where if self._is_sweep else {}) | {
             "energy": peak.energy,
             "error": peak.error,
@@ -122,10 +124,6 @@ class SpectrumFit:
             "significance": peak.significance,
             "budget": dict(peak.budget),
         }
-
-
-# These bear on whether the rows are what they claim to be, so a fit of the rows repeats them.
-_DOUBTS = ("implausible-series", "unconfirmed-1s", "saturated")
 
 
 def _reporting() -> ModuleType:

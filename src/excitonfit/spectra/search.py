@@ -7,15 +7,15 @@ The search keeps whatever describes the spectrum, corrections to a strong line's
 from __future__ import annotations
 
 import itertools
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy.interpolate import BSpline
 
-from excitonfit.common.arrays import Bools, Floats
+from excitonfit.common.arrays import Bools
+from excitonfit.spectra import background
 from excitonfit.spectra.lineshapes import SHAPES, Line
+from excitonfit.spectra.matching import line_patterns, scatter
 from excitonfit.spectra.model import (
     BROADEST,
     Model,
@@ -31,8 +31,6 @@ Interval = tuple[float, float]
 
 # No real line has the model's shape to better than this share of its height.
 SHAPE_TOLERANCE = 0.01
-# In meV, under narrow lines and under the broadest. The first follows thin-film interference.
-_KNOT_SPACING = (120.0, 500.0)
 # In standard deviations: of white noise, and of the residual on the scale of the line.
 _ABOVE_WHITE_NOISE = 3.7
 _ABOVE_RESIDUAL = 2.7
@@ -41,23 +39,31 @@ _WORTH_KEEPING = 4.0
 # Enough for the forest of lines below 1s in emission; it bounds the time on hopeless input.
 _MOST_LINES = 18
 _MOST_FAILURES = 3
+# In meV above the main line, which may be a trion: clear of 1s and short of 2s.
+_ABOVE_COMPLEXES = 80.0
+_MOST_ARTEFACTS = 5
+# In standard deviations. Less than this could be a faint line, or chance.
+_CLEAR_ARTEFACT = 7.0
 
 
 def find_lines(trace: Trace, expected: Sequence[Interval] = ()) -> Model:
     """Describe `trace` by lines on a spline, with a second look in each `expected` interval."""
-    everywhere = np.ones(trace.energy.size, dtype=bool)
-    search = _strong_lines(trace, _KNOT_SPACING[0])
+    # A wrong shape would be patched with false lines, so the search always uses the general one.
+    shape, trace = trace.shape, replace(trace, shape="voigt")
+    search = _strong_lines(trace, background.SUPPLE)
     main = max(search.model.lines, key=lambda line: line.sharpness, default=None)
     # A spline can imitate lines that are not much narrower than its pieces, so broad ones need a
     # stiffer background.
-    if main and 4 * main.width > _KNOT_SPACING[0]:
-        search = _strong_lines(trace, min(8 * main.width, _KNOT_SPACING[1]))
-    failures = 0
-    while len(search.model.lines) < _MOST_LINES and failures < _MOST_FAILURES:
-        failures += not search.add(everywhere, by_size=False)
+    if main and 4 * main.width > background.SUPPLE:
+        search = _strong_lines(trace, min(8 * main.width, background.STIFF))
+    search.scan(np.ones(trace.energy.size, dtype=bool), _MOST_LINES - len(search.model.lines))
+    # The misfit of the strong lines can use up that scan, so the excited states get their own.
+    if main:
+        search.scan(trace.energy > main.energy + _ABOVE_COMPLEXES, 6)
     for low, high in expected:
-        search.add((trace.energy >= low) & (trace.energy <= high), by_size=False)
-    return _without_humps(search.pruned(), 0.8 * search.knot_spacing)
+        search.scan((trace.energy >= low) & (trace.energy <= high), 2)
+    model = _without_humps(search.pruned(), 0.8 * search.knot_spacing)
+    return replace(model, trace=replace(model.trace, shape=shape))
 
 
 def _strong_lines(trace: Trace, knot_spacing: float) -> _Search:
@@ -77,61 +83,26 @@ def _without_humps(model: Model, broadest: float) -> Model:
     return replace(model, lines=lines, background=model.background + humps)
 
 
-def has_dips(trace: Trace) -> bool:
-    """Say whether the clearest feature of `trace` points down, as in a transmission spectrum."""
-    model = fit_lines(trace, _spline(trace, _KNOT_SPACING[1]), ())
-    up = down = 0.0
-    for points, patterns in _patterns(trace):
-        scores = response(model.residual * trace.noise, patterns[0]) / np.median(trace.noise)
-        scores = scores[points:-points] / excess(scores)
-        up, down = max(up, scores.max()), max(down, -scores.min())
-    # The side lobes of a peak reach half its score, and those of two close peaks can add up.
-    return down > max(1.4 * up, 10)
-
-
-def surroundings(trace: Trace, line: Line) -> slice:
-    """Return the points whose residual tells how noisy the spectrum is at `line`."""
-    # Twenty widths on each side hold enough independent samples for a median.
-    reach = max(round(20 * line.width / trace.step(line.energy)), 150)
-    index = trace.index(line.energy)
-    return slice(max(index - reach, 0), index + reach)
-
-
-def _spline(trace: Trace, knot_spacing: float) -> Floats:
-    """Return the cubic B-splines of the background, a row each."""
-    first, last = trace.energy[[0, -1]]
-    pieces = min(math.ceil((last - first) / knot_spacing), max(trace.energy.size // 20, 1), 40)
-    knots = np.pad(np.linspace(first, last, pieces + 1), 3, mode="edge")
-    return BSpline.design_matrix(trace.energy, knots, 3).toarray().T
-
-
-def _pattern(points: float, *, phased: bool) -> Floats:
-    """Return a line that is `points` wide, less all that a parabola under it could imitate."""
-    reach = math.ceil(3 * points)
-    offset = np.arange(-reach, reach + 1) / points
-    value = 1 / (1 - 2j * offset)
-    parts = np.array([value.real, value.imag] if phased else [value.real])
-    return project_out(parts, np.vander(offset, 3).T)
-
-
-def _patterns(trace: Trace) -> Iterator[tuple[int, Floats]]:
-    """Yield widths in points, close enough that any line matches one of them to a few per cent."""
-    points = 2
-    while points <= min(trace.energy.size / 6, max(BROADEST / np.diff(trace.energy).mean(), 2)):
-        yield points, _pattern(points, phased=trace.phased)
-        points = round(points * 1.6)
-
-
 class _Search:
     """The model so far, and the places where a further line has been tried in vain."""
 
     def __init__(self, trace: Trace, knot_spacing: float) -> None:
         self.trace = trace
         self.knot_spacing = knot_spacing
-        self.spline = _spline(trace, knot_spacing)
-        self.patterns = dict(_patterns(trace))
+        self.artefacts = 0
+        self.curves = background.spline(trace, knot_spacing)
+        self.patterns = dict(line_patterns(trace))
         self.untried = {points: np.ones(trace.energy.size, dtype=bool) for points in self.patterns}
-        self.model = fit_lines(trace, self.spline, ())
+        self.model = fit_lines(trace, self.curves, ())
+
+    def scan(self, allowed: Bools, most: int) -> None:
+        """Add up to `most` components that stand out of the residual among the `allowed` points."""
+        added = failed = 0
+        while added < most and failed < _MOST_FAILURES:
+            if self.add(allowed, by_size=False):
+                added += 1
+            else:
+                failed += 1
 
     def add(self, allowed: Bools, *, by_size: bool) -> bool:
         """Try the best candidate among the `allowed` points, and say whether it was kept."""
@@ -144,11 +115,32 @@ class _Search:
         energy = float(self.trace.energy[index])
         line = Line(energy, points * self.trace.step(energy), SHAPES[self.trace.shape])
         trials = [trial for trial in self._trials(line) if self._is_better(trial)]
-        if not trials:
+        best = min(trials, key=lambda trial: trial.chi2, default=self.model)
+        if self._add_artefact(slice(max(index - 2 * points, 0), index + 2 * points), best):
+            return True
+        if trials:
+            self.model = fit_lines(self._tolerant(best.lines), self.curves, (), best.lines)
+        return bool(trials)
+
+    def _add_artefact(self, points: slice, rival: Model) -> bool:
+        """Add fringes, or a step among `points`, if that describes the data better than `rival`."""
+        if self.artefacts >= _MOST_ARTEFACTS:
             return False
-        best = min(trials, key=lambda trial: trial.chi2)
-        self.model = fit_lines(self._tolerant(best.lines), self.spline, (), best.lines)
-        return True
+        model = self.model
+        extras = background.fringes(model), background.step(model, points)
+        for extra in (extra for extra in extras if extra is not None):
+            curves = np.vstack([self.curves, extra])
+            trial = fit_lines(model.trace, curves, (), model.lines)
+            gain = model.chi2 - trial.chi2
+            clear = gain > _CLEAR_ARTEFACT**2 * max(trial.chi2 / trial.residual.size, 1)
+            if not clear or gain < (model.chi2 - rival.chi2) / 2:
+                continue
+            # The rival was free to move the other lines as well.
+            trial = fit_lines(model.trace, curves, trial.lines)
+            if trial.chi2 < rival.chi2 and _is_physical(trial):
+                self.model, self.curves, self.artefacts = trial, curves, self.artefacts + 1
+                return True
+        return False
 
     def pruned(self) -> Model:
         """Drop the faintest line until all stand out, and fit the rest together.
@@ -158,12 +150,15 @@ class _Search:
         """
         model = self.model
         while model.lines:
-            scores = [self._standing(model, line) for line in model.lines]
+            scores = list(self._standings(model))
             if min(scores) >= _WORTH_KEEPING:
                 break
-            kept = [line for line in model.lines if line is not model.lines[np.argmin(scores)]]
-            model = fit_lines(model.trace, self.spline, (), kept)
-        polished = fit_lines(model.trace, self.spline, model.lines)
+            dropped = model.lines[np.argmin(scores)]
+            kept = [line for line in model.lines if line is not dropped]
+            free = [line for line in kept if separation(line, dropped) < 1]
+            held = [line for line in kept if line not in free]
+            model = fit_lines(model.trace, self.curves, free, held)
+        polished = fit_lines(model.trace, self.curves, model.lines)
         return polished if polished.chi2 < model.chi2 and _is_physical(polished) else model
 
     def _trials(self, new: Line) -> Iterator[Model]:
@@ -192,32 +187,25 @@ class _Search:
         nearest = sorted(old, key=lambda line: separation(line, new))
         # More than a few free neighbours cost much and change little.
         count = min(sum(separation(line, new) < 3 for line in old), 4)
-        return fit_lines(self.model.trace, self.spline, [new, *nearest[:count]], nearest[count:])
+        return fit_lines(self.model.trace, self.curves, [new, *nearest[:count]], nearest[count:])
 
     def _is_better(self, trial: Model) -> bool:
-        needed = max(_ABOVE_WHITE_NOISE, _ABOVE_RESIDUAL * _scatter(trial, trial.lines[0]))
+        needed = max(_ABOVE_WHITE_NOISE, _ABOVE_RESIDUAL * scatter(trial, trial.lines[0]))
         return self.model.chi2 - trial.chi2 > needed**2 and _is_physical(trial)
 
-    def _standing(self, model: Model, line: Line) -> float:
-        """Return the significance of the part of `line` that the rest of `model` cannot imitate."""
+    def _standings(self, model: Model) -> Iterator[float]:
+        """Yield the significance of the part of each line that the others cannot imitate."""
         trace = model.trace
-        others = [line_columns(trace, one)[0] for one in model.lines if one is not line]
-        columns = np.vstack([self.spline / trace.noise, *others])
-        own = project_out(line.signal(trace.energy) / trace.noise, columns)
-        return float(np.linalg.norm(own)) / _scatter(model, line)
+        columns = [np.vstack(line_columns(trace, line)) for line in model.lines]
+        for index, line in enumerate(model.lines):
+            others = np.vstack([self.curves / trace.noise, *columns[:index], *columns[index + 1 :]])
+            own = project_out(line.signal(trace.energy) / trace.noise, others)
+            yield float(np.linalg.norm(own)) / scatter(model, line)
 
     def _tolerant(self, lines: Sequence[Line]) -> Trace:
         """Count the likely misfit of each line as noise, or a strong one would bend the rest."""
         size = sum(line.height * np.abs(line.profile(self.trace.energy)[0].real) for line in lines)
         return replace(self.trace, noise=np.hypot(self.trace.noise, SHAPE_TOLERANCE * size))
-
-
-def _scatter(model: Model, line: Line) -> float:
-    """Return the excess of the residual over white noise, around `line` and on its scale."""
-    trace = model.trace
-    patterns = _pattern(line.width / trace.step(line.energy), phased=trace.phased)
-    nearby = surroundings(trace, line)
-    return excess(np.array([response(model.residual, row)[nearby] for row in patterns]))
 
 
 def _is_physical(model: Model) -> bool:

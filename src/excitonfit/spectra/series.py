@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from excitonfit.common.messages import Notice
 from excitonfit.spectra.ladder import next_state
 from excitonfit.spectra.measuring import Feature
+from excitonfit.spectra.model import separation
 
 # In standard deviations. A search of the whole spectrum gives noise a thousand chances, and a look
 # at one place a few.
@@ -78,8 +79,10 @@ def _first_state(lines: Sequence[Feature]) -> Feature:
         # In emission the complexes can outshine 1s many times over, but not in absorption.
         outshone = one.model.trace.emission and apart and one.line.sharpness >= 0.02 * top
         comparable = one.line.sharpness >= 0.4 * first.line.sharpness
-        narrow = one.line.width < 3 * first.line.width
-        if 0 < gap <= _COMPLEXES[1] and narrow and (comparable or outshone):
+        # A shoulder or a hump on the side of a line does not make that line a trion.
+        distinct = separation(one.line, first.line) > 0.6 and one.line.width < 3 * first.line.width
+        stronger = one.line.sharpness > first.line.sharpness
+        if 0 < gap <= _COMPLEXES[1] and (stronger or (distinct and (comparable or outshone))):
             first = one
     return first
 
@@ -88,7 +91,13 @@ def _unlike_1s(first: Feature, features: Sequence[Feature]) -> str:
     """Say what speaks against a line being 1s, if anything does."""
     if first.line.width > _BROADEST_1S:
         return f"at {first.line.width:.0f} meV wide it may hold other lines too"
-    if is_clutter(first, features):
+    sharpest = max(features, key=lambda one: one.seed.sharpness)
+    if sharpest.significance < _CLEAR and sharpest.seed.sharpness > 2 * first.seed.sharpness:
+        return (
+            f"a stronger one at {sharpest.seed.energy:.0f} meV is cut off by the end of the data, "
+            "or has too few points to be measured"
+        )
+    if is_clutter(first, 1, features):
         return "it is one of many alike, as fringes are"
     return ""
 
@@ -114,9 +123,10 @@ def _rival_1s(states: Mapping[int, Feature], lines: Sequence[Feature]) -> str:
 
 
 def _heads_series(first: Feature, second: Feature) -> bool:
-    """Say whether two lines are a textbook 1s and 2s."""
+    """Say whether two lines are a textbook 1s and 2s in emission, where defects outshine 1s."""
     return (
-        first.line.width < 3 * second.line.width < 6 * first.line.width
+        first.model.trace.emission
+        and first.line.width < 3 * second.line.width < min(6 * first.line.width, 60)
         and second.line.area < 0.2 * first.line.area
         and not unlike_2s(second, first)
     )
@@ -129,7 +139,7 @@ def _add_second_state(series: Series, features: Sequence[Feature]) -> None:
         for one in features
         if _COMPLEXES[1] < one.line.energy - first.line.energy <= _WIDEST_SPACING
         and one.significance >= ANYWHERE
-        and not is_clutter(one, features, above=first)
+        and not is_clutter(one, 2, features, first)
     ]
     likely = [one for one in above if not unlike_2s(one, first)]
     if not likely:
@@ -149,8 +159,8 @@ def _add_second_state(series: Series, features: Sequence[Feature]) -> None:
     confirmed = next_in({1: first, 2: second}, features)
     if rivals and not (confirmed and all(one in likely for one in rivals)):
         series.doubt(2, second, f"so may the line at {rivals[-1].line.energy:.1f} meV")
-    elif not confirmed and second.significance < _LONE_2S:
-        series.doubt(2, second, "it is faint, and no 3s confirms it")
+    elif not confirmed and (second.significance < _LONE_2S or not second.is_located):
+        series.doubt(2, second, "it is indistinct, and no 3s confirms it")
     else:
         series.states[2] = second
 
@@ -174,14 +184,16 @@ def unlike_2s(second: Feature, first: Feature) -> str:
     return ""
 
 
-def is_clutter(feature: Feature, features: Sequence[Feature], above: Feature | None = None) -> bool:
-    """Say whether `feature` is one of many alike, as fringes and bumps of smoothed noise are.
+def is_clutter(
+    feature: Feature, n: int, features: Sequence[Feature], first: Feature | None = None
+) -> bool:
+    """Say whether a would-be state `n` is one of many alike, as fringes and smoothed noise are.
 
     Real lines come in numbers too, but on one side: complexes below 1s, higher states above 2s.
-    Only lines `above` 1s count, where that is known.
+    Only lines above 1s count, where that is known as `first`.
     """
     line = feature.line
-    floor = above.line.energy + _COMPLEXES[0] if above else 0
+    floor = first.line.energy + _COMPLEXES[0] if first else 0
     alike = [
         one.seed.energy
         for one in features
@@ -192,9 +204,10 @@ def is_clutter(feature: Feature, features: Sequence[Feature], above: Feature | N
     ]
     # Higher states lie within this distance of 2s, except in a strong field.
     reach = _COMPLEXES[1] + 3 * abs(feature.model.trace.field)
-    if above:
-        return sum(not -30 < energy - line.energy < reach for energy in alike) >= 3
-    return len(alike) >= 3 and max(alike) > line.energy + reach
+    # Below 1s come its complexes and their phonon replicas, and below 2s only its trion.
+    depth = 120 if n == 1 else reach / 2
+    strangers = sum(not -depth < energy - line.energy < reach for energy in alike)
+    return strangers >= (3 if feature.significance > 2 * _CLEAR else 2)
 
 
 def next_in(states: Mapping[int, Feature], features: Sequence[Feature]) -> Feature | None:
@@ -210,6 +223,7 @@ def next_in(states: Mapping[int, Feature], features: Sequence[Feature]) -> Featu
         and one.significance >= ANYWHERE
         and one.line.area < 1.2 * last.area
         and last.width / 3 < one.line.width < 2.5 * last.width
-        and not is_clutter(one, features, above=states[1])
+        and one.is_located
+        and not is_clutter(one, len(states) + 1, features, states[1])
     ]
     return max(fitting, key=lambda one: one.significance, default=None)

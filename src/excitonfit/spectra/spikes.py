@@ -12,7 +12,7 @@ from excitonfit.common.arrays import Bools, Floats
 _SMALLEST_SPIKE = 7.5
 # A line that spans two points or more lifts its flanks by a fifth of its height; a spike does not.
 _FLANK_SHARE = 0.1
-# In meV. Several points that together are wider than this could be a narrow exciton line.
+# In meV. Anything wider could be an exciton line, unless it is one point with level flanks.
 _WIDEST_SPIKE = 1.5
 _LONGEST_SPIKE = 4
 
@@ -24,17 +24,15 @@ def find_spikes(energy: Floats, signal: Floats, noise: Floats) -> Bools:
     for length in range(1, _LONGEST_SPIKE + 1):
         # A spike that is already known would otherwise hide its neighbour.
         mended = np.interp(energy, energy[~spikes], signal[~spikes])
-        starts = _abrupt_runs(mended, noise, length)
-        if length > 1:
-            starts &= step[: starts.size] * length <= _WIDEST_SPIKE
+        starts = _abrupt_runs(mended, noise, length, narrow=step * length <= _WIDEST_SPIKE)
         spikes |= np.convolve(starts, np.ones(length)) > 0
     return spikes
 
 
-def _abrupt_runs(signal: Floats, noise: Floats, length: int) -> Bools:
-    """Say of each point whether a spike of `length` points starts there."""
+def _abrupt_runs(signal: Floats, noise: Floats, length: int, narrow: Bools) -> Bools:
+    """Say where spikes of `length` points start, given where that is too `narrow` for a line."""
     windows = sliding_window_view(np.pad(signal, 2, mode="reflect"), length + 4)
-    noise = noise[: len(windows)]
+    noise, narrow = noise[: len(windows)], narrow[: len(windows)]
     before, after = windows[:, 1], windows[:, -2]
     across = np.linspace(before, after, length + 2, axis=1)[:, 1:-1]
     run = windows[:, 2:-2] - across
@@ -42,10 +40,10 @@ def _abrupt_runs(signal: Floats, noise: Floats, length: int) -> Bools:
     flanks = np.abs(before + after - windows[:, 0] - windows[:, -1]) / 2
     # On a step, such as a change of grating, the ends of the run leave in opposite directions.
     one_sided = (run.min(axis=1) > 3 * noise) | (run.max(axis=1) < -3 * noise)
-    abrupt = flanks < _FLANK_SHARE * height + 2 * noise
+    abrupt = flanks < _FLANK_SHARE * height * narrow + 2.5 * noise
     # The bend of a steep line can pass for a low, wide spike.
     tall = height > np.maximum(_SMALLEST_SPIKE * np.sqrt(length) * noise, np.abs(after - before))
-    return one_sided & abrupt & tall
+    return one_sided & abrupt & tall & (narrow | (length == 1))
 
 
 def find_saturation(signal: Floats) -> Bools:

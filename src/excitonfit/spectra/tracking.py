@@ -66,21 +66,24 @@ def follow(traces: Sequence[Trace], near: Mapping[int, float]) -> Tracks:
         if not tracks.fits:
             used = [one for group in groups.values() for one in group]
             tracks.unassigned = _left_over(features, used)
+        if not any(fit.peaks for fit in tracks.fits) and (states or not tracks.notices):
             tracks.notices = fresh.notices
+        if 2 in states:
+            tracks.notices = [one for one in tracks.notices if one.code != "unconfirmed-1s"]
         peaks = tuple(peak_of(n, group) for n, group in groups.items())
         tracks.fits.append(TraceFit(model, peaks, tuple(one[0].fit for one in groups.values())))
     return tracks
 
 
 def _left_over(features: Sequence[Feature], used: Sequence[Feature]) -> list[Peak]:
-    """Return the other lines, but no weak bump that wanders by its width from fit to fit."""
+    """Return the other lines, but no weak bump that wanders from fit to fit."""
     strong = max((one.seed.sharpness for one in features), default=0) / 10
     return [
         peak_of(None, [one])
         for one in features
         if one not in used
         and one.significance >= ANYWHERE
-        and (one.seed.sharpness > strong or one.error < one.line.width / 3)
+        and (one.seed.sharpness > strong or one.is_located)
     ]
 
 

@@ -1,0 +1,125 @@
+"""Which lines become s states, and which must not."""
+
+import numpy as np
+import pytest
+from spectrum_simulator import Resonance, Stack, absorption, noise, wse2
+
+NEAR = {"1s": "1.72eV", "2s": 1850, "3s": "1878 meV"}
+FIRST = Resonance("1s", 1723, 4, 1)
+
+
+@pytest.mark.parametrize("near", [None, NEAR])
+def test_the_trion_stays_unassigned(fitted, energy, agrees, near):
+    result = fitted(absorption(energy, wse2()), near=near)
+    agrees(result, wse2())
+    assert [round(peak.energy) for peak in result.unassigned] == [1688]
+    assert [peak.width for peak in result.peaks] == pytest.approx([4, 5.2, 6], rel=0.1)
+
+
+@pytest.mark.parametrize("stack", [Stack(5, 15, 90), Stack(8, 100, 285), Stack(20, 60, 0)])
+def test_reflectance_gives_the_resonance_whatever_the_stack(fitted, energy, agrees, stack):
+    lines = wse2(1.5)[:3]
+    agrees(fitted(stack.contrast(energy, lines), signal="reflectance"), lines)
+
+
+@pytest.mark.parametrize("shape", ["lorentzian", "gaussian", "voigt"])
+def test_any_shape_finds_gaussian_lines(fitted, energy, agrees, shape):
+    lines = [
+        Resonance("1s", 1723, 0.5, 1, disorder=8),
+        Resonance("2s", 1853, 0.5, 0.05, disorder=9),
+    ]
+    agrees(fitted(absorption(energy, lines), shape=shape), lines)
+
+
+def test_complexes_that_outshine_1s_in_emission(fitted, energy, rng, agrees):
+    below = [Resonance("complex", 1723 - depth, 4, 3) for depth in (18, 31, 42, 60)]
+    lines = [*below, FIRST, Resonance("2s", 1853, 5, 0.02)]
+    agrees(fitted(rng.poisson(2e5 * absorption(energy, lines) + 50), signal="pl"), lines)
+
+
+def test_overlapping_states_are_fitted_together(fitted, energy, agrees):
+    lines = [
+        Resonance("1s", 1723, 15, 1),
+        Resonance("2s", 1853, 30, 0.15),
+        Resonance("3s", 1875, 30, 0.06),
+    ]
+    agrees(fitted(absorption(energy, lines), level=1e-5, near=NEAR), lines)
+
+
+def test_a_lopsided_1s_is_one_state_with_an_error_to_match(fitted, energy, agrees):
+    lines = [Resonance("1s", 1723, 4, 1, disorder=4, tail=5)]
+    result = fitted(absorption(energy, lines), level=1e-5)
+    agrees(result, lines, within=1)
+    assert result.peaks[0].budget["shape"] > 0.2
+
+
+@pytest.mark.parametrize(("width", "strength"), [(35, 1), (30, 0.05)])
+def test_the_b_exciton_does_not_become_2s(fitted, energy, agrees, warned, width, strength):
+    lines = [FIRST, Resonance("B", 1873, width, strength)]
+    result = fitted(absorption(energy, lines))
+    agrees(result, lines)
+    assert "B exciton" in warned(result, "doubtful-assignment")
+    assert warned(result, "unconfirmed-1s")
+
+
+def test_2s_on_the_flank_of_the_b_exciton(fitted, energy, agrees):
+    lines = [FIRST, Resonance("B", 1873, 35, 1), Resonance("2s", 1893, 7, 0.08)]
+    agrees(fitted(absorption(energy, lines)), lines)
+
+
+def test_at_room_temperature_nothing_is_named_until_the_user_does(fitted, agrees, warned):
+    axis = np.arange(1500, 2400, 2.0)
+    lines = [Resonance("1s", 1850, 70, 1), Resonance("B", 2000, 110, 1.3)]
+    result = fitted(absorption(axis, lines), axis=axis, level=2e-5)
+    assert not result.peaks
+    assert "--near 1s=1850meV" in warned(result, "doubtful-assignment")
+    near = {"1s": "1850meV", "2s": 2015}
+    agrees(fitted(absorption(axis, lines), axis=axis, level=2e-5, near=near), lines, within=2)
+
+
+@pytest.mark.parametrize(
+    ("lines", "reason"),
+    [
+        ([(1690, 1), (1723, 0.01), (1853, 0.001)], "trion of the line at 1723"),
+        ([(1630, 1), (1715, 0.15), (1735, 0.1), (1865, 0.004)], "2s of its own"),
+        ([(1619.5, 1), (1750, 0.1)], "cut off"),
+    ],
+    ids=["doped", "defect", "edge"],
+)
+def test_a_doubtful_1s_stays_out_of_the_table(fitted, energy, rng, warned, lines, reason):
+    curve = absorption(energy, [Resonance("", at, 4, size) for at, size in lines])
+    result = fitted(rng.poisson(2e6 * curve + 100), signal="pl")
+    assert not result.peaks
+    assert reason in warned(result, "doubtful-assignment")
+
+
+def test_a_line_off_the_ladder_is_not_3s(fitted, energy, agrees):
+    lines = [*wse2()[:3], Resonance("other", 1915, 6, 0.03)]
+    agrees(fitted(absorption(energy, lines)), lines)
+
+
+def test_named_states_that_are_not_there_are_not_found(fitted, energy, warned):
+    result = fitted(absorption(energy, wse2()[:3]), near=NEAR | {"4s": 2100})
+    assert result.not_found == ("3s", "4s")
+    assert "3s was not found near 1878 meV" in warned(result, "not-found")
+    assert "the data run from 1620 to 1950 meV" in warned(result, "not-found")
+
+
+def test_only_named_states_are_reported_and_a_named_trion_draws_a_warning(fitted, energy, warned):
+    result = fitted(absorption(energy, wse2()), near={"1s": 1688, "2s": 1723})
+    assert [round(peak.energy) for peak in result.peaks] == [1688, 1723]
+    assert "above its trion" in warned(result.measurements, "implausible-series")
+
+
+@pytest.mark.parametrize("signal", ["pl", "reflectance"])
+@pytest.mark.parametrize("smoothing", [0, 2])
+def test_nothing_is_fitted_to_noise(fitted, energy, rng, signal, smoothing):
+    curve = 100 + noise(rng, energy.size, smoothing)
+    assert not fitted(curve, level=0, signal=signal).peaks
+    assert fitted(curve, level=0, signal=signal, near=NEAR).not_found == ("1s", "2s", "3s")
+
+
+@pytest.mark.parametrize("slope", [0, 1])
+def test_a_straight_line_has_no_peaks(fitted, energy, slope):
+    result = fitted(slope * energy, level=0)
+    assert not result.peaks + result.unassigned
