@@ -43,7 +43,7 @@ def test_at_the_cap_the_chain_is_kept_and_marked(steps, warned):
 
 
 @pytest.mark.parametrize("calls", [20, 300])
-def test_ctrl_c_keeps_the_chain(monkeypatch, warned, calls):
+def test_ctrl_c_keeps_the_chain(monkeypatch, warned, capsys, calls):
     real, left = Problem.log_posterior, iter(range(calls, -1, -1))
 
     def interrupted(self, offsets):
@@ -54,6 +54,7 @@ def test_ctrl_c_keeps_the_chain(monkeypatch, warned, calls):
     monkeypatch.setattr(Problem, "log_posterior", interrupted)
     posterior = ef.sample(LIU, seed=1)
     assert not posterior.to_dict()["sampling"]["converged"]
+    assert capsys.readouterr() == ("", "")
     assert "was interrupted" in warned(posterior, "not-converged")
     assert posterior.parameters["r0"].value == pytest.approx(4.11, abs=0.15)
 

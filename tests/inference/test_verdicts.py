@@ -129,6 +129,19 @@ def test_a_scatter_that_is_not_needed_gets_an_upper_limit(sweep, warned):
     assert "keep it under 0." in warned(posterior, "undetermined")
 
 
+def test_a_free_scatter_converges_with_one_row_to_spare():
+    posterior = ef.sample("liu2019-wse2", kappa=4.5, scatter="free", seed=1)
+    mu, r0 = np.geomspace(0.01, 5, 600)[:, None, None], np.geomspace(0.05, 100, 900)[:, None]
+    e1, e2, e3, e4 = np.moveaxis(ef.energies([1, 2, 3, 4], mu, r0, 4.5), -1, 0)
+    squares = (e2 - e1 - 131) ** 2 + (e3 - e2 - 21) ** 2 + (e4 - e2 - 30) ** 2
+    edges = np.geomspace(0.01, 100, 41)
+    variances = 1 + edges[1:] * edges[:-1]
+    weights = [np.exp(-squares / (2 * variance)).sum() / variance**1.5 for variance in variances]
+    shares = np.histogram(posterior.samples["scatter"], edges)[0] / len(posterior.samples)
+    assert posterior.converged
+    assert shares.cumsum() == pytest.approx(np.cumsum(weights) / sum(weights), abs=0.02)
+
+
 def test_a_prior_that_the_data_contradict_is_named(sweep, warned):
     assert "--mu free" in warned(ef.fit(sweep, mu="0.25+-0.01"), "prior-conflict")
 

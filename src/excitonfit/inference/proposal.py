@@ -18,9 +18,12 @@ _REACHES = (0.2, 0.5, 1.5)
 
 
 class Mixture:
-    """An equal mixture of Student-t distributions, one near each anchor."""
+    """An equal mixture of Student-t distributions, one for each anchor.
 
-    def __init__(self, problem: Problem, anchors: Floats) -> None:
+    Each is centred one Gauss-Newton step from its anchor, except the last `staying` ones.
+    """
+
+    def __init__(self, problem: Problem, anchors: Floats, staying: int = 0) -> None:
         def residuals(offsets: Floats) -> Floats:
             return problem.settle(offsets, clip=False)[1]
 
@@ -40,6 +43,7 @@ class Mixture:
         room = np.where(step > 0, high - anchors, anchors - low)
         blocked = (abs(step) > room) & problem.nonlinear[problem.free]
         share = np.divide(room, abs(step), out=np.ones_like(step), where=blocked).min(axis=1)
+        share[len(share) - staying :] = 0.0
         self._centres = anchors + share[:, None] * step
         self._origin = self._centres.mean(axis=0)
         self._whitened = np.einsum("kij,kj->ki", self._whiten, self._centres - self._origin)

@@ -14,9 +14,11 @@ from excitonfit.inference.proposal import Mixture
 
 _ENSEMBLES = 2
 _WALKERS = 64
-_ANCHORS = 144
+_ANCHORS = 96
 # Some anchors always come from the map of chi2, so that far tails and other minima stay in reach.
-_FAR_ANCHORS = 24
+_FAR_ANCHORS = 18
+_PATCHES = 36
+_CANDIDATES = 256
 _WARM_UP = (15, 25)
 _FIRST_RUN = 200
 _MOST_KEPT = 400
@@ -84,7 +86,7 @@ class _Ensemble:
         best_linear, _ = problem.settle(np.where(problem.linear, 0.0, inside), clip=False)
         self._valley = (inside - best_linear * problem.linear)[:, problem.free]
         self._walkers = self._disperse(max(_WALKERS, 4 * int(problem.free.sum())))
-        self._visited = self._walkers
+        self._visited = self._patches = self._walkers
         self.points = self._log_posterior(self._walkers)[:, 1:]
 
     def _log_posterior(self, walkers: Floats) -> Floats:
@@ -109,17 +111,36 @@ class _Ensemble:
                 break
         return walkers
 
+    def _tune(self) -> Mixture:
+        """Anchor a mixture where the walkers have been, and patch it where it is too thin.
+
+        A walker gets stuck wherever the posterior far exceeds the proposal. Such places are looked
+        for along the last run, among the earlier patches, and across the whole of the bounds.
+        """
+        problem = self._problem
+        anchors = np.vstack(
+            [self._pick(self._visited, _ANCHORS), self._pick(self._valley, _FAR_ANCHORS)]
+        )
+        anywhere = self._pick(self._visited, _CANDIDATES)
+        loose = (problem.nonlinear & ~problem.normal)[problem.free]
+        ends = problem.low[problem.free][loose], problem.high[problem.free][loose]
+        anywhere[:, loose] = self._random.uniform(*ends, (_CANDIDATES, loose.sum()))
+        places = np.vstack([self._pick(self._visited, 2 * _CANDIDATES), self._patches, anywhere])
+        places = np.unique(places, axis=0)
+        excess = self._log_posterior(places)[:, 0] - Mixture(problem, anchors).log_density(places)
+        # Gumbel noise turns the ranking into a draw without replacement, weighted by the excess.
+        ranks = (excess + self._random.gumbel(size=len(places))).argsort()
+        self._patches = places[ranks[-_PATCHES:]]
+        return Mixture(problem, np.vstack([anchors, self._patches]), staying=len(self._patches))
+
     def walk(self, steps: int, thin: int) -> Iterator[Floats]:
         """Tune the proposal to the last run, then yield the points of every `thin`-th step."""
-        anchors = [
-            self._pick(self._visited, _ANCHORS - _FAR_ANCHORS),
-            self._pick(self._valley, _FAR_ANCHORS),
-        ]
-        mixture = Mixture(self._problem, np.vstack(anchors))
-        moves = [(emcee.moves.MHMove(mixture), 0.85), (emcee.moves.DEMove(), 0.15)]
+        moves = [(emcee.moves.MHMove(self._tune()), 0.85), (emcee.moves.DEMove(), 0.15)]
         sampler = emcee.EnsembleSampler(
             *self._walkers.shape, self._log_posterior, moves=moves, vectorize=True
         )
+        # emcee's wrapper would answer Ctrl-C with a traceback on standard output.
+        sampler.log_prob_fn = self._log_posterior
         # emcee ignores a RandomState here; it wants the state of one.
         own = np.random.RandomState(self._random.randint(2**31, size=4, dtype=np.uint32))
         start = emcee.State(self._walkers, random_state=own.get_state())
