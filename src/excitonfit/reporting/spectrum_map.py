@@ -38,7 +38,9 @@ def sweep_figure(result: SpectrumFit) -> Figure:
         axes.set_title(literal(f"{result.name} {_HANDS[hand]}"), loc="left")
     if richest.peaks:
         trace = richest.model.trace
-        draw_zooms(figure, grid[-1], richest, f", {trace.field:g} T{_HANDS[trace.polarization]}")
+        draw_zooms(
+            figure, grid[-1], richest, f" at {trace.field:g} T {_HANDS[trace.polarization]}\n"
+        )
     return figure
 
 

@@ -60,17 +60,17 @@ def zoom_rows(fit: TraceFit) -> int:
     return -(-len(fit.peaks) // _ZOOMS_IN_A_ROW)
 
 
-def draw_zooms(figure: Figure, place: SubplotSpec, fit: TraceFit, suffix: str = "") -> None:
+def draw_zooms(figure: Figure, place: SubplotSpec, fit: TraceFit, label: str = ": ") -> None:
     """Draw each state in its own window, where the background and distant lines are taken off."""
     grid = place.subgridspec(zoom_rows(fit), min(len(fit.peaks), _ZOOMS_IN_A_ROW))
     for index, (peak, window) in enumerate(zip(fit.peaks, fit.windows, strict=True)):
         top, bottom = _with_residuals(figure, grid[index], window)
         top.axvline(peak.energy, color=BLUE, linewidth=0.6)
         top.axvspan(peak.energy - peak.error, peak.energy + peak.error, color=BLUE, alpha=0.2, lw=0)
-        top.set_title(f"{peak.state}{suffix}: {plus_minus(peak.energy, peak.error)}")
+        top.set_title(f"{peak.state}{label}{plus_minus(peak.energy, peak.error)}")
         bottom.locator_params(axis="x", nbins=4)
         if index % _ZOOMS_IN_A_ROW == 0:
-            top.set_ylabel("above background")
+            top.set_ylabel("net signal")
             bottom.set_ylabel("res. / noise")
 
 
