@@ -7,6 +7,7 @@ projection), and lmfit varies only the energies, widths and shapes.
 from __future__ import annotations
 
 import math
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -147,16 +148,19 @@ class _Projection:
             self._parameters(local=local),
             scale_covar=False,
         )
-        minimizer.leastsq(
-            Dfun=lambda parameters: self._evaluate(parameters)[1],
-            col_deriv=True,
-            # Stop when a step gains about a hundredth of one point's share of chi2.
-            ftol=0.01 / self.target.size,
-            # The bounds are angles inside lmfit, and a first step of many radians is a lottery.
-            factor=1.0,
-            diag=np.ones(len(minimizer.params)),
-            max_nfev=_MOST_STEPS,
-        )
+        with warnings.catch_warnings():
+            # lmfit's own errors are not used, and it warns when one of them is zero.
+            warnings.filterwarnings("ignore", module="uncertainties")
+            minimizer.leastsq(
+                Dfun=lambda parameters: self._evaluate(parameters)[1],
+                col_deriv=True,
+                # Stop when a step gains about a hundredth of one point's share of chi2.
+                ftol=0.01 / self.target.size,
+                # The bounds are angles inside lmfit, and a first step of many radians is a lottery.
+                factor=1.0,
+                diag=np.ones(len(minimizer.params)),
+                max_nfev=_MOST_STEPS,
+            )
         return self.best[1]
 
     def _parameters(self, *, local: bool) -> lmfit.Parameters:

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from statistics import fmean
-from types import MappingProxyType
 
 from excitonfit.spectra.measuring import Feature
 from excitonfit.spectra.model import Model
+
+# Far below any error. More digits would clutter the table, and can differ from run to run.
+_DECIMALS = 4
 
 
 @dataclass(frozen=True)
@@ -24,8 +26,6 @@ class Peak:
         The full width at half maximum.
     significance
         How far the line stands out of the residual around it, in standard deviations.
-    budget
-        The parts of `error`, which add in quadrature.
     field, polarization
         Those of its trace in a sweep: in T, and +1 for σ+, -1 for σ- or 0 for neither.
     """
@@ -34,9 +34,9 @@ class Peak:
     energy: float
     width: float
     significance: float
-    budget: Mapping[str, float]
     field: float
     polarization: int
+    _budget: tuple[tuple[str, float], ...]
 
     @property
     def state(self) -> str | None:
@@ -44,9 +44,14 @@ class Peak:
         return f"{self.n}s" if self.n else None
 
     @property
+    def budget(self) -> dict[str, float]:
+        """The parts of `error`, which add in quadrature."""
+        return dict(self._budget)
+
+    @property
     def error(self) -> float:
         """The standard error of `energy`."""
-        return math.hypot(*self.budget.values())
+        return round(math.hypot(*self.budget.values()), _DECIMALS)
 
 
 @dataclass(frozen=True)
@@ -58,16 +63,20 @@ class TraceFit:
     windows: tuple[Model, ...]
 
 
+def _mean(values: Iterable[float]) -> float:
+    return round(fmean(values), _DECIMALS)
+
+
 def peak_of(n: int | None, features: Sequence[Feature]) -> Peak:
     """Return the peak of one feature, or the centre of the two features of a Zeeman doublet."""
     trace = features[0].model.trace
-    budget = {part: fmean(one.budget[part] for one in features) for part in features[0].budget}
+    budget = {part: _mean(one.budget[part] for one in features) for part in features[0].budget}
     return Peak(
         n,
-        energy=fmean(one.line.energy for one in features),
-        width=fmean(one.line.width for one in features),
-        significance=min(one.significance for one in features),
-        budget=MappingProxyType(budget),
+        energy=_mean(one.line.energy for one in features),
+        width=_mean(one.line.width for one in features),
+        significance=round(min(one.significance for one in features), 1),
         field=trace.field,
         polarization=trace.polarization,
+        _budget=tuple(budget.items()),
     )

@@ -122,7 +122,7 @@ class SpectrumFit:
             "error": peak.error,
             "width": peak.width,
             "significance": peak.significance,
-            "budget": dict(peak.budget),
+            "budget": peak.budget,
         }
 
 
