@@ -90,6 +90,18 @@ def test_the_folder_is_checked_before_sampling(command, monkeypatch, out, words)
     assert words in run.err
 
 
+def test_an_interrupted_report_says_how_to_finish_it(command, monkeypatch):
+    def interrupt(_):
+        raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch:
+        patch.setattr("excitonfit.reporting.bundle.fit_plot", interrupt)
+        run = command("fit liu2019-wse2 --out half")
+    assert run.status == 130
+    assert command(re.search("report: excitonfit (.*)", run.err)[1]).status == 0
+    assert Path("half/report.html").exists()
+
+
 def test_not_even_force_overwrites_the_data(command):
     ef.load("liu2019-wse2").save("table.csv")
     run = command("fit table.csv --out . --force")

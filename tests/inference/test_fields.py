@@ -38,6 +38,7 @@ def test_one_polarization_does_not_push_its_zeeman_shift_into_the_mass(exact_swe
 
 def test_one_polarization_at_one_field_leaves_g_and_the_gap_open(exact_sweep, warned):
     data = keep(exact_sweep, lambda row: row.polarization == 1 and row.field == 60)
+    data = replace(data, rows=[replace(row, error=0.05) for row in data.rows])
     best = ef.fit(data)
     found = values(best)
     assert found.pop("gap") is found.pop("g") is None
@@ -48,6 +49,12 @@ def test_one_polarization_at_one_field_leaves_g_and_the_gap_open(exact_sweep, wa
 
 def test_averaged_peaks_have_no_g():
     assert "g" not in ef.fit(ef.simulate(**MATERIAL, fields=[0, 30, 60], seed=1)).parameters
+
+
+def test_peaks_without_a_polarization_are_said_to_count_as_averages(exact_sweep, warned):
+    rows = [replace(row, polarization=0) for row in exact_sweep.rows if row.polarization == 1]
+    assert "Zeeman" in warned(ef.fit(ef.Measurements("mine", rows)), "assumed-average")
+    assert not warned(ef.fit(replace(exact_sweep, header={})), "assumed-average")
 
 
 def test_one_g_for_each_state(exact_sweep):
@@ -122,6 +129,7 @@ def test_the_forecast_is_the_scatter_of_repeated_experiments():
         ({"r0": 420}, "angstrom"),
         ({"fields": [200]}, "no higher than 150"),
         ({"states": ["2p"]}, "1s to 20s"),
+        ({"gap": "1.89eV"}, "plain number"),
         ({"noise": -1}, "in meV"),
         ({"seed": -1}, "whole number"),
         ({"gap": 100}, "Raise --gap"),

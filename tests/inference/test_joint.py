@@ -42,6 +42,12 @@ def test_an_option_for_one_file_beats_that_for_all(substrates):
     assert [best.parameters[f"kappa[{name}]"].value for name in KAPPAS] == [4.5, 2, 1.3]
 
 
+def test_a_conflict_is_resolved_for_its_own_file(substrates, warned):
+    priors = {"hbn": "4.5+-0.02", "oxide": "4.5+-0.5"}
+    assert "--kappa oxide=free" in warned(ef.fit(substrates, kappa=priors), "prior-conflict")
+    assert ef.fit(substrates, kappa=priors | {"oxide": "free"}).chi2 < 1e-6
+
+
 def test_each_header_gives_its_priors():
     priors = ef.fit(["liu2019-wse2", "stier2018-wse2"]).to_dict()["priors"]
     assert priors["mu"]["origin"] == "header of stier2018-wse2"

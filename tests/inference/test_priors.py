@@ -34,7 +34,7 @@ def test_forms(kind, text, expected):
     ("options", "words"),
     [
         ({"r0": 421}, "may be in angstrom: give it in nm, as 42.1"),
-        ({"gap": 1.89}, "may be in eV: write 1890"),
+        ({"gap": 1.89}, "may be in eV: give it in meV, as 1890"),
         ({"kappa": 0.5}, "outside the bounds, 1 to 30"),
         ({"mu": "0.1..9"}, "outside the bounds"),
         ({"mu": "0.3..0.1"}, "lower end first"),

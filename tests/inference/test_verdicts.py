@@ -103,6 +103,31 @@ def test_a_poor_fit_names_its_worst_row_and_scatter_mends_it(peaks, warned):
     assert not warned(ef.fit(data, scatter=3), "poor-fit")
 
 
+def test_a_misfit_that_lies_in_the_priors_blames_no_row(peaks, warned):
+    message = warned(ef.fit(peaks(1723, 2150), literature="WSe2"), "poor-fit")
+    assert "B exciton" in message
+    assert "worst row" not in message
+
+
+def test_wrong_assignments_that_fit_exactly_are_still_questioned(peaks, warned):
+    trion_as_1s = ef.fit(peaks(1693, 1723), literature="WSe2")
+    assert "far above the 4.5 of hBN" in warned(trion_as_1s, "unusual-value")
+    skipped_3s = ef.fit(peaks(1723, 1853, 1883, material="WSe2"), environment="hBN")
+    assert "far from the 4.21 published for WSe2" in warned(skipped_3s, "unusual-value")
+    right = ef.fit(peaks(1723, 1853, 1875, material="WSe2"), environment="hBN")
+    assert not warned(right, "unusual-value")
+
+
+def test_the_literature_of_another_material_is_questioned(peaks, warned):
+    def doubt(material):
+        return warned(
+            ef.fit(peaks(1723, 1853, material=material), literature="WSe2"), "mixed-materials"
+        )
+
+    assert "MoS2 and WSe2" in doubt("MoS2")
+    assert not doubt("monolayer WSe₂")
+
+
 def test_scatter_adds_in_quadrature(peaks):
     added = ef.fit(peaks(1723, 1853, 1875, error=0.3), kappa=4.5, scatter=0.4)
     plain = ef.fit(peaks(1723, 1853, 1875, error=0.5), kappa=4.5, scatter=0)

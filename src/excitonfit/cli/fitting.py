@@ -1,5 +1,6 @@
 """``excitonfit fit``, ``sample`` and ``report``."""
 
+import shlex
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated, Any
@@ -9,6 +10,7 @@ import typer
 import excitonfit as ef
 from excitonfit.cli import options
 from excitonfit.common.files import protect_inputs, refuse_overwrite, require_writable
+from excitonfit.common.layout import status_line
 from excitonfit.reporting.folder import FILES, check_folder, new_folder
 
 FIT_EXAMPLES = [
@@ -111,12 +113,25 @@ def _check(folder: Path, data: Iterable[str], *, force: bool) -> None:
     check_folder(folder, force=force)
 
 
+def _write(result: "ef.Fit | ef.Posterior", folder: Path, *, force: bool) -> Path:
+    try:
+        with status_line("Writing the report"):
+            return result.report(folder, force=force)
+    except KeyboardInterrupt:
+        if (folder / "result.npz").exists():
+            again = shlex.join(
+                ["excitonfit", "report", str(folder), "--out", str(folder), "--force"]
+            )
+            typer.echo(f"Interrupted while writing. To finish the report: {again}", err=True)
+        raise
+
+
 def _finish(
     result: "ef.Fit | ef.Posterior", folder: Path | None, *, force: bool, as_json: bool
 ) -> None:
     # Writing comes first, so that a pager that closes early cannot cost the result.
     try:
-        page = folder and result.report(folder, force=force)
+        page = folder and _write(result, folder, force=force)
     finally:
         if as_json:
             options.echo_json(result.to_dict())

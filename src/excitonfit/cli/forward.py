@@ -113,6 +113,8 @@ def simulate(
         f"Simulated {len(data)} peaks: {data.header['simulated']}.",
         "From these alone, without priors, a fit would reach:",
         *paragraphs(data.header["expected errors"].split("; ")),
+        *paragraphs(text for key, text in data.header.items() if key == "advice"),
+        *warning_lines([*unusual_r0(parse_prior("r0", str(r0), "option --r0"))]),
         f"Wrote {out}.",
     ]
     typer.echo("\n".join(lines))

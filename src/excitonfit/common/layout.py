@@ -1,11 +1,14 @@
 """Laying out plain text for a terminal."""
 
+import shutil
+import sys
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 
 from excitonfit.common.messages import Notice
 
-_WIDTH = 100
+_WIDEST = 100
 
 
 def printable(text: str) -> str:
@@ -16,7 +19,7 @@ def printable(text: str) -> str:
 def paragraphs(texts: Iterable[str]) -> list[str]:
     """Wrap and indent each text, without breaking an option or a name in two."""
     wrapper = textwrap.TextWrapper(
-        _WIDTH,
+        min(shutil.get_terminal_size((_WIDEST, 0)).columns, _WIDEST),
         initial_indent="  ",
         subsequent_indent="    ",
         break_long_words=False,
@@ -35,3 +38,15 @@ def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
     """Lay out cells in columns."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return [printable("  " + "  ".join(map(str.ljust, row, widths))).rstrip() for row in rows]
+
+
+@contextmanager
+def status_line(text: str, *, shown: bool = True) -> Iterator[Callable[[str], None]]:
+    """Show a passing line on standard error, if that is a terminal; yield a way to change it."""
+    if not (shown and sys.stderr.isatty()):
+        yield lambda _: None
+        return
+    from rich.console import Console
+
+    with Console(stderr=True).status(text) as status:
+        yield status.update

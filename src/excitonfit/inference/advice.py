@@ -29,7 +29,7 @@ def undetermined(problem: Problem, quantities: Mapping[str, Quantity]) -> Iterat
             "the rows do not tell the Zeeman shift from the other terms. Add the other "
             "polarization or higher fields, or give --g -4+-0.5."
             if factors
-            else "the errors are too large. Add higher states, or give --gap."
+            else "the binding energy is known too poorly. Add higher states, or give --gap."
         )
         yield Notice("undetermined", f"{_are(names)} not determined: {remedy}")
 

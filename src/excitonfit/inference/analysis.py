@@ -8,7 +8,7 @@ import numpy as np
 
 from excitonfit.common.messages import InputError, Notice
 from excitonfit.common.version import __version__
-from excitonfit.inference import advice, checks
+from excitonfit.inference import advice, checks, plausibility
 from excitonfit.inference.convergence import Chain
 from excitonfit.inference.identifiability import assess, from_samples, scatter_from_samples
 from excitonfit.inference.problem import Problem
@@ -80,6 +80,7 @@ def _record(
         *checks.of_fit(optimum, dof),
         *checks.of_rivals(optimum),
         *advice.undetermined(problem, quantities),
+        *plausibility.of_values(problem, quantities),
         *checks.of_model(problem, optimum.point),
         *checks.of_bounds(problem, optimum, quantities, chain),
         *advice.conditional(problem, quantities),

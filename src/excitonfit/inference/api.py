@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import numbers
 import secrets
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TypeAlias
@@ -13,10 +12,11 @@ from typing import TypeAlias
 import pandas as pd
 
 from excitonfit.common.files import PathLike
+from excitonfit.common.layout import status_line
 from excitonfit.common.messages import InputError, Notice
 from excitonfit.data.loading import HasMeasurements, load
 from excitonfit.data.measurements import Measurements
-from excitonfit.inference import analysis, checks
+from excitonfit.inference import analysis, plausibility
 from excitonfit.inference.archive import unpack
 from excitonfit.inference.assembly import assemble
 from excitonfit.inference.options import Setting, read_options
@@ -123,7 +123,7 @@ def sample(
     command = ["excitonfit", "sample", *arguments, "--seed", str(seed)]
     if max_steps != _MAX_STEPS:
         command += ["--max-steps", str(max_steps)]
-    with _status_line(progress) as tell:
+    with status_line("Finding the best fit", shown=progress) as tell:
         return Posterior(analysis.posterior(problem, notices, command, seed, int(max_steps), tell))
 
 
@@ -171,7 +171,7 @@ def _prepare(
     ]
     arguments += ["--model", model] * (model != "exact") + options.arguments()
     arguments += ["--unit", unit] if unit and any(on_disk) else []
-    return problem, list(checks.of_input(problem, options)), arguments
+    return problem, list(plausibility.of_input(problem, options)), arguments
 
 
 def _named_apart(files: Sequence[Measurements]) -> list[Measurements]:
@@ -184,14 +184,3 @@ def _named_apart(files: Sequence[Measurements]) -> list[Measurements]:
             name = f"{file.name}-{count}"
         named[name] = replace(file, name=name)
     return list(named.values())
-
-
-@contextmanager
-def _status_line(shown: bool) -> Iterator[Callable[[str], None]]:
-    if not shown:
-        yield lambda _: None
-        return
-    from rich.console import Console
-
-    with Console(stderr=True).status("Finding the best fit") as status:
-        yield status.update

@@ -103,13 +103,16 @@ def _from_header(kind: str, file: Measurements) -> Prior | None:
 
 
 def _preset(kind: str, text: str, origin: str) -> Prior:
-    preset = _PRESET_OF[kind]
     choices = ENVIRONMENTS if kind == "kappa" else LITERATURE
     name = {spelling_key(choice): choice for choice in choices}.get(spelling_key(text))
     if name is None:
-        what, direct = ("environment", "--kappa") if kind == "kappa" else ("material", "--mu, --r0")
-        choice = unknown_choice(what, text, choices)
-        raise InputError(f"{choice} In place of --{preset}, you can give the numbers: {direct}.")
+        if kind == "kappa":
+            raise InputError(
+                f"{unknown_choice('environment', text, choices)} For any other, give --kappa: the "
+                "mean of the high-frequency permittivities above and below the layer."
+            )
+        choice = unknown_choice("material", text, choices)
+        raise InputError(f"{choice} For any other, give --mu and --r0.")
     if kind == "kappa":
         return parse_prior(kind, ENVIRONMENTS[name], f"{origin} {name}")
     entry = LITERATURE[name]

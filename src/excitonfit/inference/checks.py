@@ -1,4 +1,4 @@
-"""Reasons to distrust a result: in the input, in the fit, in the model and in the chain."""
+"""Reasons to distrust a result: in the fit, in the model and in the chain."""
 
 from collections.abc import Iterator, Mapping
 
@@ -8,11 +8,9 @@ from scipy.special import chdtrc
 from excitonfit.common.arrays import Floats
 from excitonfit.common.messages import Notice, listing
 from excitonfit.common.rounding import rounded
-from excitonfit.data.published import published_for, spelling_key
 from excitonfit.inference.convergence import Chain
 from excitonfit.inference.identifiability import WIDEST, Assessment
-from excitonfit.inference.options import Options
-from excitonfit.inference.parameters import Parameter, unusual_r0
+from excitonfit.inference.parameters import Parameter
 from excitonfit.inference.problem import Problem
 from excitonfit.inference.quantities import Quantity, states_of
 from excitonfit.inference.search import Optimum
@@ -26,41 +24,9 @@ _RIVAL = 6.0
 _LOPSIDED = 0.5
 
 
-def of_input(problem: Problem, options: Options) -> Iterator[Notice]:
-    """Pass on what the reader noticed, and add what only the whole problem shows."""
-    files = problem.files
-    for file in files:
-        yield from file.warnings
-    for kind in options.settings.keys() & {"gap", "g"} - {p.kind for p in problem.parameters}:
-        yield Notice("unused-option", f"--{kind} has no effect: no row depends on {kind}.")
-    yield from unusual_r0(problem.parameters[1].prior)
-
-    if any(row.kind == "binding" for _, row in problem.rows):
-        yield Notice(
-            "binding-energy",
-            "A published binding energy rests on its authors' own fitted gap, so it is no "
-            "independent measurement. Prefer peaks or spacings where you have them.",
-        )
-    for file in files:
-        for entry in published_for(file.header.get("material", "")):
-            author = entry.origin.split()[0]
-            same = file.header.get("source", "").startswith(f"{author} ")
-            if same and any(entry.origin in p.prior.origin for p in problem.parameters):
-                yield Notice(
-                    "counted-twice",
-                    f"The priors from {entry.origin} come from the same experiment as "
-                    f"{file.name}, so these errors count the data twice. Leave out --literature "
-                    "for errors that you can publish.",
-                )
-    if len({file.rows for file in files}) < len(files):
-        yield Notice("counted-twice", "Two files hold the same rows. Give each measurement once.")
-    materials = {spelling_key(m): m for file in files if (m := file.header.get("material"))}
-    if len(materials) > 1:
-        yield Notice(
-            "mixed-materials",
-            f"The files share mu and r0, but are labelled {listing(materials.values())}. "
-            "Fit different materials one at a time.",
-        )
+def goodness(chi2: float, dof: int) -> str:
+    """Write ``chi2 = 1.36 for 1 degree of freedom``."""
+    return f"chi2 = {chi2:.2f} for {dof} degree{'s' * (dof != 1)} of freedom"
 
 
 def p_value(chi2: float, dof: int) -> float | None:
@@ -77,23 +43,29 @@ def of_fit(optimum: Optimum, dof: int) -> Iterator[Notice]:
     if chance < _POOR_FIT:
         worst = int(abs(of_rows).argmax())
         index, row = problem.rows[worst]
-        file = problem.files[index]
-        place = ", ".join(filter(None, [file.name, row.place]))
+        place = ", ".join(filter(None, [problem.files[index].name, row.place]))
+        cause = (
+            f"The worst row is the {row.label} ({place}), off by {abs(of_rows[worst]):.1f} sigma. "
+            "Check its assignment, or allow for extra noise with --scatter MEV (--scatter free in "
+            "`sample`)."
+            if chdtrc(max(dof, 1), pulls @ pulls) > _POOR_FIT or abs(of_rows[worst]) > 2
+            else "The rows can be met only far from the priors. Check that those apply, and that "
+            "no state is a trion or the B exciton."
+        )
         yield Notice(
             "poor-fit",
-            f"The model does not fit: chi2 = {optimum.chi2:.1f} for {dof} degrees of freedom "
-            f"(p = {chance:.1g}, under {_POOR_FIT}), so the errors are too small. The worst row is "
-            f"the {row.label} ({place}), off by {abs(of_rows[worst]):.1f} sigma. Check its "
-            "assignment, or allow for extra noise with --scatter MEV (--scatter free in `sample`).",
+            f"The model does not fit: {goodness(optimum.chi2, dof)} (p = {chance:.1g}, under "
+            f"{_POOR_FIT}), so the error bars do not hold. {cause}",
         )
     for k, pull in zip(np.flatnonzero(problem.normal), pulls, strict=True):
         parameter = problem.parameters[k]
         if chdtrc(1, pull**2) < _POOR_FIT:
+            own = f"{problem.files[parameter.files[0]].name}=" * ("[" in parameter.name)
             yield Notice(
                 "prior-conflict",
                 f"The data pull {parameter.name} {abs(pull):.1f} sigma from its prior, "
                 f"{parameter.prior} ({parameter.prior.origin}). Check that the prior applies to "
-                f"this sample, or drop it with --{parameter.kind} free.",
+                f"this sample, or drop it with --{parameter.kind} {own}free.",
             )
 
 

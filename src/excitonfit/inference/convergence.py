@@ -27,7 +27,7 @@ class Diagnostics:
         times = self.steps / self.tau
         rules = {
             f"R-hat is {self.rhat:.3f} (needs under {LARGEST_RHAT})": self.rhat < LARGEST_RHAT,
-            f"the chain is {times:.0f} autocorrelation times long (needs over {FEWEST_TIMES})": (
+            f"the chain is {times:.1f} autocorrelation times long (needs over {FEWEST_TIMES})": (
                 times > FEWEST_TIMES
             ),
             f"there are {self.ess:.0f} effective samples (needs {FEWEST_SAMPLES})": (

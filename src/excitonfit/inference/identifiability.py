@@ -60,7 +60,8 @@ def assess(optimum: Optimum) -> Assessment:
             status = "undetermined"
 
         helped = status == "determined" and data_alone[k] > min(_HELPED * spread[k], WIDEST)
-        rests_on = [problem.parameters[j].name for j in np.flatnonzero(follows[k] & helped)]
+        supports = np.flatnonzero(follows[k] & helped)
+        rests_on = [problem.parameters[j].name for j in supports if j != k or len(supports) == 1]
         value, error = float(column.values[0]), float(column.error(spread[k]))
         if status == "fixed":
             value = float(f"{value:.14g}")  # 4.5 rather than exp(log(4.5))

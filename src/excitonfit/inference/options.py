@@ -77,7 +77,8 @@ def _by_file(option: str, given: Setting, files: Sequence[Measurements]) -> dict
         if texts.setdefault(names[name], text) != text:
             raise InputError(
                 f"--{option} is given twice, as {texts[names[name]]} and {text}. Keep one, or "
-                f"address each file by its name: --{option} {files[-1].name}={text}."
+                f"address each file by its name: --{option} {files[-1].name}={text}, or in Python "
+                f"{option}={{{files[-1].name!r}: {text!r}}}."
             )
     return texts
 

@@ -135,9 +135,9 @@ def check_bounds(kind: str, value: float, place: str) -> None:
         if 0 < value / 10 <= domain.high and value > domain.high
         else "Give it in nm, such as 4.2.",
         "kappa": "Give the mean relative permittivity of the two sides: 1 in vacuum, 4.5 in hBN.",
-        "gap": f"It may be in eV: write {value * 1e3:g} or {value:g}eV."
+        "gap": f"It may be in eV: give it in meV, as {value * 1e3:g}."
         if 0 < value < 10
-        else "Give it in meV, such as 1890.",
+        else f"It reads as {value:g} meV; a unit at the end applies to both numbers.",
         "g": "Give the valley g-factor, such as -4.",
         "scatter": "Give it in meV, or leave it out for none.",
     }

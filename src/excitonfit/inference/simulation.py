@@ -1,5 +1,6 @@
 """Peak tables from known parameters, and the errors that such an experiment would reach."""
 
+import numbers
 from collections.abc import Iterable
 from dataclasses import replace
 
@@ -56,9 +57,13 @@ def simulate(
     -------
     Measurements
         Its header has the true values under ``simulated``, and under ``expected errors`` what a
-        fit without priors would reach, on average over the noise.
+        fit without priors would reach, on average over the noise. If that leaves something
+        undetermined, ``advice`` says what would help.
     """
     truth = {"mu": mu, "r0": r0, "kappa": kappa, "gap": gap} | ({} if g is None else {"g": g})
+    for kind, value in (truth | {"noise": noise}).items():
+        if not isinstance(value, numbers.Real):
+            raise InputError(f"{kind} = {value!r}: give a plain number, in m0, nm or meV.")
     for kind, value in truth.items():
         check_bounds(kind, value, f"{kind} = {value:g}")
     if not 0 <= noise <= 100:
@@ -77,10 +82,13 @@ def simulate(
 
     units = {"r0": " nm", "gap": " meV"}
     stated = ", ".join(f"{kind} {value:g}{units.get(kind, '')}" for kind, value in truth.items())
+    forecast = least_squares(_problem(filled(exact)))
     header = {
         "simulated": f"{stated}, noise {noise:g} meV, seed {seed}",
-        "expected errors": _forecast(least_squares(_problem(filled(exact)))),
+        "expected errors": _errors(forecast),
     }
+    if advice := [notice.message for notice in forecast.warnings if notice.code == "undetermined"]:
+        header["advice"] = " ".join(advice)
     return Measurements("simulated", filled(noisy), header)
 
 
@@ -110,7 +118,7 @@ def _problem(rows: tuple[Row, ...]) -> Problem:
     return Problem(files, assemble(files, Options({}, (), g_per_state=False)), "exact")
 
 
-def _forecast(record: Record) -> str:
+def _errors(record: Record) -> str:
     parts = []
     for name in (*record.parameters, "mu_over_kappa2"):
         quantity = record.quantities[name]

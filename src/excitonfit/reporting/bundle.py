@@ -15,6 +15,7 @@ from excitonfit.reporting.chain_plots import convergence_plot, trace_plot
 from excitonfit.reporting.corner_plot import corner_plot
 from excitonfit.reporting.fit_plot import fit_plot
 from excitonfit.reporting.folder import FILES, check_folder
+from excitonfit.reporting.latex import table_latex
 from excitonfit.reporting.markup import page
 from excitonfit.reporting.summary import Summary
 
@@ -27,22 +28,20 @@ def write_report(record: Record, path: Path, *, force: bool) -> Path:
         return write_file(path, page(record, images), force=force)
 
     check_folder(path, force=force)
-    written = set()
-    for name, content in _contents(record):
-        write_file(path / name, content, force=force)
-        written.add(name)
-    # With `force`, what is left of an earlier result must not pass for a part of this one.
-    for name in set(FILES) - written:
+    # The result comes first, since all the rest can be rebuilt from it. After that, nothing of an
+    # earlier report may pass for a part of this one.
+    write_file(path / "result.npz", pack(record), force=force)
+    for name in set(FILES) - {"result.npz"}:
         (path / name).unlink(missing_ok=True)
+    for name, content in _contents(record):
+        write_file(path / name, content)
     return path / "report.html"
 
 
 def _contents(record: Record) -> Iterator[tuple[str, str | bytes]]:
-    # The result comes first: all the rest can be rebuilt from it.
-    yield "result.npz", pack(record)
     yield "summary.json", json.dumps(Summary(record).to_dict(), indent=2, allow_nan=False) + "\n"
     yield "table.csv", tables.table_csv(record)
-    yield "table.tex", tables.table_latex(record)
+    yield "table.tex", table_latex(record)
     if record.chain:
         yield "samples.csv", tables.samples_csv(record)
     images = {}

@@ -15,9 +15,9 @@ from excitonfit.inference.parameters import Parameter
 from excitonfit.inference.record import Record
 from excitonfit.reporting import canvas
 from excitonfit.reporting.entries import Entry
+from excitonfit.reporting.latex import tex_value
 from excitonfit.reporting.plot_labels import axis_label, symbol
 from excitonfit.reporting.summary import Summary
-from excitonfit.reporting.tables import tex_value
 
 # Beyond this the panels are too small to read; samples.csv still has every column.
 MOST_PARAMETERS = 10

@@ -44,8 +44,8 @@ def fit_plot(record: Record) -> Figure:
         top.set_title(file_name(file.name) + " (simulated)" * simulated)
         top.set_ylabel(panel.label)
         top.tick_params(labelbottom=False)
-        corner: Any = "lower right" if draw is _ladder else "best"
-        top.legend(handles=handles, loc=corner, handlelength=1.5, labelspacing=0.3)
+        place: dict[str, Any] = {"loc": "lower right"} if draw is _ladder else {"ncols": 3}
+        top.legend(handles=handles, handlelength=1.5, labelspacing=0.3, columnspacing=1, **place)
     return figure
 
 

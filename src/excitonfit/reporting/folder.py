@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 from excitonfit.common.files import refuse_overwrite, require_writable
+from excitonfit.common.messages import InputError
 
 _FIGURES = ("fit", "corner", "traces", "convergence")
 FILES = (
@@ -21,6 +22,8 @@ FILES = (
 def check_folder(folder: Path, *, force: bool) -> None:
     """Raise if a report cannot go into `folder`, or would replace an earlier one."""
     require_writable(folder)
+    if blocked := [folder / name for name in FILES if (folder / name).is_dir()]:
+        raise InputError(f"{blocked[0]} is a folder, where the report needs a file. Move it away.")
     refuse_overwrite((folder / name for name in FILES), force=force)
 
 

@@ -3,6 +3,7 @@
 from importlib import resources
 
 from excitonfit.common.messages import listing
+from excitonfit.inference.checks import goodness
 from excitonfit.inference.quantities import states_of
 from excitonfit.reporting.summary import Summary
 
@@ -57,9 +58,7 @@ def methods_paragraph(summary: Summary) -> str:
             f"We minimised chi2 with lmfit {versions['lmfit']} after a global search, and quote "
             "standard errors from the Jacobian at the minimum."
         )
-    sentences.append(
-        f"The best fit has chi2 = {record.chi2:.2f} for {record.dof} degrees of freedom."
-    )
+    sentences.append(f"The best fit has {goodness(record.chi2, record.dof)}.")
     if lost := [entry.name for entry in summary.parameters if not entry.value]:
         sentences.append(f"The data do not determine {listing(lost)}.")
     return " ".join(sentences)

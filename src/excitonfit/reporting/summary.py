@@ -7,7 +7,7 @@ from typing import Any
 
 from excitonfit.common.messages import listing
 from excitonfit.data.published import Published, published_for
-from excitonfit.inference.checks import p_value
+from excitonfit.inference.checks import goodness, p_value
 from excitonfit.inference.parameters import Parameter
 from excitonfit.inference.quantities import Quantity
 from excitonfit.inference.record import Record
@@ -65,13 +65,20 @@ class Summary:
         ]
 
     @cached_property
+    def cautions(self) -> list[str]:
+        """What must stay with the numbers wherever they go."""
+        lines = []
+        if {notice.code for notice in self.record.warnings} & {"not-converged", "poor-fit"}:
+            lines.append("Do not quote this result as it stands: see its warnings.")
+        if simulated := [f.name for f in self.record.problem.files if "simulated" in f.header]:
+            lines.append(f"The data in {listing(simulated)} are simulated.")
+        return lines
+
+    @cached_property
     def verdict(self) -> list[str]:
         """The result in plain words. The warnings follow it, with reasons and remedies."""
         codes = {notice.code for notice in self.record.warnings}
-        lines = []
-        if codes & {"not-converged", "poor-fit"}:
-            lines.append("Do not quote this result as it stands: see the warnings.")
-        lines += [*self._what_is_known(), self._goodness("poor-fit" in codes)]
+        lines = [*self.cautions, *self._what_is_known(), self._goodness("poor-fit" in codes)]
         if self.record.problem.model != "exact":
             departure = self.record.model_error
             lines.append(
@@ -82,10 +89,8 @@ class Summary:
             lines.append(
                 f"The chain {'converged' if chain.converged else 'did not converge'}: R-hat "
                 f"{found.rhat:.4f}, {found.ess:.0f} effective samples, "
-                f"{found.steps / found.tau:.0f} autocorrelation times, seed {chain.seed}."
+                f"{found.steps / found.tau:.1f} autocorrelation times, seed {chain.seed}."
             )
-        if simulated := [f.name for f in self.record.problem.files if "simulated" in f.header]:
-            lines.append(f"The data in {listing(simulated)} are simulated.")
         return lines
 
     def _what_is_known(self) -> Iterator[str]:
@@ -111,11 +116,13 @@ class Summary:
     def _goodness(self, poor: bool) -> str:
         chi2, dof = self.record.chi2, self.record.dof
         chance = p_value(chi2, dof)
-        figures = f"chi2 = {chi2:.2f} for {dof} degree{'s' * (dof != 1)} of freedom"
+        figures = goodness(chi2, dof)
         if poor:
             return f"The model does not fit: {figures}."
         if chance is None:
-            return f"No row is left over to test the model: {figures}."
+            return (
+                f"No row is left over to test the model or the assignment of the states: {figures}."
+            )
         return f"The model fits: {figures} (p = {chance:.2f})."
 
     def to_dict(self) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""The summary as a DataFrame, as CSV and as LaTeX, and the samples as CSV."""
+"""The summary as a DataFrame and as CSV, and the samples as CSV."""
 
 import csv
 import io
@@ -10,22 +10,7 @@ import pandas as pd
 from excitonfit.common.files import spreadsheet_text
 from excitonfit.common.layout import printable
 from excitonfit.inference.record import Record
-from excitonfit.reporting.entries import Entry
-from excitonfit.reporting.labels import label, tex_unit
 from excitonfit.reporting.summary import Summary
-
-_ESCAPES = str.maketrans(
-    {character: rf"\{character}" for character in "&%$#_{}"}
-    | {
-        "\\": r"\textbackslash{}",
-        "~": r"\textasciitilde{}",
-        "^": r"\textasciicircum{}",
-        "<": r"\textless{}",
-        ">": r"\textgreater{}",
-        "|": r"\textbar{}",
-        "±": r"$\pm$",
-    }
-)
 
 
 def frame(record: Record) -> pd.DataFrame:
@@ -76,44 +61,3 @@ def samples_csv(record: Record) -> str:
 def _cell(text: str) -> str:
     # Where the list separator is a semicolon, a spreadsheet starts a new cell after each one.
     return ";".join(map(spreadsheet_text, printable(text).split(";")))
-
-
-def table_latex(record: Record) -> str:
-    """Return a table that needs no LaTeX package."""
-    summary = Summary(record)
-    interval = "central 68" if record.chain else "standard errors, or 68"
-    caption = f"{summary.title}. Errors are {interval} % intervals. {' '.join(summary.verdict)}"
-    lines = [
-        r"\begin{table*}",
-        r"\centering",
-        rf"\caption{{{_escape(caption)}}}",
-        r"\renewcommand{\arraystretch}{1.25}",
-        r"\begin{tabular}{llll}",
-        r"\hline",
-        r"Quantity & Value & 95\,\% interval & Status \\",
-    ]
-    for entries in (summary.parameters, summary.derived):
-        lines += [r"\hline", *map(_latex_row, entries)]
-    return "\n".join([*lines, r"\hline", r"\end{tabular}", r"\end{table*}", ""])
-
-
-def tex_value(entry: Entry) -> str:
-    """Return the value with its errors as TeX math, without dollar signs."""
-    if len(entry.errors) == 2:
-        return "{}^{{+{}}}_{{-{}}}".format(entry.value, *entry.errors)
-    return r" \pm ".join([entry.value, *entry.errors])
-
-
-def _latex_row(entry: Entry) -> str:
-    name, unit = label(entry.name), tex_unit(entry.quantity.unit)
-    cells = [
-        f"${name.tex}$" + f" ({unit})" * bool(unit) + f", {_escape(name.file)}" * bool(name.file),
-        f"${tex_value(entry)}$" if entry.value else "--",
-        f"${entry.spans[1].replace(' to ', '$ to $')}$" if entry.intervals else "--",
-        _escape(entry.note),
-    ]
-    return " & ".join(cells) + r" \\"
-
-
-def _escape(text: str) -> str:
-    return printable(text).translate(_ESCAPES)

@@ -33,7 +33,9 @@ def read_workbook(content: bytes, sheet: Sheet) -> None:
         raise
     except Exception as error:  # a damaged archive fails in zipfile, zlib, XML or openpyxl
         raise sheet.error(
-            "", "this archive is no xlsx workbook, or a damaged one. Save the data as xlsx or CSV."
+            "",
+            "this archive is no xlsx workbook, or a damaged one. Save the data as xlsx or CSV. "
+            "A result.npz opens with `excitonfit report`.",
         ) from error
     if not pages:
         return
