@@ -65,7 +65,7 @@ def _table(entries: Sequence[Entry], caption: str) -> str:
         r"\centering\footnotesize",
         rf"\caption{{{caption}}}",
         r"\renewcommand{\arraystretch}{1.25}",
-        r"\begin{tabular}{lllp{0.2\linewidth}}",
+        r"\begin{tabular}{@{}lllp{0.16\linewidth}}",
         r"\hline",
         r"Quantity & Value & 95\,\% interval & Status \\",
         r"\hline",
