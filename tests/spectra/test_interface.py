@@ -32,7 +32,7 @@ def test_the_views_hold_the_same_numbers(result):
     assert {"state", "energy", "error", "width"} <= record["peaks"][0].keys() - {"field"}
     assert list(result.to_frame()["energy (meV)"]) == energies
     assert [row.value for row in ef.load(result).rows] == energies
-    assert repr(result).startswith("simulated-photoluminescence: found 1s, 2s and 3s.")
+    assert repr(result).startswith("Peaks of simulated-photoluminescence\n  Found 1s, 2s and 3s.")
     with pytest.raises(FrozenInstanceError):
         result.peaks = ()
 
@@ -94,7 +94,7 @@ def test_the_command_writes_a_table_that_fit_takes_and_keeps_it(command, result)
     again = "peaks --signal pl --near 1s=1.72eV --window 1.65eV..1.8eV"
     assert "--force" in command(again, EXAMPLE).err
     assert len(ef.load(table).rows) == 3
-    assert "found 1s." in command(again, EXAMPLE, "--force").out
+    assert "Found 1s." in command(again, EXAMPLE, "--force").out
     assert len(ef.load(table).rows) == 1
 
 

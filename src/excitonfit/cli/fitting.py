@@ -133,10 +133,7 @@ def _finish(
     try:
         page = folder and _write(result, folder, force=force)
     finally:
-        if as_json:
-            options.echo_json(result.to_dict())
-        else:
-            typer.echo(repr(result))
+        options.echo_result(result, as_json=as_json)
     if page:
         typer.echo(f"\nWrote {page}, with its figures and tables beside it.", err=as_json)
     if not result.converged:

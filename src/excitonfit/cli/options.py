@@ -1,4 +1,4 @@
-"""The options that several commands share, and the way in which they print JSON."""
+"""The options that several commands share, and the way in which they print."""
 
 import json
 from pathlib import Path
@@ -58,3 +58,11 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing el
 def echo_json(content: object) -> None:
     """Print strict JSON on standard output."""
     typer.echo(json.dumps(content, indent=2, allow_nan=False))
+
+
+def echo_result(result: Any, *, as_json: bool) -> None:
+    """Print a result as JSON or as text."""
+    if as_json:
+        echo_json(result.to_dict())
+    else:
+        typer.echo(repr(result))

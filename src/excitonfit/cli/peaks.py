@@ -1,13 +1,14 @@
 """``excitonfit peaks``: from a spectrum to a peak table and a plot."""
 
-import json
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 import excitonfit as ef
-from excitonfit.common.files import refuse_overwrite, write_file
+from excitonfit.cli import options
+from excitonfit.common.files import protect_inputs, refuse_overwrite, require_writable, write_file
+from excitonfit.common.layout import status_line
 from excitonfit.common.messages import InputError
 
 EXAMPLES = [
@@ -35,9 +36,7 @@ def peaks(
         str | None,
         typer.Option(metavar="LOW..HIGH", help="Use only this range, as in 1.65eV..1.95eV."),
     ] = None,
-    unit: Annotated[
-        str | None, typer.Option(help="The axis unit, if the file has none: eV, meV, nm or cm-1.")
-    ] = None,
+    unit: options.Unit = None,
     air: Annotated[
         bool, typer.Option("--air", help="The wavelengths are in air, not in vacuum.")
     ] = False,
@@ -48,22 +47,23 @@ def peaks(
         Path | None,
         typer.Option(help="The peak table, by default NAME-peaks.csv. The plot goes beside it."),
     ] = None,
-    force: Annotated[bool, typer.Option("--force", help="Overwrite earlier results.")] = False,
-    as_json: Annotated[bool, typer.Option("--json", help="Print the result as JSON.")] = False,
+    force: options.Force = False,
+    as_json: options.AsJson = False,
 ) -> None:
     """Find the exciton peaks in a spectrum or a field sweep, and write them as a peak table."""
     table, plot = _outputs(out, spectrum, reference, force=force)
-    result = ef.fit_spectrum(
-        spectrum,
-        signal=signal,
-        reference=reference,
-        near=_named(near or []),
-        shape=shape,
-        window=None if window is None else _ends(window),
-        unit=unit,
-        air=air,
-        column=column,
-    )
+    with status_line("Fitting the lines"):
+        result = ef.fit_spectrum(
+            spectrum,
+            signal=signal,
+            reference=reference,
+            near=_named(near or []),
+            shape=shape,
+            window=None if window is None else _ends(window),
+            unit=unit,
+            air=air,
+            column=column,
+        )
     from excitonfit.reporting.canvas import render
 
     write_file(plot, render(result.plot(), "png"), force=force)
@@ -73,8 +73,8 @@ def peaks(
     else:
         stale = f" {table} is from an earlier run." if table.exists() else ""
         written = f"Wrote {plot}, and no table.{stale}"
-    typer.echo(json.dumps(result.to_dict(), indent=2) if as_json else f"{result}\n")
-    typer.echo(written, err=as_json)
+    options.echo_result(result, as_json=as_json)
+    typer.echo(f"\n{written}", err=as_json)
 
 
 def _outputs(
@@ -87,17 +87,15 @@ def _outputs(
     if table.suffix.lower() in (".png", ".pdf", ".xlsx"):
         raise InputError(f"--out names the peak table, which is text. Use {table.stem}.csv.")
     outputs = table, table.with_suffix(".png")
-    inputs = [path for path in (spectrum, reference) if path and path.exists()]
-    for path in outputs:
-        if path.exists() and any(map(path.samefile, inputs)):
-            raise InputError(f"{path} is an input, and is never overwritten. Choose another --out.")
+    protect_inputs(outputs, filter(None, (spectrum, reference)))
+    require_writable(table.parent)
     refuse_overwrite(outputs, force=force)
     return outputs
 
 
-def _named(options: list[str]) -> dict[str, str]:
+def _named(given: list[str]) -> dict[str, str]:
     named: dict[str, str] = {}
-    for option in options:
+    for option in given:
         state, _, energy = option.partition("=")
         if not energy or state in named:
             raise InputError(f"--near {option}: give each state once, as in --near 1s=1.72eV.")

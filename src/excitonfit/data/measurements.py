@@ -16,7 +16,7 @@ from excitonfit.data.states import Kind as Kind
 if TYPE_CHECKING:
     import pandas as pd
 
-_POLARIZATIONS = {0: "", 1: "sigma+", -1: "sigma-"}
+POLARIZATIONS = {0: "", 1: "sigma+", -1: "sigma-"}
 _ROWS_SHOWN = 20
 
 
@@ -53,7 +53,7 @@ class Row:
     def label(self) -> str:
         """The row in a few words: ``2s peak at 30 T, sigma+``."""
         at = f" at {self.field:g} T" if self.field else ""
-        hand = f", {_POLARIZATIONS[self.polarization]}" if self.polarization else ""
+        hand = f", {POLARIZATIONS[self.polarization]}" if self.polarization else ""
         return f"{self.state} {self.kind}{at}{hand}"
 
 
@@ -136,7 +136,7 @@ def _columns(rows: Sequence[Row]) -> dict[str, Sequence[str | float]]:
     if any(row.field for row in rows):
         columns["field (T)"] = [row.field for row in rows]
     if any(row.polarization for row in rows):
-        columns["polarization"] = [_POLARIZATIONS[row.polarization] for row in rows]
+        columns["polarization"] = [POLARIZATIONS[row.polarization] for row in rows]
     columns["value" if mixed_units else "energy (meV)"] = [row.value for row in rows]
     columns["error" if mixed_units else "error (meV)"] = [row.error for row in rows]
     if mixed_units:

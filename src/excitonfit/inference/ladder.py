@@ -7,6 +7,7 @@ import lmfit
 import numpy as np
 
 from excitonfit.common.arrays import Floats
+from excitonfit.common.quiet import quiet_lmfit
 from excitonfit.data.measurements import Row
 from excitonfit.inference.descent import jacobians
 from excitonfit.inference.identifiability import WIDEST
@@ -45,12 +46,13 @@ def fit_ladder(rows: Sequence[Row], errors: Floats) -> Ladder | None:
     scan = (residuals(np.array([best_at(delta) for delta in _DELTAS])) ** 2).sum(axis=1)
     variables = lmfit.Parameters()
     variables.add("delta", _DELTAS[1:-1][scan[1:-1].argmin()], min=_DELTAS[0], max=_DELTAS[-1])
-    result = lmfit.minimize(
-        lambda variables: residuals(best_at(variables["delta"].value)[None])[0],
-        variables,
-        "least_squares",
-        scale_covar=False,
-    )
+    with quiet_lmfit():
+        result = lmfit.minimize(
+            lambda variables: residuals(best_at(variables["delta"].value)[None])[0],
+            variables,
+            "least_squares",
+            scale_covar=False,
+        )
     point = best_at(result.params["delta"].value)
     delta, rydberg, gap = point
     binding = rydberg / (1 + delta) ** 2

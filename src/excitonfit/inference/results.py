@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from importlib import import_module
 from pathlib import Path
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
@@ -12,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from excitonfit.common.files import PathLike, write_file
+from excitonfit.common.lazy import reporting
 from excitonfit.common.messages import Notice
 from excitonfit.data.measurements import Measurements
 from excitonfit.inference.archive import pack
@@ -20,11 +20,6 @@ from excitonfit.inference.record import Record
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-
-def _reporting(module: str) -> Any:
-    """Reach up to the reporting layer, which a result needs only when it is shown."""
-    return import_module(f"excitonfit.reporting.{module}")
 
 
 @dataclass(frozen=True, repr=False)
@@ -73,15 +68,15 @@ class _Result:
 
     def to_dict(self) -> dict[str, Any]:
         """Return what ``--json`` prints."""
-        return _reporting("summary").Summary(self._record).to_dict()
+        return reporting("summary").Summary(self._record).to_dict()
 
     def to_frame(self) -> pd.DataFrame:
         """Return the parameters and derived quantities as a table, indexed by name."""
-        return _reporting("tables").frame(self._record)
+        return reporting("tables").frame(self._record)
 
     def plot(self) -> Figure:
         """Draw the data against the model: the ladder at zero field, the fan in a field."""
-        return _reporting("fit_plot").fit_plot(self._record)
+        return reporting("fit_plot").fit_plot(self._record)
 
     def report(self, path: PathLike, *, force: bool = False) -> Path:
         """Write the report, and return the path of its page.
@@ -90,17 +85,17 @@ class _Result:
         folder, and gets the page with all its figures and tables and the saved result. Only with
         `force` is anything overwritten.
         """
-        return _reporting("bundle").write_report(self._record, Path(path), force=force)
+        return reporting("bundle").write_report(self._record, Path(path), force=force)
 
     def save(self, path: PathLike, *, force: bool = False) -> Path:
         """Write the one file that `load_result` reads. Only with `force` is a file replaced."""
         return write_file(path, pack(self._record), force=force)
 
     def __repr__(self) -> str:
-        return _reporting("text").text(self._record)
+        return reporting("text").text(self._record)
 
     def _repr_html_(self) -> str:
-        return _reporting("markup").fragment(self._record)
+        return reporting("markup").fragment(self._record)
 
 
 class Fit(_Result):
@@ -120,4 +115,4 @@ class Posterior(_Result):
 
     def corner(self) -> Figure:
         """Draw the corner plot, with the 68 and 95 % regions, the priors and published values."""
-        return _reporting("corner_plot").corner_plot(self._record)
+        return reporting("corner_plot").corner_plot(self._record)

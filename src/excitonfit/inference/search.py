@@ -1,12 +1,12 @@
 """The global minimum of chi2, found without starting values, and the valley around it."""
 
-import warnings
 from dataclasses import dataclass, replace
 
 import lmfit
 import numpy as np
 
 from excitonfit.common.arrays import Floats
+from excitonfit.common.quiet import quiet_lmfit
 from excitonfit.inference.descent import Cloud, descend, evaluate, join
 from excitonfit.inference.linearisation import Linearisation
 from excitonfit.inference.problem import Problem
@@ -116,8 +116,7 @@ def _polish(problem: Problem, start: Floats) -> tuple[Floats, bool]:
         # A tether far too weak to shift a real minimum holds it.
         return np.append(problem.residuals(point[None])[0], 1e-3 * (point - start)[free])
 
-    with warnings.catch_warnings(), np.errstate(all="ignore"):
-        warnings.simplefilter("ignore")  # about lmfit's own covariance, which is not used
+    with quiet_lmfit():
         result = lmfit.minimize(
             residuals, variables, "least_squares", scale_covar=False, max_nfev=300 * free.size
         )

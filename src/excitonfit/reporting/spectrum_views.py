@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import textwrap
 from collections.abc import Sequence
 from html import escape
 from statistics import median
 
 from matplotlib.figure import Figure
 
+from excitonfit.common.layout import aligned, paragraphs, printable, warning_lines
 from excitonfit.common.messages import listing
 from excitonfit.common.rounding import plus_minus
 from excitonfit.reporting.spectrum_map import sweep_figure
@@ -26,14 +26,12 @@ def plot(result: SpectrumFit) -> Figure:
 
 def text(result: SpectrumFit) -> str:
     """Return the verdict, the tables and the warnings, for a terminal."""
-    blocks = [_wrapped(_verdict(result))]
-    for table in _tables(result):
-        widths = [max(map(len, column)) for column in zip(*table, strict=True)]
-        lines = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in table)
-        blocks.append("\n".join(f"  {line}" for line in lines))
-    blocks.append("\n".join(_wrapped(note, "  ") for note in _notes(result)))
-    # A file's name or header must not reach the terminal as control codes.
-    return "".join(one if one.isprintable() or one == "\n" else "?" for one in "\n\n".join(blocks))
+    blocks = [
+        [printable(f"Peaks of {result.name}"), *paragraphs(_verdict(result))],
+        *map(aligned, _tables(result)),
+        warning_lines(result.warnings),
+    ]
+    return "\n\n".join("\n".join(block) for block in blocks if block)
 
 
 def html(result: SpectrumFit) -> str:
@@ -42,32 +40,30 @@ def html(result: SpectrumFit) -> str:
     def tagged(tag: str, texts: Sequence[str]) -> str:
         return "".join(f"<{tag}>{escape(one)}</{tag}>" for one in texts)
 
-    parts = [tagged("p", [_verdict(result)])]
+    parts = [tagged("p", [f"Peaks of {result.name}", *_verdict(result)])]
     for titles, *rows in _tables(result):
         body = "".join(f"<tr>{tagged('td', row)}</tr>" for row in rows)
         parts.append(f"<table><tr>{tagged('th', titles)}</tr>{body}</table>")
-    parts.append(f"<ul>{tagged('li', _notes(result))}</ul>")
+    warnings = [f"[{notice.code}] {notice.message}" for notice in result.warnings]
+    parts.append(f"<ul>{tagged('li', warnings)}</ul>")
     # These classes keep Jupyter from reading dollar signs in a name as mathematics.
     return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
 
 
-def _wrapped(sentences: str, indent: str = "") -> str:
-    return textwrap.fill(sentences, 100, subsequent_indent=indent, break_on_hyphens=False)
-
-
-def _verdict(result: SpectrumFit) -> str:
+def _verdict(result: SpectrumFit) -> list[str]:
+    spikes = f"Cosmic-ray spikes masked: {result.spikes}."
     if not result.peaks:
         advice = (
             "If you know which lines in the plot are s states, name them, as in --near 1s=1.72eV."
             if result.unassigned
             else "No line stands out of the noise. Look at the plot, and check --signal and --unit."
         )
-        return f"{result.name}: no s state was found. {advice}"
+        return [f"No s state was found. {advice}", spikes]
     states = listing(dict.fromkeys(str(peak.state) for peak in result.peaks))
     traces = len(result._fits)
-    action = f"followed {states} through {traces} traces" if traces > 1 else f"found {states}"
+    action = f"Followed {states} through {traces} traces." if traces > 1 else f"Found {states}."
     missing = f" Not found: {listing(result.not_found)}." if result.not_found else ""
-    return f"{result.name}: {action}.{missing}"
+    return [action + missing, spikes]
 
 
 def _tables(result: SpectrumFit) -> list[Table]:
@@ -105,8 +101,3 @@ def _tracks(peaks: Sequence[Peak]) -> Table:
             ]
         )
     return table
-
-
-def _notes(result: SpectrumFit) -> list[str]:
-    warnings = [f"[{notice.code}] {notice.message}" for notice in result.warnings]
-    return [f"Cosmic-ray spikes masked: {result.spikes}.", *warnings]

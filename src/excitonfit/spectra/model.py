@@ -7,7 +7,6 @@ projection), and lmfit varies only the energies, widths and shapes.
 from __future__ import annotations
 
 import math
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -15,6 +14,7 @@ import lmfit
 import numpy as np
 
 from excitonfit.common.arrays import Floats
+from excitonfit.common.quiet import quiet_lmfit
 from excitonfit.spectra.lineshapes import SHAPES, Complexes, Line
 from excitonfit.spectra.trace import Trace
 
@@ -148,9 +148,7 @@ class _Projection:
             self._parameters(local=local),
             scale_covar=False,
         )
-        with warnings.catch_warnings():
-            # lmfit's own errors are not used, and it warns when one of them is zero.
-            warnings.filterwarnings("ignore", module="uncertainties")
+        with quiet_lmfit():
             minimizer.leastsq(
                 Dfun=lambda parameters: self._evaluate(parameters)[1],
                 col_deriv=True,

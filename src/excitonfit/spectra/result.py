@@ -4,18 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
+from excitonfit.common.lazy import reporting
 from excitonfit.common.messages import InputError, Notice
-from excitonfit.data.measurements import Measurements, Row
+from excitonfit.data.measurements import POLARIZATIONS, Measurements, Row
 from excitonfit.spectra.peak import Peak, TraceFit
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
-
-_POLARIZATIONS = {1: "sigma+", -1: "sigma-", 0: None}
 
 # The rest of a spectrum's header is about the instrument.
 _CARRIED_OVER = ("simulated", "material", "environment", "mu", "r0", "kappa", "gap")
@@ -107,16 +105,16 @@ class SpectrumFit:
 
     def plot(self) -> Figure:
         """Draw the data, the fit and the residuals; for a sweep, the map with its tracks."""
-        return _reporting().plot(self)
+        return reporting("spectrum_views").plot(self)
 
     def __repr__(self) -> str:
-        return _reporting().text(self)
+        return reporting("spectrum_views").text(self)
 
     def _repr_html_(self) -> str:
-        return _reporting().html(self)
+        return reporting("spectrum_views").html(self)
 
     def _record(self, peak: Peak) -> dict[str, Any]:
-        where = {"field": peak.field, "polarization": _POLARIZATIONS[peak.polarization]}
+        where = {"field": peak.field, "polarization": POLARIZATIONS[peak.polarization] or None}
         return (where if self._is_sweep else {}) | {
             "energy": peak.energy,
             "error": peak.error,
@@ -124,9 +122,3 @@ class SpectrumFit:
             "significance": peak.significance,
             "budget": peak.budget,
         }
-
-
-def _reporting() -> ModuleType:
-    from excitonfit.reporting import spectrum_views
-
-    return spectrum_views
