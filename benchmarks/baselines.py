@@ -7,6 +7,9 @@ from scipy.linalg import eigh_tridiagonal
 from scipy.special import struve, y0
 
 RYDBERG, BOHR_RADIUS, ATOMIC_FIELD = 13605.693, 0.0529177, 2.350518e5
+# The Struve function is slow, so a good student tabulates the potential once.
+_X = np.geomspace(1e-7, 1e4, 20_000)
+_LOG_X, _POTENTIAL = np.log(_X), -np.pi * (struve(0, _X) - y0(_X))
 
 
 def bare_formula(n, mu, r0, kappa):
@@ -18,15 +21,15 @@ def bare_formula(n, mu, r0, kappa):
     return -RYDBERG * mu / kappa**2 * correction / (n - 0.5 + 0.479 * alpha) ** 2
 
 
-def finite_differences(mu, r0, kappa, field, points=800):
+def finite_differences(mu, r0, kappa, field, points=1400):
     """The five lowest levels, from a tridiagonal matrix on a grid that is even in sqrt(r)."""
     alpha = r0 * mu / (kappa**2 * BOHR_RADIUS)
     gamma = field * kappa**2 / (ATOMIC_FIELD * mu**2)
-    root = np.linspace(0, min(110, 10 / np.sqrt(gamma) if gamma else np.inf) ** 0.5, 2 * points + 1)
+    root = np.linspace(0, min(130, 10 / np.sqrt(gamma) if gamma else np.inf) ** 0.5, 2 * points + 1)
     walls, r = root[::2] ** 2, root[1::2] ** 2
     area = np.diff(walls**2) / 2
     link = walls[1:-1] / np.diff(r)
-    potential = -np.pi / alpha * (struve(0, r / alpha) - y0(r / alpha)) + (gamma * r) ** 2 / 4
+    potential = np.interp(np.log(r / alpha), _LOG_X, _POTENTIAL) / alpha + (gamma * r) ** 2 / 4
     diagonal = (np.append(link, 0) + np.append(0, link)) / area + potential
     beside = -link / np.sqrt(area[1:] * area[:-1])
     levels = eigh_tridiagonal(diagonal, beside, True, "i", (0, 4), tol=1e-6)

@@ -12,6 +12,7 @@ from pathlib import Path
 import baselines
 import numpy as np
 import pandas as pd
+from spectrum_simulator import absorption, noise, wse2
 
 import excitonfit as ef
 
@@ -61,7 +62,7 @@ def forward_models():
         solve = solver / len(some)
         if where == "zero field":
             show("exact / bare formula", ours / formula, f"{1e3 * ours:.0f} ms", most=5)
-        detail = f"{1e3 * ours:.0f} ms; a solve {1e3 * solve:.1f} ms, good to {off:.3f} meV"
+        detail = f"{1e3 * ours:.0f} ms; a solve {1e3 * solve:.1f} ms, good to {off:.4f} meV"
         show(f"solver / exact, {where}", solve * SETS / ours, detail, least=least)
 
 
@@ -82,12 +83,10 @@ def sweep(rows):
 
 
 def spectrum(points):
-    """Simulated absorption with three lines."""
-    energy = np.linspace(1650, 1950, points)
-    lines = ((1723, 3, 1), (1853, 4, 0.1), (1875, 4, 0.04))
-    signal = sum(height / (1 + ((energy - centre) / half) ** 2) for centre, half, height in lines)
-    noise = 0.002 * np.random.default_rng(0).standard_normal(points)
-    return pd.DataFrame({"energy (meV)": energy, "absorption": 0.05 + signal + noise})
+    """The same simulated absorption on so many points."""
+    energy = np.linspace(1600, 1950, points)
+    curve = absorption(energy, wse2()) + 2e-4 * noise(np.random.default_rng(0), points)
+    return pd.DataFrame({"energy (meV)": energy, "absorption": curve})
 
 
 def scaling():
@@ -100,7 +99,8 @@ def scaling():
     for name, work, make, size in (
         ("fit", ef.fit, sweep, 500),
         ("sample", sample, sweep, 500),
-        ("fit_spectrum", peaks, spectrum, 2000),
+        ("fit_spectrum", peaks, spectrum, 800),
+        ("fit_spectrum", peaks, spectrum, 8000),
     ):
         works = partial(work, make(size)), partial(work, make(10 * size))
         for measure, unit, (small, large) in (

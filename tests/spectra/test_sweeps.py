@@ -28,7 +28,7 @@ def test_a_sweep_gives_the_mass_and_kappa_with_no_priors(fitted, warned):
     best = ef.fit(result)
     assert best.parameters["mu"].value == pytest.approx(0.2, rel=0.01)
     assert best.parameters["kappa"].value == pytest.approx(4.45, rel=0.01)
-    assert "followed 1s, 2s, 3s and 4s through 6 traces" in repr(result)
+    assert "Followed 1s, 2s, 3s and 4s through 6 traces" in repr(result)
 
 
 def test_both_polarizations_keep_their_labels_and_get_a_map_each(fitted):
