@@ -123,3 +123,11 @@ def test_nothing_is_fitted_to_noise(fitted, energy, rng, signal, smoothing):
 def test_a_straight_line_has_no_peaks(fitted, energy, slope):
     result = fitted(slope * energy, level=0)
     assert not result.peaks + result.unassigned
+
+
+def test_a_towering_b_exciton_does_not_swamp_the_error_of_2s(fitted, energy, agrees):
+    lines = [FIRST, Resonance("B", 1873, 30, 1.2), Resonance("2s", 1894, 8, 0.08)]
+    contrast = sum(line.susceptibility(energy) for line in lines) * np.exp(0.9j)
+    result = fitted(contrast.imag, signal="reflectance", level=5e-4)
+    agrees(result, lines)
+    assert result.peaks[1].error < 0.5

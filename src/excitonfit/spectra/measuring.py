@@ -136,8 +136,7 @@ class Feature:
             if abs(line.energy - seed.energy) + line.width / 2 < half and line.width < half
         ]
         free = [seed, *satellites, *close][: min(max(trace.energy.size // 10, 1), 5)]
-        broadest = 2.5 * seed.width if raw else math.inf
-        held = [line for line in others if line not in free and line.width < broadest]
+        held = [line for line in others if line not in free and not (raw and self._is_broad(line))]
         rest = sum(line.signal(trace.energy) for line in held)
         trace = replace(
             trace,
@@ -148,6 +147,14 @@ class Feature:
             rotation=rotation or 1,
         )
         return fit_lines(trace, polynomials(trace, degree), free, local=True)
+
+    def _is_broad(self, line: Line) -> bool:
+        """Say whether a fit by hand would count `line` as background.
+
+        It would not for a B exciton that towers beside 2s, or the fit would slide onto that.
+        """
+        towering = line.height > 2 * self.seed.height
+        return line.width >= (6 if towering else 2.5) * self.seed.width
 
     def _shape_error(self) -> float:
         trace = self.model.trace
