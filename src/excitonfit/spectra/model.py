@@ -6,8 +6,10 @@ projection), and lmfit varies only the energies, widths and shapes.
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import lmfit
@@ -130,6 +132,10 @@ def _ranges(
     return ranges
 
 
+class _OutOfStepsError(Exception):
+    """Ends a fit that has used up its steps."""
+
+
 class _Projection:
     """The residual and its Jacobian, with the linear parameters at their best."""
 
@@ -143,12 +149,16 @@ class _Projection:
 
     def minimize(self, *, local: bool) -> Sequence[Line]:
         """Return the best lines that lmfit came across."""
-        minimizer = lmfit.Minimizer(
-            lambda parameters: self._evaluate(parameters)[0],
-            self._parameters(local=local),
-            scale_covar=False,
-        )
-        with quiet_lmfit():
+        steps = itertools.count()
+
+        def residual(parameters: lmfit.Parameters) -> Floats:
+            # Stopped by its own max_nfev, lmfit tries one more point, read from freed memory.
+            if next(steps) > _MOST_STEPS:
+                raise _OutOfStepsError
+            return self._evaluate(parameters)[0]
+
+        minimizer = lmfit.Minimizer(residual, self._parameters(local=local), scale_covar=False)
+        with quiet_lmfit(), suppress(_OutOfStepsError):
             minimizer.leastsq(
                 Dfun=lambda parameters: self._evaluate(parameters)[1],
                 col_deriv=True,
@@ -157,7 +167,6 @@ class _Projection:
                 # The bounds are angles inside lmfit, and a first step of many radians is a lottery.
                 factor=1.0,
                 diag=np.ones(len(minimizer.params)),
-                max_nfev=_MOST_STEPS,
             )
         return self.best[1]
 

@@ -10,7 +10,7 @@ from statistics import fmean
 from excitonfit.spectra.measuring import Feature
 from excitonfit.spectra.model import Model
 
-# Far below any error. More digits would clutter the table, and can differ from run to run.
+# Far below any error. More digits would clutter the table.
 _DECIMALS = 4
 
 
