@@ -95,7 +95,11 @@ def test_the_command_writes_a_table_that_fit_takes_and_keeps_it(command, result)
     assert "--force" in command(again, EXAMPLE).err
     assert len(ef.load(table).rows) == 3
     assert "Found 1s." in command(again, EXAMPLE, "--force").out
-    assert len(ef.load(table).rows) == 1
+    saved = ef.load(table)
+    assert len(saved.rows) == 1
+    assert "may be a trion" in saved.header["unconfirmed-1s"]
+    assert "in vacuum" in saved.header["wavelength-medium"]
+    assert not saved.warnings
 
 
 def test_without_a_state_the_command_still_draws_and_advises(command, energy, rng):

@@ -17,7 +17,7 @@ COLUMN = 3.4
 PAGE = 7.0
 
 # The colour-blind-safe palette of Okabe and Ito, without its faint yellow.
-BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY = PALETTE = (
+BLUE, VERMILION, GREEN, ORANGE, *_ = PALETTE = (
     "#0072B2",
     "#D55E00",
     "#009E73",

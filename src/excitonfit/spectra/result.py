@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 _CARRIED_OVER = ("simulated", "material", "environment", "mu", "r0", "kappa", "gap")
 # These bear on whether the rows are what they claim to be, so a fit of the rows repeats them.
 _DOUBTS = ("implausible-series", "unconfirmed-1s", "saturated")
+_RECORDED = (*_DOUBTS, "wavelength-medium")
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -77,6 +78,8 @@ class SpectrumFit:
                 'plot, and name the states that you see, as in near={"1s": 1723, "2s": 1853}.'
             )
         header = {key: self._header[key] for key in _CARRIED_OVER if key in self._header}
+        # Whoever gets the saved table has not seen the warnings.
+        header |= {one.code: one.message for one in self.warnings if one.code in _RECORDED}
         doubts = tuple(one for one in self.warnings if one.code in _DOUBTS)
         return Measurements(self.name, rows, header, doubts, source=self.name)
 
