@@ -95,8 +95,12 @@ def test_the_command_writes_a_table_that_fit_takes_and_keeps_it(command, result)
     assert "--force" in command(again, EXAMPLE).err
     assert len(ef.load(table).rows) == 3
     assert "Found 1s." in command(again, EXAMPLE, "--force").out
-    saved = ef.load(table)
-    assert len(saved.rows) == 1
+    assert len(ef.load(table).rows) == 1
+
+
+def test_the_saved_table_records_the_doubts(tmp_path):
+    lone = ef.fit_spectrum(EXAMPLE, signal="pl", window=(1650, 1800))
+    saved = ef.load(lone.measurements.save(tmp_path / "peaks.csv"))
     assert "may be a trion" in saved.header["unconfirmed-1s"]
     assert "in vacuum" in saved.header["wavelength-medium"]
     assert not saved.warnings

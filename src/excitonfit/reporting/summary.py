@@ -71,7 +71,8 @@ class Summary:
         if {notice.code for notice in self.record.warnings} & {"not-converged", "poor-fit"}:
             lines.append("Do not quote this result as it stands: see its warnings.")
         if simulated := [f.name for f in self.record.problem.files if "simulated" in f.header]:
-            lines.append(f"The data in {listing(simulated)} are simulated.")
+            which = f" in {listing(simulated)}" if len(self.names) > 1 else ""
+            lines.append(f"The data{which} are simulated.")
         return lines
 
     @cached_property
