@@ -131,3 +131,14 @@ def test_a_towering_b_exciton_does_not_swamp_the_error_of_2s(fitted, energy, agr
     result = fitted(contrast.imag, signal="reflectance", level=5e-4)
     agrees(result, lines)
     assert result.peaks[1].error < 0.5
+
+
+@pytest.mark.parametrize(("points", "step", "width"), [(1000, 0.8, 3.2), (60, 5, 12)])
+def test_a_bright_2s_is_never_missed(fitted, agrees, points, step, width):
+    """On a wide grid the search leaves idle components behind, and a short one has few points."""
+    axis = 1650 + step * np.arange(points)
+    lines = [Resonance("1s", 1723, width, 1), Resonance("2s", 1853, 1.2 * width, 0.12)]
+    light = 5e4 * width * absorption(axis, lines) + 200
+    for seed in range(6):
+        counts = np.random.default_rng(seed).poisson(light)
+        agrees(fitted(counts, level=0, axis=axis, signal="pl"), lines, within=0.7)

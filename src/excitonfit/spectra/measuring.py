@@ -13,7 +13,14 @@ from excitonfit.common.arrays import Floats
 from excitonfit.spectra.background import polynomials
 from excitonfit.spectra.lineshapes import Line
 from excitonfit.spectra.matching import surroundings
-from excitonfit.spectra.model import NARROWEST, Model, fit_lines, line_columns, project_out
+from excitonfit.spectra.model import (
+    NARROWEST,
+    Model,
+    fit_lines,
+    is_possible,
+    line_columns,
+    project_out,
+)
 from excitonfit.spectra.noise import excess, misfit, response
 from excitonfit.spectra.search import SHAPE_TOLERANCE
 
@@ -79,7 +86,7 @@ class Feature:
         # A line that is cut by the end of the data, or as narrow as allowed, could be anything.
         whole = min(line.energy - trace.energy[0], trace.energy[-1] - line.energy) > line.width / 2
         resolved = line.width > 1.2 * NARROWEST * trace.step(line.energy)
-        if not (whole and resolved and (trace.phased or line.amplitude.real > 0)):
+        if not (whole and resolved and is_possible(trace, line)):
             return 0.0
         stronger = [one for one in self._plain.lines[1:] if one.height > line.height]
         pattern = project_out(line.signal(trace.energy) / trace.noise, self._columns(stronger))

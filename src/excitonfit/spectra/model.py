@@ -55,6 +55,11 @@ def separation(one: Line, other: Line) -> float:
     return abs(one.energy - other.energy) / (one.width + other.width)
 
 
+def is_possible(trace: Trace, line: Line) -> bool:
+    """Say whether `line` can be real: only in reflectance can it point down."""
+    return trace.phased or line.amplitude.real > 0
+
+
 def line_columns(trace: Trace, line: Line) -> tuple[Floats, Floats]:
     """Return the weighted derivatives of a line by its amplitude, and by its other parameters.
 

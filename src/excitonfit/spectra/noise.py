@@ -50,9 +50,11 @@ def _roughness(signal: Floats, lag: int) -> Floats:
 
 
 def _shot_noise(signal: Floats, roughness: Floats) -> Floats:
-    """Draw the variance as a straight line through the dim half and the brightest twentieth."""
+    """Draw the variance as a straight line through the dim half and the brightest points."""
     level = median_filter(signal, 5, mode="nearest")
-    dim, bright = level <= np.median(level), level >= np.quantile(level, 0.95)
+    # A handful of points would all lie on the tip of a line, whose bend is no noise.
+    share = min(max(0.05, 30 / signal.size), 0.45)
+    dim, bright = level <= np.median(level), level >= np.quantile(level, 1 - share)
     base, rise = np.median(level[dim]), np.median(level[bright]) - np.median(level[dim])
     gain = np.median(roughness[bright]) ** 2 - np.median(roughness[dim]) ** 2
     if rise <= 0 or gain <= 0:

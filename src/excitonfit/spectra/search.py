@@ -20,6 +20,7 @@ from excitonfit.spectra.model import (
     BROADEST,
     Model,
     fit_lines,
+    is_possible,
     line_columns,
     project_out,
     separation,
@@ -39,6 +40,8 @@ _WORTH_KEEPING = 4.0
 # Enough for the forest of lines below 1s in emission; it bounds the time on hopeless input.
 _MOST_LINES = 18
 _MOST_FAILURES = 3
+# Lines closer than this, in the sum of their widths, are fitted together.
+_NEIGHBOURS = 3
 # In meV above the main line, which may be a trion: clear of 1s and short of 2s.
 _ABOVE_COMPLEXES = 80.0
 _MOST_ARTEFACTS = 5
@@ -186,12 +189,22 @@ class _Search:
         """Fit `new` together with the lines that it overlaps."""
         nearest = sorted(old, key=lambda line: separation(line, new))
         # More than a few free neighbours cost much and change little.
-        count = min(sum(separation(line, new) < 3 for line in old), 4)
-        return fit_lines(self.model.trace, self.curves, [new, *nearest[:count]], nearest[count:])
+        count = min(sum(separation(line, new) < _NEIGHBOURS for line in old), 4)
+        model = fit_lines(self.model.trace, self.curves, [new, *nearest[:count]], nearest[count:])
+        # A leftover component that turns negative once `new` is there must not count against it.
+        first, *others = model.lines
+        kept = [line for line in others if is_possible(model.trace, line)]
+        if len(kept) < len(others) and is_possible(model.trace, first):
+            return self._refit(first, kept)
+        return model
 
     def _is_better(self, trial: Model) -> bool:
-        needed = max(_ABOVE_WHITE_NOISE, _ABOVE_RESIDUAL * scatter(trial, trial.lines[0]))
-        return self.model.chi2 - trial.chi2 > needed**2 and _is_physical(trial)
+        new = trial.lines[0]
+        needed = max(_ABOVE_WHITE_NOISE, _ABOVE_RESIDUAL * scatter(trial, new))
+        # What is amiss far from the new line is not its doing.
+        nearby = tuple(line for line in trial.lines if separation(line, new) < _NEIGHBOURS)
+        gain = self.model.chi2 - trial.chi2
+        return gain > needed**2 and _is_physical(replace(trial, lines=nearby))
 
     def _standings(self, model: Model) -> Iterator[float]:
         """Yield the significance of the part of each line that the others cannot imitate."""
@@ -211,7 +224,7 @@ class _Search:
 def _is_physical(model: Model) -> bool:
     """Refuse negative light, and pairs of lines that mostly cancel each other."""
     if not model.trace.phased:
-        return all(line.amplitude.real > 0 for line in model.lines)
+        return all(is_possible(model.trace, line) for line in model.lines)
     for one, other in itertools.combinations(model.lines, 2):
         if separation(one, other) < 0.5:
             first, second = (line.signal(model.trace.energy) for line in (one, other))
