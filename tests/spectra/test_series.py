@@ -139,6 +139,6 @@ def test_a_bright_2s_is_never_missed(fitted, agrees, points, step, width):
     axis = 1650 + step * np.arange(points)
     lines = [Resonance("1s", 1723, width, 1), Resonance("2s", 1853, 1.2 * width, 0.12)]
     light = 5e4 * width * absorption(axis, lines) + 200
-    for seed in range(6):
+    for seed in range(8):
         counts = np.random.default_rng(seed).poisson(light)
         agrees(fitted(counts, level=0, axis=axis, signal="pl"), lines, within=0.7)
