@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from spectrum_coverage import measure
+from spectrum_coverage import FAMILIES, measure
 from spectrum_simulator import absorption, noise, wse2
 
 
@@ -24,3 +24,10 @@ def test_correlated_noise_widens_the_error(fitted, energy, rng):
     )
     # Smoothing over two points leaves one independent sample in seven.
     assert 1.5 < smoothed / white < 4
+
+
+@pytest.mark.parametrize("index", [56, 68])
+def test_smoothed_noise_on_fringes_does_not_become_1s(tmp_path, index):
+    result = FAMILIES["noise"](np.random.default_rng([0, index])).fit(tmp_path)
+    assert result.peaks == ()
+    assert [notice.code for notice in result.warnings] == ["doubtful-assignment"]

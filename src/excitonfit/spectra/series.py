@@ -103,7 +103,7 @@ def _unlike_1s(first: Feature, features: Sequence[Feature]) -> str:
 
 
 def _rival_1s(states: Mapping[int, Feature], lines: Sequence[Feature]) -> str:
-    """Say which other reading of the spectrum would put 1s elsewhere, if any does."""
+    """Say which other reading of the spectrum would put 1s elsewhere or nowhere, if any does."""
     first = states[1].line
     weakest = max(0.01 * first.sharpness, states[2].line.sharpness if 2 in states else 0)
     if not states[1].model.trace.emission:
@@ -119,6 +119,9 @@ def _rival_1s(states: Mapping[int, Feature], lines: Sequence[Feature]) -> str:
             return f"so may the line at {line.energy:.1f} meV, which has a likely 2s of its own"
         if len(states) == 1 and line.sharpness > 10 * first.sharpness:
             return "other lines are far stronger and no 2s confirms it"
+    # Smoothed noise on fringes can pass for one line, but not for one that stays put.
+    if len(states) == 1 and states[1].error > first.width / 6:
+        return "it moves from fit to fit, as a bump of the background does, and no 2s confirms it"
     return ""
 
 
