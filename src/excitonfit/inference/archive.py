@@ -103,6 +103,9 @@ def _read(path: Path) -> tuple[dict[str, Any], dict[str, Floats]]:
             too_large = sum(member.file_size for member in archive.infolist()) > _LARGEST
             if too_large or "description.npy" not in archive.namelist():
                 raise foreign
+            # NumPy parses an array's header before the checksum is reached.
+            if damaged := archive.testzip():
+                raise zipfile.BadZipFile(damaged)
         stream.seek(0)
         with np.load(stream, allow_pickle=False) as stored:
             description = json.loads(stored["description"].tobytes())
