@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from spectrum_simulator import Resonance
 
-from excitonfit.spectra.lineshapes import Line
-from excitonfit.spectra.model import project_out
+from excitonfit.spectra.shapes.lineshapes import Line
+from excitonfit.spectra.shapes.model import project_out
 
 SHARES = [0.0, 0.3, 0.8, 0.999, 1.0]
 

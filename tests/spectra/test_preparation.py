@@ -5,7 +5,7 @@ import pytest
 from spectrum_simulator import HC, Resonance, Stack, absorption, noise, write_spectrum, wse2
 
 import excitonfit as ef
-from excitonfit.spectra.noise import point_noise
+from excitonfit.spectra.cleaning.noise import point_noise
 
 STACK = Stack(8, 100, 285)
 

@@ -21,9 +21,9 @@ from excitonfit.reporting.canvas import (
     literal,
     new_figure,
 )
-from excitonfit.spectra.model import Model
 from excitonfit.spectra.peak import Peak, TraceFit
 from excitonfit.spectra.result import SpectrumFit
+from excitonfit.spectra.shapes.model import Model
 
 SIGNAL_LABELS = {"reflectance": "reflectance signal", "pl": "emission", "absorption": "absorption"}
 ENERGY_LABEL = "energy (meV)"

@@ -8,16 +8,16 @@ from typing import TYPE_CHECKING
 
 from excitonfit.common.files import PathLike
 from excitonfit.common.messages import InputError, Notice, listing
-from excitonfit.spectra.background import has_dips
-from excitonfit.spectra.lineshapes import SHAPES
+from excitonfit.spectra.cleaning.preparation import prepare
+from excitonfit.spectra.finding.tracking import follow
 from excitonfit.spectra.options import choice, energy_window, named_energies
 from excitonfit.spectra.peak import Peak
-from excitonfit.spectra.preparation import prepare
 from excitonfit.spectra.reading import read_spectrum
 from excitonfit.spectra.result import SpectrumFit
+from excitonfit.spectra.shapes.background import has_dips
+from excitonfit.spectra.shapes.lineshapes import SHAPES
 from excitonfit.spectra.spectrum import Spectrum
 from excitonfit.spectra.trace import Trace
-from excitonfit.spectra.tracking import follow
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -7,8 +7,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from statistics import fmean
 
-from excitonfit.spectra.measuring import Feature
-from excitonfit.spectra.model import Model
+from excitonfit.spectra.measuring.feature import Feature
+from excitonfit.spectra.shapes.model import Model
 
 # Far below any error. More digits would clutter the table.
 _DECIMALS = 4

@@ -6,9 +6,9 @@ import math
 from collections.abc import Mapping, Sequence
 
 from excitonfit.common.messages import Notice
-from excitonfit.spectra.measuring import Feature
-from excitonfit.spectra.search import Interval
-from excitonfit.spectra.series import AT_ONE_PLACE, Series, is_clutter, unlike_2s
+from excitonfit.spectra.finding.search import Interval
+from excitonfit.spectra.measuring.feature import Feature
+from excitonfit.spectra.naming.series import AT_ONE_PLACE, Series, is_clutter, unlike_2s
 
 # In meV: how far a named state may be from the energy given, and how far it usually is.
 _FURTHEST, _USUAL = 12.0, 4.0

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.interpolate import BSpline
 
 from excitonfit.common.arrays import Floats
-from excitonfit.spectra.model import Model, fit_lines
+from excitonfit.spectra.shapes.model import Model, fit_lines
 from excitonfit.spectra.trace import Trace
 
 # In meV, under narrow lines and under the broadest. The first follows thin-film interference.

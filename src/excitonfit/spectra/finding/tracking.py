@@ -11,18 +11,18 @@ from dataclasses import dataclass, field
 
 from excitonfit.common.messages import Notice
 from excitonfit.physics.levels import energies
-from excitonfit.spectra.grouping import features_of
-from excitonfit.spectra.measuring import Feature
-from excitonfit.spectra.naming import name_series, named_intervals
-from excitonfit.spectra.peak import Peak, TraceFit, peak_of
-from excitonfit.spectra.search import Interval, find_lines
-from excitonfit.spectra.series import (
+from excitonfit.spectra.finding.grouping import features_of
+from excitonfit.spectra.finding.search import Interval, find_lines
+from excitonfit.spectra.measuring.feature import Feature
+from excitonfit.spectra.naming.near import name_series, named_intervals
+from excitonfit.spectra.naming.series import (
     ANYWHERE,
     AT_ONE_PLACE,
     Series,
     next_in,
     propose_series,
 )
+from excitonfit.spectra.peak import Peak, TraceFit, peak_of
 from excitonfit.spectra.trace import Trace
 
 # The valley splitting in meV/T, for g-factors from 2 to 5.5 in size.

@@ -9,8 +9,8 @@ import numpy as np
 
 from excitonfit.common.arrays import Floats
 from excitonfit.physics.levels import energies
-from excitonfit.spectra.measuring import Feature
-from excitonfit.spectra.search import Interval
+from excitonfit.spectra.finding.search import Interval
+from excitonfit.spectra.measuring.feature import Feature
 
 HIGHEST_STATE = 8
 # In meV: about how far measured series depart from the Rytova-Keldysh model.

@@ -8,9 +8,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from excitonfit.common.arrays import Floats
-from excitonfit.spectra.lineshapes import Line
-from excitonfit.spectra.model import BROADEST, Model, project_out
-from excitonfit.spectra.noise import excess, response
+from excitonfit.spectra.cleaning.noise import excess, response
+from excitonfit.spectra.shapes.lineshapes import Line
+from excitonfit.spectra.shapes.model import BROADEST, Model, project_out
 from excitonfit.spectra.trace import Trace
 
 

@@ -17,7 +17,7 @@ import numpy as np
 
 from excitonfit.common.arrays import Floats
 from excitonfit.common.quiet import quiet_lmfit
-from excitonfit.spectra.lineshapes import SHAPES, Complexes, Line
+from excitonfit.spectra.shapes.lineshapes import SHAPES, Complexes, Line
 from excitonfit.spectra.trace import Trace
 
 # In point spacings. A narrower line could hide between two points.

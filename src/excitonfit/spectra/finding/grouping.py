@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from excitonfit.spectra.lineshapes import Line
-from excitonfit.spectra.measuring import Feature
-from excitonfit.spectra.model import Model, separation
+from excitonfit.spectra.measuring.feature import Feature
+from excitonfit.spectra.shapes.lineshapes import Line
+from excitonfit.spectra.shapes.model import Model, separation
 
 
 def features_of(model: Model, expected: Sequence[float] = ()) -> list[Feature]:

@@ -13,10 +13,11 @@ from dataclasses import replace
 import numpy as np
 
 from excitonfit.common.arrays import Bools
-from excitonfit.spectra import background
-from excitonfit.spectra.lineshapes import SHAPES, Line
-from excitonfit.spectra.matching import line_patterns, scatter
-from excitonfit.spectra.model import (
+from excitonfit.spectra.cleaning.noise import excess, response
+from excitonfit.spectra.finding.filters import line_patterns, scatter
+from excitonfit.spectra.shapes import background
+from excitonfit.spectra.shapes.lineshapes import SHAPES, Line
+from excitonfit.spectra.shapes.model import (
     BROADEST,
     Model,
     fit_lines,
@@ -25,7 +26,6 @@ from excitonfit.spectra.model import (
     project_out,
     separation,
 )
-from excitonfit.spectra.noise import excess, response
 from excitonfit.spectra.trace import Trace
 
 Interval = tuple[float, float]

@@ -10,10 +10,12 @@ from functools import cached_property
 import numpy as np
 
 from excitonfit.common.arrays import Floats
-from excitonfit.spectra.background import polynomials
-from excitonfit.spectra.lineshapes import Line
-from excitonfit.spectra.matching import surroundings
-from excitonfit.spectra.model import (
+from excitonfit.spectra.cleaning.noise import excess, misfit, response
+from excitonfit.spectra.finding.filters import surroundings
+from excitonfit.spectra.finding.search import SHAPE_TOLERANCE
+from excitonfit.spectra.shapes.background import polynomials
+from excitonfit.spectra.shapes.lineshapes import Line
+from excitonfit.spectra.shapes.model import (
     NARROWEST,
     Model,
     fit_lines,
@@ -21,8 +23,6 @@ from excitonfit.spectra.model import (
     line_columns,
     project_out,
 )
-from excitonfit.spectra.noise import excess, misfit, response
-from excitonfit.spectra.search import SHAPE_TOLERANCE
 
 # The window, in widths on each side of the line, and the degree of the background in it.
 _NARROW, _REACH, _WIDE = 2.0, 4.0, 7.0

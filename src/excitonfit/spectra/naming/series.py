@@ -6,9 +6,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from excitonfit.common.messages import Notice
-from excitonfit.spectra.ladder import next_state
-from excitonfit.spectra.measuring import Feature
-from excitonfit.spectra.model import separation
+from excitonfit.spectra.measuring.feature import Feature
+from excitonfit.spectra.naming.ladder import next_state
+from excitonfit.spectra.shapes.model import separation
 
 # In standard deviations. A search of the whole spectrum gives noise a thousand chances, and a look
 # at one place a few.

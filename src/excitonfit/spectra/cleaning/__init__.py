@@ -1,0 +1,1 @@
+"""From a spectrum as it was read to traces with their noise."""

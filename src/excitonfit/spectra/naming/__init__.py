@@ -1,0 +1,1 @@
+"""Which of the lines are s states."""
