@@ -12,7 +12,7 @@ from excitonfit.cli import options
 from excitonfit.common.files import refuse_overwrite
 from excitonfit.common.layout import aligned, paragraphs, warning_lines
 from excitonfit.common.messages import InputError, Notice
-from excitonfit.inference.parameters import check_bounds, parse_prior, unusual_r0
+from excitonfit.inference.model.parameters import check_bounds, parse_prior, unusual_r0
 
 LEVELS_EXAMPLES = [
     "excitonfit levels --mu 0.19 --r0 4.21 --kappa 4.34",

@@ -8,14 +8,14 @@ import numpy as np
 
 from excitonfit.common.messages import InputError, Notice
 from excitonfit.common.version import __version__
-from excitonfit.inference import advice, checks, plausibility
-from excitonfit.inference.convergence import Chain
-from excitonfit.inference.identifiability import assess, from_samples, scatter_from_samples
-from excitonfit.inference.problem import Problem
-from excitonfit.inference.quantities import Quantity, columns
-from excitonfit.inference.record import Record, sampled_values
-from excitonfit.inference.sampler import run_chain
-from excitonfit.inference.search import Optimum, optimise
+from excitonfit.inference.model.problem import Problem
+from excitonfit.inference.model.quantities import Quantity, columns
+from excitonfit.inference.sampling.convergence import Chain
+from excitonfit.inference.sampling.sampler import run_chain
+from excitonfit.inference.search.optimum import Optimum, optimise
+from excitonfit.inference.storage.record import Record, sampled_values
+from excitonfit.inference.verdict import fit_warnings, input_warnings, remedies
+from excitonfit.inference.verdict.identifiability import assess, from_samples, scatter_from_samples
 
 _LIBRARIES = ("numpy", "scipy", "lmfit", "emcee")
 
@@ -31,7 +31,7 @@ def least_squares(
         )
     optimum = optimise(problem)
     assessment = assess(optimum)
-    notices = [*checks.of_errors(problem, assessment), *notices]
+    notices = [*fit_warnings.of_errors(problem, assessment), *notices]
     return _record(problem, optimum, assessment.quantities, None, notices, command)
 
 
@@ -59,7 +59,7 @@ def posterior(
         # chi2, and what the data determine, are judged at the median scatter.
         optimum = optimise(problem.with_scatter(float(np.median(column.values))))
         scatter = {"scatter": scatter_from_samples(problem, column)}
-        notices = [*advice.scatter_limit(scatter["scatter"], column), *notices]
+        notices = [*remedies.scatter_limit(scatter["scatter"], column), *notices]
     fitted = assess(optimum).quantities
     quantities = {c.name: from_samples(fitted[c.name], c) for c in samples} | scatter
     return _record(problem, optimum, quantities, chain, notices, command)
@@ -76,14 +76,14 @@ def _record(
     linearisation = optimum.linearisation
     dof = len(linearisation.jacobian) - linearisation.rank
     warnings = (
-        *checks.of_convergence(optimum, chain),
-        *checks.of_fit(optimum, dof),
-        *checks.of_rivals(optimum),
-        *advice.undetermined(problem, quantities),
-        *plausibility.of_values(problem, quantities),
-        *checks.of_model(problem, optimum.point),
-        *checks.of_bounds(problem, optimum, quantities, chain),
-        *advice.conditional(problem, quantities),
+        *fit_warnings.of_convergence(optimum, chain),
+        *fit_warnings.of_fit(optimum, dof),
+        *fit_warnings.of_rivals(optimum),
+        *remedies.undetermined(problem, quantities),
+        *input_warnings.of_values(problem, quantities),
+        *fit_warnings.of_model(problem, optimum.point),
+        *fit_warnings.of_bounds(problem, optimum, quantities, chain),
+        *remedies.conditional(problem, quantities),
         *notices,
     )
     versions = {"excitonfit": __version__, "python": platform.python_version()}
@@ -95,7 +95,7 @@ def _record(
         chi2=optimum.chi2,
         dof=dof,
         converged=chain.converged if chain else optimum.converged,
-        model_error=checks.model_departure(problem, optimum.point)[0],
+        model_error=fit_warnings.model_departure(problem, optimum.point)[0],
         warnings=warnings,
         command=tuple(command),
         versions=versions | {name: metadata.version(name) for name in _LIBRARIES},

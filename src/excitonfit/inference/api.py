@@ -16,12 +16,13 @@ from excitonfit.common.layout import status_line
 from excitonfit.common.messages import InputError, Notice
 from excitonfit.data.loading import HasMeasurements, load
 from excitonfit.data.measurements import Measurements
-from excitonfit.inference import analysis, plausibility
-from excitonfit.inference.archive import unpack
-from excitonfit.inference.assembly import assemble
-from excitonfit.inference.options import Setting, read_options
-from excitonfit.inference.problem import Problem
+from excitonfit.inference import analysis
+from excitonfit.inference.model.assembly import assemble
+from excitonfit.inference.model.options import Setting, read_options
+from excitonfit.inference.model.problem import Problem
 from excitonfit.inference.results import Fit, Posterior
+from excitonfit.inference.storage.archive import unpack
+from excitonfit.inference.verdict import input_warnings
 
 Source: TypeAlias = PathLike | pd.DataFrame | Measurements | HasMeasurements
 
@@ -171,7 +172,7 @@ def _prepare(
     ]
     arguments += ["--model", model] * (model != "exact") + options.arguments()
     arguments += ["--unit", unit] if unit and any(on_disk) else []
-    return problem, list(plausibility.of_input(problem, options)), arguments
+    return problem, list(input_warnings.of_input(problem, options)), arguments
 
 
 def _named_apart(files: Sequence[Measurements]) -> list[Measurements]:

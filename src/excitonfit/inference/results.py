@@ -14,9 +14,9 @@ from excitonfit.common.files import PathLike, write_file
 from excitonfit.common.lazy import reporting
 from excitonfit.common.messages import Notice
 from excitonfit.data.measurements import Measurements
-from excitonfit.inference.archive import pack
-from excitonfit.inference.quantities import Quantity
-from excitonfit.inference.record import Record
+from excitonfit.inference.model.quantities import Quantity
+from excitonfit.inference.storage.archive import pack
+from excitonfit.inference.storage.record import Record
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -12,11 +12,11 @@ from excitonfit.common.rounding import rounded
 from excitonfit.data.measurements import Measurements, Row
 from excitonfit.inference.analysis import least_squares
 from excitonfit.inference.api import checked_seed
-from excitonfit.inference.assembly import assemble
-from excitonfit.inference.options import Options
-from excitonfit.inference.parameters import check_bounds
-from excitonfit.inference.problem import Problem
-from excitonfit.inference.record import Record
+from excitonfit.inference.model.assembly import assemble
+from excitonfit.inference.model.options import Options
+from excitonfit.inference.model.parameters import check_bounds
+from excitonfit.inference.model.problem import Problem
+from excitonfit.inference.storage.record import Record
 from excitonfit.physics.grid import HIGHEST_STATE
 
 _HIGHEST_FIELD = 150.0

@@ -7,8 +7,8 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from excitonfit.common.files import refuse_overwrite, write_file
-from excitonfit.inference.archive import pack
-from excitonfit.inference.record import Record
+from excitonfit.inference.storage.archive import pack
+from excitonfit.inference.storage.record import Record
 from excitonfit.reporting import tables
 from excitonfit.reporting.canvas import render
 from excitonfit.reporting.chain_plots import convergence_plot, trace_plot

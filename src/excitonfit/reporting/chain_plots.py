@@ -3,8 +3,13 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from excitonfit.inference.convergence import LARGEST_RHAT, Chain, autocorrelation, split_rhat
-from excitonfit.inference.record import Record
+from excitonfit.inference.sampling.convergence import (
+    LARGEST_RHAT,
+    Chain,
+    autocorrelation,
+    split_rhat,
+)
+from excitonfit.inference.storage.record import Record
 from excitonfit.reporting import canvas
 from excitonfit.reporting.corner_plot import MOST_PARAMETERS
 from excitonfit.reporting.plot_labels import axis_label, symbol

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from excitonfit.inference.analysis import least_squares
-from excitonfit.inference.ladder import Ladder, fit_ladder
-from excitonfit.inference.problem import Problem
-from excitonfit.inference.record import Record
+from excitonfit.inference.model.problem import Problem
+from excitonfit.inference.search.starts import Ladder, fit_ladder
+from excitonfit.inference.storage.record import Record
 
 _MODELS = ("analytic", "rpt3", "exact")
 

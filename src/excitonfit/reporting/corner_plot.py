@@ -11,8 +11,8 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 from numpy.typing import NDArray
 
-from excitonfit.inference.parameters import Parameter
-from excitonfit.inference.record import Record
+from excitonfit.inference.model.parameters import Parameter
+from excitonfit.inference.storage.record import Record
 from excitonfit.reporting import canvas
 from excitonfit.reporting.entries import Entry
 from excitonfit.reporting.latex import tex_value

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from excitonfit.common.messages import listing
 from excitonfit.common.rounding import plus_minus, rounded
 from excitonfit.data.measurements import Row
-from excitonfit.inference.quantities import Quantity
+from excitonfit.inference.model.quantities import Quantity
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from excitonfit.common.arrays import Floats
-from excitonfit.inference.record import Record
+from excitonfit.inference.storage.record import Record
 from excitonfit.reporting import canvas
 from excitonfit.reporting.entries import Residual
 from excitonfit.reporting.panel import Panel

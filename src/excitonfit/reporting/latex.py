@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from excitonfit.common.layout import printable
 from excitonfit.common.messages import listing
-from excitonfit.inference.record import Record
+from excitonfit.inference.storage.record import Record
 from excitonfit.reporting.entries import Entry
 from excitonfit.reporting.labels import label, tex_unit
 from excitonfit.reporting.summary import Summary

@@ -8,7 +8,7 @@ from functools import cache
 
 import jinja2
 
-from excitonfit.inference.record import Record
+from excitonfit.inference.storage.record import Record
 from excitonfit.reporting.comparison import compare
 from excitonfit.reporting.entries import Entry
 from excitonfit.reporting.labels import html_unit, label

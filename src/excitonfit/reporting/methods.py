@@ -3,8 +3,8 @@
 from importlib import resources
 
 from excitonfit.common.messages import listing
-from excitonfit.inference.checks import goodness
-from excitonfit.inference.quantities import states_of
+from excitonfit.inference.model.quantities import states_of
+from excitonfit.inference.verdict.fit_warnings import goodness
 from excitonfit.reporting.summary import Summary
 
 _APPROXIMATIONS = {

@@ -6,8 +6,8 @@ import numpy as np
 
 from excitonfit.common.arrays import Floats
 from excitonfit.data.measurements import Row
-from excitonfit.inference.quantities import states_of
-from excitonfit.inference.record import Record
+from excitonfit.inference.model.quantities import states_of
+from excitonfit.inference.storage.record import Record
 from excitonfit.reporting.entries import Entry, Residual
 
 

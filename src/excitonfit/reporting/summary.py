@@ -7,10 +7,10 @@ from typing import Any
 
 from excitonfit.common.messages import listing
 from excitonfit.data.published import Published, published_for
-from excitonfit.inference.checks import goodness, p_value
-from excitonfit.inference.parameters import Parameter
-from excitonfit.inference.quantities import Quantity
-from excitonfit.inference.record import Record
+from excitonfit.inference.model.parameters import Parameter
+from excitonfit.inference.model.quantities import Quantity
+from excitonfit.inference.storage.record import Record
+from excitonfit.inference.verdict.fit_warnings import goodness, p_value
 from excitonfit.reporting.entries import Entry, Residual
 
 _FORMAT = 1

@@ -9,7 +9,7 @@ import pandas as pd
 
 from excitonfit.common.files import spreadsheet_text
 from excitonfit.common.layout import printable
-from excitonfit.inference.record import Record
+from excitonfit.inference.storage.record import Record
 from excitonfit.reporting.summary import Summary
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from excitonfit.common.layout import aligned, paragraphs, printable, warning_lines
-from excitonfit.inference.record import Record
+from excitonfit.inference.storage.record import Record
 from excitonfit.reporting.entries import Entry
 from excitonfit.reporting.summary import Summary
 

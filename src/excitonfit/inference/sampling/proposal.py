@@ -8,8 +8,8 @@ The Metropolis rule corrects whatever the mixture gets wrong.
 import numpy as np
 
 from excitonfit.common.arrays import Floats
-from excitonfit.inference.descent import jacobians
-from excitonfit.inference.problem import Problem
+from excitonfit.inference.model.problem import Problem
+from excitonfit.inference.search.descent import jacobians
 
 # Student-t components, whose tails are heavier than the posterior's.
 _FREEDOM = 5

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import excitonfit as ef
-from excitonfit.inference.parameters import parse_prior
+from excitonfit.inference.model.parameters import parse_prior
 
 STIER = (1723, 1853, 1875)
 

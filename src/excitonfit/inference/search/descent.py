@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from excitonfit.common.arrays import Bools, Floats
-from excitonfit.inference.problem import Problem
+from excitonfit.inference.model.problem import Problem
 
 _LONGEST_STEP = 1.5
 _MOST_STEPS = 200

@@ -3,8 +3,8 @@
 import numpy as np
 
 from excitonfit.common.arrays import Bools, Floats
-from excitonfit.inference.descent import jacobians
-from excitonfit.inference.problem import Problem
+from excitonfit.inference.model.problem import Problem
+from excitonfit.inference.search.descent import jacobians
 
 
 class Linearisation:

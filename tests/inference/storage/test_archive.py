@@ -8,7 +8,7 @@ import pytest
 
 import excitonfit as ef
 
-FIXTURES = Path(__file__).parents[1] / "fixtures" / "format-1"
+FIXTURES = Path(__file__).parents[2] / "fixtures" / "format-1"
 
 
 @pytest.fixture

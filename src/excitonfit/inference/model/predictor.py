@@ -8,7 +8,7 @@ from scipy.sparse import csr_array
 
 from excitonfit.common.arrays import Floats, Ints
 from excitonfit.data.measurements import Row
-from excitonfit.inference.parameters import Parameter
+from excitonfit.inference.model.parameters import Parameter
 from excitonfit.physics import models
 
 # A row together with the index of its file.

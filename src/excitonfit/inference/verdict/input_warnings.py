@@ -6,10 +6,10 @@ from collections.abc import Iterator, Mapping
 from excitonfit.common.messages import Notice, listing
 from excitonfit.common.rounding import plus_minus
 from excitonfit.data.published import published_for, spelling_key
-from excitonfit.inference.options import Options
-from excitonfit.inference.parameters import parse_prior, unusual_r0
-from excitonfit.inference.problem import Problem
-from excitonfit.inference.quantities import Quantity
+from excitonfit.inference.model.options import Options
+from excitonfit.inference.model.parameters import parse_prior, unusual_r0
+from excitonfit.inference.model.problem import Problem
+from excitonfit.inference.model.quantities import Quantity
 
 # Twice the kappa of hBN, the highest among the presets.
 _HIGHEST_USUAL_KAPPA = 9.0

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from excitonfit.common.arrays import Floats
-from excitonfit.inference.descent import jacobians
-from excitonfit.inference.linearisation import Linearisation
-from excitonfit.inference.problem import Problem
-from excitonfit.inference.quantities import QUANTILES, Column, Quantity, Status, columns
-from excitonfit.inference.search import Optimum
+from excitonfit.inference.model.problem import Problem
+from excitonfit.inference.model.quantities import QUANTILES, Column, Quantity, Status, columns
+from excitonfit.inference.search.descent import jacobians
+from excitonfit.inference.search.linearisation import Linearisation
+from excitonfit.inference.search.optimum import Optimum
 
 # The largest error, in a quantity's coordinate, that still counts as a measurement: a factor of
 # 1.65 for positive quantities, 50 meV for the gap and 4 for g.

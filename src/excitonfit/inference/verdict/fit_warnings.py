@@ -8,12 +8,12 @@ from scipy.special import chdtrc
 from excitonfit.common.arrays import Floats
 from excitonfit.common.messages import Notice, listing
 from excitonfit.common.rounding import rounded
-from excitonfit.inference.convergence import Chain
-from excitonfit.inference.identifiability import WIDEST, Assessment
-from excitonfit.inference.parameters import Parameter
-from excitonfit.inference.problem import Problem
-from excitonfit.inference.quantities import Quantity, states_of
-from excitonfit.inference.search import Optimum
+from excitonfit.inference.model.parameters import Parameter
+from excitonfit.inference.model.problem import Problem
+from excitonfit.inference.model.quantities import Quantity, states_of
+from excitonfit.inference.sampling.convergence import Chain
+from excitonfit.inference.search.optimum import Optimum
+from excitonfit.inference.verdict.identifiability import WIDEST, Assessment
 from excitonfit.physics import models
 
 _POOR_FIT = 0.01

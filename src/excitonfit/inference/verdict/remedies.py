@@ -8,8 +8,8 @@ import numpy as np
 from excitonfit.common.messages import Notice, listing
 from excitonfit.common.rounding import plus_minus
 from excitonfit.data.published import published_for
-from excitonfit.inference.problem import Problem
-from excitonfit.inference.quantities import Column, Quantity, states_of
+from excitonfit.inference.model.problem import Problem
+from excitonfit.inference.model.quantities import Column, Quantity, states_of
 
 _SURROUNDINGS = "what surrounds the layer (--environment hBN, or --kappa 4.5+-0.2)"
 

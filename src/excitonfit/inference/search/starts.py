@@ -9,10 +9,10 @@ import numpy as np
 from excitonfit.common.arrays import Floats
 from excitonfit.common.quiet import quiet_lmfit
 from excitonfit.data.measurements import Row
-from excitonfit.inference.descent import jacobians
-from excitonfit.inference.identifiability import WIDEST
-from excitonfit.inference.linearisation import Linearisation
-from excitonfit.inference.quantities import Quantity
+from excitonfit.inference.model.quantities import Quantity
+from excitonfit.inference.search.descent import jacobians
+from excitonfit.inference.search.linearisation import Linearisation
+from excitonfit.inference.verdict.identifiability import WIDEST
 
 _DELTAS = np.geomspace(0.1, 20, 60) - 1
 

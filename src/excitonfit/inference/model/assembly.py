@@ -6,8 +6,8 @@ from dataclasses import replace
 from excitonfit.common.messages import InputError, unknown_choice
 from excitonfit.data.measurements import Measurements
 from excitonfit.data.published import ENVIRONMENTS, LITERATURE, spelling_key
-from excitonfit.inference.options import Options
-from excitonfit.inference.parameters import Parameter, Prior, parse_prior
+from excitonfit.inference.model.options import Options
+from excitonfit.inference.model.parameters import Parameter, Prior, parse_prior
 
 _PRESET_OF = {"mu": "literature", "r0": "literature", "kappa": "environment"}
 _IN_HEADER = ("mu", "r0", "kappa", "gap")

@@ -7,8 +7,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from excitonfit.common.arrays import Floats
-from excitonfit.inference.parameters import DOMAINS
-from excitonfit.inference.problem import Problem
+from excitonfit.inference.model.parameters import DOMAINS
+from excitonfit.inference.model.problem import Problem
 from excitonfit.physics import models, units
 from excitonfit.physics.grid import HIGHEST_STATE
 

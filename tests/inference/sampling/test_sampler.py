@@ -5,8 +5,8 @@ import pytest
 from scipy.signal import lfilter
 
 import excitonfit as ef
-from excitonfit.inference.convergence import diagnose
-from excitonfit.inference.problem import Problem
+from excitonfit.inference.model.problem import Problem
+from excitonfit.inference.sampling.convergence import diagnose
 
 LIU = "liu2019-wse2"
 

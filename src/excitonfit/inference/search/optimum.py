@@ -7,9 +7,9 @@ import numpy as np
 
 from excitonfit.common.arrays import Floats
 from excitonfit.common.quiet import quiet_lmfit
-from excitonfit.inference.descent import Cloud, descend, evaluate, join
-from excitonfit.inference.linearisation import Linearisation
-from excitonfit.inference.problem import Problem
+from excitonfit.inference.model.problem import Problem
+from excitonfit.inference.search.descent import Cloud, descend, evaluate, join
+from excitonfit.inference.search.linearisation import Linearisation
 
 # The rise of chi2 at two standard deviations, and the rise to which the valley is followed.
 _TWO_SIGMA = 4.0

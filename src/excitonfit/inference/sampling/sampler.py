@@ -7,10 +7,10 @@ import emcee
 import numpy as np
 
 from excitonfit.common.arrays import Floats
-from excitonfit.inference.convergence import FEWEST_TIMES, Chain, diagnose
-from excitonfit.inference.descent import Cloud
-from excitonfit.inference.problem import Problem
-from excitonfit.inference.proposal import Mixture
+from excitonfit.inference.model.problem import Problem
+from excitonfit.inference.sampling.convergence import FEWEST_TIMES, Chain, diagnose
+from excitonfit.inference.sampling.proposal import Mixture
+from excitonfit.inference.search.descent import Cloud
 
 _ENSEMBLES = 2
 _WALKERS = 64

@@ -9,8 +9,8 @@ import numpy as np
 
 from excitonfit.common.arrays import Bools, Floats
 from excitonfit.data.measurements import Measurements
-from excitonfit.inference.parameters import Parameter, Prior
-from excitonfit.inference.predictor import Predictor
+from excitonfit.inference.model.parameters import Parameter, Prior
+from excitonfit.inference.model.predictor import Predictor
 from excitonfit.physics.models import check_model
 
 

@@ -8,11 +8,11 @@ import numpy as np
 
 from excitonfit.common.arrays import Floats
 from excitonfit.common.messages import Notice
-from excitonfit.inference.convergence import Chain
-from excitonfit.inference.descent import jacobians
-from excitonfit.inference.predictor import FiledRow, Predictor
-from excitonfit.inference.problem import Problem
-from excitonfit.inference.quantities import QUANTILES, Column, Quantity, columns
+from excitonfit.inference.model.predictor import FiledRow, Predictor
+from excitonfit.inference.model.problem import Problem
+from excitonfit.inference.model.quantities import QUANTILES, Column, Quantity, columns
+from excitonfit.inference.sampling.convergence import Chain
+from excitonfit.inference.search.descent import jacobians
 
 _BAND_SAMPLES = 1000
 

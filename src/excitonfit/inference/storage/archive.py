@@ -13,11 +13,11 @@ import numpy as np
 from excitonfit.common.arrays import Floats
 from excitonfit.common.messages import InputError, Notice
 from excitonfit.data.measurements import Measurements, Row
-from excitonfit.inference.convergence import Chain, Diagnostics
-from excitonfit.inference.parameters import Parameter, Prior
-from excitonfit.inference.problem import Problem
-from excitonfit.inference.quantities import Quantity, columns
-from excitonfit.inference.record import Record
+from excitonfit.inference.model.parameters import Parameter, Prior
+from excitonfit.inference.model.problem import Problem
+from excitonfit.inference.model.quantities import Quantity, columns
+from excitonfit.inference.sampling.convergence import Chain, Diagnostics
+from excitonfit.inference.storage.record import Record
 
 FORMAT = 1
 _KIND = "excitonfit result"

@@ -1,0 +1,1 @@
+"""Parameters, priors, predictions and the noise."""

@@ -1,0 +1,1 @@
+"""The best fit, found without starting values."""

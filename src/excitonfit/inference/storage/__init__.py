@@ -1,0 +1,1 @@
+"""A finished run, and the file that keeps it."""

@@ -1,0 +1,1 @@
+"""What a result determines, and what its user must be told."""
