@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from excitonfit import InputError, Measurements, load
 from excitonfit.data.measurements import Row
-from excitonfit.spectra.reading import read_spectrum
+from excitonfit.data.spectra.reading import read_spectrum
 
 seeded = settings(
     derandomize=True,

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 
 from excitonfit.common.messages import InputError, listing
 from excitonfit.data.measurements import Measurements
-from excitonfit.data.peaks.reading import read_peaks
-from excitonfit.data.reader.header import PRIORS
-from excitonfit.data.reader.sources import read_sheet
+from excitonfit.data.sources import read_sheet
+from excitonfit.data.tables.reading import read_peaks
+from excitonfit.data.text.header import PRIORS
 
 if TYPE_CHECKING:
     import pandas as pd

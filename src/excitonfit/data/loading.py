@@ -11,8 +11,8 @@ from excitonfit.common.files import PathLike
 from excitonfit.common.messages import InputError, unknown_choice
 from excitonfit.data.bundled import bundled_names, find_bundled, load_bundled
 from excitonfit.data.measurements import Measurements
-from excitonfit.data.peaks.reading import read_peaks
-from excitonfit.data.reader.sources import read_sheet, source_name
+from excitonfit.data.sources import read_sheet, source_name
+from excitonfit.data.tables.reading import read_peaks
 from excitonfit.data.units import unit_option
 
 if TYPE_CHECKING:

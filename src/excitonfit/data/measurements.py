@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 
 from excitonfit.common.files import PathLike, write_file
 from excitonfit.common.messages import Notice
-from excitonfit.data.reader.header import Header, comment_line
 from excitonfit.data.states import Kind as Kind
+from excitonfit.data.text.header import Header, comment_line
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -8,15 +8,15 @@ from typing import TYPE_CHECKING
 
 from excitonfit.common.files import PathLike
 from excitonfit.common.messages import InputError, Notice, listing
+from excitonfit.data.spectra.reading import read_spectrum
+from excitonfit.data.spectra.spectrum import Spectrum
 from excitonfit.spectra.cleaning.preparation import prepare
 from excitonfit.spectra.finding.tracking import follow
 from excitonfit.spectra.options import choice, energy_window, named_energies
 from excitonfit.spectra.peak import Peak
-from excitonfit.spectra.reading import read_spectrum
 from excitonfit.spectra.result import SpectrumFit
 from excitonfit.spectra.shapes.background import has_dips
 from excitonfit.spectra.shapes.lineshapes import SHAPES
-from excitonfit.spectra.spectrum import Spectrum
 from excitonfit.spectra.trace import Trace
 
 if TYPE_CHECKING:

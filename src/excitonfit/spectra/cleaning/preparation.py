@@ -9,9 +9,9 @@ import numpy as np
 
 from excitonfit.common.arrays import Floats
 from excitonfit.common.messages import InputError, Notice
+from excitonfit.data.spectra.spectrum import Spectrum
 from excitonfit.spectra.cleaning.noise import point_noise
 from excitonfit.spectra.cleaning.spikes import find_saturation, find_spikes
-from excitonfit.spectra.spectrum import Spectrum
 from excitonfit.spectra.trace import Trace
 
 # A line and its background have up to nine parameters, and the noise needs points of its own.

@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 from excitonfit.data.labels import Label, Role
 from excitonfit.data.numbers import Number, fold, is_missing
-from excitonfit.data.peaks.columns import Columns
-from excitonfit.data.reader.sheet import Line, Sheet, is_datum, quoted
+from excitonfit.data.sheet import Line, Sheet, is_datum, quoted
 from excitonfit.data.states import (
     HIGHEST_STATE,
     Kind,
@@ -15,6 +14,7 @@ from excitonfit.data.states import (
     parse_state,
     why_no_state,
 )
+from excitonfit.data.tables.columns import Columns
 from excitonfit.data.units import (
     DIAMAGNETIC,
     FIELD,

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 from excitonfit.data.labels import Label, parse_label
 from excitonfit.data.numbers import parse_number
-from excitonfit.data.reader.sheet import Line, Sheet, is_number
-from excitonfit.data.reader.splitting import COMMENT_MARKER, TOKEN
+from excitonfit.data.sheet import Line, Sheet, is_number
+from excitonfit.data.text.splitting import COMMENT_MARKER, TOKEN
 from excitonfit.data.units import parse_unit
 
 _MOST_WORDS = 5000

@@ -4,7 +4,7 @@ import csv
 import re
 from collections.abc import Iterable, Iterator
 
-from excitonfit.data.reader.sheet import (
+from excitonfit.data.sheet import (
     BLANKS,
     MOST_CELLS,
     MOST_LINES,

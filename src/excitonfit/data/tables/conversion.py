@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 from excitonfit.data.measurements import Row
-from excitonfit.data.peaks.assumptions import BINDING_HINT
-from excitonfit.data.peaks.entries import Entry
-from excitonfit.data.reader.sheet import Sheet
+from excitonfit.data.sheet import Sheet
+from excitonfit.data.tables.assumptions import BINDING_HINT
+from excitonfit.data.tables.entries import Entry
 from excitonfit.data.units import (
     DIAMAGNETIC,
     ENERGY,

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from excitonfit.common.messages import InputError
-from excitonfit.data.reader.sheet import (
+from excitonfit.data.sheet import (
     MOST_BYTES,
     MOST_CELLS,
     MOST_LINES,
@@ -18,7 +18,7 @@ from excitonfit.data.reader.sheet import (
     quoted,
     trimmed,
 )
-from excitonfit.data.reader.splitting import add_cells, split_text
+from excitonfit.data.text.splitting import add_cells, split_text
 
 Rows = dict[int, list[str]]
 

@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from excitonfit.data.reader.sheet import Sheet
+from excitonfit.data.sheet import Sheet
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

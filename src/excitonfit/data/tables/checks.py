@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from excitonfit.data.measurements import Row
-from excitonfit.data.reader.sheet import Sheet
+from excitonfit.data.sheet import Sheet
 
 # Repeats further apart than this, both in errors and in meV, are not of the same line.
 _REPEAT_ERRORS, _REPEAT_MEV = 10.0, 20.0

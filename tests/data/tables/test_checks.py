@@ -135,6 +135,6 @@ def test_limits(read, tmp_path, monkeypatch):
         read("\n" * 2_000_001)
     with pytest.raises(InputError, match="more than 5,000,000 cells"):
         read("1,2,3\n" * 1_700_000)
-    monkeypatch.setattr("excitonfit.data.reader.sources.MOST_BYTES", 20)
+    monkeypatch.setattr("excitonfit.data.sources.MOST_BYTES", 20)
     with pytest.raises(InputError, match="more than 20 bytes"):
         read(HEAD)

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from excitonfit.data.reader.sheet import MOST_CELLS, MOST_LINES, Sheet
-from excitonfit.data.reader.splitting import add_cells
+from excitonfit.data.sheet import MOST_CELLS, MOST_LINES, Sheet
+from excitonfit.data.text.splitting import add_cells
 
 
 def read_frame(frame: Any) -> Sheet:

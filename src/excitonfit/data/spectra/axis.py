@@ -8,8 +8,8 @@ import numpy as np
 from excitonfit.common.arrays import Floats, Ints
 from excitonfit.common.messages import InputError, listing
 from excitonfit.data.labels import ENERGY_WORDS, WAVELENGTH_WORDS, WAVENUMBER_WORDS, parse_label
-from excitonfit.data.reader.sheet import quoted
-from excitonfit.data.traces.block import FEWEST_POINTS, Block
+from excitonfit.data.sheet import quoted
+from excitonfit.data.spectra.block import FEWEST_POINTS, Block
 from excitonfit.data.units import SPECTRAL, WAVELENGTH, parse_unit, to_mev, usual_units
 
 _AXIS_WORDS = ENERGY_WORDS | WAVELENGTH_WORDS | WAVENUMBER_WORDS

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from excitonfit.data.labels import Label, parse_label
 from excitonfit.data.numbers import fold
-from excitonfit.data.reader.sheet import few, quoted
-from excitonfit.data.traces.block import NO_SIGNAL, Block
+from excitonfit.data.sheet import few, quoted
+from excitonfit.data.spectra.block import NO_SIGNAL, Block
 from excitonfit.data.units import FIELD, HIGHEST_FIELD, parse_quantity, to_tesla
 
 

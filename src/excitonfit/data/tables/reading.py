@@ -5,16 +5,16 @@ from itertools import islice
 from excitonfit.data.labels import parse_label
 from excitonfit.data.measurements import Measurements, Row
 from excitonfit.data.numbers import decimal_marks
-from excitonfit.data.peaks.assumptions import fill_units
-from excitonfit.data.peaks.checks import check_rows
-from excitonfit.data.peaks.columns import EXAMPLE, assign_columns
-from excitonfit.data.peaks.conversion import convert
-from excitonfit.data.peaks.entries import read_entries
-from excitonfit.data.peaks.headings import find_headings
-from excitonfit.data.peaks.layout import Table, cut_table
-from excitonfit.data.reader.header import read_header
-from excitonfit.data.reader.sheet import Line, Sheet, looks_like_data
+from excitonfit.data.sheet import Line, Sheet, looks_like_data
 from excitonfit.data.states import parse_state
+from excitonfit.data.tables.assumptions import fill_units
+from excitonfit.data.tables.checks import check_rows
+from excitonfit.data.tables.columns import EXAMPLE, assign_columns
+from excitonfit.data.tables.conversion import convert
+from excitonfit.data.tables.entries import read_entries
+from excitonfit.data.tables.headings import find_headings
+from excitonfit.data.tables.layout import Table, cut_table
+from excitonfit.data.text.header import read_header
 from excitonfit.data.units import SPECTRAL
 
 MOST_ROWS = 100_000

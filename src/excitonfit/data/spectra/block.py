@@ -10,8 +10,7 @@ import numpy as np
 from excitonfit.common.arrays import Floats
 from excitonfit.data.labels import Label, parse_label, stack_labels
 from excitonfit.data.numbers import decimal_marks, is_missing, parse_number
-from excitonfit.data.reader.blanks import group_heading
-from excitonfit.data.reader.sheet import (
+from excitonfit.data.sheet import (
     BLANKS,
     MOST_CELLS,
     Line,
@@ -20,6 +19,7 @@ from excitonfit.data.reader.sheet import (
     is_number,
     quoted,
 )
+from excitonfit.data.text.blanks import group_heading
 from excitonfit.data.units import FIELD
 
 FEWEST_POINTS = 8

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from difflib import get_close_matches
 
 from excitonfit.data.numbers import fold
-from excitonfit.data.reader.sheet import Line, Sheet, quoted
-from excitonfit.data.reader.splitting import COMMENT_MARKER, split_line
+from excitonfit.data.sheet import Line, Sheet, quoted
+from excitonfit.data.text.splitting import COMMENT_MARKER, split_line
 
 PRIORS = {
     "environment": "environment|env",

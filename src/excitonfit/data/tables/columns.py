@@ -12,10 +12,10 @@ from excitonfit.data.labels import (
     Role,
 )
 from excitonfit.data.numbers import is_missing
-from excitonfit.data.peaks.layout import Table
-from excitonfit.data.peaks.unused import refuse_overhang, report_unused
-from excitonfit.data.reader.sheet import Sheet, few, quoted
+from excitonfit.data.sheet import Sheet, few, quoted
 from excitonfit.data.states import parse_kind, parse_polarization, parse_state
+from excitonfit.data.tables.layout import Table
+from excitonfit.data.tables.unused import refuse_overhang, report_unused
 from excitonfit.data.units import DIAMAGNETIC, FIELD, SPECTRAL, WAVELENGTH
 
 EXAMPLE = "A peak table has headings such as 'state,energy (eV),error (meV)' or 'B (T),1s,2s,3s'."

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from excitonfit import InputError
-from excitonfit.spectra.reading import read_spectrum
+from excitonfit.data.spectra.reading import read_spectrum
 
 HC = 1239841.984  # meV nm
 NM = [700 + 0.25 * step for step in range(12)]

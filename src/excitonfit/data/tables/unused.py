@@ -4,8 +4,8 @@ import re
 
 from excitonfit.data.labels import FIELD_WORDS, POLARIZATION_WORDS, Label, Role
 from excitonfit.data.numbers import fold
-from excitonfit.data.peaks.layout import Table
-from excitonfit.data.reader.sheet import Sheet, few, is_number
+from excitonfit.data.sheet import Sheet, few, is_number
+from excitonfit.data.tables.layout import Table
 
 _REMARKS = re.compile(r"notes?|comments?|remarks?|ref(?:erence)?|source", re.IGNORECASE)
 _SAMPLE_WORDS = {"sample", "material", "flake", "device"}

@@ -5,11 +5,11 @@ from difflib import get_close_matches
 from pathlib import Path
 
 from excitonfit.common.messages import InputError
-from excitonfit.data.reader.decoding import decode
-from excitonfit.data.reader.frames import read_frame
-from excitonfit.data.reader.sheet import MOST_BYTES, Sheet
-from excitonfit.data.reader.splitting import split_text
-from excitonfit.data.reader.workbook import read_workbook
+from excitonfit.data.binary.workbook import read_workbook
+from excitonfit.data.dataframes import read_frame
+from excitonfit.data.sheet import MOST_BYTES, Sheet
+from excitonfit.data.text.decoding import decode
+from excitonfit.data.text.splitting import split_text
 
 
 def read_sheet(source: object, *, shown: str = "") -> Sheet:

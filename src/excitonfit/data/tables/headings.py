@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from excitonfit.data.labels import Label, parse_label, stack_labels
 from excitonfit.data.numbers import is_missing
-from excitonfit.data.reader.blanks import group_heading, joined_units
-from excitonfit.data.reader.sheet import BLANKS, Line, Sheet, is_datum, is_number
+from excitonfit.data.sheet import BLANKS, Line, Sheet, is_datum, is_number
 from excitonfit.data.states import parse_state
+from excitonfit.data.text.blanks import group_heading, joined_units
 from excitonfit.data.units import SPECTRAL, parse_unit
 
 _MOST_HEADING_LINES = 4

@@ -8,14 +8,14 @@ import numpy as np
 
 from excitonfit.common.arrays import Floats
 from excitonfit.common.files import PathLike
-from excitonfit.data.peaks.reading import names_states
-from excitonfit.data.reader.header import read_header
-from excitonfit.data.reader.sources import read_sheet, source_name
-from excitonfit.data.traces.axis import axis_columns, axis_unit, rising_order
-from excitonfit.data.traces.block import FEWEST_POINTS, Block, find_block
-from excitonfit.data.traces.sweep import choose_traces
+from excitonfit.data.sources import read_sheet, source_name
+from excitonfit.data.spectra.axis import axis_columns, axis_unit, rising_order
+from excitonfit.data.spectra.block import FEWEST_POINTS, Block, find_block
+from excitonfit.data.spectra.spectrum import Spectrum
+from excitonfit.data.spectra.sweep import choose_traces
+from excitonfit.data.tables.reading import names_states
+from excitonfit.data.text.header import read_header
 from excitonfit.data.units import WAVELENGTH, medium_notice, to_mev, unit_option
-from excitonfit.spectra.spectrum import Spectrum
 
 if TYPE_CHECKING:
     import pandas as pd

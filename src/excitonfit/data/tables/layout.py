@@ -7,9 +7,7 @@ from itertools import dropwhile
 
 from excitonfit.data.labels import Label, parse_label
 from excitonfit.data.numbers import fold
-from excitonfit.data.peaks.headings import Headings, count_words
-from excitonfit.data.reader.blanks import align_rows
-from excitonfit.data.reader.sheet import (
+from excitonfit.data.sheet import (
     BLANKS,
     Line,
     Sheet,
@@ -19,6 +17,8 @@ from excitonfit.data.reader.sheet import (
     quoted,
 )
 from excitonfit.data.states import parse_state
+from excitonfit.data.tables.headings import Headings, count_words
+from excitonfit.data.text.blanks import align_rows
 
 _SUMMARY = re.compile(r"(?:grand )?total|sum|mean|average|median|count|min|max|std")
 

@@ -1,0 +1,1 @@
+"""From the bytes of a binary file to its cells or arrays."""

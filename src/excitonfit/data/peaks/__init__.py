@@ -1,1 +1,0 @@
-"""From lines of cells to the checked rows of a peak table."""

@@ -1,0 +1,1 @@
+"""From cells or arrays to spectra with their conditions."""

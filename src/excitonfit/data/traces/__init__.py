@@ -1,1 +1,0 @@
-"""From lines of cells to the axis and the traces of a spectrum."""
