@@ -64,7 +64,7 @@ def peaks(
             air=air,
             column=column,
         )
-    from excitonfit.reporting.canvas import render
+    from excitonfit.reporting.figures.canvas import render
 
     write_file(plot, render(result.plot(), "png"), force=force)
     if result.peaks:

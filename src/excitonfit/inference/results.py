@@ -68,15 +68,15 @@ class _Result:
 
     def to_dict(self) -> dict[str, Any]:
         """Return what ``--json`` prints."""
-        return reporting("summary").Summary(self._record).to_dict()
+        return reporting("content.summary").Summary(self._record).to_dict()
 
     def to_frame(self) -> pd.DataFrame:
         """Return the parameters and derived quantities as a table, indexed by name."""
-        return reporting("tables").frame(self._record)
+        return reporting("formats.tables").frame(self._record)
 
     def plot(self) -> Figure:
         """Draw the data against the model: the ladder at zero field, the fan in a field."""
-        return reporting("fit_plot").fit_plot(self._record)
+        return reporting("figures.fit_plot").fit_plot(self._record)
 
     def report(self, path: PathLike, *, force: bool = False) -> Path:
         """Write the report, and return the path of its page.
@@ -92,10 +92,10 @@ class _Result:
         return write_file(path, pack(self._record), force=force)
 
     def __repr__(self) -> str:
-        return reporting("text").text(self._record)
+        return reporting("formats.text").text(self._record)
 
     def _repr_html_(self) -> str:
-        return reporting("markup").fragment(self._record)
+        return reporting("formats.markup").fragment(self._record)
 
 
 class Fit(_Result):
@@ -115,4 +115,4 @@ class Posterior(_Result):
 
     def corner(self) -> Figure:
         """Draw the corner plot, with the 68 and 95 % regions, the priors and published values."""
-        return reporting("corner_plot").corner_plot(self._record)
+        return reporting("figures.corner_plot").corner_plot(self._record)

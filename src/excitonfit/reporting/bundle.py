@@ -9,15 +9,15 @@ from matplotlib.figure import Figure
 from excitonfit.common.files import refuse_overwrite, write_file
 from excitonfit.inference.storage.archive import pack
 from excitonfit.inference.storage.record import Record
-from excitonfit.reporting import tables
-from excitonfit.reporting.canvas import render
-from excitonfit.reporting.chain_plots import convergence_plot, trace_plot
-from excitonfit.reporting.corner_plot import corner_plot
-from excitonfit.reporting.fit_plot import fit_plot
+from excitonfit.reporting.content.summary import Summary
+from excitonfit.reporting.figures.canvas import render
+from excitonfit.reporting.figures.chain_plots import convergence_plot, trace_plot
+from excitonfit.reporting.figures.corner_plot import corner_plot
+from excitonfit.reporting.figures.fit_plot import fit_plot
 from excitonfit.reporting.folder import FILES, check_folder
-from excitonfit.reporting.latex import table_latex
-from excitonfit.reporting.markup import page
-from excitonfit.reporting.summary import Summary
+from excitonfit.reporting.formats import tables
+from excitonfit.reporting.formats.latex import table_latex
+from excitonfit.reporting.formats.markup import page
 
 
 def write_report(record: Record, path: Path, *, force: bool) -> Path:

@@ -108,13 +108,13 @@ class SpectrumFit:
 
     def plot(self) -> Figure:
         """Draw the data, the fit and the residuals; for a sweep, the map with its tracks."""
-        return reporting("spectrum_views").plot(self)
+        return reporting("formats.spectrum_views").plot(self)
 
     def __repr__(self) -> str:
-        return reporting("spectrum_views").text(self)
+        return reporting("formats.spectrum_views").text(self)
 
     def _repr_html_(self) -> str:
-        return reporting("spectrum_views").html(self)
+        return reporting("formats.spectrum_views").html(self)
 
     def _record(self, peak: Peak) -> dict[str, Any]:
         where = {"field": peak.field, "polarization": POLARIZATIONS[peak.polarization] or None}

@@ -9,11 +9,11 @@ from functools import cache
 import jinja2
 
 from excitonfit.inference.storage.record import Record
-from excitonfit.reporting.comparison import compare
-from excitonfit.reporting.entries import Entry
-from excitonfit.reporting.labels import html_unit, label
-from excitonfit.reporting.methods import bibtex, methods_paragraph
-from excitonfit.reporting.summary import Summary
+from excitonfit.reporting.content.comparison import compare
+from excitonfit.reporting.content.entries import Entry
+from excitonfit.reporting.content.labels import html_unit, label
+from excitonfit.reporting.content.methods import bibtex, methods_paragraph
+from excitonfit.reporting.content.summary import Summary
 
 
 @cache

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.gridspec import SubplotSpec
 
 from excitonfit.common.rounding import plus_minus
-from excitonfit.reporting.canvas import (
+from excitonfit.reporting.figures.canvas import (
     BLUE,
     GREEN,
     GREY,

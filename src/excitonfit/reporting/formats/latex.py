@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from excitonfit.common.layout import printable
 from excitonfit.common.messages import listing
 from excitonfit.inference.storage.record import Record
-from excitonfit.reporting.entries import Entry
-from excitonfit.reporting.labels import label, tex_unit
-from excitonfit.reporting.summary import Summary
+from excitonfit.reporting.content.entries import Entry
+from excitonfit.reporting.content.labels import label, tex_unit
+from excitonfit.reporting.content.summary import Summary
 
 # A float cannot break across pages.
 _MOST_ROWS = 24

@@ -11,8 +11,8 @@ from matplotlib.figure import Figure
 from excitonfit.common.layout import aligned, paragraphs, printable, warning_lines
 from excitonfit.common.messages import listing
 from excitonfit.common.rounding import plus_minus
-from excitonfit.reporting.spectrum_map import sweep_figure
-from excitonfit.reporting.spectrum_plot import spectrum_figure
+from excitonfit.reporting.figures.spectrum_map import sweep_figure
+from excitonfit.reporting.figures.spectrum_plot import spectrum_figure
 from excitonfit.spectra.peak import Peak
 from excitonfit.spectra.result import SpectrumFit
 

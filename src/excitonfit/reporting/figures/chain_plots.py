@@ -10,9 +10,9 @@ from excitonfit.inference.sampling.convergence import (
     split_rhat,
 )
 from excitonfit.inference.storage.record import Record
-from excitonfit.reporting import canvas
-from excitonfit.reporting.corner_plot import MOST_PARAMETERS
-from excitonfit.reporting.plot_labels import axis_label, symbol
+from excitonfit.reporting.figures import canvas
+from excitonfit.reporting.figures.corner_plot import MOST_PARAMETERS
+from excitonfit.reporting.figures.plot_labels import axis_label, symbol
 
 _WALKERS_SHOWN = 3
 

@@ -10,7 +10,7 @@ import pandas as pd
 from excitonfit.common.files import spreadsheet_text
 from excitonfit.common.layout import printable
 from excitonfit.inference.storage.record import Record
-from excitonfit.reporting.summary import Summary
+from excitonfit.reporting.content.summary import Summary
 
 
 def frame(record: Record) -> pd.DataFrame:

@@ -11,11 +11,11 @@ from matplotlib.patches import Patch
 
 from excitonfit.common.arrays import Floats
 from excitonfit.inference.storage.record import Record
-from excitonfit.reporting import canvas
-from excitonfit.reporting.entries import Residual
-from excitonfit.reporting.panel import Panel
-from excitonfit.reporting.plot_labels import file_name
-from excitonfit.reporting.summary import Summary
+from excitonfit.reporting.content.entries import Residual
+from excitonfit.reporting.content.summary import Summary
+from excitonfit.reporting.figures import canvas
+from excitonfit.reporting.figures.panel import Panel
+from excitonfit.reporting.figures.plot_labels import file_name
 
 _MARKERS = {0: ("o", "measured"), 1: ("^", r"$\sigma^+$"), -1: ("v", r"$\sigma^-$")}
 _BANDS = ((0, 4, 0.15, "95 %"), (1, 3, 0.3, "68 %"))

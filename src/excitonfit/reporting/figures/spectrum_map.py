@@ -11,8 +11,8 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
 from excitonfit.common.arrays import Floats
-from excitonfit.reporting.canvas import PAGE, PALETTE, house_style, literal, new_figure
-from excitonfit.reporting.spectrum_plot import ENERGY_LABEL, draw_zooms, zoom_rows
+from excitonfit.reporting.figures.canvas import PAGE, PALETTE, house_style, literal, new_figure
+from excitonfit.reporting.figures.spectrum_plot import ENERGY_LABEL, draw_zooms, zoom_rows
 from excitonfit.spectra.peak import TraceFit
 from excitonfit.spectra.result import SpectrumFit
 

@@ -13,11 +13,11 @@ from numpy.typing import NDArray
 
 from excitonfit.inference.model.parameters import Parameter
 from excitonfit.inference.storage.record import Record
-from excitonfit.reporting import canvas
-from excitonfit.reporting.entries import Entry
-from excitonfit.reporting.latex import tex_value
-from excitonfit.reporting.plot_labels import axis_label, symbol
-from excitonfit.reporting.summary import Summary
+from excitonfit.reporting.content.entries import Entry
+from excitonfit.reporting.content.summary import Summary
+from excitonfit.reporting.figures import canvas
+from excitonfit.reporting.figures.plot_labels import axis_label, symbol
+from excitonfit.reporting.formats.latex import tex_value
 
 # Beyond this the panels are too small to read; samples.csv still has every column.
 MOST_PARAMETERS = 10

@@ -1,8 +1,8 @@
 """The names of quantities and files, written for a plot."""
 
 from excitonfit.common.layout import printable
-from excitonfit.reporting.canvas import literal
-from excitonfit.reporting.labels import label, tex_unit
+from excitonfit.reporting.content.labels import label, tex_unit
+from excitonfit.reporting.figures.canvas import literal
 
 
 def file_name(name: str, longest: int = 40) -> str:

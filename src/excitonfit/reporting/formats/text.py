@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from excitonfit.common.layout import aligned, paragraphs, printable, warning_lines
 from excitonfit.inference.storage.record import Record
-from excitonfit.reporting.entries import Entry
-from excitonfit.reporting.summary import Summary
+from excitonfit.reporting.content.entries import Entry
+from excitonfit.reporting.content.summary import Summary
 
 _MOST_RESIDUALS = 12
 

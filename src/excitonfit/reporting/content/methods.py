@@ -5,7 +5,7 @@ from importlib import resources
 from excitonfit.common.messages import listing
 from excitonfit.inference.model.quantities import states_of
 from excitonfit.inference.verdict.fit_warnings import goodness
-from excitonfit.reporting.summary import Summary
+from excitonfit.reporting.content.summary import Summary
 
 _APPROXIMATIONS = {
     "exact": "solved numerically to better than 0.001 meV or one part in a million",
@@ -80,7 +80,7 @@ def bibtex(summary: Summary, *, ladder: bool) -> str:
     ]
     keys += ["molas2019"] * ladder + ["lmfit"] + ["emcee", "corner"] * bool(record.chain)
     keys += ["numpy", "scipy"]
-    library = resources.files(__package__).joinpath("templates", "references.bib")
+    library = resources.files("excitonfit.reporting").joinpath("templates", "references.bib")
     text = library.read_text("utf-8").replace("VERSION", record.versions["excitonfit"])
     entries = {entry.split("{")[1].split(",")[0]: entry for entry in text.strip().split("\n\n")}
     return "\n\n".join(entries[key] for key in keys) + "\n"

@@ -11,7 +11,7 @@ from excitonfit.inference.model.parameters import Parameter
 from excitonfit.inference.model.quantities import Quantity
 from excitonfit.inference.storage.record import Record
 from excitonfit.inference.verdict.fit_warnings import goodness, p_value
-from excitonfit.reporting.entries import Entry, Residual
+from excitonfit.reporting.content.entries import Entry, Residual
 
 _FORMAT = 1
 

@@ -8,7 +8,7 @@ from excitonfit.common.arrays import Floats
 from excitonfit.data.measurements import Row
 from excitonfit.inference.model.quantities import states_of
 from excitonfit.inference.storage.record import Record
-from excitonfit.reporting.entries import Entry, Residual
+from excitonfit.reporting.content.entries import Entry, Residual
 
 
 class Panel:

@@ -1,0 +1,1 @@
+"""That content as text, HTML, LaTeX and CSV."""
