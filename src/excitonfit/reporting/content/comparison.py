@@ -6,7 +6,7 @@ import numpy as np
 
 from excitonfit.inference.analysis import least_squares
 from excitonfit.inference.model.problem import Problem
-from excitonfit.inference.search.starts import Ladder, fit_ladder
+from excitonfit.inference.search.molas_ladder import Ladder, fit_ladder
 from excitonfit.inference.storage.record import Record
 
 _MODELS = ("analytic", "rpt3", "exact")

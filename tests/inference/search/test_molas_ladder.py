@@ -3,7 +3,7 @@ import pytest
 from scipy.optimize import curve_fit
 
 import excitonfit as ef
-from excitonfit.inference.search.starts import fit_ladder
+from excitonfit.inference.search.molas_ladder import fit_ladder
 
 
 def test_the_ladder_agrees_with_curve_fit(peaks):
