@@ -9,8 +9,8 @@ MAY_IMPORT = {
     "physics": {"common"},
     "data": {"common"},
     "spectra": {"common", "physics", "data"},
-    "inference": {"common", "physics", "data"},
-    "reporting": {"common", "physics", "data", "spectra", "inference"},
+    "inference": {"common", "physics", "data", "spectra"},
+    "reporting": {"common", "physics", "data", "spectra", "inference", "scans"},
 }
 
 

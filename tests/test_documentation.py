@@ -16,7 +16,7 @@ import excitonfit as ef
 ROOT = Path(__file__).parents[1]
 PAGES = {path: path.read_text("utf-8") for path in [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")]}
 README = PAGES[ROOT / "README.md"]
-REFERENCE = PAGES[ROOT / "docs" / "reference.md"] + PAGES[ROOT / "docs" / "spectra.md"]
+REFERENCE = "".join(text for path, text in PAGES.items() if path.parent != ROOT)
 
 
 def blocks(language):
