@@ -2,22 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from excitonfit.common.files import PathLike
-from excitonfit.common.messages import InputError, Notice, listing
+from excitonfit.common.messages import InputError
 from excitonfit.data.spectra.reading import read_spectrum
 from excitonfit.data.spectra.spectrum import Spectrum
+from excitonfit.spectra.analysis import analyse
 from excitonfit.spectra.cleaning.preparation import prepare
-from excitonfit.spectra.finding.tracking import follow
 from excitonfit.spectra.options import choice, energy_window, named_energies
-from excitonfit.spectra.peak import Peak
 from excitonfit.spectra.result import SpectrumFit
-from excitonfit.spectra.shapes.background import has_dips
 from excitonfit.spectra.shapes.lineshapes import SHAPES
-from excitonfit.spectra.trace import Trace
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -36,6 +33,8 @@ def fit_spectrum(
     unit: str | None = None,
     air: bool = False,
     column: str | int | None = None,
+    literature: str | None = None,
+    environment: str | None = None,
 ) -> SpectrumFit:
     """Find the exciton peaks in a spectrum, or follow them through a field sweep.
 
@@ -62,6 +61,9 @@ def fit_spectrum(
         Whether the file's wavelengths are in air. Otherwise they count as in vacuum.
     column
         The signal's column where the file has several, by its heading or its number from 1.
+    literature, environment
+        The material and its surroundings, as for `fit`. They help to name the lines, and never
+        move one.
 
     Returns
     -------
@@ -78,38 +80,22 @@ def fit_spectrum(
     spectrum = read_spectrum(source, unit=unit, air=air, column=column)
     bare = None if reference is None else _read_reference(reference, unit, air, column)
     traces, prepared = prepare(spectrum, bare, signal=signal, shape=shape, window=ends)
-    if signal != "reflectance" and has_dips(traces[0]):
-        raise InputError(
-            f"The clearest line in {spectrum.source} is a dip, and {signal} has peaks. For "
-            "transmission or reflectance use --signal reflectance, which fits lines of any sign."
-        )
-
-    tracks = follow(traces, named)
-    peaks = [peak for fit in tracks.fits for peak in fit.peaks]
-    peaks.sort(key=lambda peak: (peak.n, peak.field, -peak.polarization))
-    found = {peak.n for peak in peaks}
-    missing = [n for n in named or (1, 2, 3) if n not in found]
-    spikes = sum(len(trace.spikes) for trace in traces)
     said = {"wavelength-medium"} if bare and bare.axis_unit == spectrum.axis_unit else set()
     notices = [
-        *tracks.notices,
-        *(_not_found(n, named[n], traces[0]) for n in missing if named),
-        *_gaps(peaks, len(traces)),
         *prepared,
         *spectrum.warnings,
         *(one for one in (bare.warnings if bare else ()) if one.code not in said),
     ]
-    return SpectrumFit(
-        spectrum.name,
-        signal,
-        tuple(peaks),
-        tuple(tracks.unassigned),
-        not_found=tuple(f"{n}s" for n in missing),
-        spikes=spikes,
-        warnings=tuple(dict.fromkeys(notices)),
-        _fits=tuple(tracks.fits),
-        _header=dict(spectrum.header),
-        _is_sweep=bool(spectrum.fields),
+    return analyse(
+        traces,
+        name=spectrum.name,
+        source=spectrum.source,
+        header=spectrum.header,
+        is_sweep=bool(spectrum.fields),
+        near=named,
+        literature=literature,
+        environment=environment,
+        notices=notices,
     )
 
 
@@ -120,25 +106,3 @@ def _read_reference(
     with suppress(InputError):
         return read_spectrum(source, unit=unit, air=air, column=column)
     return read_spectrum(source, unit=unit, air=air)
-
-
-def _not_found(n: int, energy: float, trace: Trace) -> Notice:
-    first, last = trace.energy[[0, -1]]
-    reason = (
-        "no line there stands out of the noise and fits the series. Check the plot"
-        if first <= energy <= last
-        else f"the data run from {first:.0f} to {last:.0f} meV. Check the energy and its unit"
-    )
-    return Notice("not-found", f"{n}s was not found near {energy:.0f} meV: {reason}.")
-
-
-def _gaps(peaks: Sequence[Peak], traces: int) -> Iterator[Notice]:
-    states = [peak.state for peak in peaks]
-    counts = {state: states.count(state) for state in states}
-    partial = [f"{state} in {count}" for state, count in counts.items() if count < traces]
-    if partial:
-        yield Notice(
-            "incomplete-track",
-            f"Of the {traces} traces, the table has {listing(partial)}. In the others the line is "
-            "lost in the noise or in a neighbour. Check the tracks on the map.",
-        )

@@ -1,17 +1,16 @@
-"""A measured line, as a result holds it."""
+"""What was measured in one trace, as a result holds it: plain numbers and arrays."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from statistics import fmean
 
-from excitonfit.spectra.measuring.feature import Feature
-from excitonfit.spectra.shapes.model import Model
+from excitonfit.common.arrays import Floats
 
 # Far below any error. More digits would clutter the table.
-_DECIMALS = 4
+DECIMALS = 4
+# These parts of an error come from the sample and its stack, which all traces of a sweep share.
+_COMMON_PARTS = ("radiative", "shape")
 
 
 @dataclass(frozen=True)
@@ -51,32 +50,38 @@ class Peak:
     @property
     def error(self) -> float:
         """The standard error of `energy`."""
-        return round(math.hypot(*self.budget.values()), _DECIMALS)
+        return round(math.hypot(*self.budget.values()), DECIMALS)
+
+    @property
+    def _common_error(self) -> float:
+        return round(math.hypot(*(self.budget[part] for part in _COMMON_PARTS)), DECIMALS)
 
 
 @dataclass(frozen=True)
+class Edge:
+    """The band gap as the edge of the continuum gives it, and its standard error, in meV."""
+
+    energy: float
+    error: float
+
+
+@dataclass(frozen=True, eq=False)
 class TraceFit:
-    """The `model` of a whole trace, its s states, and the local fit behind each of them."""
+    """One trace as it was fitted, with its s states and its band edge.
 
-    model: Model
+    The arrays have a value for each rising `energy` (meV). `curve` is the whole fit, and
+    `background` the part of it that belongs to no line. `spikes` are the energies of masked spikes.
+    """
+
+    energy: Floats
+    signal: Floats
+    noise: Floats
+    curve: Floats
+    background: Floats
+    field: float
+    polarization: int
+    spikes: tuple[float, ...]
     peaks: tuple[Peak, ...]
-    windows: tuple[Model, ...]
-
-
-def _mean(values: Iterable[float]) -> float:
-    return round(fmean(values), _DECIMALS)
-
-
-def peak_of(n: int | None, features: Sequence[Feature]) -> Peak:
-    """Return the peak of one feature, or the centre of the two features of a Zeeman doublet."""
-    trace = features[0].model.trace
-    budget = {part: _mean(one.budget[part] for one in features) for part in features[0].budget}
-    return Peak(
-        n,
-        energy=_mean(one.line.energy for one in features),
-        width=_mean(one.line.width for one in features),
-        significance=round(min(one.significance for one in features), 1),
-        field=trace.field,
-        polarization=trace.polarization,
-        _budget=tuple(budget.items()),
-    )
+    edge: Edge | None
+    model: object = None
+    windows: tuple[object, ...] = ()

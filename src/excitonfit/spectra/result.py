@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from excitonfit.common.lazy import reporting
 from excitonfit.common.messages import InputError, Notice
 from excitonfit.data.measurements import POLARIZATIONS, Measurements, Row
-from excitonfit.spectra.peak import Peak, TraceFit
+from excitonfit.spectra.peak import Edge, Peak, TraceFit
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -32,29 +32,47 @@ class SpectrumFit:
         The stem of the spectrum's file.
     signal
         ``reflectance``, ``pl`` or ``absorption``.
-    peaks
-        The s states that were found. Each has a `state`, and an `energy`, `error` and `width` in
-        meV; in a sweep also a `field` and a `polarization`.
     unassigned
         The other lines. Of a sweep, those at the weakest field.
     not_found
         The states that were looked for and are not there, such as ``("3s",)``.
-    spikes
-        How many spikes were masked.
     warnings
         What was assumed or is in doubt, each with a `code` and a `message`.
     """
 
     name: str
     signal: str
-    peaks: tuple[Peak, ...]
     unassigned: tuple[Peak, ...]
     not_found: tuple[str, ...]
-    spikes: int
     warnings: tuple[Notice, ...]
     _fits: tuple[TraceFit, ...]
     _header: Mapping[str, str]
     _is_sweep: bool
+    # Sentences on how the lines were measured, for a report.
+    _method: tuple[str, ...]
+
+    @property
+    def peaks(self) -> tuple[Peak, ...]:
+        """The s states that were found.
+
+        Each has a `state`, and an `energy`, `error` and `width` in meV; in a sweep also a `field`
+        and a `polarization`.
+        """
+        peaks = (peak for fit in self._fits for peak in fit.peaks)
+        return tuple(sorted(peaks, key=lambda peak: (peak.n, peak.field, -peak.polarization)))
+
+    @property
+    def edge(self) -> Edge | None:
+        """The gap as the band edge gives it, with its `energy` and `error`; None if none shows.
+
+        In a sweep it comes from the weakest field.
+        """
+        return self._fits[0].edge
+
+    @property
+    def spikes(self) -> int:
+        """How many spikes were masked."""
+        return sum(len(fit.spikes) for fit in self._fits)
 
     @property
     def measurements(self) -> Measurements:
@@ -91,6 +109,7 @@ class SpectrumFit:
             "signal": self.signal,
             "peaks": [{"state": peak.state} | self._record(peak) for peak in self.peaks],
             "unassigned": [self._record(peak) for peak in self.unassigned],
+            "edge": self.edge and {"energy": self.edge.energy, "error": self.edge.error},
             "not_found": list(self.not_found),
             "spikes": self.spikes,
             "warnings": [{"code": one.code, "message": one.message} for one in self.warnings],

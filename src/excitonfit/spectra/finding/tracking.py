@@ -6,8 +6,9 @@ the fit of its own trace.
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from statistics import fmean
 
 from excitonfit.common.messages import Notice
 from excitonfit.physics.levels import energies
@@ -22,7 +23,7 @@ from excitonfit.spectra.naming.series import (
     next_in,
     propose_series,
 )
-from excitonfit.spectra.peak import Peak, TraceFit, peak_of
+from excitonfit.spectra.peak import DECIMALS, Peak, TraceFit
 from excitonfit.spectra.trace import Trace
 
 # The valley splitting in meV/T, for g-factors from 2 to 5.5 in size.
@@ -71,7 +72,22 @@ def follow(traces: Sequence[Trace], near: Mapping[int, float]) -> Tracks:
         if 2 in states:
             tracks.notices = [one for one in tracks.notices if one.code != "unconfirmed-1s"]
         peaks = tuple(peak_of(n, group) for n, group in groups.items())
-        tracks.fits.append(TraceFit(model, peaks, tuple(one[0].fit for one in groups.values())))
+        tracks.fits.append(
+            TraceFit(
+                trace.energy,
+                trace.signal,
+                model.trace.noise,
+                model.curve,
+                model.background,
+                trace.field,
+                trace.polarization,
+                trace.spikes,
+                peaks,
+                None,
+                model,
+                tuple(one[0].fit for one in groups.values()),
+            )
+        )
     return tracks
 
 
@@ -166,3 +182,22 @@ def _with_partner(
         and one.significance >= AT_ONE_PLACE
     ]
     return [feature, *partners[:1]]
+
+
+def _mean(values: Iterable[float]) -> float:
+    return round(fmean(values), DECIMALS)
+
+
+def peak_of(n: int | None, features: Sequence[Feature]) -> Peak:
+    """Return the peak of one feature, or the centre of the two features of a Zeeman doublet."""
+    trace = features[0].model.trace
+    budget = {part: _mean(one.budget[part] for one in features) for part in features[0].budget}
+    return Peak(
+        n,
+        energy=_mean(one.line.energy for one in features),
+        width=_mean(one.line.width for one in features),
+        significance=round(min(one.significance for one in features), 1),
+        field=trace.field,
+        polarization=trace.polarization,
+        _budget=tuple(budget.items()),
+    )
