@@ -1,6 +1,7 @@
 import copy
 import csv
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
@@ -61,3 +62,58 @@ def test_displays():
     assert "1723.25" in page
     assert page.count("&lt;script&gt;") == 2
     assert "<script>" not in page
+
+
+RELEASED = {
+    "format-1-peaks.csv": (
+        Row("peak", 1, 1721.0, 0.2),
+        Row("peak", 2, 1852.0125, 0.4, field=30, polarization=1),
+        Row("peak", 2, 1859.1, 0.4, field=30, polarization=-1),
+        Row("peak", 3, 1875.8, 0.6, field=-10.5),
+    ),
+    "format-1-kinds.csv": (
+        Row("peak", 1, 1721.0, 0.2),
+        Row("spacing", 2, 130.3, 0.5, lower=1),
+        Row("binding", 3, 16.6, 2),
+        Row("diamagnetic", 2, 4.6, 0.2),
+    ),
+}
+
+
+def unplaced(data):
+    return tuple(replace(row, place="") for row in data.rows)
+
+
+@pytest.mark.parametrize("name", RELEASED)
+def test_released_tables_open_whole_and_are_written_unchanged(name):
+    path = Path(__file__).parent / "fixtures" / name
+    data = load(path)
+    assert unplaced(data) == RELEASED[name]
+    assert data.warnings == ()
+    assert data.to_csv() == path.read_text()
+
+
+@pytest.mark.parametrize("more", [(), (Row("diamagnetic", 2, 4.6, 0.2, common_error=0.1),)])
+def test_common_errors_and_an_edge_come_back(read, more):
+    rows = (
+        Row("peak", 1, 1721.0, 0.5, common_error=0.4),
+        Row("peak", 2, 1851.3, 0.5),
+        Row("edge", 0, 1890.0, 3.0),
+        *more,
+    )
+    data = Measurements("a", rows)
+    for again in (read(data.to_csv()), load(data.to_frame())):
+        assert unplaced(again) == rows
+        assert again.warnings == ()
+    assert (rows[2].state, rows[2].label) == ("edge", "band edge")
+
+
+def test_an_edge_needs_no_kind_and_a_common_error_no_unit(read):
+    data = read("state,E (eV),error (eV),common error\n1s,1.721,0.002,0.001\nedge,1.89,0.003,\n")
+    assert unplaced(data) == (Row("peak", 1, 1721, 2, common_error=1), Row("edge", 0, 1890, 3))
+
+
+@pytest.mark.parametrize("errors", ["0.5,0.6", "0.5,-0.1", ",0.1"])
+def test_a_common_error_is_part_of_the_error(read, errors):
+    with pytest.raises(InputError, match="line 2: the common error"):
+        read(f"state,E (meV),error (meV),common error (meV)\n1s,1721,{errors}\n")

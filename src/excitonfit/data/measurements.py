@@ -27,7 +27,9 @@ class Row:
     `value` and `error` are in meV, or in µeV/T² for a diamagnetic coefficient. A binding energy
     is positive. A spacing is state `n` minus state `lower`; other kinds have `lower` = 0.
     `polarization` is +1 for σ+, -1 for σ- and 0 for their average. `place` says where the row
-    stood in its source, such as ``line 7``.
+    stood in its source, such as ``line 7``. An edge measures the band gap itself, and has `n` = 0.
+    `common_error` is the part of `error` that all rows of this state in this file share, so a row's
+    own error is the root of ``error**2 - common_error**2``.
     """
 
     kind: Kind
@@ -38,10 +40,13 @@ class Row:
     field: float = 0.0
     polarization: int = 0
     place: str = ""
+    common_error: float = 0.0
 
     @property
     def state(self) -> str:
-        """The state as people write it: ``2s``, or ``2s-1s`` for a spacing."""
+        """The state as people write it: ``2s``, ``2s-1s`` for a spacing, or ``edge``."""
+        if self.kind == "edge":
+            return "edge"
         return f"{self.n}s-{self.lower}s" if self.lower else f"{self.n}s"
 
     @property
@@ -54,7 +59,8 @@ class Row:
         """The row in a few words: ``2s peak at 30 T, sigma+``."""
         at = f" at {self.field:g} T" if self.field else ""
         hand = f", {POLARIZATIONS[self.polarization]}" if self.polarization else ""
-        return f"{self.state} {self.kind}{at}{hand}"
+        what = "band edge" if self.kind == "edge" else f"{self.state} {self.kind}"
+        return f"{what}{at}{hand}"
 
 
 @dataclass(frozen=True)
@@ -139,6 +145,9 @@ def _columns(rows: Sequence[Row]) -> dict[str, Sequence[str | float]]:
         columns["polarization"] = [POLARIZATIONS[row.polarization] for row in rows]
     columns["value" if mixed_units else "energy (meV)"] = [row.value for row in rows]
     columns["error" if mixed_units else "error (meV)"] = [row.error for row in rows]
+    if any(row.common_error for row in rows):
+        heading = "common error" if mixed_units else "common error (meV)"
+        columns[heading] = [row.common_error for row in rows]
     if mixed_units:
         columns["unit"] = [row.unit for row in rows]
     return columns

@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 from excitonfit.data.numbers import fold, parse_number
 
-Kind = Literal["peak", "spacing", "binding", "diamagnetic"]
+Kind = Literal["peak", "spacing", "binding", "diamagnetic", "edge"]
 
 HIGHEST_STATE = 20
 
@@ -22,7 +22,9 @@ _KINDS: dict[Kind, str] = {
     "spacing": r"spacing|separation|difference",
     "binding": r"binding(?:[ _]energy)?|e_?b",
     "diamagnetic": r"dia(?:magnetic)?(?:[ _](?:coefficient|shift))?",
+    "edge": r"(?:band[ _-]?)?edge",
 }
+_EDGE = re.compile(_KINDS["edge"])
 
 
 class State(NamedTuple):
@@ -32,9 +34,14 @@ class State(NamedTuple):
     second: int | None = None
 
 
+EDGE = State(0, 0)  # the band edge, where the series ends
+
+
 def parse_state(cell: str, *, bare: bool = False) -> State | None:
-    """Read ``2s``, ``A:2s`` or ``2s-1s``, and with `bare` a plain ``2``; else return None."""
+    """Read ``2s``, ``A:2s``, ``2s-1s`` or ``edge``, and with `bare` a plain ``2``."""
     text = fold(cell)
+    if _EDGE.fullmatch(text):
+        return EDGE
     if match := _STATE.fullmatch(text):
         return State(int(match[1]), int(match[2]) if match[2] else None)
     number = parse_number(re.sub("^n ?= ?", "", text)) if bare else None

@@ -14,6 +14,7 @@ BINDING_HINT = "If these are binding energies, head the column 'binding energy (
 
 _NAMES = {
     "peak": "the peak energies",
+    "edge": "the band edges",
     "spacing": "the spacings",
     "binding": "the binding energies",
     "diamagnetic": "the diamagnetic coefficients",
@@ -93,7 +94,7 @@ def _plausible(group: list[Entry], typical: float) -> list[str]:
         return ["ueV/T^2"]
     if words & WAVENUMBER_WORDS:
         return ["cm-1"]
-    if kind != "peak":
+    if kind not in ("peak", "edge"):
         largest = max(abs(entry.number.value) for entry in group)
         return ["eV"] * (largest < 3) + ["meV"] * (largest > 1)
     if words & WAVELENGTH_WORDS and 177 < typical < 3000:

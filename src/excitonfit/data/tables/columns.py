@@ -29,11 +29,13 @@ _ROW_ROLES: tuple[Role, ...] = ("state", "kind", "unit", "field", "polarization"
 
 @dataclass(frozen=True)
 class Columns:
-    """`shared` has the columns that describe a whole row; `values` maps energies to errors."""
+    """`shared` has the columns that describe a whole row; `values` maps energies to errors, and
+    `common` to the part of these that the rows of a state share."""
 
     labels: list[Label]
     shared: dict[Role, int]
     values: dict[int, int | None]
+    common: dict[int, int | None]
 
 
 def assign_columns(sheet: Sheet, table: Table) -> Columns:
@@ -53,8 +55,10 @@ def assign_columns(sheet: Sheet, table: Table) -> Columns:
         if (index := _only(sheet, table, labels, role)) is not None
     }
     values = _value_columns(sheet, table, labels, contents, has_states="state" in shared)
-    columns = Columns(labels, shared, _pair_errors(sheet, table, labels, values))
-    used = {*shared.values(), *columns.values, *columns.values.values()}
+    errors = _pair_errors(sheet, table, labels, values)
+    common = _pair_errors(sheet, table, [*map(_common_as_error, labels)], values)
+    columns = Columns(labels, shared, errors, common)
+    used = {*shared.values(), *values, *errors.values(), *common.values()}
     unused = {index: cells for index, cells in enumerate(contents) if cells and index not in used}
     report_unused(sheet, table, unused, set(shared))
     return columns
@@ -77,6 +81,13 @@ def _by_content(label: Label, cells: list[str]) -> Label:
         if None not in signs and (spelled or (label.words & {"sigma", "σ"} and signs != {1})):
             return replace(label, role="polarization")
     return label
+
+
+def _common_as_error(label: Label) -> Label:
+    """Let the common errors stand in for the errors, to pair them with energies in the same way."""
+    if label.words & {"common", "shared"} and label.words & {"error", "err", "uncertainty"}:
+        return replace(label, role="error")
+    return replace(label, role="unit") if label.role == "error" else label
 
 
 def _sigma_as_coefficient(label: Label) -> Label:

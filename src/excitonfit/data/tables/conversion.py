@@ -23,6 +23,11 @@ _ASSUMED_ERROR = 1.0  # meV
 _USUAL_ERRORS = (0.002, 50.0)  # meV
 _LARGEST_BINDING = 3000.0  # meV
 _DIAMAGNETIC_RANGE = (1e-4, 1e7)  # µeV/T²
+_NAMES = {
+    "binding": "binding energy",
+    "diamagnetic": "diamagnetic coefficient",
+    "edge": "band edge",
+}
 
 
 def convert(sheet: Sheet, entries: list[Entry], group_marks: set[str]) -> list[Row]:
@@ -89,7 +94,7 @@ def _regrouped(entry: Entry, group_marks: set[str]) -> Entry:
 
 
 def _limits(entry: Entry) -> tuple[float, float]:
-    if entry.kind == "peak":
+    if entry.kind in ("peak", "edge"):
         return PEAK_RANGE
     if entry.kind == "diamagnetic":
         return _DIAMAGNETIC_RANGE
@@ -98,7 +103,9 @@ def _limits(entry: Entry) -> tuple[float, float]:
 
 
 def _units(entry: Entry) -> tuple[str, ...]:
-    return {"peak": SPECTRAL, "diamagnetic": tuple(DIAMAGNETIC)}.get(entry.kind, tuple(ENERGY))
+    if entry.kind == "diamagnetic":
+        return tuple(DIAMAGNETIC)
+    return SPECTRAL if entry.kind in ("peak", "edge") else tuple(ENERGY)
 
 
 def _value(entry: Entry) -> float:
@@ -136,6 +143,7 @@ def _row(sheet: Sheet, entry: Entry) -> Row:
         field=entry.field,
         polarization=entry.polarization,
         place=entry.place,
+        common_error=_common_error(sheet, entry, value, tidy(error, entry.error)),
     )
 
 
@@ -149,11 +157,26 @@ def _error(sheet: Sheet, entry: Entry, value: float) -> float:
     return entry.error * DIAMAGNETIC[entry.error_unit]
 
 
+def _common_error(sheet: Sheet, entry: Entry, value: float, error: float) -> float:
+    """Without a unit that suits its row, the common error has that of the error."""
+    written = entry.common_error
+    if written is None or not written.value:
+        return 0.0
+    unit = written.unit if written.unit in _units(entry) else entry.error_unit
+    part = replace(entry, error=written.value, error_unit=unit)
+    common = tidy(_error(sheet, part, value), written.value)
+    if entry.error is None or not 0 < common <= error:
+        raise sheet.error(
+            entry.place,
+            f"the common error is {written.value:g} {unit}, but as a part of the error it must lie "
+            "between zero and that. Give the whole error, the common part included, under 'error'.",
+        )
+    return common
+
+
 def _why_implausible(entry: Entry) -> str:
     value = entry.number.value
-    what = {"binding": "binding energy", "diamagnetic": "diamagnetic coefficient"}.get(
-        entry.kind, entry.kind
-    )
+    what = _NAMES.get(entry.kind, entry.kind)
     if value <= 0:
         remedy = {
             "peak": f"Leave the cell empty if the peak was not seen. {BINDING_HINT}",

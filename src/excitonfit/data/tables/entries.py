@@ -1,11 +1,12 @@
 """The cells of a long or a wide table as one entry for each measured number."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from excitonfit.data.labels import Label, Role
 from excitonfit.data.numbers import Number, fold, is_missing
 from excitonfit.data.sheet import Line, Sheet, is_datum, quoted
 from excitonfit.data.states import (
+    EDGE,
     HIGHEST_STATE,
     Kind,
     State,
@@ -43,6 +44,7 @@ class Entry:
     has_row_unit: bool
     error: float | None
     error_unit: str
+    common_error: Number | None
 
 
 def read_entries(sheet: Sheet, rows: list[Line], columns: Columns) -> list[Entry]:
@@ -108,13 +110,16 @@ class _Reader:
         hand = label.polarization or self.polarization(row)
         errors = self.error(row, number, error)
         own = not is_missing(self.cell(row, "unit"))
-        return Entry(row.place, label, kind, state, field, hand, number, unit, own, *errors)
+        common = self.common_error(row, self.columns.common[value])
+        return Entry(row.place, label, kind, state, field, hand, number, unit, own, *errors, common)
 
     def state(self, row: Line, label: Label) -> State:
         cell = self.cell(row, "state")
         state = label.state or parse_state(cell, bare=True)
         if state is None:
             raise self.sheet.error(row.place, why_no_state(cell[:50]))
+        if state is EDGE:
+            return state
         if not all(n is None or 1 <= n <= HIGHEST_STATE for n in state):
             raise self.sheet.error(
                 row.place,
@@ -164,12 +169,14 @@ class _Reader:
             )
         if unit in DIAMAGNETIC and (kind is None or label.kind == "diamagnetic"):
             kind = "diamagnetic"
+        if state is EDGE and kind in (None, "peak"):
+            kind = "edge"
         kind = kind or ("spacing" if state.second else label.kind or "peak")
-        if (kind == "spacing") != bool(state.second):
+        if (kind == "spacing") != bool(state.second) or (kind == "edge") != (state is EDGE):
             raise self.sheet.error(
                 row.place,
                 f"the kind {kind} does not go with this state. A spacing names two states, "
-                "as in 2s-1s, and every other kind names one.",
+                "as in 2s-1s, an edge has the state 'edge', and every other kind names one state.",
             )
         return kind
 
@@ -192,7 +199,7 @@ class _Reader:
         return 0.0 if kind == "diamagnetic" else to_tesla(number.value, unit or "T")
 
     def empty_field(self, row: Line, kind: Kind) -> float:
-        if kind in ("peak", "spacing") and self.empty_is_unclear:
+        if kind in ("peak", "spacing", "edge") and self.empty_is_unclear:
             raise self.sheet.error(
                 row.place,
                 "the field is empty, which may mean zero, the same as above, or an oversight. "
@@ -231,3 +238,9 @@ class _Reader:
                 "Give the uncertainty of the value, or leave it empty to assume 1 meV.",
             )
         return error, unit
+
+    def common_error(self, row: Line, column: int | None) -> Number | None:
+        if column is None or is_missing(row.cell(column)):
+            return None
+        number = self.number(row, column, prefix="±")
+        return replace(number, unit=number.unit or self.columns.labels[column].unit)
