@@ -1,15 +1,34 @@
-"""Keeping lmfit's warnings about its own error estimates, which are never used, from users."""
+"""lmfit's minimiser without its own error estimates, which are never used."""
 
-import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
+import lmfit
 import numpy as np
+
+from excitonfit.common.arrays import Floats
+
+
+class _Minimizer(lmfit.Minimizer):
+    def _calculate_uncertainties_correlations(self) -> None:
+        """Skip the step that warns of a singular covariance.
+
+        Silencing it would take `warnings.catch_warnings`, which changes the filters of every
+        thread, and can leave them changed. A test pins this method's name.
+        """
+
+
+def minimize(
+    residuals: Callable[[lmfit.Parameters], Floats], start: lmfit.Parameters, **options: Any
+) -> lmfit.minimizer.MinimizerResult:
+    """Run lmfit's ``least_squares`` with these options. It is safe in threads."""
+    with np.errstate(all="ignore"):
+        return _Minimizer(residuals, start).least_squares(start, **options)
 
 
 @contextmanager
 def quiet_lmfit() -> Iterator[None]:
-    """Silence what lmfit and its `uncertainties` say about a singular covariance."""
-    with warnings.catch_warnings(), np.errstate(all="ignore"):
-        warnings.simplefilter("ignore")
+    """Silence NumPy's part of what lmfit says about a singular covariance."""
+    with np.errstate(all="ignore"):
         yield

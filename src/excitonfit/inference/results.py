@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from excitonfit.common.files import PathLike, write_file
+from excitonfit.common.frozen import FrozenDict
 from excitonfit.common.lazy import reporting
 from excitonfit.common.messages import Notice
 from excitonfit.data.measurements import Measurements
@@ -29,12 +29,12 @@ class _Result:
     @property
     def parameters(self) -> Mapping[str, Quantity]:
         """mu, r0, kappa, and the gap, g and scatter where the fit has them, by name."""
-        return MappingProxyType(self._record.parameters)
+        return FrozenDict(self._record.parameters)
 
     @property
     def derived(self) -> Mapping[str, Quantity]:
         """What follows from the parameters, such as ``mu_over_kappa2`` and ``binding_1s``."""
-        return MappingProxyType(self._record.derived)
+        return FrozenDict(self._record.derived)
 
     @property
     def warnings(self) -> tuple[Notice, ...]:

@@ -38,8 +38,12 @@ def test_files_of_format_1_still_open(name, tmp_path):
     restored = ef.load_result(FIXTURES / f"{name}.npz")
     then = json.loads((FIXTURES / f"{name}.json").read_text("utf-8"))
     now = restored.to_dict()
-    for key in ("method", "model", "chi2", "dof", "parameters", "derived", "priors", "warnings"):
+    for key in ("method", "model", "chi2", "dof", "priors", "warnings"):
         assert now[key] == then[key]
+    for group in ("parameters", "derived"):
+        assert list(now[group]) == list(then[group])
+        for quantity, stored in then[group].items():
+            assert {key: now[group][quantity][key] for key in stored} == stored
     pd.testing.assert_frame_equal(pd.DataFrame(now["residuals"]), pd.DataFrame(then["residuals"]))
     if name == "posterior":
         assert now["sampling"] == then["sampling"]

@@ -1,12 +1,14 @@
 """Everything that a result reports: the parameters, and the quantities derived from them."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from excitonfit.common.arrays import Floats
+from excitonfit.common.frozen import FrozenDict
 from excitonfit.inference.model.parameters import DOMAINS
 from excitonfit.inference.model.problem import Problem
 from excitonfit.physics import models, units
@@ -37,6 +39,13 @@ class Quantity:
         A posterior's central intervals; None after least squares.
     rests_on
         The parameters whose priors or fixed values a determined quantity depends on.
+    shifts
+        How far too high the value is if an effect that the model leaves out is real, for
+        ``nonparabolic``, ``thickness``, ``field-scale`` and ``energy-offset``. They are sizes, not
+        corrections. Empty if the quantity is undetermined.
+    systematic
+        The sum of the shifts in quadrature; None if the quantity is undetermined. `error` is the
+        statistical error, from noise and priors, and does not include it.
     """
 
     value: float | None
@@ -46,6 +55,13 @@ class Quantity:
     interval68: tuple[float, float] | None = None
     interval95: tuple[float, float] | None = None
     rests_on: tuple[str, ...] = ()
+    shifts: Mapping[str, float] = field(default_factory=dict)
+    systematic: float | None = field(init=False)
+
+    def __post_init__(self) -> None:
+        total = math.hypot(*self.shifts.values()) if self.shifts else None
+        object.__setattr__(self, "shifts", FrozenDict(self.shifts))
+        object.__setattr__(self, "systematic", total)
 
 
 class Column(NamedTuple):

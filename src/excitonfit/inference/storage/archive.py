@@ -125,7 +125,11 @@ def _record(description: dict[str, Any], arrays: dict[str, Floats]) -> Record:
         return tuple(Notice(**entry) for entry in entries)
 
     def frozen(entry: dict[str, Any]) -> dict[str, Any]:
-        return {key: tuple(item) if isinstance(item, list) else item for key, item in entry.items()}
+        return {
+            key: tuple(item) if isinstance(item, list) else item
+            for key, item in entry.items()
+            if key != "systematic"
+        }
 
     files = [
         Measurements(

@@ -1,18 +1,26 @@
 """Everything that one fit or sampling found: what is saved, and what every report is made from."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
+from scipy.special import chdtrc
 
 from excitonfit.common.arrays import Floats
 from excitonfit.common.messages import Notice
 from excitonfit.inference.model.predictor import FiledRow, Predictor
 from excitonfit.inference.model.problem import Problem
 from excitonfit.inference.model.quantities import QUANTILES, Column, Quantity, columns
+from excitonfit.inference.model.sizes import Sizes
 from excitonfit.inference.sampling.convergence import Chain
 from excitonfit.inference.search.descent import jacobians
+
+if TYPE_CHECKING:
+    from excitonfit.spectra.result import SpectrumFit
 
 _BAND_SAMPLES = 1000
 
@@ -23,7 +31,8 @@ class Record:
 
     `point` is the least-squares optimum, also for a posterior, and `factor` is as in
     `Linearisation`. `model_error` is the largest departure in meV from the exact model at that
-    point, and `command` holds the words of the command that repeats the run.
+    point, and `command` holds the words of the command that repeats the run. `spectra` holds, for
+    each file, the fit of the spectrum that its rows came from, or None.
     """
 
     problem: Problem
@@ -38,6 +47,17 @@ class Record:
     command: tuple[str, ...]
     versions: Mapping[str, str]
     chain: Chain | None = None
+    sizes: Sizes = field(default_factory=Sizes)
+    spectra: tuple[SpectrumFit | None, ...] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "spectra", self.spectra or (None,) * len(self.problem.files))
+
+    @property
+    def p_value(self) -> float | None:
+        """The chance of a chi2 this large; None if no row is left over or the scatter is free."""
+        testable = self.dof > 0 and not self.problem.free_scatter
+        return float(chdtrc(self.dof, self.chi2)) if testable else None
 
     @property
     def parameters(self) -> dict[str, Quantity]:
