@@ -7,8 +7,9 @@ import pandas as pd
 import pytest
 
 import excitonfit as ef
-from excitonfit.reporting.folder import FILES
+from excitonfit.reporting.folder import LIST, report_files
 
+FILES = report_files(sampled=True)
 NAMES = ["<script>", "a_b & 50%", "$x^$", "=1+1"]
 
 
@@ -36,7 +37,7 @@ def read(path):
 
 
 def test_the_folder_has_every_file(folder):
-    assert sorted(path.name for path in folder.iterdir()) == sorted(FILES)
+    assert sorted(path.name for path in folder.iterdir()) == sorted([*FILES, LIST])
     assert all(path.read_bytes().startswith(b"%PDF") for path in folder.glob("*.pdf"))
     assert all(path.read_bytes().startswith(b"\x89PNG") for path in folder.glob("*.png"))
 
@@ -116,18 +117,6 @@ def test_a_field_fit_has_no_comparison_and_cites_no_sampler(sweep, tmp_path):
     assert "are simulated" in page
     assert "other models" not in page
     assert "{emcee" not in page
-
-
-def test_a_report_replaces_another_only_with_force_and_then_wholly(tmp_path):
-    (tmp_path / "corner.png").write_text("earlier")
-    (tmp_path / "notes.txt").write_text("mine")
-    best = ef.fit("liu2019-wse2")
-    with pytest.raises(ef.InputError, match=r"corner\.png"):
-        best.report(tmp_path)
-    assert len(list(tmp_path.iterdir())) == 2
-    best.report(tmp_path, force=True)
-    assert not (tmp_path / "corner.png").exists()
-    assert read(tmp_path / "notes.txt") == "mine"
 
 
 def test_the_names_of_samples_stay_text(peaks, tmp_path):

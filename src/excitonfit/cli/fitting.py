@@ -1,7 +1,6 @@
 """``excitonfit fit``, ``sample`` and ``report``."""
 
 import shlex
-from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -9,9 +8,8 @@ import typer
 
 import excitonfit as ef
 from excitonfit.cli import options
-from excitonfit.common.files import protect_inputs, refuse_overwrite, require_writable
 from excitonfit.common.layout import status_line
-from excitonfit.reporting.folder import FILES, check_folder, new_folder
+from excitonfit.reporting.folder import check_folder, new_folder, report_files
 
 FIT_EXAMPLES = [
     "excitonfit fit liu2019-wse2",
@@ -50,7 +48,7 @@ def fit(
 ) -> None:
     """Find the best fit and its errors by least squares."""
     if out:
-        _check(out, data, force=force)
+        check_folder(out, report_files(sampled=False), force=force, inputs=map(Path, data))
     _finish(ef.fit(**_keywords(context)), out, force=force, as_json=as_json)
 
 
@@ -79,7 +77,8 @@ def sample(
 ) -> None:
     """Sample the posterior, and write a report with the corner plot."""
     name = Path(data[0]).stem
-    _check(out or new_folder(name), data, force=force)
+    names = report_files(sampled=True)
+    check_folder(out or new_folder(name), names, force=force, inputs=map(Path, data))
     result = ef.sample(**_keywords(context), progress=True)
     # Named only now, in case another run has taken the name meanwhile.
     _finish(result, out or new_folder(name), force=force, as_json=as_json)
@@ -94,11 +93,10 @@ def report(
     """Rebuild the report of a saved result, without sampling and without the data file."""
     restored = ef.load_result(result)
     folder = out or new_folder(restored.data[0].name)
-    require_writable(folder)
     # A result may lie in the folder of its own report: writing it again loses nothing.
-    itself = (result / "result.npz" if result.is_dir() else result).resolve()
-    targets = (folder / name for name in FILES)
-    refuse_overwrite((path for path in targets if path.resolve() != itself), force=force)
+    itself = result / "result.npz" if result.is_dir() else result
+    names = report_files(sampled=isinstance(restored, ef.Posterior))
+    check_folder(folder, names, force=force, rewritten=itself)
     _finish(restored, folder, force=True, as_json=as_json)
 
 
@@ -106,11 +104,6 @@ def _keywords(context: typer.Context) -> dict[str, Any]:
     """Return the options that were given, as the keywords of `fit` and `sample`."""
     given = {key: value for key, value in context.params.items() if value not in (None, ())}
     return {key: value for key, value in given.items() if key not in ("out", "force", "as_json")}
-
-
-def _check(folder: Path, data: Iterable[str], *, force: bool) -> None:
-    protect_inputs([folder / name for name in FILES], map(Path, data))
-    check_folder(folder, force=force)
 
 
 def _write(result: "ef.Fit | ef.Posterior", folder: Path, *, force: bool) -> Path:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import io
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import cached_property, partial
 from typing import Any, Literal
 
 import matplotlib as mpl
@@ -75,6 +76,37 @@ def render(figure: Figure, suffix: str, dpi: float = 300) -> bytes:
     buffer = io.BytesIO()
     figure.savefig(buffer, format=suffix, dpi=dpi)
     return buffer.getvalue()
+
+
+class Drawing:
+    """A figure that is drawn when its PNG or PDF is first asked for."""
+
+    def __init__(self, draw: Callable[[], Figure]) -> None:
+        self._draw = draw
+
+    @cached_property
+    def _files(self) -> tuple[bytes, bytes]:
+        figure = self._draw()
+        png = render(figure, "png")
+        figure.set_layout_engine("none")  # the PNG has settled the layout
+        return png, render(figure, "pdf")
+
+    @property
+    def png(self) -> bytes:
+        return self._files[0]
+
+    @property
+    def pdf(self) -> bytes:
+        return self._files[1]
+
+
+def figure_files(drawings: Mapping[str, Drawing]) -> dict[str, Callable[[], bytes]]:
+    """Return NAME.png and NAME.pdf of each drawing, as `write_folder` takes them."""
+    return {
+        f"{name}.{suffix}": partial(getattr, drawing, suffix)
+        for name, drawing in drawings.items()
+        for suffix in ("png", "pdf")
+    }
 
 
 def literal(text: str) -> str:
