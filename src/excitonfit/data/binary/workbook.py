@@ -1,108 +1,88 @@
-"""An xlsx workbook as lines of cells."""
+"""A workbook as sheets of lines, as the user sees them."""
 
-import io
-import re
-import warnings
-import zipfile
-from collections.abc import Iterator
-from typing import Any
+from bisect import bisect_left
 
-from excitonfit.common.messages import InputError
-from excitonfit.data.sheet import (
-    MOST_BYTES,
-    MOST_CELLS,
-    MOST_LINES,
-    Sheet,
-    few,
-    looks_like_data,
-    quoted,
-    trimmed,
-)
+from excitonfit.data.binary.guards import refusing_damage
+from excitonfit.data.binary.pages import Page, Workbook
+from excitonfit.data.labels import parse_label
+from excitonfit.data.sheet import Sheet, few, looks_like_data, quoted
 from excitonfit.data.text.splitting import add_cells, split_text
 
-Rows = dict[int, list[str]]
+
+def is_workbook(content: bytes) -> bool:
+    """Tell whether a file begins as xlsx and ods files do, or as xls files do."""
+    return content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"))
+
+
+def read_pages(content: bytes, source: str) -> list[Sheet]:
+    """Return a sheet for each visible worksheet that is not empty."""
+    whole = Sheet(source)
+    remedy = "Export the data as CSV or xlsx. A result.npz opens with `excitonfit report`."
+    with refusing_damage(whole, "xlsx workbook, nor one in xls or ods", remedy):
+        book = Workbook(content, whole)
+    pages = [page for page in book.pages if page.rows]
+    for page in pages:
+        _fill_merges(page, book)
+    return [_as_sheet(page, source) for page in pages]
 
 
 def read_workbook(content: bytes, sheet: Sheet) -> None:
     """Fill `sheet` from the first visible worksheet that holds data."""
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # openpyxl warns of styles and extensions it drops
-            pages = _pages(content, sheet)
-    except InputError:
-        raise
-    except Exception as error:  # a damaged archive fails in zipfile, zlib, XML or openpyxl
-        raise sheet.error(
-            "",
-            "this archive is no xlsx workbook, or a damaged one. Save the data as xlsx or CSV. "
-            "A result.npz opens with `excitonfit report`.",
-        ) from error
+    pages = read_pages(content, sheet.source)
     if not pages:
         return
-    title = next(
-        (title for title, rows in pages.items() if any(map(looks_like_data, rows.values()))),
-        next(iter(pages)),
-    )
-    rows = pages.pop(title)
-    if pages:
+    with_data = (page for page in pages if any(looks_like_data(line.cells) for line in page.lines))
+    first = next(with_data, pages[0])
+    sheet.lines, sheet.separator, sheet.notices = first.lines, first.separator, first.notices
+    if others := [quoted(page.title) for page in pages if page is not first]:
         sheet.note(
             "ignored-sheet",
             [""],
-            f"only the worksheet {quoted(title)} was read, not {few([*map(quoted, pages)])}. "
+            f"only the worksheet {quoted(first.title)} was read, not {few(others)}. "
             "To fit another, move it to the front.",
         )
-    if all(len(cells) == 1 for cells in rows.values()):  # text pasted into one column
+
+
+def _fill_merges(page: Page, book: Workbook) -> None:
+    """A merged cell holds for each row that it spans, and a merged heading for each column."""
+    filled = sorted(page.rows)
+    for rows, columns in page.merges:
+        top = page.rows.get(rows.start, [])
+        text = top[columns.start] if columns.start < len(top) else ""
+        if not text:
+            continue
+        # Alone in its row it is a title, and a number across two columns is one measurement.
+        is_heading = parse_label(text).understood and any(cell not in ("", text) for cell in top)
+        end = columns.stop if is_heading else columns.start + 1
+        for row in filled[bisect_left(filled, rows.start) : bisect_left(filled, rows.stop)]:
+            cells = page.rows[row]
+            book.count(max(end - min(len(cells), columns.start), 1))
+            cells += [""] * (end - len(cells))
+            cells[columns.start : end] = [text] * (end - columns.start)
+
+
+def _as_sheet(page: Page, source: str) -> Sheet:
+    sheet = Sheet(source)
+    sheet.title = page.title
+    sheet.note(
+        "hidden-row",
+        (f"row {row}" for row in page.rows if row in page.hidden_rows),
+        f"hidden in the worksheet {quoted(page.title)}, and so left out. To use a row, unhide it.",
+    )
+    rows = {row: cells for row, cells in page.rows.items() if row not in page.hidden_rows}
+    if page.hidden_columns:
+        used = {column for cells in rows.values() for column, cell in enumerate(cells) if cell}
+        width = max(used, default=0) + 1
+        hidden = {column for span in page.hidden_columns for column in span[:width]}
+        sheet.note(
+            "hidden-column",
+            (f"column {column + 1}" for column in sorted(used & hidden)),
+            f"hidden in the worksheet {quoted(page.title)}, but read like the others. "
+            "To leave a column out, delete it.",
+        )
+    if rows and all(len(cells) == 1 for cells in rows.values()):  # text pasted into one column
         split_text("\n".join(rows.get(row, [""])[0] for row in range(1, max(rows) + 1)), sheet)
     else:
         for row, cells in rows.items():
             add_cells(sheet, f"row {row}", cells)
-
-
-def _pages(content: bytes, sheet: Sheet) -> dict[str, Rows]:
-    from openpyxl import load_workbook
-
-    has_formulas = _inspect(content, sheet)
-    values = load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-    formulas = load_workbook(io.BytesIO(content), read_only=True) if has_formulas else None
-    pages, count = {}, 0
-    for page in values.worksheets:
-        rows: Rows = {}
-        if page.sheet_state != "visible":
-            continue
-        for row, cells in enumerate(_rows(page, formulas and formulas[page.title]), 1):
-            count += len(cells)
-            sheet.check_size(row, MOST_LINES, "rows")
-            sheet.check_size(count, MOST_CELLS, "cells")
-            if filled := trimmed(cells):
-                rows[row] = filled
-        if rows:
-            pages[page.title] = rows
-    return pages
-
-
-def _inspect(content: bytes, sheet: Sheet) -> bool:
-    """Refuse an archive that unpacks to too much, and tell whether it has formulas."""
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        members = archive.infolist()
-        sheet.check_size(sum(member.file_size for member in members), MOST_BYTES, "bytes unpacked")
-        pages = (archive.read(member) for member in members if "worksheets/" in member.filename)
-        return any(re.search(rb"<(?:\w+:)?f[ >]", page) for page in pages)
-
-
-def _rows(page: Any, formulas: Any) -> Iterator[list[str]]:
-    page.reset_dimensions()  # some programs state too small a range
-    if formulas is None:
-        for values in page.iter_rows(values_only=True):
-            yield [_text(value) for value in values]
-        return
-    # A formula that was never calculated would pass for an empty cell; its text is no number.
-    formulas.reset_dimensions()
-    for cells, written in zip(page.iter_rows(), formulas.iter_rows(values_only=True), strict=True):
-        yield [
-            _text(formula if cell.value is None and cell.data_type == "n" else cell.value)
-            for cell, formula in zip(cells, written, strict=True)
-        ]
-
-
-def _text(value: object) -> str:
-    return "" if value is None else " ".join(str(value).split())
+    return sheet
