@@ -2,23 +2,26 @@
 
 import io
 import math
+import threading
+import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
 from excitonfit.common.messages import InputError
-from excitonfit.common.quiet import quietly
 from excitonfit.data.binary.limits import MOST_VALUES
 from excitonfit.data.sheet import Sheet
 
 _MOST_READS = 500_000
+_ONE_AT_A_TIME = threading.RLock()  # or two threads restore each other's warning filters
 
 
 @contextmanager
 def refusing_damage(sheet: Sheet, kind: str, remedy: str = "") -> Iterator[None]:
     """Turn whatever a parser raises into a message about a file of this `kind`."""
     try:
-        with quietly():  # libraries warn of the styles and extensions that they pass over
+        with _ONE_AT_A_TIME, warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # libraries warn of styles and extensions they drop
             yield
     except InputError:
         raise
