@@ -6,15 +6,9 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Literal
 
+from excitonfit.data.helicity import HELICITY_PATTERN, VALLEY_PATTERN, Helicity, parse_helicity
 from excitonfit.data.numbers import fold, parse_number
-from excitonfit.data.states import (
-    POLARIZATION_PATTERN,
-    STATE_PATTERN,
-    Kind,
-    State,
-    parse_polarization,
-    parse_state,
-)
+from excitonfit.data.states import STATE_PATTERN, Kind, State, parse_state
 from excitonfit.data.units import DIAMAGNETIC, FIELD, UNIT_PATTERN, parse_unit, to_tesla
 
 Role = Literal["", "state", "kind", "unit", "field", "polarization", "value", "error", "other"]
@@ -28,7 +22,7 @@ WAVELENGTH_WORDS = _words("wavelength wavelengths wave length lambda λ wl welle
 WAVENUMBER_WORDS = _words("wavenumber wavenumbers")
 ENERGY_WORDS = _words("e en energy energies energie énergie energia photon photonenergy")
 FIELD_WORDS = _words("b bz h field fields bfield magnetic magneticfield μ0h mu0h feld magnetfeld")
-POLARIZATION_WORDS = _words("polarization polarisation pol helicity")
+POLARIZATION_WORDS = _words("polarization polarisation pol helicity valley")
 DIFFERENCE_WORDS = _words("de δe δ d delta deltae")
 _KIND_WORDS: dict[Kind, frozenset[str]] = {
     "binding": _words("binding bindingenergy eb ebind"),
@@ -69,9 +63,10 @@ _FIELD_SIZE = re.compile(
 # In "PL at 532 nm" the unit is that of the number, and not of the column.
 _UNIT = re.compile(rf"{_START}(?<!\d\d )(?<!\b\d )(?:{UNIT_PATTERN}){_END}")
 _STATE = re.compile(rf"{_START}(?:{STATE_PATTERN}|n ?= ?\d+)(?:{_END}|(?=σ))")
-_POLARIZATION = re.compile(
-    rf"(?:{_START}|(?=σ)){POLARIZATION_PATTERN}{_END}|(?<![+-])[+-](?=[ )\](\[]*$)"
-)
+_WORD_ON_A_STATE = re.compile(rf"{_START}([dδ]e?|err|error|unc|energy|peak)(?=\d+s{_END})")
+_HELICITY = re.compile(rf"(?:{_START}|(?=σ)){HELICITY_PATTERN}{_END}")
+_VALLEY = re.compile(VALLEY_PATTERN)
+_SIGN = re.compile(r"(?<![+-])[+-](?=[ )\](\[]*$)")
 
 
 @dataclass(frozen=True)
@@ -85,6 +80,7 @@ class Label:
     state: State | None = None
     polarization: int = 0
     field: float | None = None
+    convention: str = ""
 
     @property
     def understood(self) -> bool:
@@ -107,17 +103,24 @@ def parse_label(heading: str) -> Label:
     text = fold(re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]{2})", " ", heading))
     text = re.sub(rf"^e_b{_END}", "eb", text)
     text = "" if text in ("-", "--") else re.sub(r"(?<=[a-z)])\.\d+$", "", text)  # pandas' err.1
+    text = _WORD_ON_A_STATE.sub(r"\1 ", text)
     size, text = _cut(_FIELD_SIZE, text)
     unit, text = _cut(_UNIT, text)
     state, text = _cut(_STATE, text)
-    polarization, text = _cut(_POLARIZATION, text)
+    spelled, text = _cut(_HELICITY, text)
+    if not spelled and (state or size):
+        spelled, text = _cut(_VALLEY, text)
+    if not spelled:
+        spelled, text = _cut(_SIGN, text)
+    hand = (spelled and parse_helicity(spelled[0])) or Helicity(0)
     label = Label(
         heading,
         words=frozenset(re.findall(r"[^\W_]+|[±%]", text)),
         unit=(unit and parse_unit(unit[0])) or "",
         state=parse_state(state[0], bare=True) if state else None,
-        polarization=(polarization and parse_polarization(polarization[0])) or 0,
+        polarization=hand.sign,
         field=_tesla(size) if size else None,
+        convention=hand.convention,
     )
     return replace(label, role=_role(label))
 
@@ -135,6 +138,7 @@ def stack_labels(headings: Iterable[str]) -> Label:
         state=next((label.state for label in labels if label.state), None),
         polarization=next((label.polarization for label in labels if label.polarization), 0),
         field=next((label.field for label in labels if label.field is not None), None),
+        convention=next((label.convention for label in labels if label.polarization), ""),
     )
     return replace(stacked, role=_role(stacked) if len(units) < 2 else "other")
 

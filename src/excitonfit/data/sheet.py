@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from excitonfit.common.arrays import Floats
 from excitonfit.common.messages import InputError, Notice, listing
 from excitonfit.data.states import parse_state
 from excitonfit.data.units import parse_quantity
@@ -30,12 +31,18 @@ class Line(NamedTuple):
 
 @dataclass
 class Sheet:
-    """What a source holds, and the notices that reading it has raised so far."""
+    """What a source holds, and the notices that reading it has raised so far.
+
+    `title` is the name of a worksheet. `bulk` holds rows of plain numbers that were not made into
+    lines, under the place of the line that they follow.
+    """
 
     source: str
     lines: list[Line] = field(default_factory=list)
     separator: str = "\t"
     notices: list[Notice] = field(default_factory=list)
+    title: str = ""
+    bulk: dict[str, Floats] = field(default_factory=dict)
 
     def error(self, place: str, message: str) -> InputError:
         """Return an error about one place, or about the whole source if `place` is empty."""

@@ -189,7 +189,7 @@ def test_an_unusual_axis_is_read_once_its_unit_is_named(read):
         ("nm,a,b,c\n" + THREE, "3 traces"),
         ("nm,0,4,8\n" + THREE, "--column"),
         ("nm,PL-1T,PL-2T,PL-3T\n" + THREE, "--column"),
-        ("nm,0 T,4 T RCP,4 T LCP\n" + THREE, "at the same field"),
+        ("nm,0 T,4 T co,4 T cross\n" + THREE, "at the same field"),
         ("nm,0 T,400 T,800 T\n" + THREE, "gauss or mT"),
         ("nm,0 T,nm,4 T\n" + lines("{x},{y},6{i:02d},5"), "axes in columns 1 and 3 differ"),
         ("nm,counts\n" + lines("{x},{y}").replace(".", ","), "decimal commas"),

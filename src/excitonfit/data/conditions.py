@@ -1,0 +1,232 @@
+"""The conditions of a measurement, as names, titles and headers state them.
+
+Fields are in T, temperatures in K, gate voltages in V, powers in µW and positions in µm.
+"""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import NamedTuple
+
+from excitonfit.data.helicity import HELICITY_PATTERN, VALLEY_PATTERN, parse_helicity
+from excitonfit.data.numbers import fold
+from excitonfit.data.units import tidy
+
+# From the condition that a scan steps most slowly to the one that it steps fastest.
+CONDITIONS = ("temperature", "gate", "power", "field", "polarization", "y", "x", "frame")
+UNITS = {"temperature": "K", "gate": "V", "power": "uW", "field": "T", "y": "um", "x": "um"}
+
+_LENGTHS = {"um": 1.0, "μm": 1.0, "nm": 1e-3, "mm": 1e3}
+_FACTORS: dict[str, dict[str, float]] = {
+    "field": {"t": 1, "tesla": 1, "mt": 1e-3, "kg": 0.1, "koe": 0.1}
+    | dict.fromkeys(("oe", "gauss", "g"), 1e-4),
+    "temperature": {"k": 1, "kelvin": 1, "mk": 1e-3},
+    "gate": {"v": 1, "volt": 1, "volts": 1, "mv": 1e-3},
+    "power": {"uw": 1, "μw": 1, "nw": 1e-3, "mw": 1e3, "w": 1e6},
+    "x": _LENGTHS,
+    "y": _LENGTHS,
+}
+# Without a name before them these are as likely grooves, a sample's letter or a wavelength.
+_UNITS_THAT_NEED_A_NAME = {"g", "w", *_LENGTHS}
+_GAP = "[ _-]?"
+_NAMES = {
+    "field": rf"(?:(?:applied|external|magnetic|magnet|mag\.?|b|h){_GAP})?fields?|(?:magnet)?feld"
+    rf"|magnet|(?:μ|mu)_?0 ?h|[bh](?:_?(?:z|ext))?",
+    "temperature": rf"(?:sample{_GAP})?temp(?:eratures?|eratur|\.)?|t(?:_?sample)?",
+    "gate": rf"(?:(?:top|back|bottom){_GAP})?gates?(?:{_GAP}(?:voltages?|bias))?|voltages?|bias"
+    r"|v_?(?:[tb]?g|gate|\d(?=[ =:(]|$))?",
+    "power": rf"(?:(?:laser|excitation|pump){_GAP})?powers?|p",
+    "x": rf"(?:(?:stage|pos|position){_GAP})?x(?:{_GAP}pos(?:ition)?)?|pos(?:itions?)?|distance",
+    "y": rf"(?:(?:stage|pos|position){_GAP})?y(?:{_GAP}pos(?:ition)?)?",
+    "frame": rf"(?:frames?|rep|repeat|repetition|acq|acquisition|shot)(?:{_GAP}(?:no\.?|number|#))?",
+    "polarization": rf"(?:(?:det\.?|detection|detected|collection|circular){_GAP})?"
+    r"(?:polari[sz]ations?|pol\.?|helicity|helicities)|valley",
+}
+_START, _END = r"(?<![^\W_])", r"(?![^\W_])"
+_NAME = (
+    "(?:" + "|".join(f"(?P<{name}>{spellings})" for name, spellings in _NAMES.items()) + ")"
+    rf"(?:{_GAP}(?:set(?:{_GAP}point)?|values?|list|readback|actual|strength))?"
+)
+_UNIT = "|".join(sorted({unit for known in _FACTORS.values() for unit in known}, key=len)[::-1])
+_STATED_UNIT = rf"(?: ?[(\[/_ ] ?(?:in )?(?P<stated>{_UNIT}){_END} ?[)\]]?)?"
+_HEADING = re.compile(rf"#? ?{_NAME}{_STATED_UNIT}")
+_VALUE = re.compile(
+    rf"(?:{_START}{_NAME}{_STATED_UNIT}(?P<link>[ _]?[=:,;][ _,;]{{0,2}}|[ _]?))?"
+    rf"(?P<sign>[+-]|(?:(?<=b)|{_START})(?:minus|neg|[mnp]))?(?<![\d.])"
+    r"(?P<size>(?:\d+(?:[.,p]\d+)?|\.\d+)(?:e[+-]?\d\d?(?!\d))?)"
+    rf"(?:[ _]?(?P<unit>{_UNIT})(?![^\W_]|['′/^]))?"
+)
+_HAND = re.compile(rf"(?:{_START}|(?=σ)){HELICITY_PATTERN}(?:{_END}|(?=σ))|(?<=\0)[ _]?[+-]$")
+_NAMED_HAND = re.compile(rf"{_START}(?:{_NAMES['polarization']}) ?[=:,;_ ] ?([^,;_\0]+)")
+_OTHER_FIELD = re.compile(r"(?:electric|\be|displacement|flat|dark|bright|near|far)[ _-]?$")
+# What makes a number the end of a range, or the rating of a magnet.
+_BEFORE_A_LIMIT = re.compile(rf"(?:{_START}[\d.p]+t?(?:-|\.\.|[ _]?to[ _]?)|\b(?:to|max\w*) ?)$")
+_AFTER_A_LIMIT = re.compile(r"[ _]?to[ _]?[+\-\d]|\.\.| magnet\b|-(?:mo|w|ta|ti|re)(?:s|se|te)2")
+_INCIDENT = re.compile(r"(?:exc|laser|pump|incident)(?!.*(?:det|coll|anal|emi))[^,;]*$")
+_INSTRUMENT = re.compile(r"detector temp|ccd temp|sensor|camera|chip|colou?r temp|cool")
+_KEY = re.compile(r"([^:=]{1,80})[:=]")
+_TITLE_KEY = re.compile(r"title|comment|remark|note|descr|name|sample|measure|cond|spectrum|det")
+_LONGEST = 300
+
+
+class Mention(NamedTuple):
+    """One condition in a text.
+
+    It is `sure` unless it may be something else, like the ``B4`` that may name a flake. `named`
+    says that its name stands before it, and `hyphen` that it follows a hyphen or a minus sign.
+    """
+
+    name: str
+    value: float
+    text: str
+    sure: bool = True
+    named: bool = False
+    hyphen: bool = False
+    convention: str = ""
+
+
+@dataclass(frozen=True)
+class Stated:
+    """Conditions by name. `unclear` quotes the fields and helicities that could not be used."""
+
+    values: Mapping[str, float] = field(default_factory=dict)
+    convention: str = ""
+    unclear: tuple[str, ...] = ()
+
+
+def condition_heading(text: str) -> tuple[str, float] | None:
+    """Return the condition that a column, array or key is named for, and its unit's factor."""
+    match = _HEADING.fullmatch(fold(text[:_LONGEST]).strip(":= "))
+    if not match:
+        return None
+    name = next(name for name in _NAMES if match[name])
+    factor = _FACTORS.get(name, {}).get(match["stated"]) if match["stated"] else 1.0
+    return (name, float(factor)) if factor else None
+
+
+def stated_in(text: str) -> Stated:
+    """Read the name of a file or a sheet, a heading or a title, such as ``PL_4p5T_RCP``."""
+    return _settled(mentions(text))
+
+
+def stated_in_header(header: Mapping[str, str]) -> Stated:
+    """Read the ``key: value`` pairs of a header."""
+    return stated_in_lines(f"{key}: {value}" for key, value in header.items())
+
+
+def stated_in_lines(lines: Iterable[str]) -> Stated:
+    """Read the lines around the numbers, most of which are about other things."""
+    return _settled([mention for line in lines for mention in mentions_in_line(line)])
+
+
+def stated_in_each(texts: Sequence[Sequence[Mention]]) -> list[Stated]:
+    """Read the names of several files, sheets or columns. What varies is a condition for sure."""
+    found = [list(text) for text in texts]
+    for name in {mention.name for text in found for mention in text}:
+        own = [[mention for mention in text if mention.name == name] for text in found]
+        for place in range(max(map(len, own))):
+            column = {row: one[place] for row, one in enumerate(own) if len(one) > place}
+            if not all(mention.hyphen for mention in column.values()):  # so it parts no words
+                column = {
+                    row: mention._replace(value=-mention.value + 0.0) if mention.hyphen else mention
+                    for row, mention in column.items()
+                }
+            if len({mention.value for mention in column.values()}) > 1:
+                for row, mention in column.items():
+                    sure = mention.sure or (name != "polarization" and 2 * len(column) > len(own))
+                    found[row] = [other for other in found[row] if other.name != name]
+                    found[row].append(mention._replace(sure=sure))
+                break
+    return [_settled(text) for text in found]
+
+
+def _settled(found: Sequence[Mention]) -> Stated:
+    values, convention, unclear = {}, "", []
+    for name in dict.fromkeys(mention.name for mention in found):
+        own = [mention for mention in found if mention.name == name]
+        sure = [mention for mention in own if mention.sure]
+        best = [mention for mention in sure if mention.named] or sure
+        if len({mention.value for mention in best}) == 1:
+            values[name] = best[0].value
+            convention = best[0].convention or convention
+        elif name in ("field", "polarization"):
+            unclear += [mention.text for mention in own if mention.text and mention.value]
+    return Stated(values, convention, tuple(dict.fromkeys(unclear)))
+
+
+def mentions_in_line(line: str) -> list[Mention]:
+    """Like `mentions`, but in doubt about what stands under a key such as ``Cryostat``."""
+    text = fold(line[:_LONGEST])
+    found = list(mentions(text))
+    if _INSTRUMENT.search(text):
+        found = [mention for mention in found if mention.name != "temperature"]
+    key = _KEY.match(text)
+    if not key or _TITLE_KEY.search(key[1]) or condition_heading(key[1]) or mentions(key[1]):
+        return found
+    return [mention if mention.named else mention._replace(sure=False) for mention in found]
+
+
+@lru_cache(maxsize=4096)
+def mentions(text: str) -> tuple[Mention, ...]:
+    """Find every condition in a text, in order."""
+    text = fold(re.sub(r"(?<=\d[TKV])(?<!\d{4}.)(?=[A-Z\d]\w)|(?<=\bPL)(?=\d)", "_", text[:_LONGEST]))
+    found, rest = [], text
+    for match in _VALUE.finditer(text):
+        if mention := _quantity(match):
+            found.append(mention)
+            start = match.start() + (mention.hyphen and match.start() == match.start("sign"))
+            rest = rest[:start] + "\0" * (match.end() - start) + rest[match.end() :]
+    return (*found, *_helicities(rest, any(mention.name == "field" for mention in found)))
+
+
+def _quantity(match: re.Match[str]) -> Mention | None:
+    text, sign = match.string, match["sign"] or ""
+    before, after = text[: match.start()], text[match.end() :]
+    unit = match["unit"] or match["stated"]
+    key = next((name for name in _NAMES if match[name]), "")
+    name = key
+    if unit and unit not in _FACTORS.get(key, {}):
+        name = next(name for name, known in _FACTORS.items() if unit in known)
+        if unit in _UNITS_THAT_NEED_A_NAME:
+            return None
+    named = name == key
+    if name in ("", "polarization") or (not unit and re.match(r" ?[^\W\d_]{2,}|[^\W_]", after)):
+        # A unit of something else follows, unless it is the next condition.
+        if not (named and name and re.match(r" (?:σ|sig|s[+-]|[rl]cp|\w+ ?=)|y", after)):
+            return None
+    if name == "polarization" or (name == "field" and _OTHER_FIELD.search(before) and not unit):
+        return None
+    lead = text[: match.start("size") - len(sign)]
+    if not named and not sign and lead[-1:].isalpha() and name != "field":
+        return None
+    hyphen = sign == "-" and lead[-1:].isalnum()
+    negative = sign not in ("", "+", "p") and not hyphen
+    size = float(re.sub("[,p]", ".", match["size"])) * (-1 if negative else 1)
+    value = tidy(size * _FACTORS.get(name, {}).get(unit, 1), size) + 0.0
+    assigned = named and bool(re.search("[=:]", match["link"]) or match["stated"])
+    limit = _BEFORE_A_LIMIT.search(lead + "-" * hyphen) or _AFTER_A_LIMIT.match(after)
+    sure = not limit and (bool(unit) or (assigned and name in ("field", "gate", "x", "y")))
+    # A bare B4 is not even worth a warning.
+    return Mention(name, value, match[0] * bool(unit or assigned), sure, assigned, hyphen)
+
+
+def _helicities(text: str, in_field: bool) -> Iterator[Mention]:
+    spelled = list(_HAND.finditer(text))
+    if not spelled and in_field:
+        spelled = list(re.finditer(VALLEY_PATTERN, text))
+    named = _NAMED_HAND.search(text)
+    for match, following in zip(spelled, [*spelled[1:], None], strict=False):
+        sign, convention = parse_helicity(match[0].strip(" _")) or (0, "")
+        # Of a pair such as σ+σ−, the first is the laser's and the second is detected.
+        paired = following and text[match.end() : following.start()] in ("", "/")
+        sure = not paired and not _INCIDENT.search(text[: match.start()])
+        yield Mention("polarization", sign, match[0], sure, bool(named), convention=convention)
+    if named and not spelled and not _INCIDENT.search(text[: named.start()]):
+        hand = parse_helicity(named[1].strip())
+        if hand and hand.sign:
+            yield Mention(
+                "polarization", hand.sign, named[0], True, True, convention=hand.convention
+            )
+        elif re.search(r"circ|\bco\b|cross|qwp|λ/4", named[1]):
+            yield Mention("polarization", 1, named[0], sure=False)

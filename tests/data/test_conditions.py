@@ -1,0 +1,122 @@
+import pytest
+
+from excitonfit.data.conditions import (
+    condition_heading,
+    mentions,
+    stated_in,
+    stated_in_each,
+    stated_in_lines,
+)
+from excitonfit.data.helicity import parse_helicity
+from excitonfit.data.labels import parse_label
+
+
+@pytest.mark.parametrize(
+    ("name", "values"),
+    [
+        ("PL_4p5T_RCP", {"field": 4.5, "polarization": 1}),
+        ("120K", {"temperature": 120}),
+        ("I16_V1=-0.250V", {"gate": -0.25}),
+        ("WSe2_4K_-9T_sigma-", {"temperature": 4, "field": -9, "polarization": -1}),
+        ("WSe2-9T-sm", {"field": 9, "polarization": -1}),
+        ("PL_m4,5T_sigma_plus", {"field": -4.5, "polarization": 1}),
+        ("sigma-9T", {"field": 9, "polarization": -1}),
+        ("B=500mT 10uW 532nm 600g 10s", {"field": 0.5, "power": 10}),
+        ("B = 4 σ−", {"field": 4, "polarization": -1}),
+        ("9T_K'", {"field": 9, "polarization": -1}),
+        ("9T_K", {"field": 9, "polarization": 1}),
+        ("9T_4_K", {"field": 9, "temperature": 4}),
+        ("9T4K", {"field": 9, "temperature": 4}),
+        ("PL9TLCP", {"field": 9, "polarization": -1}),
+        ("4.5T+", {"field": 4.5, "polarization": 1}),
+        ("9T σ+σ-", {"field": 9, "polarization": -1}),
+        ("H=90kOe", {"field": 9}),
+        ("1T-MoS2 flake B4 spectrum", {}),
+        ("1T'-WTe2", {}),
+        ("20240312T101500", {}),
+        ("sample_K", {}),
+    ],
+)
+def test_names(name, values):
+    assert stated_in(name).values == values
+
+
+@pytest.mark.parametrize("name", ["sweep_0-9T", "0T_to_9T", "0to9T", "3T_9T", "exc_sigma+"])
+def test_what_cannot_be_used_is_quoted(name):
+    stated = stated_in(name)
+    assert not stated.values
+    assert stated.unclear
+
+
+@pytest.mark.parametrize(
+    ("line", "values"),
+    [
+        ("Field (T): 30", {"field": 30}),
+        ("Field (T)\t30", {"field": 30}),
+        ("Magnetic field [mT];-4500,0", {"field": -4.5}),
+        ("B_set = 3.0E+01", {"field": 30}),
+        ("B = 4 T, T = 1.6 K", {"field": 4, "temperature": 1.6}),
+        ("Comment: PL at 9 T", {"field": 9}),
+        ("Polarization: left", {"polarization": -1}),
+        ("Helicity = +1", {"polarization": 1}),
+        ("Excitation σ+, detection σ-", {"polarization": -1}),
+        ("Polarization: linear", {}),
+        ("Electric field: 0.3", {}),
+        ("Field of view: 30", {}),
+        ("Ramp: 0.1 T/min", {}),
+        ("Cryostat: attoDRY 9 T", {}),
+        ("Temperature (C): -50", {}),
+        ("Temperature= 0", {}),
+        ("Detector temperature (K): 200", {}),
+        ("Laser Pol.= No", {}),
+        ("Lamp: 12 V", {}),
+    ],
+)
+def test_lines(line, values):
+    assert stated_in_lines([line]).values == values
+
+
+@pytest.mark.parametrize(
+    ("names", "condition", "values"),
+    [
+        (["PL-0T", "PL-5T"], "field", [0, 5]),
+        (["B-5T", "B0T", "B5T"], "field", [-5, 0, 5]),
+        (["PL_B0", "PL_B4p5"], "field", [0, 4.5]),
+        (["Vtg=1V_Vbg=2V", "Vtg=1V_Vbg=3V"], "gate", [2, 3]),
+        (["2024-03-01-9T", "2024-03-01-10T"], "field", [9, 10]),
+        (["x0_y1", "x2_y1"], "x", [0, 2]),
+        (["Frame 1", "Frame 2"], "frame", [1, 2]),
+    ],
+)
+def test_what_varies_is_the_condition(names, condition, values):
+    stated = stated_in_each([mentions(name) for name in names])
+    assert [one.values[condition] for one in stated] == values
+
+
+def test_headings():
+    assert condition_heading("B (mT)") == ("field", 1e-3)
+    assert condition_heading("gate_voltage") == ("gate", 1)
+    assert condition_heading("T (K)") == ("temperature", 1)
+    assert [condition_heading(text) for text in ("4 T", "B (nm)", "PL")] == [None] * 3
+
+
+@pytest.mark.parametrize(
+    ("plus", "minus", "assumed"),
+    [
+        ("σ+", "σ−", False),
+        ("plus", "minus", False),
+        ("RCP", "LCP", True),
+        ("K", "K′", True),
+        ("K+", "K-", True),
+        ("sp", "sm", True),
+    ],
+)
+def test_helicities(plus, minus, assumed):
+    for text, sign in ((plus, 1), (minus, -1)):
+        hand, label = parse_helicity(text), parse_label(f"2s {text} (eV)")
+        assert (hand.sign, label.polarization, label.role) == (sign, sign, "value")
+        assert bool(hand.convention) == bool(label.convention) == assumed
+
+
+def test_kelvin_is_no_valley():
+    assert [parse_label(text).polarization for text in ("1s at 4 K", "T (K)", "k")] == [0] * 3
