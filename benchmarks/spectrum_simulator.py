@@ -1,60 +1,29 @@
 """Simulated spectra with known exciton energies, for the tests and the coverage benchmark.
 
-Nothing here uses the line shapes of the fit. Reflectance comes from a transfer matrix of the whole
-stack, and emission from Lorentzians convolved numerically with disorder and a phonon tail.
+Nothing here uses the package. Reflectance comes from a transfer matrix of the whole stack, and
+emission from Lorentzians convolved numerically with disorder and a phonon tail. Energies are in
+meV. A layer is a list of `Series`, `Resonance` and, in emission, `Band`:
+
+    series = Series(kappa=4.45, gap=1890, strength=2)
+    layer = [series, Resonance("trion", 1690, 5, 0.2)]
+    contrast = spectrum("reflectance", energy, layer, level=4e-4, rng=rng)
+    counts = spectrum("pl", energy, scaled(series.emission(), 1e5), level=5, rng=rng)
+    truth = series.levels()
 """
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 from scipy import constants
 from scipy.ndimage import gaussian_filter1d
-
-import excitonfit as ef
+from spectrum_layer import Band as Band
+from spectrum_layer import Resonance, Series
+from spectrum_layer import scaled as scaled
 
 HC = constants.h * constants.c / constants.e * 1e12  # meV nm
-BOHR_MAGNETON = constants.value("Bohr magneton in eV/T") * 1e3  # meV/T
-
-
-@dataclass(frozen=True)
-class Resonance:
-    """A line at `energy` with a homogeneous full `width` and a Gaussian `disorder` width, in meV.
-
-    `strength` is the radiative full width in reflectance, and the area in the other signals.
-    `tail` is the decay length of a low-energy tail that takes a third of the area.
-    """
-
-    name: str
-    energy: float
-    width: float
-    strength: float
-    disorder: float = 0.0
-    tail: float = 0.0
-
-    def susceptibility(self, energy):
-        """Sum complex Lorentzians over the distribution of the resonance's energy."""
-        shifts, weights = np.zeros(1), np.ones(1)
-        if self.disorder:
-            steps = np.linspace(-3.5, 3.5, 21 + 2 * int(8 * self.disorder / self.width))
-            shifts, weights = steps * self.disorder / 2.355, np.exp(-(steps**2) / 2)
-        weights /= weights.sum()
-
-        def broadened(centre):
-            return (1 / (centre + shifts - energy[:, None] - 0.5j * self.width)) @ weights
-
-        total = broadened(self.energy)
-        if self.tail:
-            depths = np.linspace(0.1, 5, 30)
-            shares = np.exp(-depths) / np.exp(-depths).sum()
-            tail = sum(
-                share * broadened(self.energy - depth * self.tail)
-                for depth, share in zip(depths, shares, strict=True)
-            )
-            total = (2 * total + tail) / 3
-        return self.strength * total
 
 
 @dataclass(frozen=True)
@@ -109,6 +78,26 @@ def with_spikes(rng, counts, number):
     return counts
 
 
+def spectrum(signal, energy, layer, *, stack=None, level=0.0, rng=None):
+    """Return the `reflectance` contrast, `absorption` or `pl` of `layer` at each `energy`.
+
+    With `rng` it has white noise of size `level`. Emission is then taken as counts, and has their
+    shot noise too. It is per unit of energy: multiply by E² for an axis in nm.
+    """
+    if signal == "reflectance":
+        curve = (stack or Stack()).contrast(energy, layer)
+    else:
+        curve = absorption(energy, layer)
+    if rng is None:
+        return curve
+    return (rng.poisson(curve) if signal == "pl" else curve) + level * noise(rng, energy.size)
+
+
+def even_in_wavelength(low, high, size=1340):
+    """Return descending energies from `high` to `low`, as the pixels of a camera have them."""
+    return HC / np.linspace(HC / high, HC / low, size)
+
+
 def wse2(strength=1.0, width=4.0):
     """Return 1s, 2s and 3s as in WSe2 in hBN, with a trion."""
     return [
@@ -121,19 +110,17 @@ def wse2(strength=1.0, width=4.0):
 
 def in_field(field, polarization=0, *, mu=0.2, r0=4.2, kappa=4.45, gap=1890.0, g=-4.0, width=5.0):
     """Return 1s to 4s at `field`. A field binds the excited states tighter and brightens them."""
-    states = np.arange(1, 5)
-    levels = gap + ef.energies(states, mu=mu, r0=r0, kappa=kappa, field=abs(field))
-    levels += polarization * g * BOHR_MAGNETON * field / 2
+    levels = Series(mu, r0, kappa, gap, field=field, polarization=polarization, g=g).levels()[:4]
     strengths = np.array([1, 0.12, 0.035, 0.004]) + np.array([0, 1, 2, 2]) * abs(field) / 2000
     return [
         Resonance(f"{n}s", level, width * (0.9 + 0.1 * n), strength)
-        for n, level, strength in zip(states, levels, strengths, strict=True)
+        for n, level, strength in zip(range(1, 5), levels, strengths, strict=True)
     ]
 
 
-def scaled(resonances, factor):
-    """Return the same lines, `factor` times as strong."""
-    return [replace(line, strength=line.strength * factor) for line in resonances]
+def sweep_title(field, polarization):
+    """Return the title of a trace's column."""
+    return f"{field:g} T sigma{'+' if polarization > 0 else '-'}"
 
 
 def write_spectrum(path, axis, columns, *, unit="meV", comments=("simulated: yes",)):
