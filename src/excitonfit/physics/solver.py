@@ -18,13 +18,15 @@ from excitonfit.physics.potential import keldysh
 _POWER = 3
 # The highest state has decayed by exp(-18) at the wall, which moves its energy by exp(-36).
 _DECAY = 18.0
+_CORE = 1e-3
 
 
 class States(NamedTuple):
-    """Energies and mean square radii in effective units, from 1s upwards."""
+    """Energies, mean square radii and |psi(0)|^2 in effective units, from 1s upwards."""
 
     energy: Floats
     square_radius: Floats
+    strength: Floats
 
 
 def solve(alpha: float, gamma: float, count: int, size: int = 180) -> States:
@@ -40,7 +42,10 @@ def solve(alpha: float, gamma: float, count: int, size: int = 180) -> States:
     # 1 / (epsilon - floor), whose largest values are the wanted ones.
     inverse, vectors = eigh(overlap, hamiltonian, subset_by_index=(size - count, size - 1))
     density = area[:, None] * (basis @ vectors[:, ::-1]) ** 2
-    return States(floor + 1 / inverse[::-1], r**2 @ density / density.sum(axis=0))
+    norm = density.sum(axis=0)
+    # The wave function is flat in s at the origin, so its mean over the innermost nodes is psi(0).
+    origin = weight[s < _CORE] @ basis[s < _CORE] @ vectors[:, ::-1] / weight[s < _CORE].sum()
+    return States(floor + 1 / inverse[::-1], r**2 @ density / norm, origin**2 / (2 * np.pi * norm))
 
 
 @cache
