@@ -63,7 +63,7 @@ _FIELD_SIZE = re.compile(
 # In "PL at 532 nm" the unit is that of the number, and not of the column.
 _UNIT = re.compile(rf"{_START}(?<!\d\d )(?<!\b\d )(?:{UNIT_PATTERN}){_END}")
 _STATE = re.compile(rf"{_START}(?:{STATE_PATTERN}|n ?= ?\d+)(?:{_END}|(?=σ))")
-_WORD_ON_A_STATE = re.compile(rf"{_START}([dδ]e?|err|error|unc|energy|peak)(?=\d+s{_END})")
+_WORD_ON_A_STATE = re.compile(rf"{_START}([dδ]e|err|error|unc|energy|peak)(?=\d+s{_END})")
 _HELICITY = re.compile(rf"(?:{_START}|(?=σ)){HELICITY_PATTERN}{_END}")
 _VALLEY = re.compile(VALLEY_PATTERN)
 _SIGN = re.compile(r"(?<![+-])[+-](?=[ )\](\[]*$)")
