@@ -12,7 +12,7 @@ from excitonfit.common.messages import InputError
 from excitonfit.data.binary.limits import MOST_VALUES
 from excitonfit.data.sheet import Sheet
 
-_MOST_READS = 500_000
+_MOST_READS = 100_000
 _ONE_AT_A_TIME = threading.RLock()  # or two threads restore each other's warning filters
 
 

@@ -1,0 +1,152 @@
+"""Listing the arrays of NumPy, NetCDF and HDF5 files, without reading the large ones."""
+
+import math
+import zipfile
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from functools import partial
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+
+from excitonfit.data.binary.containers.contents import NO_PICKLE, Contents, Place
+from excitonfit.data.binary.guards import Guarded, check_shape
+from excitonfit.data.sheet import Sheet
+
+Opener = Callable[[Path, Sheet], AbstractContextManager[Contents]]
+
+_LAYOUT_ATTRIBUTES = ("MATLAB_", "CLASS", "NAME", "DIMENSION_", "REFERENCE_LIST", "_N", "H5PATH")
+
+
+@contextmanager
+def open_npy(path: Path, sheet: Sheet) -> Iterator[Contents]:
+    """Open a file of `numpy.save`."""
+    contents = Contents(sheet)
+    if _add_npy(contents, "array", lambda: path.open("rb"), path.stat().st_size).hasobject:
+        raise sheet.error("", f"the array {NO_PICKLE}")
+    yield contents
+
+
+@contextmanager
+def open_npz(path: Path, sheet: Sheet) -> Iterator[Contents]:
+    """Open a file of `numpy.savez`."""
+    contents = Contents(sheet)
+    with zipfile.ZipFile(path) as archive:
+        if {"description.npy", "point.npy"} <= set(archive.namelist()):
+            raise sheet.error("", "this is the result of a fit. Open it with `excitonfit report`.")
+        for member in archive.infolist():
+            name = member.filename.removesuffix(".npy")
+            _add_npy(contents, name, partial(archive.open, member), member.file_size)
+        yield contents
+
+
+def _add_npy(
+    contents: Contents, name: str, opened: Callable[[], IO[bytes]], size: int
+) -> np.dtype[Any]:
+    from numpy.lib import format as npy
+
+    with opened() as file:
+        is_old = npy.read_magic(file) == (1, 0)
+        shape, _, dtype = (npy.read_array_header_1_0 if is_old else npy.read_array_header_2_0)(file)
+        if not dtype.hasobject and not 0 <= math.prod(shape) * dtype.itemsize <= size - file.tell():
+            raise EOFError
+
+    def load() -> Any:
+        with opened() as file:
+            return npy.read_array(file, allow_pickle=False)
+
+    contents.add(
+        tuple(name.split("/")), shape, np.dtype(object) if dtype.hasobject else dtype, load
+    )
+    return dtype
+
+
+@contextmanager
+def open_netcdf(path: Path, sheet: Sheet) -> Iterator[Contents]:
+    """Open a file in NetCDF's classic format. Its version 4 is HDF5."""
+    from scipy.io import netcdf_file
+
+    contents = Contents(sheet)
+    # Nothing is packed, so the limit on the size of the file bounds what this reads.
+    with Guarded(path) as file, netcdf_file(file, mmap=False) as data:
+        contents.add_value((), data._attributes)
+        for name, variable in data.variables.items():
+            values, dims = variable.data, variable.dimensions
+            if values.dtype.kind == "S" and dims:  # the last dimension counts the letters
+                values = np.ascontiguousarray(values).view(f"S{values.shape[-1]}")
+            contents.add((name,), values.shape, values.dtype, partial(np.asarray, values), dims)
+            contents.add_value((name,), variable._attributes)
+    yield contents
+
+
+@contextmanager
+def open_hdf5(path: Path, sheet: Sheet) -> Iterator[Contents]:
+    """Open an HDF5, NetCDF 4 or MATLAB 7.3 file. What it keeps in other files is not followed."""
+    try:
+        import h5py
+    except ImportError:
+        raise sheet.error(
+            "",
+            "HDF5, NetCDF 4 and MATLAB 7.3 files need h5py. "
+            'Install it with: python -m pip install "excitonfit[formats]"',
+        ) from None
+
+    contents = Contents(sheet)
+
+    def add(name: str, node: Any) -> None:
+        place = tuple(name.split("/")) if name else ()
+        if name.startswith("#"):  # where MATLAB keeps what its cells refer to
+            return
+        if isinstance(node, h5py.Dataset) and _holds_values(node):
+            check_shape(sheet, node.chunks or ())
+            _add_dataset(contents, place, node)
+        for key in node.attrs:
+            if not key.startswith(_LAYOUT_ATTRIBUTES):
+                contents.add_value((*place, key), node.attrs[key])
+
+    with path.open("rb") as file, h5py.File(file, "r") as root:
+        add("", root)
+        root.visititems(add)  # it passes over links
+        yield contents
+
+
+def _holds_values(node: Any) -> bool:
+    if node.shape is None or node.external or node.is_virtual or "MATLAB_empty" in node.attrs:
+        return False
+    return "not a netCDF variable" not in str(node.attrs.get("NAME"))
+
+
+def _add_dataset(contents: Contents, place: Place, node: Any) -> None:
+    import h5py
+
+    if h5py.check_ref_dtype(node.dtype) or node.attrs.get("MATLAB_class") in (b"char", "char"):
+        contents.add_value(place, _matlab_value(contents, node))
+    elif "MATLAB_class" in node.attrs:  # MATLAB lists the dimensions in the opposite order
+        contents.add(place, node.shape[::-1], node.dtype, lambda: node[()].T)
+    elif h5py.check_string_dtype(node.dtype):
+        contents.add(place, node.shape, np.dtype("U8"), lambda: node.asstr("utf-8", "replace")[()])
+    elif node.dtype.kind != "O":
+        dims = [dim[0].name.rpartition("/")[2] if len(dim) else dim.label for dim in node.dims]
+        dims = [place[-1]] if node.is_scale else dims
+        contents.add(place, node.shape, node.dtype, lambda: node[()], tuple(dims))
+
+
+def _matlab_value(contents: Contents, node: Any) -> object:
+    """Read text, which MATLAB 7.3 stores as numbers, or a cell array, which holds references."""
+    import h5py
+
+    contents.count((1000,), np.dtype("u1"))  # so that cells which hold each other come to an end
+    if isinstance(node, h5py.Group):
+        own = (key for key in node if isinstance(node.get(key, getlink=True), h5py.HardLink))
+        return {key: _matlab_value(contents, node[key]) for key in own}
+    if not _holds_values(node):
+        return None
+    contents.count(node.shape, node.dtype)
+    values = np.asarray(node[()]).T
+    if h5py.check_ref_dtype(node.dtype):
+        return [_matlab_value(contents, node.file[reference]) for reference in values.flat]
+    if node.attrs.get("MATLAB_class") in (b"char", "char"):
+        lines = ["".join(map(chr, line)).strip() for line in values]
+        return lines[0] if len(lines) == 1 else lines
+    return values.squeeze()
