@@ -39,6 +39,9 @@ def fit(
     literature: options.Literature = None,
     scatter: options.Scatter = None,
     share: options.Share = None,
+    thickness: options.Thickness = None,
+    field_error: options.FieldError = None,
+    energy_error: options.EnergyError = None,
     unit: options.Unit = None,
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Also write a report into this folder.")
@@ -66,6 +69,9 @@ def sample(
     literature: options.Literature = None,
     scatter: options.Scatter = None,
     share: options.Share = None,
+    thickness: options.Thickness = None,
+    field_error: options.FieldError = None,
+    energy_error: options.EnergyError = None,
     unit: options.Unit = None,
     seed: options.Seed = None,
     max_steps: Annotated[

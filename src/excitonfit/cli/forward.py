@@ -91,6 +91,9 @@ def simulate(
         str, typer.Option(help="In T: a list 0,4.5,9, a range 0..9 in steps of 1, or 0:65:5.")
     ] = "0",
     noise: Annotated[float, typer.Option(help="The error of each peak in meV.")] = 1.0,
+    thickness: options.Thickness = None,
+    field_error: options.FieldError = None,
+    energy_error: options.EnergyError = None,
     seed: options.Seed = None,
     out: Annotated[Path, typer.Option(help="The peak table to write.")] = Path("simulated.csv"),
     force: options.Force = False,
@@ -107,12 +110,18 @@ def simulate(
         fields=_numbers("--fields", fields),
         noise=noise,
         seed=seed,
+        thickness=thickness,
+        field_error=field_error,
+        energy_error=energy_error,
     )
     data.save(out, force=force)
     lines = [
         f"Simulated {len(data)} peaks: {data.header['simulated']}.",
-        "From these alone, without priors, a fit would reach:",
+        "From these alone, without priors, a fit would reach these statistical errors:",
         *paragraphs(data.header["expected errors"].split("; ")),
+        "Its systematic errors, which more peaks do not lower, would be:",
+        *paragraphs(data.header["expected systematic errors"].split("; ")),
+        *paragraphs([f"These are for non-parabolic bands, {data.header['systematic sizes']}."]),
         *paragraphs(text for key, text in data.header.items() if key == "advice"),
         *warning_lines([*unusual_r0(parse_prior("r0", str(r0), "option --r0"))]),
         f"Wrote {out}.",

@@ -47,6 +47,18 @@ Share = Annotated[
 Unit = Annotated[
     str | None, typer.Option(help="eV, meV, nm or cm-1, where a file does not give its unit.")
 ]
+Thickness = Annotated[
+    str | None,
+    typer.Option(metavar="NM", help="For the systematic errors: the layer's; 0.65 is assumed."),
+]
+FieldError = Annotated[
+    str | None,
+    typer.Option(metavar="PERCENT", help="The error of the field's scale; 1% is assumed."),
+]
+EnergyError = Annotated[
+    str | None,
+    typer.Option(metavar="MEV", help="The error of the energy calibration; 0.5 is assumed."),
+]
 Seed = Annotated[int | None, typer.Option(help="The same seed gives the same numbers.")]
 Folder = Annotated[
     Path | None, typer.Option(metavar="DIR", help="The report's folder; by default a new one.")

@@ -1,8 +1,13 @@
 """From a problem to its record, by least squares or by sampling."""
 
+from __future__ import annotations
+
 import platform
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cache
 from importlib import metadata
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,19 +15,44 @@ from excitonfit.common.messages import InputError, Notice
 from excitonfit.common.version import __version__
 from excitonfit.inference.model.problem import Problem
 from excitonfit.inference.model.quantities import Quantity, columns
+from excitonfit.inference.model.sizes import Sizes
 from excitonfit.inference.sampling.convergence import Chain
 from excitonfit.inference.sampling.sampler import run_chain
 from excitonfit.inference.search.optimum import Optimum, optimise
 from excitonfit.inference.storage.record import Record, sampled_values
-from excitonfit.inference.verdict import fit_warnings, input_warnings, remedies
-from excitonfit.inference.verdict.identifiability import assess, from_samples, scatter_from_samples
+from excitonfit.inference.verdict import (
+    fit_warnings,
+    noise_warnings,
+    remedies,
+    value_warnings,
+)
+from excitonfit.inference.verdict.budget import with_shifts
+from excitonfit.inference.verdict.identifiability import (
+    Assessment,
+    assess,
+    from_samples,
+    scatter_from_samples,
+)
+from excitonfit.inference.verdict.leftovers import Leftovers
+from excitonfit.inference.verdict.patterns import of_patterns
+
+if TYPE_CHECKING:
+    from excitonfit.spectra.result import SpectrumFit
 
 _LIBRARIES = ("numpy", "scipy", "lmfit", "emcee")
 
 
-def least_squares(
-    problem: Problem, notices: Iterable[Notice] = (), command: Iterable[str] = ()
-) -> Record:
+@dataclass(frozen=True)
+class Request:
+    """What a run is given beside its problem: the warnings about its input, and as in `Record`."""
+
+    notices: tuple[Notice, ...] = ()
+    command: tuple[str, ...] = ()
+    sizes: Sizes = field(default_factory=Sizes)
+    spectra: tuple[SpectrumFit | None, ...] = ()
+
+
+def least_squares(problem: Problem, request: Request | None = None) -> Record:
     """Find the best fit and judge it."""
     if problem.free_scatter:
         raise InputError(
@@ -31,17 +61,13 @@ def least_squares(
         )
     optimum = optimise(problem)
     assessment = assess(optimum)
-    notices = [*fit_warnings.of_errors(problem, assessment), *notices]
-    return _record(problem, optimum, assessment.quantities, None, notices, command)
+    notices = fit_warnings.of_errors(problem, assessment)
+    found = assessment.quantities
+    return _record(problem, optimum, assessment, found, None, notices, request or Request())
 
 
 def posterior(
-    problem: Problem,
-    notices: Iterable[Notice],
-    command: Iterable[str],
-    seed: int,
-    max_steps: int,
-    tell: Callable[[str], None],
+    problem: Problem, request: Request, seed: int, max_steps: int, tell: Callable[[str], None]
 ) -> Record:
     """Sample the posterior and judge it."""
     if not problem.free.any():
@@ -49,55 +75,69 @@ def posterior(
             "Every parameter is fixed, so there is nothing to sample. Give one an error, such as "
             "--kappa 4.5+-0.2, or use `fit` for chi2 alone."
         )
+    tell("Finding the best fit")
     optimum = optimise(problem)
     chain = run_chain(problem, optimum.valley, seed, max_steps, tell)
-    samples = columns(problem, sampled_values(problem, chain))
+    samples = {c.name: c for c in columns(problem, sampled_values(problem, chain))}
 
-    scatter = {}
+    scatter, notices = {}, []
     if problem.free_scatter:
-        column = samples[len(problem.parameters) - 1]
+        column = samples["scatter"]
         # chi2, and what the data determine, are judged at the median scatter.
         optimum = optimise(problem.with_scatter(float(np.median(column.values))))
-        scatter = {"scatter": scatter_from_samples(problem, column)}
-        notices = [*remedies.scatter_limit(scatter["scatter"], column), *notices]
-    fitted = assess(optimum).quantities
-    quantities = {c.name: from_samples(fitted[c.name], c) for c in samples} | scatter
-    return _record(problem, optimum, quantities, chain, notices, command)
+        scatter = {"scatter": scatter_from_samples(problem, column, optimum.dof)}
+        notices = [*remedies.scatter_limit(scatter["scatter"], column, optimum.dof)]
+    assessment = assess(optimum)
+    found = {name: from_samples(assessment.quantities[name], c) for name, c in samples.items()}
+    return _record(problem, optimum, assessment, found | scatter, chain, notices, request)
 
 
 def _record(
     problem: Problem,
     optimum: Optimum,
+    assessment: Assessment,
     quantities: Mapping[str, Quantity],
     chain: Chain | None,
     notices: Iterable[Notice],
-    command: Iterable[str],
+    request: Request,
 ) -> Record:
-    linearisation = optimum.linearisation
-    dof = len(linearisation.jacobian) - linearisation.rank
+    point = optimum.point
+    leftovers = Leftovers(optimum)
     warnings = (
         *fit_warnings.of_convergence(optimum, chain),
-        *fit_warnings.of_fit(optimum, dof),
+        *fit_warnings.of_fit(optimum, leftovers),
+        *of_patterns(leftovers),
+        *noise_warnings.of_outliers(leftovers, free_scatter=problem.free_scatter),
+        *noise_warnings.of_scatter(leftovers),
+        *noise_warnings.of_large_errors(leftovers),
         *fit_warnings.of_rivals(optimum),
         *remedies.undetermined(problem, quantities),
-        *input_warnings.of_values(problem, quantities),
-        *fit_warnings.of_model(problem, optimum.point),
-        *fit_warnings.of_bounds(problem, optimum, quantities, chain),
+        *value_warnings.of_values(problem, quantities, assessment.ranges),
+        *fit_warnings.of_model(problem, point),
+        *fit_warnings.of_bounds(problem, optimum, assessment, quantities, chain),
         *remedies.conditional(problem, quantities),
         *notices,
+        *request.notices,
     )
-    versions = {"excitonfit": __version__, "python": platform.python_version()}
     return Record(
         problem=problem,
-        point=optimum.point,
-        factor=linearisation.factor,
-        quantities=quantities,
+        point=point,
+        factor=optimum.linearisation.factor,
+        quantities=with_shifts(quantities, optimum, request.sizes),
         chi2=optimum.chi2,
-        dof=dof,
+        dof=optimum.dof,
         converged=chain.converged if chain else optimum.converged,
-        model_error=fit_warnings.model_departure(problem, optimum.point)[0],
+        model_error=fit_warnings.model_departure(problem, point)[0],
         warnings=warnings,
-        command=tuple(command),
-        versions=versions | {name: metadata.version(name) for name in _LIBRARIES},
+        command=request.command,
+        versions=dict(_versions()),
         chain=chain,
+        sizes=request.sizes,
+        spectra=request.spectra,
     )
+
+
+@cache
+def _versions() -> dict[str, str]:
+    ours = {"excitonfit": __version__, "python": platform.python_version()}
+    return ours | {name: metadata.version(name) for name in _LIBRARIES}

@@ -4,27 +4,33 @@ from __future__ import annotations
 
 import numbers
 import secrets
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
-from typing import TypeAlias
-
-import pandas as pd
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from excitonfit.common.files import PathLike
 from excitonfit.common.layout import status_line
 from excitonfit.common.messages import InputError, Notice
-from excitonfit.data.loading import HasMeasurements, load
-from excitonfit.data.measurements import Measurements
 from excitonfit.inference import analysis
 from excitonfit.inference.model.assembly import assemble
 from excitonfit.inference.model.options import Setting, read_options
 from excitonfit.inference.model.problem import Problem
+from excitonfit.inference.model.sizes import Sizes
 from excitonfit.inference.results import Fit, Posterior
+from excitonfit.inference.sources import Sources
 from excitonfit.inference.storage.archive import unpack
 from excitonfit.inference.verdict import input_warnings
 
-Source: TypeAlias = PathLike | pd.DataFrame | Measurements | HasMeasurements
+if TYPE_CHECKING:
+    import pandas as pd
+    import xarray as xr
+
+    from excitonfit.data.loading import HasMeasurements
+    from excitonfit.data.measurements import Measurements
+
+Source: TypeAlias = "PathLike | pd.DataFrame | xr.DataArray | Measurements | HasMeasurements"
 
 _MAX_STEPS = 20_000
 
@@ -44,14 +50,20 @@ def fit(
     share: str | Sequence[str] | None = None,
     g_per_state: bool = False,
     unit: str | None = None,
+    thickness: float | str | None = None,
+    field_error: float | str | None = None,
+    energy_error: float | str | None = None,
+    signal: str | None = None,
+    **spectrum: Any,
 ) -> Fit:
     """Find the parameters that fit the data best, by least squares. No starting values are needed.
 
     Parameters
     ----------
     data
-        Anything that `load` takes, or a list of such for a joint fit. The files of a joint fit
-        share mu, r0 and g, and each has its own kappa and gap, named like ``kappa[name]``.
+        Anything that `load` takes, or with `signal` anything that `fit_spectrum` takes, or a list
+        of such for a joint fit. The files of a joint fit share mu, r0 and g, and each has its own
+        kappa and gap, named like ``kappa[name]``.
     model
         ``exact``, ``analytic``, ``rpt0``, ``rpt2`` or ``rpt3``.
     mu, r0, kappa, gap, g
@@ -69,7 +81,15 @@ def fit(
     g_per_state
         Fit a valley g-factor for each state, named like ``g_2s``, in place of one for all.
     unit
-        As for `load`.
+        As for `load`, or for a spectrum as for `fit_spectrum`.
+    thickness, field_error, energy_error
+        The sizes of three effects from which the systematic errors follow: the layer's thickness in
+        nm, the error of the field's scale as ``"1%"`` or ``0.01``, and that of the energy
+        calibration in meV. Otherwise 0.65, 1 % and 0.5 are assumed. 0 leaves an effect out.
+    signal
+        ``reflectance``, ``pl`` or ``absorption``, if the data are spectra.
+    **spectrum
+        Any other keyword of `fit_spectrum`, such as `near`, `window` or `reference`.
 
     Raises
     ------
@@ -77,9 +97,18 @@ def fit(
         If the data or an option cannot be used. Data that determine too little are no error: see
         the status of each quantity, and the result's `warnings`.
     """
-    settings = _settings(mu, r0, kappa, gap, g, environment, literature, scatter)
-    problem, notices, arguments = _prepare(data, model, settings, share, g_per_state, unit)
-    return Fit(analysis.least_squares(problem, notices, ["excitonfit", "fit", *arguments]))
+    problem, request = _prepare(
+        "fit",
+        data,
+        Sources(unit, signal, spectrum, literature, environment),
+        model,
+        _settings(mu, r0, kappa, gap, g, environment, literature, scatter),
+        share,
+        g_per_state,
+        Sizes.read(thickness=thickness, field_error=field_error, energy_error=energy_error),
+        tell=lambda _: None,
+    )
+    return Fit(analysis.least_squares(problem, request))
 
 
 def sample(
@@ -97,9 +126,14 @@ def sample(
     share: str | Sequence[str] | None = None,
     g_per_state: bool = False,
     unit: str | None = None,
+    thickness: float | str | None = None,
+    field_error: float | str | None = None,
+    energy_error: float | str | None = None,
+    signal: str | None = None,
     seed: int | None = None,
     max_steps: int = _MAX_STEPS,
-    progress: bool = False,
+    progress: bool | Callable[[str], None] = False,
+    **spectrum: Any,
 ) -> Posterior:
     """Sample the posterior with emcee, until the chain has converged.
 
@@ -119,13 +153,23 @@ def sample(
         raise InputError(
             f"--max-steps is {max_steps!r}. Give a whole number, such as {_MAX_STEPS}."
         )
-    settings = _settings(mu, r0, kappa, gap, g, environment, literature, scatter)
-    problem, notices, arguments = _prepare(data, model, settings, share, g_per_state, unit)
-    command = ["excitonfit", "sample", *arguments, "--seed", str(seed)]
-    if max_steps != _MAX_STEPS:
-        command += ["--max-steps", str(max_steps)]
-    with status_line("Finding the best fit", shown=progress) as tell:
-        return Posterior(analysis.posterior(problem, notices, command, seed, int(max_steps), tell))
+    # A function in place of the flag is told each stage, and can end the run by raising.
+    watching = nullcontext(progress) if callable(progress) else status_line("", shown=progress)
+    with watching as tell:
+        problem, request = _prepare(
+            "sample",
+            data,
+            Sources(unit, signal, spectrum, literature, environment),
+            model,
+            _settings(mu, r0, kappa, gap, g, environment, literature, scatter),
+            share,
+            g_per_state,
+            Sizes.read(thickness=thickness, field_error=field_error, energy_error=energy_error),
+            tell,
+        )
+        more = ("--seed", str(seed)) + ("--max-steps", str(max_steps)) * (max_steps != _MAX_STEPS)
+        request = replace(request, command=request.command + more)
+        return Posterior(analysis.posterior(problem, request, seed, int(max_steps), tell))
 
 
 def load_result(path: PathLike) -> Fit | Posterior:
@@ -150,38 +194,28 @@ def _settings(*given: Setting) -> dict[str, Setting]:
 
 
 def _prepare(
+    command: str,
     data: Source | Sequence[Source],
+    sources: Sources,
     model: str,
     settings: Mapping[str, Setting],
     share: str | Sequence[str] | None,
     g_per_state: bool,
-    unit: str | None,
-) -> tuple[Problem, list[Notice], list[str]]:
-    """Return the problem, the warnings about its input, and its command-line arguments."""
-    sources = data if isinstance(data, Sequence) and not isinstance(data, str) else [data]
-    if not sources:
-        raise InputError("There are no data to fit. Give a file or a name from `datasets`.")
-    files = _named_apart([load(source, unit=unit) for source in sources])
+    sizes: Sizes,
+    tell: Callable[[str], None],
+) -> tuple[Problem, analysis.Request]:
+    """Read the data and the options of `fit` or `sample`."""
+    datasets = sources.gather(data, tell)
+    files = [dataset.measurements for dataset in datasets]
     options = read_options(files, settings, share, g_per_state)
     problem = Problem(files, assemble(files, options), model)
 
-    on_disk = [isinstance(source, str | Path) for source in sources]
-    arguments = [
-        file.source if exists else f"{file.name}.csv"
-        for file, exists in zip(files, on_disk, strict=True)
-    ]
-    arguments += ["--model", model] * (model != "exact") + options.arguments()
-    arguments += ["--unit", unit] if unit and any(on_disk) else []
-    return problem, list(input_warnings.of_input(problem, options)), arguments
-
-
-def _named_apart(files: Sequence[Measurements]) -> list[Measurements]:
-    """Number the second and later files of the same name: ``peaks``, ``peaks-2``."""
-    named: dict[str, Measurements] = {}
-    for file in files:
-        name, count = file.name, 1
-        while name in named:
-            count += 1
-            name = f"{file.name}-{count}"
-        named[name] = replace(file, name=name)
-    return list(named.values())
+    spectra = tuple(dataset.spectrum for dataset in datasets)
+    notices = [*input_warnings.of_input(problem, options)]
+    notices += [notice for dataset in datasets for notice in dataset.notices]
+    if sources.signal and not any(spectra):
+        notices.append(Notice("unused-option", "--signal has no effect: the data are peak tables."))
+    words = ["excitonfit", command, *(word for dataset in datasets for word in dataset.words)]
+    words += ["--model", model] * (model != "exact") + options.arguments()
+    words += sizes.arguments() + sources.arguments(datasets)
+    return problem, analysis.Request(tuple(notices), tuple(words), sizes, spectra)

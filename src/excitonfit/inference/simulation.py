@@ -1,7 +1,7 @@
 """Peak tables from known parameters, and the errors that such an experiment would reach."""
 
 import numbers
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -10,12 +10,14 @@ from numpy.typing import ArrayLike
 from excitonfit.common.messages import InputError
 from excitonfit.common.rounding import rounded
 from excitonfit.data.measurements import Measurements, Row
-from excitonfit.inference.analysis import least_squares
+from excitonfit.inference.analysis import Request, least_squares
 from excitonfit.inference.api import checked_seed
 from excitonfit.inference.model.assembly import assemble
 from excitonfit.inference.model.options import Options
 from excitonfit.inference.model.parameters import check_bounds
 from excitonfit.inference.model.problem import Problem
+from excitonfit.inference.model.quantities import Quantity
+from excitonfit.inference.model.sizes import Sizes
 from excitonfit.inference.storage.record import Record
 from excitonfit.physics.grid import HIGHEST_STATE
 
@@ -34,6 +36,9 @@ def simulate(
     fields: ArrayLike = 0.0,
     noise: float = 1.0,
     seed: int | None = None,
+    thickness: float | str | None = None,
+    field_error: float | str | None = None,
+    energy_error: float | str | None = None,
 ) -> Measurements:
     """Return the peaks that an experiment on this material would measure.
 
@@ -52,13 +57,16 @@ def simulate(
         error. With 0 the peaks are exact, and state an error of 1 meV.
     seed
         The same seed gives the same noise. Without one, a seed is drawn and recorded.
+    thickness, field_error, energy_error
+        As for `fit`. They set the forecast of the systematic errors, and do not move the peaks.
 
     Returns
     -------
     Measurements
         Its header has the true values under ``simulated``, and under ``expected errors`` what a
-        fit without priors would reach, on average over the noise. If that leaves something
-        undetermined, ``advice`` says what would help.
+        fit without priors would reach, on average over the noise. ``expected systematic errors``
+        has those that no amount of data removes. If something is left undetermined, ``advice``
+        says what would help.
     """
     truth = {"mu": mu, "r0": r0, "kappa": kappa, "gap": gap} | ({} if g is None else {"g": g})
     for kind, value in (truth | {"noise": noise}).items():
@@ -69,6 +77,7 @@ def simulate(
     if not 0 <= noise <= 100:
         raise InputError(f"The noise is {noise:g}. Give it in meV, from 0 to 100.")
     seed = checked_seed(seed)
+    sizes = Sizes.read(thickness=thickness, field_error=field_error, energy_error=energy_error)
 
     blank = _blank_rows(states, fields, (0,) if g is None else (1, -1), noise or 1.0)
     layout = _problem(blank)
@@ -82,10 +91,12 @@ def simulate(
 
     units = {"r0": " nm", "gap": " meV"}
     stated = ", ".join(f"{kind} {value:g}{units.get(kind, '')}" for kind, value in truth.items())
-    forecast = least_squares(_problem(filled(exact)))
+    forecast = least_squares(_problem(filled(exact)), Request(sizes=sizes))
     header = {
         "simulated": f"{stated}, noise {noise:g} meV, seed {seed}",
         "expected errors": _errors(forecast),
+        "expected systematic errors": _systematic_errors(forecast),
+        "systematic sizes": _sizes(sizes),
     }
     if advice := [notice.message for notice in forecast.warnings if notice.code == "undetermined"]:
         header["advice"] = " ".join(advice)
@@ -119,13 +130,45 @@ def _problem(rows: tuple[Row, ...]) -> Problem:
 
 
 def _errors(record: Record) -> str:
-    parts = []
-    for name in (*record.parameters, "mu_over_kappa2"):
-        quantity = record.quantities[name]
-        if quantity.value is None or quantity.error is None:
-            parts.append(f"{name} undetermined")
-            continue
-        part = f"{name} ± {rounded(quantity.error, quantity.error)} {quantity.unit}".rstrip()
-        share = 100 * quantity.error / quantity.value if name not in ("gap", "g") else None
-        parts.append(f"{part} ({rounded(share, share)} %)" if share else part)
-    return "; ".join(parts)
+    return "; ".join(
+        f"{name} undetermined" if q.error is None else _stated(name, q, q.error)
+        for name, q in _forecast(record).items()
+    )
+
+
+def _systematic_errors(record: Record) -> str:
+    return (
+        "; ".join(
+            f"{_stated(name, q, q.systematic)}, mostly {_largest(q.shifts)}"
+            for name, q in _forecast(record).items()
+            if q.systematic
+        )
+        or "none to give"
+    )
+
+
+def _largest(shifts: Mapping[str, float]) -> str:
+    return max(shifts, key=lambda source: abs(shifts[source]))
+
+
+def _forecast(record: Record) -> dict[str, Quantity]:
+    return {name: record.quantities[name] for name in (*record.parameters, "mu_over_kappa2")}
+
+
+def _stated(name: str, quantity: Quantity, error: float) -> str:
+    part = f"{name} ± {rounded(error, error)} {quantity.unit}".rstrip()
+    if name in ("gap", "g") or not quantity.value:
+        return part
+    share = 100 * error / quantity.value
+    return f"{part} ({rounded(share, share)} %)"
+
+
+def _sizes(sizes: Sizes) -> str:
+    texts = {
+        "thickness": f"thickness {sizes.thickness:g} nm",
+        "field_error": f"field error {100 * sizes.field_error:g} %",
+        "energy_error": f"energy error {sizes.energy_error:g} meV",
+    }
+    return ", ".join(
+        text + " (assumed)" * (name not in sizes.given) for name, text in texts.items()
+    )

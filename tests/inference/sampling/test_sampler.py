@@ -42,7 +42,7 @@ def test_at_the_cap_the_chain_is_kept_and_marked(steps, warned):
     assert "autocorrelation times long (needs over 50)" in warned(posterior, "not-converged")
 
 
-@pytest.mark.parametrize("calls", [20, 300])
+@pytest.mark.parametrize("calls", [20, 100])
 def test_ctrl_c_keeps_the_chain(monkeypatch, warned, capsys, calls):
     real, left = Problem.log_posterior, iter(range(calls, -1, -1))
 

@@ -105,7 +105,7 @@ def test_foreign_files_are_refused(tmp_path):
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        ({"format": 2}, "Upgrade excitonfit"),
+        ({"format": 3}, "Upgrade excitonfit"),
         ({"parameters": []}, "damaged"),
         ({"quantities": {}}, "damaged"),
     ],

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from excitonfit.common.messages import InputError, unknown_choice
 from excitonfit.data.measurements import Measurements
-from excitonfit.data.published import ENVIRONMENTS, LITERATURE, spelling_key
+from excitonfit.data.published import ENVIRONMENTS, LITERATURE, material_named, spelling_key
 from excitonfit.inference.model.options import Options
 from excitonfit.inference.model.parameters import Parameter, Prior, parse_prior
 
@@ -14,17 +14,19 @@ _IN_HEADER = ("mu", "r0", "kappa", "gap")
 
 
 def assemble(files: Sequence[Measurements], options: Options) -> tuple[Parameter, ...]:
-    """Return the parameters of a fit of these files: mu and r0 first, any scatter last."""
+    """Return the parameters of a fit of these files, in the order in which they are shown."""
     _check_options(options)
     everyone = tuple(range(len(files)))
-    with_peaks = tuple(i for i in everyone if any(row.kind == "peak" for row in files[i].rows))
+    with_gap = tuple(
+        i for i in everyone if any(row.kind in ("peak", "edge") for row in files[i].rows)
+    )
 
     def parameter(name: str, kind: str, served: tuple[int, ...], state: int = 0) -> Parameter:
         prior = _prior(kind, [files[i] for i in served], options)
         return Parameter(name, kind, prior, served, state)
 
     parameters = [parameter("mu", "mu", everyone), parameter("r0", "r0", everyone)]
-    for kind, served in (("kappa", everyone), ("gap", with_peaks)):
+    for kind, served in (("kappa", everyone), ("gap", with_gap)):
         if len(files) > 1 and kind not in options.share:
             parameters += [parameter(f"{kind}[{files[i].name}]", kind, (i,)) for i in served]
         elif served:
@@ -57,7 +59,7 @@ def _check_options(options: Options) -> None:
 
 def _prior(kind: str, served: Sequence[Measurements], options: Options) -> Prior:
     for candidates in _by_precedence(kind, served, options):
-        distinct = {replace(prior, origin=""): prior for prior in candidates}
+        distinct = {replace(prior, origin="", assumption=""): prior for prior in candidates}
         if len(distinct) > 1:
             first, second, *_ = distinct.values()
             raise InputError(
@@ -80,7 +82,10 @@ def _by_precedence(
         for names in addressees:
             texts = [given[name] for name in names if name in given]
             if option == kind:
-                yield (parse_prior(kind, text, f"option --{kind}") for text in texts)
+                # What is given for each file by its name is a statement about that file alone.
+                one = f"--{kind}" if names == [""] or kind == "g" else ""
+                priors = (parse_prior(kind, text, f"option --{kind}") for text in texts)
+                yield (replace(prior, assumption=one) for prior in priors)
             else:
                 yield (_preset(kind, text, f"--{preset}") for text in texts)
     if kind in _IN_HEADER:
@@ -104,7 +109,8 @@ def _from_header(kind: str, file: Measurements) -> Prior | None:
 
 def _preset(kind: str, text: str, origin: str) -> Prior:
     choices = ENVIRONMENTS if kind == "kappa" else LITERATURE
-    name = {spelling_key(choice): choice for choice in choices}.get(spelling_key(text))
+    spelled = {spelling_key(choice): choice for choice in choices}.get(spelling_key(text))
+    name = spelled if kind == "kappa" else material_named(text)
     if name is None:
         if kind == "kappa":
             raise InputError(
@@ -114,6 +120,6 @@ def _preset(kind: str, text: str, origin: str) -> Prior:
         choice = unknown_choice("material", text, choices)
         raise InputError(f"{choice} For any other, give --mu and --r0.")
     if kind == "kappa":
-        return parse_prior(kind, ENVIRONMENTS[name], f"{origin} {name}")
+        return replace(parse_prior(kind, ENVIRONMENTS[name], f"{origin} {name}"), assumption=name)
     entry = LITERATURE[name]
     return parse_prior(kind, entry.priors()[kind], f"{origin} {name}, {entry.origin}")

@@ -53,24 +53,26 @@ def read_options(
     )
 
 
-def _by_file(option: str, given: Setting, files: Sequence[Measurements]) -> dict[str, str]:
+def addressed(option: str, given: Setting) -> list[tuple[str, str]]:
+    """Return each text of an option, after the name of the file that it is for, or "" for all."""
     if given is None:
-        return {}
+        return []
     if isinstance(given, Mapping):
-        pairs = [(str(name), str(text)) for name, text in given.items()]
-    elif isinstance(given, str | numbers.Real):
-        pairs = [_split(str(given))]
-    elif isinstance(given, Sequence) and all(isinstance(text, str) for text in given):
-        pairs = [_split(text) for text in given]
-    else:
-        raise InputError(
-            f"Cannot read {option}={given!r}. Give a number, or text such as '4.5+-0.2' or '4..5'."
-        )
+        return [(str(name), str(text)) for name, text in given.items()]
+    if isinstance(given, str | numbers.Real):
+        return [_split(str(given))]
+    if isinstance(given, Sequence) and all(isinstance(text, str) for text in given):
+        return [_split(text) for text in given]
+    raise InputError(
+        f"Cannot read {option}={given!r}. Give a number, or text such as '4.5+-0.2' or '4..5'."
+    )
 
+
+def _by_file(option: str, given: Setting, files: Sequence[Measurements]) -> dict[str, str]:
     names = {file.source: file.name for file in files} | {file.name: file.name for file in files}
     names[""] = ""
     texts: dict[str, str] = {}
-    for name, text in pairs:
+    for name, text in addressed(option, given):
         if name not in names:
             choice = unknown_choice("file", name, (file.name for file in files))
             raise InputError(f"In --{option} {name}={text}: {choice}")

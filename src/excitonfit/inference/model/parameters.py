@@ -15,8 +15,10 @@ class Domain:
 
     Without a `scale` the coordinate is the logarithm, in which the mu-kappa ridge is straight.
     Otherwise it is value / scale, so that a step of 1 is a large change for every parameter.
+    Its `role` is to set the levels, to add to the rows in proportion, or to widen their errors.
     """
 
+    role: Literal["levels", "linear", "noise"]
     unit: str
     low: float
     high: float
@@ -25,12 +27,12 @@ class Domain:
 
 
 DOMAINS = {
-    "mu": Domain("m0", 0.01, 5.0, "0.2+-0.02"),
-    "r0": Domain("nm", 0.05, 100.0, "4.2+-0.4"),
-    "kappa": Domain("", 1.0, 30.0, "4.5+-0.2"),
-    "gap": Domain("meV", 100.0, 10000.0, "1890+-10", scale=100.0),
-    "g": Domain("", -30.0, 30.0, "-4+-0.5", scale=8.0),
-    "scatter": Domain("meV", 0.01, 100.0, "2"),
+    "mu": Domain("levels", "m0", 0.01, 5.0, "0.2+-0.02"),
+    "r0": Domain("levels", "nm", 0.05, 100.0, "4.2+-0.4"),
+    "kappa": Domain("levels", "", 1.0, 30.0, "4.5+-0.2"),
+    "gap": Domain("linear", "meV", 100.0, 10000.0, "1890+-10", scale=100.0),
+    "g": Domain("linear", "", -30.0, 30.0, "-4+-0.5", scale=8.0),
+    "scatter": Domain("noise", "meV", 0.01, 100.0, "2"),
 }
 
 # Up to here the forward models are validated; a longer r0 is far likelier to be in angstrom.
@@ -42,7 +44,8 @@ class Prior:
     """What is known of a parameter beforehand.
 
     It vanishes outside `low` to `high`. `centre` and `width` are the mean and standard deviation
-    before that cut. The form ``free`` is flat in the parameter's coordinate.
+    before that cut. The form ``free`` is flat in the parameter's coordinate. Parameters of
+    one kind with the same `assumption`, if that is not empty, owe their priors to one assumption.
     """
 
     form: Literal["fixed", "normal", "uniform", "free"]
@@ -51,6 +54,7 @@ class Prior:
     low: float
     high: float
     origin: str
+    assumption: str = ""
 
     def __str__(self) -> str:
         if self.form == "fixed":

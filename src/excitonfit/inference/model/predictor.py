@@ -2,83 +2,129 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
+from scipy.interpolate import make_interp_spline
 from scipy.sparse import csr_array
 
 from excitonfit.common.arrays import Floats, Ints
 from excitonfit.data.measurements import Row
+from excitonfit.inference.model.layout import Layout
 from excitonfit.inference.model.parameters import Parameter
 from excitonfit.physics import models
 
 # A row together with the index of its file.
 FiledRow = tuple[int, Row]
 
+# Through nodes this far apart in log B, a spline of this order gives a level's shift to 2e-5 meV or
+# 2e-8 of itself, anywhere inside the bounds.
+_STEP, _ORDER = 0.35, 7
+
+
+class Terms(NamedTuple):
+    """For each term: the column of its kappa, its state and its field."""
+
+    kappa: Ints
+    n: Ints
+    field: Floats
+
 
 class Predictor:
-    """Every row is a linear combination of levels, field curvatures, gaps and g-factors.
+    """Every row is a fixed linear combination of features: parameters, levels and curvatures.
 
-    Parameter sets are the rows of an array, with a column for each of `parameters`; mu and r0 are
-    the first two. `design` holds each row's derivative by the parameters that enter linearly.
+    Parameter sets are the rows of an array, with a column for each of `parameters`. `matrix` has a
+    row for each data row, and a column for each parameter, then for each of `levels`, then for each
+    of `curvatures`. However many fields a sweep has, it needs only a few dozen features.
     """
 
     def __init__(
         self, rows: Sequence[FiledRow], parameters: Sequence[Parameter], model: str
     ) -> None:
-        self._model = model
-        column = {(p.kind, i, p.state): k for k, p in enumerate(parameters) for i in p.files}
-        self.design = np.zeros((len(rows), len(parameters)))
-        levels: dict[int, _Terms] = defaultdict(lambda: _Terms(len(rows)))
-        curvatures: dict[int, _Terms] = defaultdict(lambda: _Terms(len(rows)))
+        self._model, self._layout = model, Layout(parameters)
+        direct: list[tuple[int, int, float]] = []  # row, column, weight
+        levels: dict[tuple[int, int], int] = {}
+        curved: dict[tuple[int, int], list[tuple[int, float, float]]] = defaultdict(list)
         for index, (file, row) in enumerate(rows):
-            kappa = column["kappa", file, 0]
+            kappa, gap = self._layout.kappa(file), self._layout.gap(file)
             if row.kind == "diamagnetic":
-                curvatures[kappa].add(index, row.n, 0.0, 1e3)
+                curved[kappa, row.n].append((index, 0.0, 1e3))
                 continue
-            if row.kind == "peak":
-                self.design[index, column["gap", file, 0]] = 1.0
+            if gap is not None and row.kind in ("peak", "edge"):
+                direct.append((index, gap, 1.0))
             for n, sign in _signed_states(row):
-                levels[kappa].add(index, n, 0.0, sign)
+                level = levels.setdefault((kappa, n), len(levels))
+                direct.append((index, len(parameters) + level, sign))
                 if row.field:
-                    curvatures[kappa].add(index, n, abs(row.field), sign * row.field**2)
-                g = column.get(("g", file, n), column.get(("g", file, 0)))
+                    curved[kappa, n].append((index, abs(row.field), sign * row.field**2))
+                g = self._layout.g(file, n)
                 if g is not None and row.kind != "binding":
-                    self.design[index, g] += sign * models.zeeman_slope(row.field, row.polarization)
-        self._levels = [(kappa, *terms.arrays()) for kappa, terms in levels.items()]
-        self._curvatures = [(kappa, *terms.arrays()) for kappa, terms in curvatures.items()]
+                    slope = models.zeeman_slope(row.field, row.polarization)
+                    direct.append((index, g, sign * slope))
+
+        entries = [np.reshape(direct, (-1, 3)).T]
+        curvatures: list[tuple[int, int, float]] = []
+        for (kappa, n), needed in curved.items():
+            indices, fields, weights = np.transpose(needed)
+            nodes, which, node, share = _from_nodes(fields)
+            first = len(parameters) + len(levels) + len(curvatures)
+            entries.append(np.array([indices[which], first + node, weights[which] * share]))
+            curvatures += [(kappa, n, field) for field in nodes]
+        self.levels = _terms([(kappa, n, 0.0) for kappa, n in levels])
+        self.curvatures = _terms(curvatures)
+        places = np.hstack([part[:2].astype(np.int32) for part in entries])
+        self.matrix = csr_array(
+            (np.concatenate([part[2] for part in entries]), tuple(places)),
+            shape=(len(rows), len(parameters) + len(levels) + len(curvatures)),
+        )
+
+    def features(self, values: Floats) -> Floats:
+        """Return an array with a row for each feature and a column for each parameter set."""
+        kappa, n, _ = self.levels
+        material = self._layout.material(values, kappa)
+        parts = [values.T, models.level(self._model, n[:, None], *material)]
+        kappa, n, field = self.curvatures
+        if n.size:
+            material = self._layout.material(values, kappa)
+            parts.append(models.curvature(n[:, None], *material, field[:, None]))
+        return np.vstack(parts)
 
     def __call__(self, values: Floats) -> Floats:
         """Return an array with a row for each parameter set and a column for each data row."""
-        mu, r0 = values[:, 0], values[:, 1]
-        predicted = self.design @ values.T
-        for kappa, weights, n, _ in self._levels:
-            predicted += weights @ models.level(self._model, n, mu, r0, values[:, kappa])
-        for kappa, weights, n, field in self._curvatures:
-            predicted += weights @ models.curvature(n, mu, r0, values[:, kappa], field)
-        return predicted.T
+        return (self.matrix @ self.features(values)).T
 
 
 def _signed_states(row: Row) -> Iterator[tuple[int, float]]:
-    yield row.n, -1.0 if row.kind == "binding" else 1.0
+    if row.n:
+        yield row.n, -1.0 if row.kind == "binding" else 1.0
     if row.lower:
         yield row.lower, -1.0
 
 
-class _Terms:
-    """Collects the weights of distinct (state, field) pairs, so that each is computed once."""
+def _terms(listed: list[tuple[int, int, float]]) -> Terms:
+    kappa, n, field = np.reshape(listed, (-1, 3)).T
+    return Terms(kappa.astype(np.intp), n.astype(np.intp), field)
 
-    def __init__(self, rows: int) -> None:
-        self._rows = rows
-        self._columns: dict[tuple[int, float], int] = {}
-        self._entries: list[tuple[float, int, int]] = []
 
-    def add(self, row: int, n: int, field: float, weight: float) -> None:
-        self._entries.append(
-            (weight, row, self._columns.setdefault((n, field), len(self._columns)))
-        )
+def _from_nodes(fields: Floats) -> tuple[Floats, Ints, Ints, Floats]:
+    """Choose the fields at which to compute a curvature, and say how each field follows from them.
 
-    def arrays(self) -> tuple[csr_array, Ints, Floats]:
-        weights, rows, columns = zip(*self._entries, strict=True)
-        n, field = zip(*self._columns, strict=True)
-        matrix = csr_array((weights, (rows, columns)), shape=(self._rows, len(n)))
-        return matrix, np.array(n, dtype=np.intp)[:, None], np.array(field)[:, None]
+    Returns the nodes, and the entries of a sparse matrix: the field, the node and its share.
+    """
+    distinct, node = np.unique(fields, return_inverse=True)
+    logs = np.log(distinct[distinct > 0])
+    count = max(_ORDER, int(np.ptp(logs) / _STEP) + 1) + 1 if logs.size else 0
+    if logs.size <= count + 1 or logs[-1] - logs[0] < 1e-6:
+        return distinct, np.arange(len(fields)), node, np.ones(len(fields))
+
+    # One more node steadies the spline at the high end, where the shifts are largest. It joins
+    # shift / B, which varies less than the shift or the curvature.
+    even, step = np.linspace(logs[0], logs[-1], count, retstep=True)
+    knots = np.insert(even, -1, even[-1] - step / 3)
+    moved = fields > 0
+    shares = np.zeros((len(fields), len(knots) + 1))
+    shares[~moved, 0] = 1.0
+    spline = make_interp_spline(knots, np.diag(np.exp(knots)), k=_ORDER)
+    shares[moved, 1:] = spline(np.log(fields[moved])) / fields[moved, None]
+    which, node = shares.nonzero()
+    return np.append(0.0, np.exp(knots)), which, node, shares[which, node]

@@ -3,14 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from copy import copy
 from dataclasses import replace
 
 import numpy as np
 
-from excitonfit.common.arrays import Bools, Floats
+from excitonfit.common.arrays import Floats
 from excitonfit.data.measurements import Measurements
+from excitonfit.inference.model.condensed import Condensed
+from excitonfit.inference.model.layout import Layout
+from excitonfit.inference.model.noise import Noise
 from excitonfit.inference.model.parameters import Parameter, Prior
 from excitonfit.inference.model.predictor import Predictor
+from excitonfit.inference.model.priors import Priors
 from excitonfit.physics.models import check_model
 
 
@@ -25,51 +30,64 @@ class Problem:
     def __init__(
         self, files: Sequence[Measurements], parameters: Sequence[Parameter], model: str
     ) -> None:
-        self.files, self.parameters, self.model = tuple(files), tuple(parameters), model
+        self.files, self.model = tuple(files), model
         self.rows = [(index, row) for index, file in enumerate(files) for row in file.rows]
-        self.in_field = any(row.field or row.kind == "diamagnetic" for _, row in self.rows)
+        self.in_field = any(
+            row.kind == "diamagnetic" or (row.field and row.kind != "edge") for _, row in self.rows
+        )
         check_model(model, in_field=self.in_field)
+        self.layout = Layout(parameters)
         self.predict = Predictor(self.rows, parameters, model)
-        self.measured = np.array([row.value for _, row in self.rows])
-        self._errors = np.array([row.error for _, row in self.rows])
-        self._takes_scatter = np.array([row.kind != "diamagnetic" for _, row in self.rows])
-        self._has_scatter = parameters[-1].kind == "scatter"
-
-        priors = [parameter.prior for parameter in parameters]
+        self.measured = np.array([row.value for _, row in self.rows], dtype=float)
+        self.noise = Noise.of(self.rows)
         self.logarithmic = np.array([p.domain.scale is None for p in parameters])
-        self._scale = np.array([p.domain.scale or 1.0 for p in parameters])
-        self.free = self._with_form("normal", "uniform", "free")
-        self.free_scatter = self._has_scatter and bool(self.free[-1])
-        self.linear = self.free & ~self.logarithmic
-        self.nonlinear = self.free & self.logarithmic
-        self.normal = self._with_form("normal")
-        self._flat_in_value = self.logarithmic & self._with_form("normal", "uniform")
-        self._centre = np.array([prior.centre for prior in priors])
-        self._width = np.array([prior.width for prior in priors])
-        self.low = self.coordinates(np.array([prior.low for prior in priors]))
-        self.high = self.coordinates(np.array([prior.high for prior in priors]))
-        self._gain, self._baseline = self._linear_solution()
+        self.scale = np.array([p.domain.scale or 1.0 for p in parameters])
+        self._adopt(parameters)
 
-    def _with_form(self, *forms: str) -> Bools:
-        return np.array([parameter.prior.form in forms for parameter in self.parameters])
+    def _adopt(self, parameters: Sequence[Parameter]) -> None:
+        """Set all that depends on the priors or on the measured values."""
+        self.parameters, self.priors = tuple(parameters), Priors(parameters)
+        self.free, self.normal = self.priors.free, self.priors.normal
+        self.free_scatter = self.layout.scatter is not None and bool(self.free[self.layout.scatter])
+        self.linear = self.free & np.array([p.domain.role == "linear" for p in parameters])
+        self.nonlinear = self.free & ~self.linear
+        self.low = self.coordinates(np.array([p.prior.low for p in parameters]))
+        self.high = self.coordinates(np.array([p.prior.high for p in parameters]))
+
+        fixed_scatter = self.scatter(np.where(self.free, 0.0, self.priors.centre))
+        self._condensed = Condensed(self.predict.matrix, self.measured, self.noise, fixed_scatter)
+        self._design = self._condensed.columns(len(parameters))[:, self.linear]
+        self._gain, self._baseline = self._linear_solution()
+        self._quietest = self.noise.log_determinant(0.0)
 
     def with_priors(self, priors: Mapping[int, Prior]) -> Problem:
         """Return this problem with other priors for the parameters at these indices."""
-        changed = [replace(p, prior=priors.get(k, p.prior)) for k, p in enumerate(self.parameters)]
-        return Problem(self.files, changed, self.model)
+        changed = copy(self)
+        changed._adopt(
+            [replace(p, prior=priors.get(k, p.prior)) for k, p in enumerate(self.parameters)]
+        )
+        return changed
+
+    def with_changed_rows(self, change: Floats) -> Problem:
+        """Return this problem with `change` added to what was measured."""
+        changed = copy(self)
+        changed.measured = self.measured + change
+        changed._adopt(self.parameters)
+        return changed
 
     def with_scatter(self, scatter: float) -> Problem:
-        """Return this problem with its scatter fixed."""
+        """Return this problem with its scatter fixed, if it has one."""
         fixed = Prior("fixed", scatter, 0.0, scatter, scatter, "")
-        return self.with_priors({len(self.parameters) - 1: fixed})
+        column = self.layout.scatter
+        return self if column is None else self.with_priors({column: fixed})
 
     def coordinates(self, values: Floats) -> Floats:
         """Return the points for these parameter values."""
-        return np.log(values, where=self.logarithmic, out=values / self._scale)
+        return np.log(values, where=self.logarithmic, out=values / self.scale)
 
     def values(self, points: Floats) -> Floats:
         """Return the parameter values at these points."""
-        return np.exp(points, where=self.logarithmic, out=points * self._scale)
+        return np.exp(points, where=self.logarithmic, out=points * self.scale)
 
     def complete(self, free: Floats) -> Floats:
         """Return the points that have these free coordinates."""
@@ -77,19 +95,24 @@ class Problem:
         points[:, self.free] = free
         return points
 
+    def scatter(self, values: Floats) -> float:
+        """Return the scatter in one set of values, or 0 if the problem has none."""
+        return 0.0 if self.layout.scatter is None else float(values[self.layout.scatter])
+
     def errors(self, values: Floats) -> Floats:
-        """Return the error of each row, with the scatter added in quadrature."""
-        if not self._has_scatter:
-            return self._errors
-        return np.sqrt(self._errors**2 + self._takes_scatter * values[..., -1:] ** 2)
+        """Return the whole error of each row for one set of values, the scatter included."""
+        return self.noise.errors(self.scatter(values))
 
     def residuals(self, points: Floats) -> Floats:
-        """Return (measured - predicted) / error for each row, then the pull of each normal prior.
+        """Return numbers whose squares add up to chi2, with the pulls of the normal priors last.
 
-        Their squares add up to chi2. A free scatter appends the likelihood's normalisation.
+        The others do not belong to single rows. With a free scatter, one of them carries the
+        likelihood's normalisation.
         """
         values = self.values(points)
-        return self._weigh(self.measured - self.predict(values), values)
+        features = self.predict.features(values)
+        of_rows = self._scattered(features) if self.free_scatter else self._condensed(features)
+        return np.hstack([of_rows, self.priors.pulls(values)])
 
     def settle(self, points: Floats, *, clip: bool) -> tuple[Floats, Floats]:
         """Read the linear coordinates as offsets from their best values; return points, residuals.
@@ -98,15 +121,21 @@ class Problem:
         energy out of the search and out of the posterior.
         """
         values = self.values(points)
-        misfit = self.measured - self.predict(np.where(self.linear, 0.0, values))
-        linear = values[:, self.linear] + self._baseline + misfit @ self._gain
-        scale = self._scale[self.linear]
+        features = self.predict.features(np.where(self.linear, 0.0, values))
+        of_rows = self._condensed(features)
+        linear = values[:, self.linear] + self._baseline + of_rows @ self._gain
+        scale = self.scale[self.linear]
         if clip:
             linear = linear.clip(self.low[self.linear] * scale, self.high[self.linear] * scale)
         values[:, self.linear] = linear
         settled = points.copy()
         settled[:, self.linear] = linear / scale
-        return settled, self._weigh(misfit - linear @ self.predict.design[:, self.linear].T, values)
+        if self.free_scatter:
+            features[: len(self.parameters)] = values.T
+            of_rows = self._scattered(features)
+        else:
+            of_rows -= linear @ self._design.T
+        return settled, np.hstack([of_rows, self.priors.pulls(values)])
 
     def log_posterior(self, offsets: Floats) -> tuple[Floats, Floats]:
         """Return the log density, up to a constant, and the points; `offsets` as for `settle`."""
@@ -114,28 +143,25 @@ class Problem:
         safe = np.where(self.linear, offsets, offsets.clip(self.low, self.high))
         points, residuals = self.settle(safe, clip=False)
         inside = ((safe == offsets) & (points >= self.low) & (points <= self.high)).all(axis=1)
-        # Normal and uniform priors hold in the value, whose density in the logarithm gains a
-        # factor of the value.
-        jacobian = points[:, self._flat_in_value].sum(axis=1)
-        density = jacobian - np.einsum("ij,ij->i", residuals, residuals) / 2
+        density = self.priors.log_volume(points, self.values(points))
+        density -= np.einsum("ij,ij->i", residuals, residuals) / 2
         return np.where(inside, density, -np.inf), points
 
-    def _weigh(self, misfit: Floats, values: Floats) -> Floats:
-        errors = self.errors(values)
-        pulls = (self._centre[self.normal] - values[:, self.normal]) / self._width[self.normal]
-        parts = [misfit / errors, pulls]
-        if self.free_scatter:
-            parts.append(np.sqrt(2 * np.log(errors / self._errors)))
-        return np.hstack(parts)
+    def _scattered(self, features: Floats) -> Floats:
+        """Return the rows' residuals where each set has a scatter of its own."""
+        scatter = features[self.layout.scatter][:, None]
+        misfit = self.measured - (self.predict.matrix @ features).T
+        widening = np.maximum(self.noise.log_determinant(scatter) - self._quietest, 0)
+        return np.column_stack([self.noise.whiten(misfit, scatter), np.sqrt(widening)])
 
     def _linear_solution(self) -> tuple[Floats, Floats]:
-        """Return the matrix and offset that take a misfit to the best linear parameters."""
-        fixed_scatter = np.where(self.free, 0.0, self._centre)
-        weight = 1 / self.errors(fixed_scatter)
+        """Return the matrix and offset that take residuals to the best linear parameters."""
+        priors = self.priors
+        normal = -priors.pulls(priors.centre + np.eye(len(self.low))[self.linear]).T
         # A flat prior stands in as a normal one that is far too wide to matter, except to pick one
         # answer where the rows leave a combination open.
-        pull = 1 / (self._width * np.where(self.normal, 1.0, 1e4))[self.linear]
-        design = self.predict.design[:, self.linear] * weight[:, None]
-        inverse = np.linalg.pinv(np.vstack([design, np.diag(pull)]))
-        from_rows, from_priors = np.hsplit(inverse, [len(weight)])
-        return (from_rows * weight).T, from_priors @ (pull * self._centre[self.linear])
+        flat = np.diag(1e-4 / priors.width[self.linear])[~self.normal[self.linear]]
+        pulls = np.vstack([normal, flat])
+        inverse = np.linalg.pinv(np.vstack([self._design, pulls]))
+        from_rows, from_priors = np.hsplit(inverse, [len(self._design)])
+        return from_rows.T, from_priors @ pulls @ priors.centre[self.linear]

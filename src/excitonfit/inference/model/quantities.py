@@ -65,12 +65,17 @@ class Quantity:
 
 
 class Column(NamedTuple):
-    """A quantity's values for a batch of parameter sets. `scale` is as in `Domain`."""
+    """A quantity's values for a batch of parameter sets. `scale` is as in `Domain`.
+
+    `of_state` says of a quantity that belongs to one state what it is, such as ``binding``, which
+    state it is of, and the column of its kappa.
+    """
 
     name: str
     values: Floats
     unit: str
     scale: float | None = None
+    of_state: tuple[str, int, int] | None = None
 
     @property
     def coordinates(self) -> Floats:
@@ -87,9 +92,8 @@ def columns(problem: Problem, values: Floats) -> list[Column]:
         Column(p.name, values[:, k], p.domain.unit, p.domain.scale)
         for k, p in enumerate(problem.parameters)
     ]
-    for k, parameter in enumerate(problem.parameters):
-        if parameter.kind == "kappa":
-            found += _of_surroundings(problem, values, k)
+    for k in problem.layout.kappas:
+        found += _of_surroundings(problem, values, k)
     return found
 
 
@@ -97,7 +101,7 @@ def states_of(problem: Problem, files: tuple[int, ...]) -> tuple[list[int], list
     """Return the states that these files measure, and the next ones that they do not."""
     rows = [row for index in files for row in problem.files[index].rows]
     measured = sorted({n for row in rows for n in (row.n, row.lower) if n})
-    last = min(measured[-1] + _LOOK_AHEAD, HIGHEST_STATE)
+    last = min(max(measured, default=0) + _LOOK_AHEAD, HIGHEST_STATE)
     return measured, [n for n in range(1, last + 1) if n not in measured]
 
 
@@ -105,7 +109,7 @@ def _of_surroundings(problem: Problem, values: Floats, k: int) -> Iterator[Colum
     """Yield what follows from mu, r0 and the kappa in column `k`."""
     files = problem.parameters[k].files
     tag = problem.parameters[k].name.removeprefix("kappa")
-    mu, r0, kappa = values[:, 0], values[:, 1], values[:, k]
+    mu, r0, kappa = problem.layout.material(values, k)
     yield Column(f"mu_over_kappa2{tag}", mu / kappa**2, "m0")
     yield Column(f"alpha{tag}", units.screening(mu, r0, kappa), "")
     yield Column(f"rydberg{tag}", units.effective_rydberg(mu, kappa), "meV")
@@ -114,13 +118,13 @@ def _of_surroundings(problem: Problem, values: Floats, k: int) -> Iterator[Colum
     n = np.array(sorted(measured + unmeasured), dtype=np.intp)[:, None]
     levels = models.level(problem.model, n, mu, r0, kappa)
     for state, level in enumerate(levels, 1):
-        yield Column(f"binding_{state}s{tag}", -level, "meV")
+        yield Column(f"binding_{state}s{tag}", -level, "meV", of_state=("binding", state, k))
     for name, function, unit in (
         ("radius", models.rms_radius, "nm"),
         ("diamagnetic", models.diamagnetic, "ueV/T^2"),
     ):
-        for state, column in enumerate(function(n[: measured[-1]], mu, r0, kappa), 1):
-            yield Column(f"{name}_{state}s{tag}", column, unit)
+        for state, column in enumerate(function(n[: max(measured, default=0)], mu, r0, kappa), 1):
+            yield Column(f"{name}_{state}s{tag}", column, unit, of_state=(name, state, k))
 
     # Where to look for the next states: as peaks if a gap is fitted, or else as distances from 1s.
     gaps = {
@@ -128,10 +132,11 @@ def _of_surroundings(problem: Problem, values: Floats, k: int) -> Iterator[Colum
         for j, p in enumerate(problem.parameters)
         if p.kind == "gap" and set(p.files) & set(files)
     }
+    scale = DOMAINS["gap"].scale
     for state in unmeasured:
         for gap_tag, gap in gaps.items():
             position = gap + levels[state - 1]
-            yield Column(f"peak_{state}s{gap_tag}", position, "meV", DOMAINS["gap"].scale)
+            yield Column(f"peak_{state}s{gap_tag}", position, "meV", scale, ("peak", state, k))
         if not gaps and state > 1:
             spacing = levels[state - 1] - levels[0]
-            yield Column(f"spacing_{state}s_1s{tag}", spacing, "meV", DOMAINS["gap"].scale)
+            yield Column(f"spacing_{state}s_1s{tag}", spacing, "meV", scale, ("spacing", state, k))

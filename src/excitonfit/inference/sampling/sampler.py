@@ -9,6 +9,7 @@ import numpy as np
 from excitonfit.common.arrays import Floats
 from excitonfit.inference.model.problem import Problem
 from excitonfit.inference.sampling.convergence import FEWEST_TIMES, Chain, diagnose
+from excitonfit.inference.sampling.moves import Sampler
 from excitonfit.inference.sampling.proposal import Mixture
 from excitonfit.inference.search.descent import Cloud
 
@@ -22,6 +23,9 @@ _CANDIDATES = 256
 _WARM_UP = (15, 25)
 _FIRST_RUN = 200
 _MOST_KEPT = 400
+# The draws of up to this many steps are judged at once, as long as they have no more residuals
+# than the processor's cache holds.
+_MOST_AHEAD, _MOST_RESIDUALS = 8, 100_000
 
 
 def run_chain(
@@ -87,12 +91,14 @@ class _Ensemble:
         self._valley = (inside - best_linear * problem.linear)[:, problem.free]
         self._walkers = self._disperse(max(_WALKERS, 4 * int(problem.free.sum())))
         self._visited = self._patches = self._walkers
-        self.points = self._log_posterior(self._walkers)[:, 1:]
+        self.points = self._log_posterior(self._walkers)[1]
+        per_step = len(self._walkers) * problem.residuals(inside[:1]).size
+        self._ahead = int(np.clip(_MOST_RESIDUALS // per_step, 1, _MOST_AHEAD))
 
-    def _log_posterior(self, walkers: Floats) -> Floats:
-        """Return a row for each walker: its log density, then its point, as emcee's blob."""
+    def _log_posterior(self, walkers: Floats) -> tuple[Floats, Floats]:
+        """Return the log density of each walker, and the free coordinates of its point."""
         density, points = self._problem.log_posterior(self._problem.complete(walkers))
-        return np.column_stack([density, points[:, self._problem.free]])
+        return density, points[:, self._problem.free]
 
     def _pick(self, points: Floats, count: int) -> Floats:
         return points[self._random.randint(len(points), size=count)]
@@ -104,7 +110,7 @@ class _Ensemble:
         outside = np.arange(count)
         for inflate in 2 * 0.8 ** np.arange(40):
             drawn = mixture.draw(len(outside), self._random, inflate)
-            allowed = np.isfinite(self._log_posterior(drawn)[:, 0])
+            allowed = np.isfinite(self._log_posterior(drawn)[0])
             walkers[outside[allowed]] = drawn[allowed]
             outside = outside[~allowed]
             if not outside.size:
@@ -127,7 +133,7 @@ class _Ensemble:
         anywhere[:, loose] = self._random.uniform(*ends, (_CANDIDATES, loose.sum()))
         places = np.vstack([self._pick(self._visited, 2 * _CANDIDATES), self._patches, anywhere])
         places = np.unique(places, axis=0)
-        excess = self._log_posterior(places)[:, 0] - Mixture(problem, anchors).log_density(places)
+        excess = self._log_posterior(places)[0] - Mixture(problem, anchors).log_density(places)
         # Gumbel noise turns the ranking into a draw without replacement, weighted by the excess.
         ranks = (excess + self._random.gumbel(size=len(places))).argsort()
         self._patches = places[ranks[-_PATCHES:]]
@@ -135,12 +141,7 @@ class _Ensemble:
 
     def walk(self, steps: int, thin: int) -> Iterator[Floats]:
         """Tune the proposal to the last run, then yield the points of every `thin`-th step."""
-        moves = [(emcee.moves.MHMove(self._tune()), 0.85), (emcee.moves.DEMove(), 0.15)]
-        sampler = emcee.EnsembleSampler(
-            *self._walkers.shape, self._log_posterior, moves=moves, vectorize=True
-        )
-        # emcee's wrapper would answer Ctrl-C with a traceback on standard output.
-        sampler.log_prob_fn = self._log_posterior
+        sampler = Sampler(self._walkers.shape, self._log_posterior, self._tune(), self._ahead)
         # emcee ignores a RandomState here; it wants the state of one.
         own = np.random.RandomState(self._random.randint(2**31, size=4, dtype=np.uint32))
         start = emcee.State(self._walkers, random_state=own.get_state())
@@ -153,6 +154,6 @@ class _Ensemble:
             skip_initial_state_check=True,
         ):
             visited.append(state.coords.copy())
-            yield state.blobs.reshape(self._walkers.shape).copy()
+            yield state.blobs[:, 1:].copy()
         self._walkers = visited[-1]
         self._visited = np.vstack(visited[len(visited) // 2 :])

@@ -1,9 +1,12 @@
 """Errors from the Jacobian at the best fit, without pretending that its rank is full."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from excitonfit.common.arrays import Bools, Floats
 from excitonfit.inference.model.problem import Problem
+from excitonfit.inference.model.quantities import columns
 from excitonfit.inference.search.descent import jacobians
 
 
@@ -29,10 +32,28 @@ class Linearisation:
     @classmethod
     def at(cls, problem: Problem, point: Floats) -> "Linearisation":
         """Linearise the residuals of `problem` about `point`."""
-        every = np.ones(len(point), dtype=bool)
-        return cls(jacobians(problem.residuals, point[None], every)[0], problem.free)
+        return cls(_gradients(problem.residuals, point), problem.free)
 
     def spread(self, gradients: Floats) -> Floats:
         """Return the error for each gradient: infinite if it has a part that no residual sees."""
         unseen = np.linalg.norm(gradients @ self._unseen, axis=1) > 1e-5
         return np.where(unseen, np.inf, np.linalg.norm(gradients @ self.factor, axis=1))
+
+
+def row_gradients(problem: Problem, point: Floats) -> Floats:
+    """Return the derivative of each row's prediction by each coordinate."""
+    predict = problem.predict
+    return predict.matrix @ _gradients(lambda at: predict.features(problem.values(at)).T, point)
+
+
+def quantity_gradients(problem: Problem, point: Floats) -> Floats:
+    """Return the derivative of the coordinate of each of `columns` by each coordinate."""
+
+    def coordinates(points: Floats) -> Floats:
+        return np.stack([c.coordinates for c in columns(problem, problem.values(points))], axis=1)
+
+    return _gradients(coordinates, point)
+
+
+def _gradients(function: Callable[[Floats], Floats], point: Floats) -> Floats:
+    return jacobians(function, point[None], np.ones(len(point), dtype=bool))[0]

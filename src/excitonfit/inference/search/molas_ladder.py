@@ -7,8 +7,9 @@ import lmfit
 import numpy as np
 
 from excitonfit.common.arrays import Floats
-from excitonfit.common.quiet import quiet_lmfit
+from excitonfit.common.quiet import minimize
 from excitonfit.data.measurements import Row
+from excitonfit.inference.model.noise import Noise
 from excitonfit.inference.model.quantities import Quantity
 from excitonfit.inference.search.descent import jacobians
 from excitonfit.inference.search.linearisation import Linearisation
@@ -28,14 +29,16 @@ class Ladder:
 
 def fit_ladder(rows: Sequence[Row], errors: Floats) -> Ladder | None:
     """Fit zero-field rows; return None if they do not determine the ladder."""
-    n, lower = np.array([[row.n, row.lower or np.inf] for row in rows]).T
+    noise = Noise.of([(0, row) for row in rows], errors)
+    # The band edge is the state at infinity.
+    n, lower = np.array([[row.n or np.inf, row.lower or np.inf] for row in rows]).T
     sign = np.array([-1.0 if row.kind == "binding" else 1.0 for row in rows])
-    is_peak = np.array([row.kind == "peak" for row in rows])
-    measured = np.array([row.value for row in rows]) / errors
+    is_peak = np.array([row.kind in ("peak", "edge") for row in rows])
+    measured = noise.whiten(np.array([row.value for row in rows]), 0.0)
 
     def design(delta: float) -> Floats:
         shape = sign * (1 / (lower + delta) ** 2 - 1 / (n + delta) ** 2)
-        return np.column_stack([shape, is_peak]) / errors[:, None]
+        return noise.whiten(np.array([shape, is_peak]), 0.0).T
 
     def best_at(delta: float) -> Floats:
         return np.append(delta, np.linalg.lstsq(design(delta), measured, rcond=None)[0])
@@ -46,13 +49,7 @@ def fit_ladder(rows: Sequence[Row], errors: Floats) -> Ladder | None:
     scan = (residuals(np.array([best_at(delta) for delta in _DELTAS])) ** 2).sum(axis=1)
     variables = lmfit.Parameters()
     variables.add("delta", _DELTAS[1:-1][scan[1:-1].argmin()], min=_DELTAS[0], max=_DELTAS[-1])
-    with quiet_lmfit():
-        result = lmfit.minimize(
-            lambda variables: residuals(best_at(variables["delta"].value)[None])[0],
-            variables,
-            "least_squares",
-            scale_covar=False,
-        )
+    result = minimize(lambda tried: residuals(best_at(tried["delta"].value)[None])[0], variables)
     point = best_at(result.params["delta"].value)
     delta, rydberg, gap = point
     binding = rydberg / (1 + delta) ** 2

@@ -1,14 +1,15 @@
 """The global minimum of chi2, found without starting values, and the valley around it."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 import lmfit
 import numpy as np
 
 from excitonfit.common.arrays import Floats
-from excitonfit.common.quiet import quiet_lmfit
+from excitonfit.common.quiet import minimize
 from excitonfit.inference.model.problem import Problem
-from excitonfit.inference.search.descent import Cloud, descend, evaluate, join
+from excitonfit.inference.search.descent import Cloud, descend, evaluate, jacobians, join
 from excitonfit.inference.search.linearisation import Linearisation
 
 # The rise of chi2 at two standard deviations, and the rise to which the valley is followed.
@@ -17,6 +18,8 @@ _FAR = 12.0
 
 _CANDIDATES = 256
 _STARTS = 24
+_EVALUATIONS = 300
+_TETHER = 1e-3
 # Of equally good minima, the one nearest to these values is kept. Far from them the levels stop
 # responding to the parameters, and linear errors would hide what is undetermined.
 _TYPICAL = {"mu": 0.2, "r0": 4.0, "kappa": 4.0, "scatter": 1.0}
@@ -27,7 +30,8 @@ class Optimum:
     """The best fit of `problem`.
 
     `valley` holds the profiles of chi2 and any other minima. `basin` holds those of its points that
-    can be reached from the best fit without climbing more than two sigma.
+    can be reached from the best fit without climbing more than two sigma. `pressed` holds the
+    parameters that the data push out of a narrow range, with 0 for its low end and 1 for its high.
     """
 
     problem: Problem
@@ -37,6 +41,12 @@ class Optimum:
     linearisation: Linearisation
     valley: Cloud
     basin: Floats
+    pressed: Mapping[int, int] = field(default_factory=dict)
+
+    @property
+    def dof(self) -> int:
+        """The number of rows and normal priors, less the combinations that they fix."""
+        return len(self.problem.rows) + int(self.problem.normal.sum()) - self.linearisation.rank
 
 
 def optimise(problem: Problem) -> Optimum:
@@ -57,7 +67,17 @@ def optimise(problem: Problem) -> Optimum:
         if parameter.prior.form == "uniform"
         and spread[k] > (problem.high[k] - problem.low[k]) / np.sqrt(12)
     }
-    return optimise(problem.with_priors(stand_ins)) if stand_ins else optimum
+    if not stand_ins:
+        return optimum
+
+    # Where the minimum would lie without bounds, which the stand-ins would hide.
+    linear = optimum.linearisation
+    uphill = problem.residuals(optimum.point[None])[0] @ linear.jacobian
+    unbounded = optimum.point - linear.factor @ (uphill @ linear.factor)
+    beyond = np.array([problem.low - unbounded, unbounded - problem.high]) > spread
+    pressed = {k: int(beyond[:, k].argmax()) for k in stand_ins if beyond[:, k].any()}
+    optimum = optimise(problem.with_priors(stand_ins))
+    return replace(optimum, pressed={**optimum.pressed, **pressed})
 
 
 def _explore(problem: Problem, minima: Cloud) -> Optimum:
@@ -114,16 +134,16 @@ def _polish(problem: Problem, start: Floats) -> tuple[Floats, bool]:
         point = point_of(variables)
         # Along a direction that no residual sees, rounding noise would carry the point away.
         # A tether far too weak to shift a real minimum holds it.
-        return np.append(problem.residuals(point[None])[0], 1e-3 * (point - start)[free])
+        return np.append(problem.residuals(point[None])[0], _TETHER * (point - start)[free])
 
-    with quiet_lmfit():
-        result = lmfit.minimize(
-            residuals, variables, "least_squares", scale_covar=False, max_nfev=300 * free.size
-        )
+    def jacobian(variables: lmfit.Parameters) -> Floats:
+        slopes = jacobians(problem.residuals, point_of(variables)[None], problem.free)[0]
+        return np.vstack([slopes, _TETHER * np.eye(free.size)])
+
+    result = minimize(residuals, variables, jac=jacobian, max_nfev=_EVALUATIONS * free.size)
     point = point_of(result.params)
-    # Out of evaluations in a long, flat valley, the fit is still as good as it can get.
     before, after = (problem.residuals(np.stack([start, point])) ** 2).sum(axis=1)
-    return (point if after <= before else start), bool(result.success or before - after < 0.01)
+    return (point if after <= before else start), bool(result.success)
 
 
 def _profiles(problem: Problem, best: Cloud, linearisation: Linearisation) -> tuple[Cloud, Floats]:

@@ -4,26 +4,16 @@ import io
 import json
 import zipfile
 import zlib
-from dataclasses import asdict
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from excitonfit.common.arrays import Floats
-from excitonfit.common.messages import InputError, Notice
-from excitonfit.data.measurements import Measurements, Row
-from excitonfit.inference.model.parameters import Parameter, Prior
-from excitonfit.inference.model.problem import Problem
-from excitonfit.inference.model.quantities import Quantity, columns
-from excitonfit.inference.sampling.convergence import Chain, Diagnostics
+from excitonfit.common.messages import InputError
 from excitonfit.inference.storage.record import Record
+from excitonfit.inference.storage.schema import FORMAT, KIND, Json, describe, migrate, restore
 
-FORMAT = 1
-_KIND = "excitonfit result"
 _LARGEST = 2**30  # bytes once unpacked; a real result has a few million
-_PLAIN = ("chi2", "dof", "converged", "model_error")
-_OF_CHAIN = ("seed", "max_steps", "burn_in", "interrupted")
 _DAMAGE = (
     zipfile.BadZipFile,
     zlib.error,
@@ -39,37 +29,10 @@ _DAMAGE = (
 
 def pack(record: Record) -> bytes:
     """Return the bytes of a result file."""
-    problem, chain = record.problem, record.chain
-    description = {
-        "kind": _KIND,
-        "format": FORMAT,
-        "model": problem.model,
-        "data": [
-            {
-                "name": file.name,
-                "source": file.source,
-                "header": dict(file.header),
-                "header_places": dict(file.header_places),
-                "rows": [asdict(row) for row in file.rows],
-                "warnings": [asdict(notice) for notice in file.warnings],
-            }
-            for file in problem.files
-        ],
-        "parameters": [asdict(parameter) for parameter in problem.parameters],
-        "quantities": {name: asdict(quantity) for name, quantity in record.quantities.items()},
-        "warnings": [asdict(notice) for notice in record.warnings],
-        "command": record.command,
-        "versions": dict(record.versions),
-        **{key: getattr(record, key) for key in _PLAIN},
-    }
-    arrays: dict[str, Any] = {"point": record.point, "factor": record.factor}
-    if chain:
-        description["sampling"] = {key: getattr(chain, key) for key in _OF_CHAIN}
-        description["diagnostics"] = asdict(chain.diagnostics)
-        arrays["chain"] = chain.points
+    description, arrays = describe(record)
     text = np.frombuffer(json.dumps(description, allow_nan=False).encode(), dtype=np.uint8)
     buffer = io.BytesIO()
-    np.savez(buffer, description=text, **arrays)
+    np.savez(buffer, description=text, **arrays)  # type: ignore[arg-type]
     return buffer.getvalue()
 
 
@@ -77,7 +40,7 @@ def unpack(path: Path) -> Record:
     """Read a result file."""
     try:
         description, arrays = _read(path)
-        return _record(description, arrays)
+        return restore(migrate(description), arrays)
     except OSError as error:
         raise InputError(
             f"Cannot read {path}: {error.strerror or error}. Give the result.npz that `sample` or "
@@ -92,7 +55,7 @@ def unpack(path: Path) -> Record:
         ) from error
 
 
-def _read(path: Path) -> tuple[dict[str, Any], dict[str, Floats]]:
+def _read(path: Path) -> tuple[Json, dict[str, Floats]]:
     foreign = InputError(
         "this is not an excitonfit result. Give the result.npz that `sample` or `fit --out` wrote."
     )
@@ -109,62 +72,12 @@ def _read(path: Path) -> tuple[dict[str, Any], dict[str, Floats]]:
         stream.seek(0)
         with np.load(stream, allow_pickle=False) as stored:
             description = json.loads(stored["description"].tobytes())
-            if not isinstance(description, dict) or description.get("kind") != _KIND:
+            if not isinstance(description, dict) or description.get("kind") != KIND:
                 raise foreign
             if description["format"] > FORMAT:
                 raise InputError(
                     f"this result has format {description['format']}, from a newer excitonfit; "
                     f"this one reads up to format {FORMAT}. Upgrade excitonfit to open it."
                 )
-            names = ["point", "factor"] + ["chain"] * ("sampling" in description)
+            names = set(stored) - {"description"}
             return description, {name: stored[name].astype(float) for name in names}
-
-
-def _record(description: dict[str, Any], arrays: dict[str, Floats]) -> Record:
-    def notices(entries: list[dict[str, str]]) -> tuple[Notice, ...]:
-        return tuple(Notice(**entry) for entry in entries)
-
-    def frozen(entry: dict[str, Any]) -> dict[str, Any]:
-        return {
-            key: tuple(item) if isinstance(item, list) else item
-            for key, item in entry.items()
-            if key != "systematic"
-        }
-
-    files = [
-        Measurements(
-            **file
-            | {"rows": [Row(**row) for row in file["rows"]], "warnings": notices(file["warnings"])}
-        )
-        for file in description["data"]
-    ]
-    parameters = [
-        Parameter(**frozen(entry | {"prior": Prior(**entry["prior"])}))
-        for entry in description["parameters"]
-    ]
-    problem = Problem(files, parameters, description["model"])
-    chain = None
-    if "chain" in arrays:
-        diagnostics = Diagnostics(**description["diagnostics"])
-        chain = Chain(arrays["chain"], diagnostics, **description["sampling"])
-    record = Record(
-        problem=problem,
-        point=arrays["point"],
-        factor=arrays["factor"],
-        quantities={name: Quantity(**frozen(q)) for name, q in description["quantities"].items()},
-        warnings=notices(description["warnings"]),
-        command=tuple(description["command"]),
-        versions=description["versions"],
-        chain=chain,
-        **{key: description[key] for key in _PLAIN},
-    )
-
-    names = [column.name for column in columns(problem, problem.values(record.point[None]))]
-    if (
-        not {p.name for p in parameters} <= record.quantities.keys() <= set(names)
-        or len(record.factor) != len(parameters)
-        or (chain and chain.points.shape[3:] != (problem.free.sum(),))
-        or not all(np.isfinite(array).all() for array in arrays.values())
-    ):
-        raise ValueError("the arrays do not match their description")
-    return record

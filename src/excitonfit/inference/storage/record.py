@@ -72,10 +72,15 @@ class Record:
         """Every quantity at every sample of the chain; empty after least squares."""
         return columns(self.problem, sampled_values(self.problem, self.chain)) if self.chain else []
 
-    def band(self, rows: Sequence[FiledRow]) -> Floats:
-        """Return the predictions for these rows at each of `QUANTILES`."""
+    def band(self, rows: Sequence[FiledRow], minus: Sequence[FiledRow] | None = None) -> Floats:
+        """Return the predictions for these rows, less those for `minus`, at each of `QUANTILES`."""
         problem = self.problem
-        predict = Predictor(rows, problem.parameters, problem.model)
+        both = Predictor([*rows, *(minus or ())], problem.parameters, problem.model)
+
+        def predict(values: Floats) -> Floats:
+            first, second = np.hsplit(both(values), [len(rows)])
+            return first - second if minus else first
+
         if self.chain:
             values = sampled_values(problem, self.chain)
             spaced = np.linspace(0, len(values) - 1, _BAND_SAMPLES).astype(int)

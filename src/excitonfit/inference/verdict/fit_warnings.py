@@ -10,13 +10,14 @@ from excitonfit.common.messages import Notice, listing
 from excitonfit.common.rounding import rounded
 from excitonfit.inference.model.parameters import Parameter
 from excitonfit.inference.model.problem import Problem
-from excitonfit.inference.model.quantities import Quantity, states_of
+from excitonfit.inference.model.quantities import Quantity
 from excitonfit.inference.sampling.convergence import Chain
 from excitonfit.inference.search.optimum import Optimum
 from excitonfit.inference.verdict.identifiability import WIDEST, Assessment
+from excitonfit.inference.verdict.leftovers import Leftovers
+from excitonfit.inference.verdict.noise_warnings import POOR_FIT
 from excitonfit.physics import models
 
-_POOR_FIT = 0.01
 # The rise of chi2 up to which a posterior has noticeable weight, and that of a serious rival.
 _THREE_SIGMA = 9.0
 _RIVAL = 6.0
@@ -34,32 +35,33 @@ def p_value(chi2: float, dof: int) -> float | None:
     return float(chdtrc(dof, chi2)) if dof > 0 else None
 
 
-def of_fit(optimum: Optimum, dof: int) -> Iterator[Notice]:
+def of_fit(optimum: Optimum, leftovers: Leftovers) -> Iterator[Notice]:
     """Warn of a poor chi2, and of a prior that the data contradict."""
-    problem = optimum.problem
-    of_rows, pulls = np.split(problem.residuals(optimum.point[None])[0], [len(problem.rows)])
+    problem, dof, priors = optimum.problem, optimum.dof, optimum.problem.priors
+    values = problem.values(optimum.point)
+    of_rows = leftovers.misfit / problem.errors(values)
+    of_priors = (priors.pulls(values[None]) ** 2).sum()
     # A fit with no freedom left should be exact; judge it as if it had one degree.
     chance = chdtrc(max(dof, 1), optimum.chi2)
-    if chance < _POOR_FIT:
+    if chance < POOR_FIT:
         worst = int(abs(of_rows).argmax())
-        index, row = problem.rows[worst]
-        place = ", ".join(filter(None, [problem.files[index].name, row.place]))
         cause = (
-            f"The worst row is the {row.label} ({place}), off by {abs(of_rows[worst]):.1f} sigma. "
+            f"The worst row is {leftovers.name(worst)}, off by {abs(of_rows[worst]):.1f} sigma. "
             "Check its assignment, or allow for extra noise with --scatter MEV (--scatter free in "
             "`sample`)."
-            if chdtrc(max(dof, 1), pulls @ pulls) > _POOR_FIT or abs(of_rows[worst]) > 2
+            if chdtrc(max(dof, 1), of_priors) > POOR_FIT or abs(of_rows[worst]) > 2
             else "The rows can be met only far from the priors. Check that those apply, and that "
             "no state is a trion or the B exciton."
         )
+        stated = f"p = {chance:.1g}, under" if chance > 1e-9 else "p is far under"
         yield Notice(
             "poor-fit",
-            f"The model does not fit: {goodness(optimum.chi2, dof)} (p = {chance:.1g}, under "
-            f"{_POOR_FIT}), so the error bars do not hold. {cause}",
+            f"The model does not fit: {goodness(optimum.chi2, dof)} ({stated} "
+            f"{POOR_FIT}), so the error bars do not hold. {cause}",
         )
-    for k, pull in zip(np.flatnonzero(problem.normal), pulls, strict=True):
-        parameter = problem.parameters[k]
-        if chdtrc(1, pull**2) < _POOR_FIT:
+    for k in np.flatnonzero(problem.normal):
+        parameter, pull = problem.parameters[k], (values[k] - priors.centre[k]) / priors.width[k]
+        if chdtrc(1, pull**2) < POOR_FIT:
             own = f"{problem.files[parameter.files[0]].name}=" * ("[" in parameter.name)
             yield Notice(
                 "prior-conflict",
@@ -115,19 +117,28 @@ def of_rivals(optimum: Optimum) -> Iterator[Notice]:
 
 
 def of_bounds(
-    problem: Problem, optimum: Optimum, quantities: Mapping[str, Quantity], chain: Chain | None
+    problem: Problem,
+    optimum: Optimum,
+    assessment: Assessment,
+    quantities: Mapping[str, Quantity],
+    chain: Chain | None,
 ) -> Iterator[Notice]:
     """Say where a bound, and not the data, cuts a result off."""
     near = optimum.valley.within(optimum.chi2 + _THREE_SIGMA).points if chain else optimum.basin
     spread = np.linalg.norm(optimum.linearisation.factor, axis=1) * problem.linear
-    for k in np.flatnonzero(problem.free):
+    what = "posterior" if chain else "fit"
+    held = {**optimum.pressed, **assessment.stopped}
+    for k in np.flatnonzero(problem.free).tolist():
         parameter = problem.parameters[k]
+        if k in held:
+            yield _at_bound(parameter, held[k], what)
+            continue
         if quantities[parameter.name].status != "determined":
             continue
         reached = np.append(near[:, k], optimum.point[k] + np.array([-2, 2]) * spread[k])
         for side, gap in enumerate([reached - problem.low[k], problem.high[k] - reached]):
             if gap.min() < 1e-4:
-                yield _at_bound(parameter, side, "posterior" if chain else "fit")
+                yield _at_bound(parameter, side, what)
 
 
 def _at_bound(parameter: Parameter, side: int, what: str) -> Notice:
@@ -148,19 +159,16 @@ def _at_bound(parameter: Parameter, side: int, what: str) -> Notice:
 def model_departure(problem: Problem, point: Floats) -> tuple[float, int]:
     """Return the largest distance in meV of a measured level from the exact one, and its state."""
     values = problem.values(point)
-    departures: list[tuple[float, int]] = []
-    for k, parameter in enumerate(problem.parameters):
-        if parameter.kind == "kappa":
-            n = np.array(states_of(problem, parameter.files)[0])
-            ours, exact = (models.level(m, n, *values[[0, 1, k]]) for m in (problem.model, "exact"))
-            departures += zip(abs(ours - exact).tolist(), n.tolist(), strict=True)
-    return max(departures)
+    kappa, n, _ = problem.predict.levels
+    material = problem.layout.material(values, kappa)
+    ours, exact = (models.level(model, n, *material) for model in (problem.model, "exact"))
+    return max(zip(abs(ours - exact).tolist(), n.tolist(), strict=True), default=(0.0, 1))
 
 
 def of_model(problem: Problem, point: Floats) -> Iterator[Notice]:
     """Warn where an approximate model is off by more than half the smallest error."""
     departure, n = model_departure(problem, point)
-    smallest = min(row.error for _, row in problem.rows)
+    smallest = problem.noise.stated.min()
     if departure > smallest / 2:
         yield Notice(
             "model-error",

@@ -7,8 +7,7 @@ import numpy as np
 from excitonfit.common.arrays import Floats
 from excitonfit.inference.model.problem import Problem
 from excitonfit.inference.model.quantities import QUANTILES, Column, Quantity, Status, columns
-from excitonfit.inference.search.descent import jacobians
-from excitonfit.inference.search.linearisation import Linearisation
+from excitonfit.inference.search.linearisation import Linearisation, quantity_gradients
 from excitonfit.inference.search.optimum import Optimum
 
 # The largest error, in a quantity's coordinate, that still counts as a measurement: a factor of
@@ -24,29 +23,33 @@ _FOLLOWS = 0.02
 
 @dataclass(frozen=True)
 class Assessment:
-    """The least-squares quantities, and the range of each within two sigma of the minimum."""
+    """The least-squares quantities, and the range of each within two sigma of the minimum.
+
+    `stopped` holds the parameters that would count as determined had they not run into a default
+    bound, with 0 for the lower bound and 1 for the upper.
+    """
 
     quantities: dict[str, Quantity]
     ranges: dict[str, tuple[float, float]]
+    stopped: dict[int, int]
 
 
 def assess(optimum: Optimum) -> Assessment:
     """Give each parameter and derived quantity its value, error and status."""
     problem, linear = optimum.problem, optimum.linearisation
-    every = np.ones(len(optimum.point), dtype=bool)
-
-    def coordinates(points: Floats) -> Floats:
-        return np.stack([c.coordinates for c in columns(problem, problem.values(points))], axis=1)
-
-    gradients = jacobians(coordinates, optimum.point[None], every)[0]
-    of_rows, of_priors = np.vsplit(linear.jacobian, [len(problem.rows)])
-    physical = np.array([parameter.kind != "scatter" for parameter in problem.parameters])
+    gradients = quantity_gradients(problem, optimum.point)
+    of_rows = linear.jacobian[: len(linear.jacobian) - problem.normal.sum()]
+    # Each prior as it was stated, whether or not it shares its assumption with others.
+    slopes = np.where(problem.logarithmic, problem.values(optimum.point), problem.scale)
+    of_priors = np.diag(slopes)[problem.normal] / problem.priors.width[problem.normal, None]
+    physical = np.array([parameter.domain.role != "noise" for parameter in problem.parameters])
     spread = linear.spread(gradients)
     priors_alone = Linearisation(of_priors, problem.free).spread(gradients)
     data_alone = Linearisation(of_rows, physical).spread(gradients)
     follows = abs(_sensitivities(optimum, gradients)) * physical > _FOLLOWS
+    walls = _walls(optimum)
 
-    quantities, ranges = {}, {}
+    quantities, ranges, stopped = {}, {}, {}
     for k, column in enumerate(columns(problem, problem.values(optimum.basin))):
         # Two sigma to either side makes four.
         flatness = max(spread[k], np.ptp(column.coordinates) / 4)
@@ -58,6 +61,8 @@ def assess(optimum: Optimum) -> Assessment:
             status = "prior"
         elif flatness > WIDEST:
             status = "undetermined"
+        elif k in walls:
+            status, stopped[k] = "undetermined", walls[k]
 
         helped = status == "determined" and data_alone[k] > min(_HELPED * spread[k], WIDEST)
         supports = np.flatnonzero(follows[k] & helped)
@@ -71,7 +76,20 @@ def assess(optimum: Optimum) -> Assessment:
             else Quantity(value, error, column.unit, status, rests_on=tuple(rests_on))
         )
         ranges[column.name] = (float(column.values.min()), float(column.values.max()))
-    return Assessment(quantities, ranges)
+    return Assessment(quantities, ranges, stopped)
+
+
+def _walls(optimum: Optimum) -> dict[int, int]:
+    """Find the default bounds on which the best fit lies. Of these, only kappa = 1 is physics."""
+    problem = optimum.problem
+    touches = abs(np.array([problem.low, problem.high]) - optimum.point) < 1e-4
+    return {
+        k: side
+        for k, parameter in enumerate(problem.parameters)
+        for side in (0, 1)
+        if touches[side, k] and parameter.prior.form == "free"
+        if (parameter.kind, side) != ("kappa", 0)
+    }
 
 
 def from_samples(fitted: Quantity, column: Column) -> Quantity:
@@ -81,21 +99,30 @@ def from_samples(fitted: Quantity, column: Column) -> Quantity:
     if fitted.status == "fixed":
         point = (fitted.value, fitted.value)
         return replace(fitted, interval68=point, interval95=point)
-    ordered = np.sort(column.coordinates)
-    inside = int(0.68 * len(ordered))
-    shortest = (ordered[inside:] - ordered[:-inside]).min()
-    if fitted.status == "determined" and shortest / 2 > WIDEST:
+    ordered = column._replace(values=np.sort(column.values))
+    if fitted.status == "determined" and _too_wide(ordered.coordinates):
         return Quantity(None, None, fitted.unit, "undetermined")
-    return _with_quantiles(fitted, np.quantile(column.values, QUANTILES))
+    ranks = np.arange(len(ordered.values))
+    return _with_quantiles(
+        fitted, np.interp(np.multiply(QUANTILES, ranks[-1]), ranks, ordered.values)
+    )
 
 
-def scatter_from_samples(problem: Problem, column: Column) -> Quantity:
-    """Return a free scatter, which is undetermined if the data cannot tell it from none."""
+def _too_wide(ordered: Floats) -> bool:
+    """Whether even the shortest interval that holds 68 % of these coordinates is too wide."""
+    inside = int(0.68 * len(ordered))
+    return bool((ordered[inside:] - ordered[:-inside]).min() / 2 > WIDEST)
+
+
+def scatter_from_samples(problem: Problem, column: Column, dof: int) -> Quantity:
+    """Return a free scatter. It takes rows to spare, and must be told from none, to be measured."""
     ends = np.quantile(column.values, QUANTILES)
-    prior = problem.parameters[-1].prior
-    if prior.form == "free" and ends[1] < np.median([row.error for _, row in problem.rows]) / 5:
+    prior = next(p.prior for p in problem.parameters if p.kind == "scatter")
+    negligible = ends[1] < np.median(problem.noise.stated) / 5
+    if prior.form == "free" and (dof < 1 or negligible or _too_wide(np.sort(column.coordinates))):
         return Quantity(None, None, column.unit, "undetermined")
-    barely = prior.form != "free" and (ends[3] - ends[1]) / 2 > _BARELY_NARROWED * prior.width
+    wide = (ends[3] - ends[1]) / 2 > _BARELY_NARROWED * prior.width
+    barely = prior.form != "free" and (dof < 1 or wide)
     return _with_quantiles(
         Quantity(None, None, column.unit, "prior" if barely else "determined"), ends
     )
@@ -117,5 +144,8 @@ def _sensitivities(optimum: Optimum, gradients: Floats) -> Floats:
     problem, linear = optimum.problem, optimum.linearisation
     through_fit = gradients @ linear.factor @ linear.factor.T
     fixed = gradients - through_fit @ linear.jacobian.T @ linear.jacobian
-    prior_precision = (linear.jacobian[len(problem.rows) :] ** 2).sum(axis=0)
-    return np.where(problem.free, through_fit * prior_precision, fixed)
+    pulls = linear.jacobian[len(linear.jacobian) - problem.normal.sum() :]
+    together = np.eye(len(problem.free))
+    for group in problem.priors.groups:
+        together[np.ix_(group, group)] = 1.0
+    return np.where(problem.free, through_fit @ pulls.T @ pulls @ together, fixed)

@@ -1,21 +1,16 @@
-"""Slips that a good chi2 would not reveal: in what was put in, and in what came out."""
+"""Slips in what was put in, which a good chi2 would not reveal."""
 
-import math
-from collections.abc import Iterator, Mapping
+from collections import Counter, defaultdict
+from collections.abc import Iterator
 
 from excitonfit.common.messages import Notice, listing
-from excitonfit.common.rounding import plus_minus
-from excitonfit.data.published import published_for, spelling_key
+from excitonfit.data.published import material_named, published_for, spelling_key
 from excitonfit.inference.model.options import Options
-from excitonfit.inference.model.parameters import parse_prior, unusual_r0
+from excitonfit.inference.model.parameters import unusual_r0
 from excitonfit.inference.model.problem import Problem
-from excitonfit.inference.model.quantities import Quantity
 
-# Twice the kappa of hBN, the highest among the presets.
-_HIGHEST_USUAL_KAPPA = 9.0
-_CHECK_STATES = (
-    "Check the assignments: a trion taken for 1s, or a skipped state, fits just as well."
-)
+# Rounded energies of like samples can agree by chance, but not this many, and not most of a file.
+_MANY_SAME_ROWS = 5
 
 
 def of_input(problem: Problem, options: Options) -> Iterator[Notice]:
@@ -34,7 +29,7 @@ def of_input(problem: Problem, options: Options) -> Iterator[Notice]:
     for kind in ("gap", "g"):
         if kind in options.settings and all(p.kind != kind for p in problem.parameters):
             yield Notice("unused-option", f"--{kind} has no effect: no row depends on {kind}.")
-    yield from unusual_r0(problem.parameters[1].prior)
+    yield from unusual_r0(problem.parameters[problem.layout.r0].prior)
     if any(row.kind == "binding" for _, row in problem.rows):
         yield Notice(
             "binding-energy",
@@ -42,11 +37,16 @@ def of_input(problem: Problem, options: Options) -> Iterator[Notice]:
             "independent measurement. Prefer peaks or spacings where you have them.",
         )
     yield from _counted_twice(problem)
+    yield from _same_rows(problem)
+    yield from _repeated_priors(problem)
+    yield from _mixed_materials(problem, options)
 
+
+def _mixed_materials(problem: Problem, options: Options) -> Iterator[Notice]:
     named = [file.header.get("material", "") for file in problem.files]
     named += options.settings.get("literature", {}).values()
-    materials = {spelling_key(material): material for material in named if material}
-    # "WSe2" and "monolayer WSe2" are one material.
+    materials = {material_named(text) or spelling_key(text): text for text in named if text}
+    # Of materials that are not known here, "ReS2" and "monolayer ReS2" are taken to be one.
     if any(min(materials, key=len) not in material for material in materials):
         yield Notice(
             "mixed-materials",
@@ -67,26 +67,38 @@ def _counted_twice(problem: Problem) -> Iterator[Notice]:
                     f"{file.name}, so these errors count the data twice. Leave out --literature "
                     "for errors that you can publish.",
                 )
-    if len({file.rows for file in problem.files}) < len(problem.files):
-        yield Notice("counted-twice", "Two files hold the same rows. Give each measurement once.")
 
 
-def of_values(problem: Problem, quantities: Mapping[str, Quantity]) -> Iterator[Notice]:
-    """Warn of a result that is far from what is known of such samples."""
-    known = published_for(problem.files[0].header.get("material", ""))
+def _same_rows(problem: Problem) -> Iterator[Notice]:
+    """Compare what the rows measure, whatever their lines, order, errors or original unit."""
+    if len(problem.files) < 2:
+        return
+    holders = defaultdict(set)
+    for file, row in problem.rows:
+        holders[row.kind, row.state, row.field, row.polarization, round(row.value, 3)].add(file)
+    shared = Counter((a, b) for files in holders.values() for a in files for b in files if a <= b)
+    for (a, b), count in sorted(shared.items()):
+        fewest = min(shared[a, a], shared[b, b])
+        if a < b and (count == fewest or count >= max(_MANY_SAME_ROWS, fewest / 4)):
+            yield Notice(
+                "counted-twice",
+                f"{problem.files[a].name} and {problem.files[b].name} hold the same rows ({count} "
+                "of them), which makes the errors too small. Give each measurement once.",
+            )
+            return
+
+
+def _repeated_priors(problem: Problem) -> Iterator[Notice]:
+    alike = defaultdict(list)
     for parameter in problem.parameters:
-        found = quantities[parameter.name]
-        if found.status != "determined" or found.value is None or found.error is None:
-            continue
-        stated = f"{parameter.name} = {plus_minus(found.value, found.error)} {found.unit}".rstrip()
-        if parameter.kind == "kappa" and found.value - found.error > _HIGHEST_USUAL_KAPPA:
-            message = f"{stated} is far above the 4.5 of hBN. {_CHECK_STATES}"
-            yield Notice("unusual-value", message)
-        if known and (text := known[0].priors().get(parameter.kind)):
-            usual = parse_prior(parameter.kind, text, "")
-            if abs(found.value - usual.centre) > 3 * math.hypot(found.error, usual.width):
-                yield Notice(
-                    "unusual-value",
-                    f"{stated} is far from the {usual.centre:g} published for "
-                    f"{known[0].material} ({known[0].origin}). {_CHECK_STATES}",
-                )
+        if parameter.prior.form in ("normal", "uniform"):
+            alike[parameter.kind, str(parameter.prior)].append(parameter)
+    for (kind, text), parameters in alike.items():
+        if len({p.prior.assumption or p.name for p in parameters}) > 1:
+            written = text.replace(" ± ", "+-").replace(" to ", "..")
+            yield Notice(
+                "repeated-prior",
+                f"The prior {text} is given separately for {listing(p.name for p in parameters)}, "
+                "so it counts as independent measurements, which average. If it is one "
+                f"assumption, the errors are too small: give it once, as --{kind} {written}.",
+            )

@@ -7,9 +7,9 @@ import numpy as np
 
 from excitonfit.common.messages import Notice, listing
 from excitonfit.common.rounding import plus_minus
-from excitonfit.data.published import published_for
 from excitonfit.inference.model.problem import Problem
 from excitonfit.inference.model.quantities import Column, Quantity, states_of
+from excitonfit.inference.verdict.value_warnings import published
 
 _SURROUNDINGS = "what surrounds the layer (--environment hBN, or --kappa 4.5+-0.2)"
 
@@ -58,21 +58,24 @@ def _why_not(problem: Problem, quantities: Mapping[str, Quantity], lost: list[st
             "field; `excitonfit simulate` shows how high."
         )
 
-    known = published_for(problem.files[0].header.get("material", ""))
+    known = published(problem)
     literature = f"--literature {known[0].material if known else 'WSe2'}"
     states, following = states_of(problem, tuple(range(len(problem.files))))
-    measured = listing(f"{n}s" for n in states)
+    edge = any(row.kind == "edge" for _, row in problem.rows)
+    features = [f"{n}s" for n in states] + ["the band edge"] * edge
+    measured = listing(features)
     field = f" up to {highest:g} T" if highest else ""
-    if len(states) == 1:
+    if len(features) == 1:
         return (
             f"{measured} alone{field} says too little about the binding. Add "
             f"{listing(f'{n}s' for n in following[:2])}, or give both the material "
             f"({literature}) and {_SURROUNDINGS}."
         )
-    if len(states) == 2:
+    if len(features) == 2:
         return (
             f"{measured}{field} give one spacing, and it takes two to fix r0 and mu/kappa^2. Add "
-            f"a third state ({following[0]}s), or take mu and r0 from the material's published "
+            f"a {'second' if edge else 'third'} state ({following[0]}s), or take mu and r0 from "
+            "the material's published "
             f"values ({literature}), which gives kappa and the gap."
         )
     return (
@@ -98,14 +101,18 @@ def conditional(problem: Problem, quantities: Mapping[str, Quantity]) -> Iterato
         )
 
 
-def scatter_limit(scatter: Quantity, column: Column) -> Iterator[Notice]:
-    """Give the upper limit of a scatter that the data do not call for."""
-    if scatter.value is None:
-        yield Notice(
-            "undetermined",
-            "scatter is not determined: the data do not call for any, and keep it under "
-            f"{np.quantile(column.values, 0.95):.2g} meV (95 %). The other errors allow for that.",
-        )
+def scatter_limit(scatter: Quantity, column: Column, dof: int) -> Iterator[Notice]:
+    """Say why a free scatter is not determined, and what is known of it."""
+    if scatter.value is not None:
+        return
+    reason = (
+        f"the data only keep it under {np.quantile(column.values, 0.95):.2g} meV (95 %). The other "
+        "errors allow for that."
+        if dof > 0
+        else "no row is left over to measure it, so the other errors rest on its default range. "
+        "Add a state, or give it as a number, such as --scatter 1."
+    )
+    yield Notice("undetermined", f"scatter is not determined: {reason}")
 
 
 def _are(names: list[str]) -> str:

@@ -1,0 +1,179 @@
+"""The data of a fit: peak tables as they are, and spectra through `fit_spectrum`."""
+
+from __future__ import annotations
+
+import inspect
+import numbers
+import os
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from excitonfit.common.messages import InputError, Notice
+from excitonfit.data.loading import load
+from excitonfit.data.measurements import Measurements
+from excitonfit.inference.model.options import Setting, addressed
+
+if TYPE_CHECKING:
+    from excitonfit.spectra.result import SpectrumFit
+
+# No peak table that cannot be read has this many rows of nothing but numbers.
+_FEWEST_POINTS = 20
+
+
+@dataclass(frozen=True)
+class Dataset:
+    """The rows of one sample, any spectrum behind them, and their words in a command.
+
+    `notices` are those of a spectrum that was fitted here, which the user has not seen yet.
+    """
+
+    measurements: Measurements
+    words: tuple[str, ...]
+    spectrum: SpectrumFit | None = None
+    notices: tuple[Notice, ...] = ()
+
+
+@dataclass(frozen=True)
+class Sources:
+    """How to read data. `keywords` are those of `fit_spectrum`, apart from the other fields."""
+
+    unit: str | None
+    signal: str | None
+    keywords: Mapping[str, Any]
+    literature: str | None
+    environment: Setting
+
+    def gather(self, data: object, tell: Callable[[str], None]) -> list[Dataset]:
+        """Return a dataset for each item of `data`, under names that differ."""
+        items = list(data) if isinstance(data, Sequence) and not isinstance(data, str) else [data]
+        if not items:
+            raise InputError("There are no data to fit. Give a file or a name from `datasets`.")
+        self._check_keywords()
+        if self.signal is None:
+            return _named_apart(map(self._table, items))
+        tell("Measuring the lines")
+        if len(items) > 1 and self._is_one_sweep(items):
+            sweep = self._spectrum(items)
+            message = (
+                f"The {len(items)} spectra differ in field or helicity, so they were taken as one "
+                "sweep of one sample. For several samples, give a folder for each."
+            )
+            return [replace(sweep, notices=(*sweep.notices, Notice("taken-as-sweep", message)))]
+        return _named_apart(map(self._table_or_spectrum, items))
+
+    def arguments(self, datasets: Sequence[Dataset]) -> list[str]:
+        """Return the options of a command that reads these datasets in the same way."""
+        read_here = any(dataset.measurements.source in dataset.words for dataset in datasets)
+        given = {"signal": self.signal, **self.keywords}
+        given["unit"] = self.unit if read_here or self.signal else None
+        return [word for name, value in given.items() for word in _option(name, value)]
+
+    def _check_keywords(self) -> None:
+        if not self.keywords:
+            return
+        from excitonfit.spectra.api import fit_spectrum
+
+        for name, value in self.keywords.items():
+            if name not in inspect.signature(fit_spectrum).parameters:
+                raise TypeError(f"got an unexpected keyword argument {name!r}")
+            if self.signal is None and value is not None and value is not False:
+                raise InputError(
+                    f"--{name} is for spectra. For a spectrum, add --signal reflectance, pl or "
+                    f"absorption. For a peak table leave --{name} out: it gives its fields and "
+                    "polarizations in columns."
+                )
+
+    def _table(self, item: Any) -> Dataset:
+        try:
+            table = load(item, unit=self.unit)
+        except InputError as error:
+            if self.signal is None and (doubt := self._as_spectrum(item)):
+                raise InputError(
+                    f"{doubt} Say what was measured with --signal reflectance, --signal pl or "
+                    "--signal absorption (signal= in Python), and the lines are found for you. "
+                    f"If it is meant as a peak table: {error}"
+                ) from None
+            raise
+        word = table.source if isinstance(item, str | Path) else f"{table.name}.csv"
+        return Dataset(table, (word,), item if hasattr(item, "_fits") else None)
+
+    def _table_or_spectrum(self, item: Any) -> Dataset:
+        try:
+            return self._table(item)
+        except InputError:
+            if hasattr(item, "_fits"):
+                raise
+        return self._spectrum(item)
+
+    def _spectrum(self, item: Any) -> Dataset:
+        from excitonfit.spectra.api import fit_spectrum
+
+        parts = item if isinstance(item, list | tuple) else [item]
+        paths = [os.fspath(part) for part in parts if isinstance(part, str | os.PathLike)]
+        surroundings = dict(addressed("environment", self.environment))
+        names = [*paths, *(Path(path).stem for path in paths), ""]
+        lines = fit_spectrum(
+            item,
+            signal=str(self.signal),
+            unit=self.unit,
+            literature=self.literature,
+            environment=next((surroundings[name] for name in names if name in surroundings), None),
+            **self.keywords,
+        )
+        try:
+            table = lines.measurements
+        except InputError as error:
+            raise InputError(f"{error} `excitonfit peaks` draws the plot.") from None
+        if len(paths) == 1:
+            table = replace(table, source=paths[0])
+        unseen = tuple(notice for notice in lines.warnings if notice not in table.warnings)
+        return Dataset(table, tuple(paths) or (f"{lines.name}.csv",), lines, unseen)
+
+    def _as_spectrum(self, item: Any) -> str:
+        return ""
+
+    def _is_one_sweep(self, items: list[Any]) -> bool:
+        return False
+
+
+def _named_apart(datasets: Iterable[Dataset]) -> list[Dataset]:
+    """Number the second and later files of the same name: ``peaks``, ``peaks-2``."""
+    named: dict[str, Dataset] = {}
+    for dataset in datasets:
+        table = dataset.measurements
+        name, count = table.name, 1
+        while name in named:
+            count += 1
+            name = f"{table.name}-{count}"
+        # Data from memory stand in the command as the file that they would be saved to.
+        words = tuple(
+            f"{name}.csv" if word == f"{table.name}.csv" != table.source else word
+            for word in dataset.words
+        )
+        named[name] = replace(dataset, measurements=replace(table, name=name), words=words)
+    return list(named.values())
+
+
+def _option(name: str, value: Any) -> Iterator[str]:
+    """Write a keyword of `fit_spectrum` as its option."""
+
+    def energy(given: object) -> str:
+        return f"{given}meV" if isinstance(given, numbers.Real) else str(given)
+
+    if value is None or value is False:
+        return
+    if value is True:
+        yield f"--{name}"
+    elif name == "near":
+        for state, near in value.items():
+            yield from ("--near", f"{state}={energy(near)}")
+    elif name == "window":
+        yield from ("--window", "..".join(map(energy, value)))
+    elif isinstance(value, str | os.PathLike | numbers.Real):
+        yield from (f"--{name}", str(value))
+    elif name in ("reference", "axis", "dark"):
+        yield from (f"--{name}", f"{name}.csv")
+    else:
+        yield from (f"--{name}", ",".join(map(str, value)))
