@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from excitonfit import InputError, Measurements, load
 from excitonfit.data.measurements import Row
-from excitonfit.data.spectra.reading import read_spectrum
+from excitonfit.data.spectra.loading import load_spectra
 
 seeded = settings(
     derandomize=True,
@@ -96,7 +96,7 @@ def damaged(draw):
     return text.encode()
 
 
-@pytest.mark.parametrize("reader", [load, read_spectrum])
+@pytest.mark.parametrize("reader", [load, load_spectra])
 @settings(seeded, max_examples=300)
 @given(damaged() | st.lists(one_of(PIECES)).map("".join).map(str.encode) | st.binary())
 def test_anything_is_read_or_refused_with_a_message(tmp_path, reader, content):

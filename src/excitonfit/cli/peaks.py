@@ -1,12 +1,12 @@
-"""``excitonfit peaks``: from a spectrum to a peak table and a plot."""
+"""``excitonfit peaks``: from spectra to a peak table and a plot."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 import excitonfit as ef
-from excitonfit.cli import options
+from excitonfit.cli import options, spectrum_options
 from excitonfit.common.files import protect_inputs, refuse_overwrite, require_writable, write_file
 from excitonfit.common.layout import status_line
 from excitonfit.common.messages import InputError
@@ -20,90 +20,83 @@ EXAMPLES = [
 
 
 def peaks(
-    spectrum: Annotated[
-        Path, typer.Argument(help="A spectrum, or a sweep with a column for each field.")
+    context: typer.Context,
+    spectra: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="FILE_OR_FOLDER...", help="A spectrum, or a field sweep in one file or many."
+        ),
     ],
-    signal: Annotated[str, typer.Option(help="What was measured: reflectance, pl or absorption.")],
-    reference: Annotated[
-        Path | None, typer.Option(help="The reflectance of the stack beside the layer.")
-    ] = None,
-    near: Annotated[
-        list[str] | None,
-        typer.Option(metavar="STATE=ENERGY", help="Name a peak, as in 1s=1.72eV. Repeat for each."),
-    ] = None,
-    shape: Annotated[str, typer.Option(help="voigt, lorentzian or gaussian.")] = "voigt",
-    window: Annotated[
+    signal: spectrum_options.Signal,
+    reference: spectrum_options.Reference = None,
+    near: spectrum_options.Near = None,
+    shape: spectrum_options.Shape = None,
+    window: spectrum_options.Window = None,
+    literature: Annotated[
         str | None,
-        typer.Option(metavar="LOW..HIGH", help="Use only this range, as in 1.65eV..1.95eV."),
+        typer.Option(
+            metavar="MATERIAL", help="WSe2, WS2, MoSe2, MoS2 or MoTe2, to name the lines."
+        ),
+    ] = None,
+    environment: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="hBN, SiO2, quartz or suspended, to name the lines."),
     ] = None,
     unit: options.Unit = None,
-    air: Annotated[
-        bool, typer.Option("--air", help="The wavelengths are in air, not in vacuum.")
-    ] = False,
-    column: Annotated[
-        str | None, typer.Option(help="The signal's column, if the file has several.")
-    ] = None,
+    air: spectrum_options.Air = False,
+    column: spectrum_options.Column = None,
+    field: spectrum_options.Field = None,
+    polarization: spectrum_options.Polarization = None,
+    temperature: spectrum_options.Temperature = None,
+    gate: spectrum_options.Gate = None,
+    laser: spectrum_options.Laser = None,
+    axis: spectrum_options.Axis = None,
+    dark: spectrum_options.Dark = None,
     out: Annotated[
         Path | None,
-        typer.Option(help="The peak table, by default NAME-peaks.csv. The plot goes beside it."),
+        typer.Option(help="The peak table, by default NAME-peaks.csv. The plots go beside it."),
     ] = None,
     force: options.Force = False,
     as_json: options.AsJson = False,
 ) -> None:
     """Find the exciton peaks in a spectrum or a field sweep, and write them as a peak table."""
-    table, plot = _outputs(out, spectrum, reference, force=force)
+    keywords = spectrum_options.keywords(context.params)
+    table, png, pdf = _outputs(out, spectra, keywords, force=force)
     with status_line("Fitting the lines"):
         result = ef.fit_spectrum(
-            spectrum,
-            signal=signal,
-            reference=reference,
-            near=_named(near or []),
-            shape=shape,
-            window=None if window is None else _ends(window),
-            unit=unit,
-            air=air,
-            column=column,
+            spectra, literature=literature, environment=environment, **keywords
         )
-    from excitonfit.reporting.figures.canvas import render
+    from excitonfit.reporting.figures.canvas import Drawing
 
-    write_file(plot, render(result.plot(), "png"), force=force)
+    drawing = Drawing(lambda: result.plot())
+    write_file(png, drawing.png, force=force)
+    write_file(pdf, drawing.pdf, force=force)
     if result.peaks:
         result.measurements.save(table, force=force)
-        written = f"Wrote {table} and {plot}. Check the plot, then give the table to fit or sample."
+        written = (
+            f"Wrote {table}, {png} and {pdf}. Check the plot, then give the table to fit or sample."
+        )
     else:
         stale = f" {table} is from an earlier run." if table.exists() else ""
-        written = f"Wrote {plot}, and no table.{stale}"
+        written = f"Wrote {png} and {pdf}, and no table.{stale}"
     options.echo_result(result, as_json=as_json)
     typer.echo(f"\n{written}", err=as_json)
 
 
 def _outputs(
-    out: Path | None, spectrum: Path, reference: Path | None, *, force: bool
-) -> tuple[Path, Path]:
-    """Return the paths of the table and the plot, once it is clear that they may be written."""
-    table = Path(f"{spectrum.stem}-peaks.csv")
+    out: Path | None, spectra: list[str], keywords: dict[str, Any], *, force: bool
+) -> tuple[Path, Path, Path]:
+    """Return the paths of the table and the plots, once it is clear that they may be written."""
+    from excitonfit.data.spectra.files import files_in, list_files
+
+    listing = list_files(spectra)
+    table = Path(f"{listing.name}-peaks.csv")
     if out is not None:
         table = out / table if out.is_dir() else out
     if table.suffix.lower() in (".png", ".pdf", ".xlsx"):
         raise InputError(f"--out names the peak table, which is text. Use {table.stem}.csv.")
-    outputs = table, table.with_suffix(".png")
-    protect_inputs(outputs, filter(None, (spectrum, reference)))
+    outputs = table, table.with_suffix(".png"), table.with_suffix(".pdf")
+    protect_inputs(outputs, [*listing.paths, *files_in(keywords.values())])
     require_writable(table.parent)
     refuse_overwrite(outputs, force=force)
     return outputs
-
-
-def _named(given: list[str]) -> dict[str, str]:
-    named: dict[str, str] = {}
-    for option in given:
-        state, _, energy = option.partition("=")
-        if not energy or state in named:
-            raise InputError(f"--near {option}: give each state once, as in --near 1s=1.72eV.")
-        named[state] = energy
-    return named
-
-
-def _ends(window: str) -> list[str]:
-    if window.count("..") != 1:
-        raise InputError(f"--window {window}: give its two ends, as in --window 1.65eV..1.95eV.")
-    return window.split("..")

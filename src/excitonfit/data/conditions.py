@@ -125,8 +125,9 @@ def stated_in_each(texts: Sequence[Sequence[Mention]]) -> list[Stated]:
     found = [list(text) for text in texts]
     for name in {mention.name for text in found for mention in text}:
         own = [[mention for mention in text if mention.name == name] for text in found]
-        for place in range(max(map(len, own))):
-            column = {row: one[place] for row, one in enumerate(own) if len(one) > place}
+        own = [[mention for mention in one if mention.named] or one for one in own]
+        for place in range(1, max(map(len, own)) + 1):  # from the end, where titles are nearest
+            column = {row: one[-place] for row, one in enumerate(own) if len(one) >= place}
             if not all(mention.hyphen for mention in column.values()):  # so it parts no words
                 column = {
                     row: mention._replace(value=-mention.value + 0.0) if mention.hyphen else mention
@@ -170,7 +171,9 @@ def mentions_in_line(line: str) -> list[Mention]:
 @lru_cache(maxsize=4096)
 def mentions(text: str) -> tuple[Mention, ...]:
     """Find every condition in a text, in order."""
-    text = fold(re.sub(r"(?<=\d[TKV])(?<!\d{4}.)(?=[A-Z\d]\w)|(?<=\bPL)(?=\d)", "_", text[:_LONGEST]))
+    text = fold(
+        re.sub(r"(?<=\d[TKV])(?<!\d{4}.)(?=[A-Z\d]\w)|(?<=\bPL)(?=\d)", "_", text[:_LONGEST])
+    )
     found, rest = [], text
     for match in _VALUE.finditer(text):
         if mention := _quantity(match):
@@ -197,6 +200,8 @@ def _quantity(match: re.Match[str]) -> Mention | None:
             return None
     if name == "polarization" or (name == "field" and _OTHER_FIELD.search(before) and not unit):
         return None
+    if unit in ("mt", "mv", "mk") and re.fullmatch(r"[1-9]\d{0,2},\d{3}", match["size"]):
+        return None  # the comma may group thousands
     lead = text[: match.start("size") - len(sign)]
     if not named and not sign and lead[-1:].isalpha() and name != "field":
         return None

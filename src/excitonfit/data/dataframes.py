@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from excitonfit.data.sheet import MOST_CELLS, MOST_LINES, Sheet
+from excitonfit.data.limits import MOST_CELLS, MOST_LINES
+from excitonfit.data.sheet import Sheet
 from excitonfit.data.text.splitting import add_cells
 
 

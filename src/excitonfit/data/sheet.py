@@ -6,12 +6,11 @@ from typing import NamedTuple
 
 from excitonfit.common.arrays import Floats
 from excitonfit.common.messages import InputError, Notice, listing
+from excitonfit.data.limits import MOST_BYTES as MOST_BYTES
+from excitonfit.data.limits import MOST_CELLS as MOST_CELLS
+from excitonfit.data.limits import MOST_LINES as MOST_LINES
 from excitonfit.data.states import parse_state
 from excitonfit.data.units import parse_quantity
-
-MOST_BYTES = 100_000_000
-MOST_LINES = 2_000_000
-MOST_CELLS = 5_000_000
 
 BLANKS = " "
 
@@ -34,7 +33,8 @@ class Sheet:
     """What a source holds, and the notices that reading it has raised so far.
 
     `title` is the name of a worksheet. `bulk` holds rows of plain numbers that were not made into
-    lines, under the place of the line that they follow.
+    lines, under the place of the line that they follow, and `decimal_mark` is a comma if
+    they showed it to be one.
     """
 
     source: str
@@ -43,6 +43,7 @@ class Sheet:
     notices: list[Notice] = field(default_factory=list)
     title: str = ""
     bulk: dict[str, Floats] = field(default_factory=dict)
+    decimal_mark: str = ""
 
     def error(self, place: str, message: str) -> InputError:
         """Return an error about one place, or about the whole source if `place` is empty."""

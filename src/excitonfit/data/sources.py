@@ -1,21 +1,28 @@
 """Opening a path or a DataFrame."""
 
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 from pathlib import Path
 
 from excitonfit.common.messages import InputError
-from excitonfit.data.binary.workbook import read_workbook
+from excitonfit.data.binary.workbook import is_workbook, read_pages
 from excitonfit.data.dataframes import read_frame
-from excitonfit.data.sheet import MOST_BYTES, Sheet
+from excitonfit.data.limits import MOST_BYTES
+from excitonfit.data.sheet import Sheet, few, looks_like_data, quoted
 from excitonfit.data.text.decoding import decode
 from excitonfit.data.text.splitting import split_text
 
 
-def read_sheet(source: object, *, shown: str = "") -> Sheet:
-    """Read a text file, a workbook or a DataFrame. Messages call a file `shown`, or by its path."""
+def read_sheets(source: object, *, shown: str = "", bulk: bool = False) -> list[Sheet]:
+    """Read a text file, a DataFrame, or each worksheet of a workbook.
+
+    Messages call a file `shown`, or by its path. With `bulk`, see `Sheet`.
+    """
     if isinstance(source, str | os.PathLike):
-        sheet = _read_file(as_path(source), Sheet(shown or os.fspath(source)))
+        whole = Sheet(shown or os.fspath(source))
+        sheets = _read_file(as_path(source), whole, bulk=bulk)
     else:
         from pandas import DataFrame
 
@@ -23,10 +30,25 @@ def read_sheet(source: object, *, shown: str = "") -> Sheet:
             raise InputError(
                 f"Cannot read data from a {type(source).__name__}. Give a path or a DataFrame."
             )
-        sheet = read_frame(source)
-    if all(line.comment for line in sheet.lines):
-        raise sheet.error("", "it holds no data. Check that this is the right file.")
-    return sheet
+        sheets = [whole := read_frame(source)]
+    if all(line.comment for sheet in sheets for line in sheet.lines):
+        raise whole.error("", "it holds no data. Check that this is the right file.")
+    return sheets
+
+
+def read_sheet(source: object, *, shown: str = "") -> Sheet:
+    """Read a text file, a DataFrame, or the first worksheet that holds data."""
+    sheets = read_sheets(source, shown=shown)
+    with_data = (one for one in sheets if any(looks_like_data(line.cells) for line in one.lines))
+    first = next(with_data, sheets[0])
+    if others := [quoted(sheet.title) for sheet in sheets if sheet is not first]:
+        first.note(
+            "ignored-sheet",
+            [""],
+            f"only the worksheet {quoted(first.title)} was read, not {few(others)}. "
+            "To fit another, move it to the front.",
+        )
+    return first
 
 
 def source_name(source: object) -> str:
@@ -39,13 +61,11 @@ def as_path(source: str | os.PathLike[str]) -> Path:
     return Path(os.path.expanduser(source))  # noqa: PTH111 (pathlib raises where there is none)
 
 
-def _read_file(path: Path, sheet: Sheet) -> Sheet:
+@contextmanager
+def opening(path: Path, sheet: Sheet) -> Iterator[None]:
+    """Turn the system's refusal to open `path` into an error about `sheet`."""
     try:
-        if path.is_dir():
-            raise sheet.error("", "this is a folder. Name a file in it.")
-        sheet.check_size(path.stat().st_size, MOST_BYTES, "bytes")
-        with path.open("rb") as file:
-            content = file.read(MOST_BYTES + 1)  # a pipe has no size to check beforehand
+        yield
     except InputError:
         raise
     except FileNotFoundError:
@@ -55,12 +75,23 @@ def _read_file(path: Path, sheet: Sheet) -> Sheet:
         raise sheet.error(
             "", f"cannot read it: {reason}. Check the path and its permissions."
         ) from error
+
+
+def _read_file(path: Path, sheet: Sheet, *, bulk: bool) -> list[Sheet]:
+    with opening(path, sheet):
+        if path.is_dir():
+            raise sheet.error("", "this is a folder. Name a file in it.")
+        size = path.stat().st_size
+        sheet.check_size(size, MOST_BYTES, "bytes")
+        with path.open("rb") as file:
+            content = file.read((size or MOST_BYTES) + 1)  # a pipe has no size to check beforehand
     sheet.check_size(len(content), MOST_BYTES, "bytes")
-    if content.startswith(b"PK\x03\x04"):
-        read_workbook(content, sheet)
-    else:
-        split_text(decode(content, sheet), sheet)
-    return sheet
+    if is_workbook(content):
+        return read_pages(content, sheet.source)
+    text = decode(content, sheet)
+    del content
+    split_text(text, sheet, bulk=bulk)
+    return [sheet]
 
 
 def _nearest(path: Path) -> str:

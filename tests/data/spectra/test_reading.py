@@ -3,7 +3,9 @@ import pandas as pd
 import pytest
 
 from excitonfit import InputError
-from excitonfit.data.spectra.reading import read_spectrum
+from excitonfit.data.spectra.options import Reading
+from excitonfit.data.spectra.reading import read_spectra
+from excitonfit.data.spectra.sweep import as_sweep
 
 HC = 1239841.984  # meV nm
 NM = [700 + 0.25 * step for step in range(12)]
@@ -20,6 +22,10 @@ BODY = lines("{x},{y}")
 THREE = lines("{x},{y},1,2")
 
 
+def read_spectrum(source, **options):
+    return as_sweep(read_spectra(source, Reading(**options)))
+
+
 @pytest.fixture
 def read(tmp_path):
     def read(text, encoding="utf-8", **options):
@@ -31,7 +37,7 @@ def read(tmp_path):
 
 
 def codes(spectrum):
-    return {notice.code for notice in spectrum.warnings} - {"wavelength-medium"}
+    return {notice.code for notice in spectrum.warnings} - {"wavelength-medium", "read-conditions"}
 
 
 def assert_clean(spectrum):
@@ -186,17 +192,14 @@ def test_an_unusual_axis_is_read_once_its_unit_is_named(read):
         ("energy,counts\n" + BODY, "--unit"),
         ("energy (eV),counts\n" + BODY, "Check the unit"),
         ("time (s),counts\n" + BODY, "'time (s)'"),
-        ("nm,a,b,c\n" + THREE, "3 traces"),
-        ("nm,0,4,8\n" + THREE, "--column"),
-        ("nm,PL-1T,PL-2T,PL-3T\n" + THREE, "--column"),
+        ("nm,u,w,z\n" + THREE, "3 traces"),
         ("nm,0 T,4 T co,4 T cross\n" + THREE, "at the same field"),
         ("nm,0 T,400 T,800 T\n" + THREE, "gauss or mT"),
-        ("nm,0 T,nm,4 T\n" + lines("{x},{y},6{i:02d},5"), "axes in columns 1 and 3 differ"),
         ("nm,counts\n" + lines("{x},{y}").replace(".", ","), "decimal commas"),
         (BODY.replace(",940", ",9x0"), "line 3: '9x0' is not a number"),
         ("nm,counts\n" + BODY.replace("700.0,", "ca. 700,"), "line 2: 'ca. 700'"),
         ("nm,counts\n" + BODY.replace("700.5,", "7oo.5,"), "line 4: '7oo.5'"),
-        (BODY + BODY, "the axis repeats itself"),
+        (lines("{x:.0f},{y}"), "the axis repeats itself"),
         ("state,energy\n1s,1.723\n2s,1.853\n", "'excitonfit fit'"),
         ("B (T),1s,2s\n" + lines("{i},1723,1853"), "'excitonfit fit'"),
         ("nm,counts\n700,1\n701,2\n", "found no spectrum"),

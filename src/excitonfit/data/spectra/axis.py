@@ -1,168 +1,160 @@
-"""The axis of a spectrum: which column it is, its unit, and the order of its points."""
+"""The unit of an axis: from its heading, an option, the header, or the only plausible one."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from excitonfit.common.arrays import Floats, Ints
+from excitonfit.common.arrays import Floats
 from excitonfit.common.messages import InputError, listing
 from excitonfit.data.labels import ENERGY_WORDS, WAVELENGTH_WORDS, WAVENUMBER_WORDS, parse_label
-from excitonfit.data.sheet import quoted
-from excitonfit.data.spectra.block import FEWEST_POINTS, Block
-from excitonfit.data.units import SPECTRAL, WAVELENGTH, parse_unit, to_mev, usual_units
+from excitonfit.data.numbers import fold
+from excitonfit.data.sheet import Sheet, quoted
+from excitonfit.data.spectra.block import counts
+from excitonfit.data.spectra.columns import PIXELS
+from excitonfit.data.spectra.recording import Recording
+from excitonfit.data.units import HC, SPECTRAL, parse_quantity, parse_unit, to_mev, usual_units
 
-_AXIS_WORDS = ENERGY_WORDS | WAVELENGTH_WORDS | WAVENUMBER_WORDS
-_PIXEL_WORDS = frozenset({"pixel", "pixels", "px", "pix", "channel", "channels"})
-_COUNTER_WORDS = _PIXEL_WORDS | {"index", "no", "row", "column", "frame", "roi", "xpixel", "ypixel"}
+RAMAN = "raman"
+
 _RAMAN = re.compile(
     r"raman[ _]?shift|^raman|rel\w*\.? ?(?:1/cm|cm|wavenumber)|δ ?cm", re.IGNORECASE
 )
 _UNIT_KEY = re.compile(r"range \((.*)\)|(?:x[ _-]?(?:axis)?|axis)[ _]?units?(?:\[1\])?")
-_RANGE = (10.0, 12400.0)  # meV
-_REMEDY = "Export the spectrum against wavelength or photon energy."
+_LASER_KEY = re.compile(
+    r"(?:raman )?(?:laser|excitation|exc\.?|pump)(?:[ _-]?(?:wavelength|line))? ?(?:[(\[]nm[)\]])?"
+)
+_IN_NM = re.compile(r"(\d{3,4}(?:[.,]\d+)?) ?nm\b|[(\[]nm[)\]] ?[:=,;]? ?(\d{3,4}(?:[.,]\d+)?)")
+_OTHER_LIGHT = re.compile("laser|exc|pump|filter|blaze")
+_LASERS = (190.0, 2000.0)  # nm
+_GIVE_LASER = "give the laser's wavelength with --laser, as in --laser 532nm (laser= in Python)"
 
 
-def axis_columns(block: Block) -> tuple[list[int], list[int]]:
-    """Return the columns that are axes, and those that are traces. Counters are neither."""
-    counters = [
-        column
-        for column in block.columns
-        if (words := block.label(column).words) and words <= _COUNTER_WORDS | {"number"}
-    ]
-    rest = [column for column in block.columns if column not in counters]
-    axes = [column for column in rest if _is_axis(block, column)]
-    if not axes and len(rest) > 2 and _counts(block.numbers(rest[0])):
-        steps = np.diff(block.numbers(rest[1]))
-        if (steps > 0).all() or (steps < 0).all():
-            block.sheet.note(
-                "assumed-columns",
-                [""],
-                f"column {rest[0] + 1} counts the points, so column {rest[1] + 1} is the axis.",
-            )
-            rest = rest[1:]
-    if not axes and counters and (len(rest) < 2 or not _is_steady(block.numbers(rest[0]))):
-        raise _pixel_error(block)
-    axes = axes or rest[:1]
-    traces = [column for column in rest if column not in axes]
-    if not block.label(block.columns[0]).text and _counts(block.numbers(block.columns[0])):
-        traces = [column for column in traces if column != block.columns[0]]
-    return axes, traces
+def laser_option(value: float | str | None) -> float | None:
+    """Return the wavelength in nm that ``--laser`` gives."""
+    if value is None:
+        return None
+    if (wavelength := _laser(str(value))) is None:
+        raise InputError(f"--laser {value}: give the laser's wavelength, as in --laser 532nm.")
+    return wavelength
 
 
-def _is_axis(block: Block, column: int) -> bool:
-    label = block.label(column)
-    if label.field is not None or label.polarization:
-        return False
-    if label.unit in SPECTRAL and not label.words - {"x", "axis"}:
-        return True
-    names = (parse_label(line.cell(column)) for line in block.headings)
-    return any(name.role == "value" and name.words & _AXIS_WORDS for name in names)
+def laser_in(header: Mapping[str, str]) -> float | None:
+    """Return the wavelength in nm of the laser that a header names."""
+    found = (_laser(value) for key, value in header.items() if _LASER_KEY.fullmatch(fold(key)))
+    return next(filter(None, found), None)
 
 
-def _counts(values: Floats) -> bool:
-    return values[0] in (0, 1) and bool((np.diff(values) == 1).all())
+def _laser(text: str) -> float | None:
+    number = parse_quantity(re.split(r"(?<=nm)[ _,;]", text)[0])
+    if number is None or number.value <= 0 or number.unit not in ("", *SPECTRAL):
+        return None
+    wavelength = HC / to_mev(number.value, number.unit or "nm")
+    return round(wavelength, 9) if _LASERS[0] <= wavelength <= _LASERS[1] else None
 
 
-def _is_steady(values: Floats) -> bool:
-    return abs(float(np.sign(np.diff(values[np.isfinite(values)])).sum())) > 0.9 * (len(values) - 1)
-
-
-def _pixel_error(block: Block) -> InputError:
-    return block.sheet.error(
-        "", f"the axis counts detector pixels, which are no energies. {_REMEDY}"
-    )
-
-
-def axis_unit(block: Block, column: int, header: Mapping[str, str], option: str) -> str:
-    """Return the unit that the heading, `option` or the header gives, or the only plausible one."""
-    sheet, label = block.sheet, block.label(column)
-    values = block.numbers(column)
-    low, high = float(np.nanmin(values)), float(np.nanmax(values))
+def axis_unit(
+    sheet: Sheet,
+    recording: Recording,
+    values: Floats,
+    around: Sequence[str],
+    option: str,
+    laser: float | None,
+) -> str:
+    """Return one of `SPECTRAL`, or `RAMAN`. `around` is the text around the numbers."""
+    low, high = float(values.min()), float(values.max())
     span = f"the axis runs from {low:g} to {high:g}"
-    if _counts(values) or _counts(values[::-1]):
-        raise _pixel_error(block)
-    stated = label.unit if label.unit in SPECTRAL else ""
-    if stated and option not in ("", stated):
-        sheet.note("ignored-unit", [""], f"the heading says {stated}, so {option} was not used.")
-    above = [line.text for line in block.around[-3:] if not block.headings and not option]
-    if any(map(_RAMAN.search, [label.text, *above])):
-        raise sheet.error("", f"the axis is a Raman shift, counted from the laser line. {_REMEDY}")
-    unit = stated or option or _header_unit(header) or _guess(block, column, low, span)
-    if unit == "cm-1" and option != unit and unit not in usual_units(low):
+    if counts(values):
+        raise sheet.error("", PIXELS)
+    name = recording.axis_name
+    label = parse_label(name)
+    stated = recording.unit or (label.unit if label.unit in SPECTRAL else "")
+    if option and stated not in ("", option) and (stated, option) != (RAMAN, "cm-1"):
+        sheet.note("ignored-unit", [""], f"the file says {stated}, so {option} was not used.")
+    unit = stated or option or _header_unit(recording.header)
+    titles = around[-3:] if not name and not unit else ()
+    shifted = unit in ("", "cm-1") and (laser or any(map(_RAMAN.search, [name, *titles])))
+    if not unit and not shifted:
+        unit = _guess(sheet, name, values, around, span)
+    if unit == "cm-1" != option and not recording.unit:
+        shifted = shifted or (recording.laser and "abs" not in fold(name) + " ".join(around))
+    if shifted or unit == RAMAN:
+        if not (laser or recording.laser):
+            raise sheet.error(
+                "", f"the axis is a Raman shift, counted from the laser line. So {_GIVE_LASER}."
+            )
+        return RAMAN
+    if unit == "cm-1" != option and unit not in usual_units(low):
         raise sheet.error(
             "",
-            f"{span} cm-1, which looks like a Raman shift, counted from the laser line. {_REMEDY} "
-            "If these are absolute wavenumbers, pass --unit cm-1.",
+            f"{span} cm-1, which looks like a Raman shift, counted from the laser line. If so, "
+            f"{_GIVE_LASER}. If these are absolute wavenumbers, pass --unit cm-1.",
         )
-    if low < 1e-30 or not all(_RANGE[0] <= to_mev(end, unit) <= _RANGE[1] for end in (low, high)):
-        raise sheet.error(
-            "",
-            f"{span} {unit}, which is not within {_RANGE[0] / 1e3:g} to {_RANGE[1] / 1e3:g} eV. "
-            "Check the unit, and the first and last lines of numbers.",
-        )
+    if laser:
+        sheet.note("ignored-unit", [""], f"the axis is in {unit}, so --laser was not used.")
     return unit
 
 
 def _header_unit(header: Mapping[str, str]) -> str:
     for key, value in header.items():
-        if (match := _UNIT_KEY.fullmatch(key)) and (
-            unit := parse_unit(match[1] or value)
-        ) in SPECTRAL:
+        match = _UNIT_KEY.fullmatch(key)
+        if match and (unit := parse_unit(match[1] or value)) in SPECTRAL:
             return unit or ""
     return ""
 
 
-def _guess(block: Block, column: int, low: float, span: str) -> str:
-    label = block.label(column)
-    words, units = label.words, usual_units(low)
-    if re.search(r"[(\[]", label.text):
-        raise block.sheet.error(
+def _guess(sheet: Sheet, name: str, values: Floats, around: Sequence[str], span: str) -> str:
+    if re.search(r"[(\[]", name):
+        raise sheet.error(
             "",
-            f"the unit in {quoted(label.text)} is not eV, meV, nm or cm-1. If this is the "
+            f"the unit in {quoted(name)} is not eV, meV, nm or cm-1. If this is the "
             f"spectral axis, name its unit with --unit (unit= in Python).",
         )
-    if words & WAVENUMBER_WORDS:
-        units = ["cm-1"]
-    elif words & WAVELENGTH_WORDS:
-        units = ["nm"] if 100 < low < 2500 else []
-    elif words & ENERGY_WORDS:
-        units = [unit for unit in units if unit not in WAVELENGTH]
-    if len(units) != 1:
+    units = _plausible(parse_label(re.sub(r"(?<=[a-z])\d+$", "", name)).words, values)
+    units = [unit for unit in units if _is_quoted(unit, values, around)][:2] or units
+    if len(units) != 1 or units == [RAMAN]:
+        names = ["a Raman shift" if unit == RAMAN else unit for unit in units]
         doubt = (
-            f"It may be {listing(units, 'or')}."
+            f"It may be {listing(names, 'or')}."
             if units
-            else "That is unusual for an exciton spectrum: it may be a Raman shift or pixels, "
-            "which cannot be used."
+            else "That is unusual for an exciton spectrum: it may be a Raman shift or pixels."
         )
-        raise block.sheet.error(
-            "", f"{span} and has no unit. {doubt} Name the unit with --unit (unit= in Python)."
+        shift = f" For a Raman shift, {_GIVE_LASER}." * (RAMAN in units or not units)
+        raise sheet.error(
+            "",
+            f"{span} and has no unit. {doubt} Name the unit with --unit (unit= in Python).{shift}",
         )
-    block.sheet.note("assumed-unit", [""], f"{span} and has no unit; it was read in {units[0]}.")
+    sheet.note("assumed-unit", [""], f"{span} and has no unit; it was read in {units[0]}.")
     return units[0]
 
 
-def rising_order(block: Block, energy: Floats, places: list[str]) -> Ints:
-    """Return the points to keep, by rising energy. Of overlapping windows, the lower one counts."""
-    steps = np.diff(energy)
-    order = np.arange(len(energy))[:: 1 if (steps > 0).sum() >= (steps < 0).sum() else -1]
-    windows = np.split(order, np.flatnonzero(np.diff(energy[order]) < 0) + 1)
-    if len(windows) > len(energy) / FEWEST_POINTS:  # no windows, just rows in no order
-        order = np.argsort(energy, kind="stable")
-    else:
-        order = np.concatenate(sorted(windows, key=lambda window: energy[window[0]]))
-    reached = np.maximum.accumulate(energy[order])
-    keep = np.concatenate([[True], np.diff(reached) > 0])
-    dropped = [places[index] for index in np.sort(order[~keep])]
-    if 3 * len(dropped) > len(energy):
-        raise block.sheet.error(
-            dropped[0],
-            "the axis repeats itself. Give each spectrum a column of its own beside one axis, "
-            "and export the axis with all its digits.",
-        )
-    block.sheet.note(
-        "repeated-axis",
-        dropped,
-        "the axis covers these points twice, as where windows are stitched, so they were left out.",
+def _plausible(words: frozenset[str], values: Floats) -> list[str]:
+    """Return the units that an axis with these values, under these words, may have."""
+    low, high = values.min(), values.max()
+    units = usual_units(low)
+    if words & WAVENUMBER_WORDS:
+        return ["cm-1"]
+    if words & ENERGY_WORDS:
+        return [unit for unit in units if unit != "nm"]
+    # A grating spreads wavelengths evenly, so that its steps in energy grow, and in shift shrink.
+    steps = np.diff(np.unique(values))
+    shrinking = len(steps) > 3 and steps[len(steps) // 2 :].mean() < 0.99 * steps.mean()
+    if words & WAVELENGTH_WORDS:
+        units = ["nm"] if 100 < low < 2500 else ["um"] if 0.1 < low < 2.5 else []
+        return [*units, RAMAN] if units == ["nm"] and shrinking and high > 2 * low else units
+    if units == ["eV"] and low < 0.8:  # few excitons lie this low, and all visible light in µm
+        return ["eV", "um"]
+    beyond = (units == ["meV"] and (shrinking or low > 3000)) or (
+        "nm" in units and (high > 3300 or (shrinking and high > 2000))
     )
-    return order[keep]
+    return [*units, RAMAN] if beyond else units
+
+
+def _is_quoted(unit: str, values: Floats, around: Sequence[str]) -> bool:
+    """Tell whether the text names a wavelength, such as the grating's, that lies on the axis."""
+    if unit == RAMAN:
+        return False
+    ends = sorted(HC / to_mev(float(end), unit) for end in (values.min(), values.max()))
+    texts = (text for text in map(fold, around) if not _OTHER_LIGHT.search(text))
+    found = (match[1] or match[2] for text in texts for match in _IN_NM.finditer(text))
+    return any(ends[0] - 1 <= float(one.replace(",", ".")) <= ends[1] + 1 for one in found)

@@ -1,107 +1,178 @@
-"""A spectrometer's export as a `Spectrum`."""
+"""From whatever holds spectra to `Spectra`: the one way in, in plain NumPy."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
+from dataclasses import replace
+from numbers import Real
+from pathlib import Path
 
 import numpy as np
 
-from excitonfit.common.arrays import Floats
-from excitonfit.common.files import PathLike
-from excitonfit.data.sources import read_sheet, source_name
-from excitonfit.data.spectra.axis import axis_columns, axis_unit, rising_order
-from excitonfit.data.spectra.block import FEWEST_POINTS, Block, find_block
-from excitonfit.data.spectra.spectrum import Spectrum
-from excitonfit.data.spectra.sweep import choose_traces
-from excitonfit.data.tables.reading import names_states
-from excitonfit.data.text.header import read_header
-from excitonfit.data.units import WAVELENGTH, medium_notice, to_mev, unit_option
+from excitonfit.common.messages import InputError
+from excitonfit.data.conditions import mentions
+from excitonfit.data.numbers import parse_number
+from excitonfit.data.sources import as_path
+from excitonfit.data.spectra.axis import laser_option
+from excitonfit.data.spectra.block import counts
+from excitonfit.data.spectra.combining import join, on_grid, with_stated
+from excitonfit.data.spectra.cutting import Choice
+from excitonfit.data.spectra.files import Listing, files_in, is_path, list_files, natural
+from excitonfit.data.spectra.folders import read_files
+from excitonfit.data.spectra.frames import as_frames, average_frames, sum_rows
+from excitonfit.data.spectra.given import Given, check_fields, parse_given, with_given
+from excitonfit.data.spectra.labelled import from_array, is_labelled
+from excitonfit.data.spectra.options import Reading, Source
+from excitonfit.data.spectra.parts import Part, Reader, read_axis
+from excitonfit.data.spectra.picking import counterparts, labelled, pick
+from excitonfit.data.spectra.spectra import Spectra, described
+from excitonfit.data.units import HIGHEST_FIELD, unit_option
 
-if TYPE_CHECKING:
-    import pandas as pd
+_ON_CONDITIONS = {"read-conditions", "ignored-field", "assumed-field", "assumed-helicity"}
+_SCAN_WORDS = ("gate", "volt", "bias", "doping", "temp", "power", "map", "line", "time", "angle")
 
 
-def read_spectrum(
-    source: PathLike | pd.DataFrame,
-    *,
-    unit: str | None = None,
-    air: bool = False,
-    column: str | int | None = None,
-) -> Spectrum:
-    """Read one trace, or a sweep whose headings name fields, onto a rising axis in meV.
+def read_spectra(source: Source, reading: Reading, *, apart: Sequence[Source] = ()) -> Spectra:
+    """Read a source with the options of `load_spectra`. Files `apart` are no part of a folder."""
+    unit_option(reading.unit)
+    laser_option(reading.laser)
+    given = [parse_given(name, option) for name, option in reading.conditions.items()]
+    axis = None if reading.axis is None else read_axis(reading.axis)
+    reader = Reader(reading, Choice(reading.column), axis)
+    aside = files_in([reading.axis, reading.dark, *reading.conditions.values()])
+    spectra, parts = _gather(source, reader, given, {*aside, *files_in(apart)})
+    spectra = with_stated(spectra, parts, list(reading.conditions))
+    for one in given:
+        spectra = with_given(spectra, one)
+    spectra = _completed(spectra)
+    if reading.column is not None and not reader.choice.used:
+        spectra = pick(spectra, reading.column)
+    spectra = sum_rows(spectra)
+    check_fields(spectra)
+    spectra = replace(spectra, files=(*spectra.files, *aside))
+    spectra = _without_dark(spectra, reading, source)
+    return replace(spectra, warnings=tuple(dict.fromkeys(spectra.warnings)))
 
-    `unit` is for an axis that has none, and `air` says that wavelengths were measured in air.
-    `column` picks one of several traces, by its heading or by its number in the file, from 1.
-    A single trace whose heading names a field other than zero is a sweep of one.
+
+def read_companion(companion: Source, reading: Reading, main: Spectra, source: Source) -> Spectra:
+    """Read a reference or a dark spectrum, with its frames averaged, for `main` from `source`.
+
+    It may have the columns and the axis of the sample, or its own, or be one of its columns.
     """
-    option = unit_option(unit)
-    sheet = read_sheet(source)
-    if names_states(sheet):
-        raise sheet.error(
-            "",
-            "this looks like a peak table, since it names states. "
-            "Fit it with 'excitonfit fit' (fit in Python).",
+    plain = Reading(axis=reading.axis, laser=reading.laser, unit=reading.unit, air=reading.air)
+    attempts = [(companion, replace(plain, column=reading.column)), (companion, plain)]
+    attempts.append((companion, replace(plain, axis=None)))
+    if isinstance(companion, str) and not as_path(companion).exists():
+        attempts.append((source, replace(plain, column=companion)))
+    errors = []
+    for attempt in attempts[reading.column is None :]:
+        try:
+            found = average_frames(read_spectra(*attempt))
+        except InputError as error:
+            errors.append(error)
+            continue
+        if len(found.traces) != len(main.traces):
+            found = average_frames(as_frames(found))
+        said = _ON_CONDITIONS | (
+            {"wavelength-medium"} if found.axis_unit == main.axis_unit else set()
         )
-    block = find_block(sheet)
-    header, _ = read_header(sheet, block.around)
-    axes, candidates = axis_columns(block)
-    # A wrong axis is worse news than a missing --column, so it is checked first.
-    axis = axes[0]
-    found = axis_unit(block, axis, header, option)
-    labels = choose_traces(block, candidates, column)
-    if (own := _own_axis(block, axes, list(labels))) != axis:
-        axis, found = own, axis_unit(block, own, header, option)
-    values, places = _complete_points(block, [axis, *labels])
-
-    air = air or "air" in block.label(axis).words
-    if found in WAVELENGTH:
-        remedy = "pass --air (air=True in Python)"
-        sheet.notices.append(medium_notice(sheet.source, air=air, remedy=remedy))
-    elif air:
-        sheet.note("wavelength-medium", [""], f"the axis is in {found}, so --air has no effect.")
-    energy = to_mev(values[0], found, air=air)
-    order = rising_order(block, energy, places)
-    swept = list(labels.values()) if len(labels) > 1 or next(iter(labels.values())).field else []
-    return Spectrum(
-        name=source_name(source),
-        source=sheet.source,
-        energy=energy[order],
-        traces=values[1:, order],
-        axis_unit="nm" if found in WAVELENGTH else found.replace("ueV", "meV"),
-        fields=tuple(label.field or 0.0 for label in swept),
-        polarizations=tuple(label.polarization for label in swept),
-        header=header,
-        warnings=tuple(sheet.notices),
-    )
+        found = replace(found, warnings=tuple(w for w in found.warnings if w.code not in said))
+        return _without_dark(found, reading, source)
+    raise errors[reading.column is not None]
 
 
-def _own_axis(block: Block, axes: list[int], traces: list[int]) -> int:
-    """Origin may give each trace an axis of its own, in the column before it."""
-    if axes[-1] < traces[0] and axes == list(range(axes[0], axes[-1] + 1)):
-        return axes[0]
-    first, *others = sorted({max((a for a in axes if a < t), default=axes[0]) for t in traces})
-    for other in others:
-        if not np.array_equal(block.numbers(first), block.numbers(other), equal_nan=True):
-            raise block.sheet.error(
-                "",
-                f"the axes in columns {first + 1} and {other + 1} differ. Put the traces of a "
-                "sweep on one axis, or choose one with --column.",
-            )
-    return first
-
-
-def _complete_points(block: Block, columns: list[int]) -> tuple[Floats, list[str]]:
-    """Return the columns without the points at which any of them has a gap, and their places."""
-    values = np.array([block.numbers(column) for column in columns])
-    complete = np.isfinite(values).all(axis=0)
-    gaps = [block.rows[index].place for index in np.flatnonzero(~complete)]
-    if complete.sum() < FEWEST_POINTS:
-        raise block.sheet.error(
-            gaps[0],
-            f"fewer than {FEWEST_POINTS} lines have a number for every trace. "
-            "Fill in or remove the columns with gaps.",
+def _without_dark(spectra: Spectra, reading: Reading, source: Source) -> Spectra:
+    """Subtract the dark spectrum or the constant that `reading` gives, if any."""
+    if reading.dark is None:
+        return spectra
+    if isinstance(reading.dark, Real | str) and (number := parse_number(str(reading.dark))):
+        if not number.unit:
+            return replace(spectra, traces=spectra.traces - number.value)
+    dark = read_companion(reading.dark, replace(reading, dark=None), spectra, source)
+    counts_ = np.array([on_grid(spectra.energy, dark.energy, trace) for trace in dark.traces])
+    if np.isnan(counts_).all(axis=0).any():
+        raise dark.error(
+            f"it covers {dark.energy[0]:.0f} to {dark.energy[-1]:.0f} meV, and {spectra.source} "
+            f"{spectra.energy[0]:.0f} to {spectra.energy[-1]:.0f} meV. Give a dark spectrum that "
+            "was taken with the same setting of the grating."
         )
-    block.sheet.note(
-        "skipped-line", gaps, "a cell is empty or not finite, so the point was left out."
+    rows = counterparts(spectra, dark, "dark spectrum") if len(counts_) > 1 else [0]
+    traces = spectra.traces - counts_[rows]
+    return replace(spectra, traces=traces, warnings=(*spectra.warnings, *dark.warnings))
+
+
+def _gather(
+    source: Source, reader: Reader, given: list[Given], apart: set[Path]
+) -> tuple[Spectra, list[Part]]:
+    """Return all traces on one axis, and the parts from which they came."""
+    if not isinstance(source, str | np.ndarray) and hasattr(source, "__next__"):
+        source = list(source)  # as Path.glob gives them
+    items = source if isinstance(source, list | tuple) else [source]
+    if all(map(is_path, items)):
+        listing = _ordered(list_files(items, apart), given)
+        by_file, notices = read_files(listing, reader)
+        parts = [_named(part, listing, path) for path, own in by_file.items() for part in own]
+        spectra = join([part.spectra for part in parts], listing.name, listing.source)
+        spectra = replace(spectra, files=tuple(by_file))
+    else:
+        is_table = all(isinstance(item, Real | list | tuple) for item in items)
+        read = [
+            from_array(item, reader) if is_labelled(item) else reader.read(item)
+            for item in ([source] if is_table else items)
+        ]
+        parts = [part for own, _ in read for part in own]
+        notices = [notice for _, own in read for notice in own]
+        first = parts[0].spectra
+        spectra = join([part.spectra for part in parts], first.name or "data", first.source)
+    return replace(spectra, warnings=(*notices, *spectra.warnings)), parts
+
+
+def _ordered(listing: Listing, given: list[Given]) -> Listing:
+    """Sort the files by the numbers in their names, unless an option goes by the order given."""
+    texts = [str(path) for path in listing.paths]
+    # A shell sorts 10 before 2, and in many languages it passes over case and punctuation.
+    plain = ["".join(filter(str.isalnum, text.casefold())) for text in texts]
+    by_shell = texts == sorted(texts) or plain == sorted(plain)
+    several = [one for one in given if len(one.values) > 1]
+    if any(one.is_list for one in several) or (several and not by_shell):
+        return listing
+    return replace(listing, paths=sorted(listing.paths, key=natural))
+
+
+def _named(part: Part, listing: Listing, path: Path) -> Part:
+    """Add what the names of a part's file and folder say."""
+    label, several = listing.label(path), len(listing.paths) > 1
+    stated = {**part.mentions, "the file name" + "s" * several: mentions(label)}
+    folder = mentions(listing.folder.name)
+    # A folder that was not named may be called anything, unless its name is only a condition.
+    if listing.found or 2 * sum(len(one.text) for one in folder) > len(listing.folder.name):
+        stated["the folder's name"] = folder
+    return Part(labelled(part.spectra, label) if several else part.spectra, stated)
+
+
+def _completed(spectra: Spectra) -> Spectra:
+    """Fill in the polarization, and take bare numbers over the traces for fields if they may be."""
+    conditions = dict(spectra.conditions)
+    if "polarization" in conditions:
+        conditions["polarization"] = np.nan_to_num(conditions["polarization"])
+    if "step_" in conditions and not conditions.keys() & {"x", "y"}:  # two numbers are a position
+        conditions["x"], conditions["y"] = conditions.pop("step"), conditions.pop("step_")
+    spectra = replace(spectra, conditions=conditions)
+    if "step" not in conditions:
+        return spectra
+    steps, rest = conditions["step"], spectra.without("step")
+    explained = len(rest.groups(rest.varying)) == len(steps)
+    if explained or "step" not in spectra.varying:
+        return rest
+    distinct = np.unique(steps)
+    turns = np.count_nonzero(np.diff(np.sign(np.diff(steps)[np.diff(steps) != 0])))
+    in_order = turns <= max(len(steps) - 2, 0) // 4 or len(distinct) < len(steps)
+    named_otherwise = any(word in spectra.name.casefold() for word in _SCAN_WORDS)
+    if "field" in conditions or counts(distinct) or named_otherwise or not in_order:
+        return spectra
+    if not np.abs(steps).max() <= HIGHEST_FIELD / 2:  # only a few pulsed magnets go higher
+        return spectra
+    return replace(rest, conditions={**rest.conditions, "field": steps}).noting(
+        "assumed-field",
+        f"the traces are numbered without a name or a unit, and were taken to be at the "
+        f"{described('field', steps)}. If the numbers are something else, give --gate or "
+        "--temperature; --field confirms or corrects them.",
     )
-    return values[:, complete], [block.rows[index].place for index in np.flatnonzero(complete)]

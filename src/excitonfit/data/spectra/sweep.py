@@ -1,106 +1,90 @@
-"""Which traces to read: the only one, the one asked for, or those whose headings name fields."""
+"""Spectra as what one fit takes: a single trace, or a sweep in field."""
 
 import re
-from dataclasses import replace
 
-from excitonfit.data.labels import Label, parse_label
-from excitonfit.data.numbers import fold
+import numpy as np
+
+from excitonfit.common.messages import listing
 from excitonfit.data.sheet import few, quoted
-from excitonfit.data.spectra.block import NO_SIGNAL, Block
-from excitonfit.data.units import FIELD, HIGHEST_FIELD, parse_quantity, to_tesla
+from excitonfit.data.spectra.frames import as_frames, average_frames
+from excitonfit.data.spectra.picking import trace_name, trace_names
+from excitonfit.data.spectra.spectra import Spectra, described, written
+
+_SWEPT = ("field", "polarization")
+_PASSES = re.compile(r"(?<![a-z\d])(?:\d+|up|down|run\d*|scan\d*|pass\d*)(?![a-z\d])|[\W_]")
 
 
-def choose_traces(block: Block, traces: list[int], wanted: str | int | None) -> dict[int, Label]:
-    """Return the columns to read, with the field and polarization that their headings give."""
-    sheet = block.sheet
-    if not traces:
-        raise sheet.error("", NO_SIGNAL)
-    labels = {column: _with_field(block, column) for column in traces}
-    if wanted is not None:
-        traces = [_find(block, traces, wanted)]
-    elif len(traces) > 1:
-        traces = _sweep(block, labels)
-    for column in traces:
-        if abs(field := labels[column].field or 0) > HIGHEST_FIELD:
-            raise sheet.error(
-                f"column {block.name(column)}",
-                f"a field of {field:g} T is beyond the limit of {HIGHEST_FIELD:g} T. "
-                "If it is in gauss or mT, write the headings in tesla.",
+def as_sweep(spectra: Spectra) -> Spectra:
+    """Average the frames, and refuse traces that differ in more than field and polarization."""
+    spectra = average_frames(as_frames(average_frames(spectra)))
+    count = len(spectra.traces)
+    swept = [name for name in _SWEPT if name in spectra.conditions]
+    repeats = [group for group in spectra.groups(swept) if len(group) > 1]
+    for name in spectra.varying:
+        values = spectra.conditions[name]
+        if name in _SWEPT:
+            continue
+        # Beside a sweep, a value of its own for each trace is a drift or a clock, and no scan.
+        drifts = len(np.unique(values)) == count and len(spectra.groups(swept)) > 2
+        if not drifts and any(np.ptp(values[group]) for group in repeats):
+            raise spectra.error(_is_a_scan(spectra, name))
+        if name in ("temperature", "gate", "power"):
+            spectra = spectra.noting(
+                "mixed-conditions",
+                f"the traces also differ in {described(name, values)}, which moves the lines as "
+                "the field does. Keep those that were measured alike.",
             )
-    return {column: labels[column] for column in traces}
-
-
-def _with_field(block: Block, column: int) -> Label:
-    """Take a bare number for the field if the headings say that it is one."""
-    label = block.label(column)
-    title: list[Label] = []
-    for line in block.headings if label.field is None else ():
-        number = parse_quantity(line.cell(column))
-        corner = re.split(r"[\\|/]", line.cell(block.columns[0]), maxsplit=1)
-        named = [part for part in map(parse_label, corner) if part.role == "field"]
-        if number is None:
-            first = parse_label(line.cell(block.columns[1]))
-            title += [*named, first] if first.role == "field" else named
-        elif named or (_is_bare_corner(corner[0]) and (title or label.unit in FIELD)):
-            units = [part.unit for part in (*named, *title, label) if part.unit in FIELD]
-            if not units:
-                block.sheet.note("assumed-unit", [line.place], "the fields were read in T.")
-            field = to_tesla(number.value, units[0] if units else "T")
-            return replace(label, field=field, words=frozenset())
-    return label
-
-
-def _is_bare_corner(cell: str) -> bool:
-    """Tell whether a line of numbers has no name of its own, such as ``temperature``."""
-    return parse_label(cell).role in ("", "value") or fold(cell) == "comments"
-
-
-def _find(block: Block, traces: list[int], wanted: str | int) -> int:
-    text = fold(str(wanted)).replace(" ", "")
-    found = [
-        column
-        for column in traces
-        if isinstance(wanted, str)
-        and any(
-            fold(name).replace(" ", "") == text
-            for name in (block.label(column).text, *(line.cell(column) for line in block.headings))
+    if "field" not in spectra.conditions:
+        if repeats:
+            raise spectra.error(_is_unexplained(spectra))
+        return _at_zero_field(spectra)
+    if (lacking := np.flatnonzero(np.isnan(spectra.conditions["field"]))).size:
+        names = [quoted(trace_name(spectra, int(row))) for row in lacking]
+        raise spectra.error(
+            f"no field is stated for {few(names)}. Leave it out, or give each its own with --field."
         )
-    ] or [column for column in traces if str(column + 1) == text]
-    if len(found) != 1:
-        raise block.sheet.error(
-            "",
-            f"--column {quoted(str(wanted))} does not name one trace. Give the heading or the "
-            f"number of one of the columns {_names(block, traces)}.",
-        )
-    return found[0]
-
-
-def _sweep(block: Block, labels: dict[int, Label]) -> list[int]:
-    sweep = [column for column, label in labels.items() if label.field is not None]
-    if len(sweep) < 2:
-        raise block.sheet.error(
-            "",
-            f"there are {len(labels)} traces, in columns {_names(block, list(labels))}. Choose one "
-            "with --column (column= in Python), or head each with its field, like '4 T'.",
-        )
-    firsts: dict[object, int] = {}
-    for column in sweep:
-        label = labels[column]
-        first = firsts.setdefault((label.field, label.polarization), column)
-        if label.words != labels[first].words:
-            raise block.sheet.error(
-                "",
-                f"columns {_names(block, [first, column])} are at the same field. Head them like "
-                "'4 T sigma+' and '4 T sigma-', or keep one trace for each field.",
+    for group in repeats if spectra.labels else ():
+        words = {_PASSES.sub("", spectra.labels[row].casefold()): row for row in group}
+        if len(words) > 1:
+            names = [quoted(spectra.labels[row]) for row in words.values()]
+            raise spectra.error(
+                f"{few(names)} are at the same field. Name them like '4 T sigma+' and "
+                "'4 T sigma-', give --polarization, or keep one trace for each field."
             )
-    if others := [column for column in labels if column not in sweep]:
-        block.sheet.note(
-            "ignored-column",
-            [""],
-            f"no field heads column {_names(block, others)}, so it was not read.",
+    if len({spectra.labels[row] for group in repeats[:1] for row in group if spectra.labels}) > 1:
+        spectra = spectra.noting(
+            "repeated-field",
+            f"{few([quoted(spectra.labels[row]) for row in repeats[0]])} are at the same field, "
+            "and were fitted as separate measurements. If they are helicities, give --polarization.",
         )
-    return sweep
+    return spectra
 
 
-def _names(block: Block, columns: list[int]) -> str:
-    return few([block.name(column) for column in columns], 6)
+def _at_zero_field(spectra: Spectra) -> Spectra:
+    if not spectra.conditions.get("polarization", np.zeros(1)).any():
+        return spectra
+    return spectra.noting(
+        "assumed-field",
+        "a helicity is stated but no field, so the field was taken as zero. "
+        "If it was not, give it with --field.",
+    )
+
+
+def _is_a_scan(spectra: Spectra, name: str) -> str:
+    if name == "step":
+        return _is_unexplained(spectra)
+    stepped = [other for other in spectra.varying if other not in _SWEPT]
+    one = " ".join(written(other, spectra.conditions[other][0]) for other in stepped)
+    return (
+        f"these {len(spectra.traces)} traces are a scan in {listing(stepped)}. Follow the lines "
+        "through it with 'excitonfit scan' (fit_scan in Python), or choose one step with --column "
+        f"(column= in Python), as in --column {quoted(one)}."
+    )
+
+
+def _is_unexplained(spectra: Spectra) -> str:
+    return (
+        f"there are {len(spectra.traces)} traces, {trace_names(spectra)}, and nothing states "
+        "their fields. Choose one with --column (column= in Python), or give the fields with "
+        "--field, as in --field 0..9. For a scan in something else use 'excitonfit scan'."
+    )

@@ -38,7 +38,10 @@ def decode(content: bytes, sheet: Sheet) -> str:
             ) from None
         text = _from_code_page(content.removeprefix(codecs.BOM_UTF8), sheet)
     text = text.rstrip("\0\x1a").replace("\ufeff", "")
-    return re.sub("\r+\n?|[\x85\u2028\u2029]", _line_ends, text.replace("\r\n", "\n"))
+    text = text.replace("\r\n", "\n") if "\r" in text else text
+    if any(mark in text for mark in "\r\x85\u2028\u2029"):
+        text = re.sub("\r+\n?|[\x85\u2028\u2029]", _line_ends, text)
+    return text
 
 
 def _line_ends(match: re.Match[str]) -> str:

@@ -59,7 +59,7 @@ def read_header(sheet: Sheet, lines: Iterable[Line]) -> tuple[Header, Header]:
     values: dict[str, str] = {}
     places: dict[str, str] = {}
     for line in lines:
-        text = _text(line, sheet.separator)
+        text = line_text(line, sheet.separator)
         pair = _PAIR.fullmatch(text)
         key, value = _entry(pair[1], pair[2]) if pair else ("", "")
         if key not in PRIORS and _resembles_prior(text):
@@ -88,7 +88,7 @@ def comment_line(key: str, value: str) -> str:
     return "# " + re.sub(f"(?<=[,;]){_LIVE}", "'", text)
 
 
-def _text(line: Line, separator: str) -> str:
+def line_text(line: Line, separator: str) -> str:
     """Undo what a spreadsheet does to a comment: quoting, padding and splitting into cells."""
     cells = split_line(line.text, separator)
     text = separator.join(cells)

@@ -4,16 +4,18 @@ import csv
 import re
 from collections.abc import Iterable, Iterator
 
+import numpy as np
+
+from excitonfit.data.limits import MOST_CELLS, MOST_LINES
 from excitonfit.data.sheet import (
     BLANKS,
-    MOST_CELLS,
-    MOST_LINES,
     Line,
     Sheet,
     is_datum,
     looks_like_data,
     trimmed,
 )
+from excitonfit.data.text.bulk import stretches
 
 _FAILED_FORMULA = r"(?:[A-Z/0]+[!?]|N/?[AV]\b)"  # what follows the # of #DIV/0! or #N/A
 COMMENT_MARKER = re.compile(rf"""[\s,;"']{{0,200}}(?:#++(?!{_FAILED_FORMULA})|%+|//+|!+) *""")
@@ -26,17 +28,28 @@ _PLAIN_NUMBERS = re.compile(r"(?:[\d\s.,eE]|[+-](?=\d))*+")
 _RULE = re.compile(r"[\s|:+=_-]*|sep=.|\s*\\(?:hline|(?:top|mid|bottom)rule)\s*")
 _SEPARATORS = ("\t", ";", "|", "&", ",", BLANKS)
 _SAMPLE = 100
+_LONG_TEXT = 1_000_000  # characters
 _LONGEST_QUOTE = 10  # lines
 
 
-def split_text(text: str, sheet: Sheet) -> None:
-    """Find the separator, and fill `sheet` with the lines that are not empty."""
-    sheet.check_size(text.count("\n"), MOST_LINES, "lines")
-    texts = text.split("\n")
-    sheet.separator = _find_separator(texts)
-    sheet.check_size(_count_cells(text, sheet.separator), MOST_CELLS, "cells")
-    for number, line in _whole_lines(texts, sheet.separator):
-        _add_line(sheet, f"line {number}", line)
+def split_text(text: str, sheet: Sheet, *, bulk: bool = False) -> None:
+    """Find the separator, and fill `sheet` with the lines that are not empty.
+
+    With `bulk`, long runs of plain numbers go into `sheet.bulk` instead.
+    """
+    sheet.separator = _find_separator(_sample(text))
+    lines = cells = before = 0
+    for stretch, numbers in stretches(text, sheet) if bulk else [(text, np.empty((0, 0)))]:
+        lines += stretch.count("\n")
+        sheet.check_size(lines, MOST_LINES, "lines")
+        cells += _count_cells(stretch, sheet.separator)
+        sheet.check_size(cells, MOST_CELLS, "cells")
+        texts = stretch.split("\n")
+        for number, line in _whole_lines(texts, sheet.separator):
+            _add_line(sheet, f"line {before + number}", line)
+        before += len(texts) + len(numbers)
+        if len(numbers):
+            sheet.bulk[sheet.lines[-1].place] = numbers
 
 
 def add_cells(sheet: Sheet, place: str, cells: Iterable[str]) -> None:
@@ -86,14 +99,20 @@ def _count_cells(text: str, separator: str) -> int:
     return text.count(separator) + text.count("\n")
 
 
-def _find_separator(texts: list[str]) -> str:
-    """Take the first separator that makes rows of nearly as many lines as any other does."""
+def _sample(text: str) -> list[str]:
+    """Return the beginnings of some lines from all over the text."""
+    if len(text) > _LONG_TEXT:
+        starts = {text.find("\n", at) + 1 for at in range(0, len(text), len(text) // _SAMPLE)}
+        texts = [text[start : start + 400].partition("\n")[0] for start in sorted({0, *starts})]
+    else:
+        texts = text.split("\n")
     content = [text for text in texts if text.strip(" \t,;")]
-    sample = [
-        text[:400]
-        for text in content[:: len(content) // _SAMPLE + 1]
-        if not COMMENT_MARKER.match(text)
-    ]
+    spread = content[:: len(content) // _SAMPLE + 1]
+    return [text[:400] for text in spread if not COMMENT_MARKER.match(text)]
+
+
+def _find_separator(sample: list[str]) -> str:
+    """Take the first separator that makes rows of nearly as many lines as any other does."""
     rows = {
         separator: sum(_is_row(text, separator) for text in sample) for separator in _SEPARATORS
     }

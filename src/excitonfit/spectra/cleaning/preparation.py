@@ -9,7 +9,9 @@ import numpy as np
 
 from excitonfit.common.arrays import Floats
 from excitonfit.common.messages import InputError, Notice
-from excitonfit.data.spectra.spectrum import Spectrum
+from excitonfit.data.sheet import quoted
+from excitonfit.data.spectra.picking import counterparts, trace_name
+from excitonfit.data.spectra.spectra import Spectra
 from excitonfit.spectra.cleaning.noise import point_noise
 from excitonfit.spectra.cleaning.spikes import find_saturation, find_spikes
 from excitonfit.spectra.trace import Trace
@@ -25,20 +27,16 @@ _DIMMEST_REFERENCE = 0.005
 
 
 def prepare(
-    spectrum: Spectrum,
-    reference: Spectrum | None,
+    spectrum: Spectra,
+    reference: Spectra | None,
     *,
     signal: str,
     shape: str,
     window: tuple[float, float],
 ) -> tuple[list[Trace], list[Notice]]:
     """Return a trace for each one in `spectrum`, and notices of what was done to them."""
-    count = len(spectrum.traces)
-    if reference is not None and len(reference.traces) not in (1, count):
-        raise InputError(
-            f"{reference.source} has {len(reference.traces)} traces and {spectrum.source} has "
-            f"{count}. Give one reference, or one for each trace."
-        )
+    own = None if reference is None else counterparts(spectrum, reference, "reference")
+    fields, polarizations = spectrum.fields or (0.0,), spectrum.polarizations or (0,)
     _require_points(spectrum.energy, spectrum.source)
     inside = (spectrum.energy >= window[0]) & (spectrum.energy <= window[1])
     _require_points(
@@ -47,26 +45,30 @@ def prepare(
     notices: list[Notice] = []
     traces = []
     for index, values in enumerate(spectrum.traces):
+        points = inside & np.isfinite(values)
+        if points.sum() < _FEWEST_POINTS:
+            name = f"{spectrum.source}, {quoted(trace_name(spectrum, index))},"
+            _require_points(spectrum.energy[points], name)
         trace = Trace(
-            spectrum.energy[inside],
-            values[inside],
-            noise=np.ones(inside.sum()),
+            spectrum.energy[points],
+            values[points],
+            noise=np.ones(points.sum()),
             emission=signal == "pl",
             phased=signal == "reflectance",
             shape=shape,
-            field=spectrum.fields[index] if spectrum.fields else 0.0,
-            polarization=spectrum.polarizations[index] if spectrum.polarizations else 0,
+            field=fields[index],
+            polarization=polarizations[index],
         )
         trace = _cleaned(trace, spectrum.source, notices)
-        if reference is not None:
-            trace = _contrast(trace, reference, index % len(reference.traces), notices)
+        if reference is not None and own is not None:
+            trace = _contrast(trace, reference, own[index], notices)
         trace = _averaged(trace)
         trace = replace(trace, noise=point_noise(trace.signal, counted=trace.emission))
         traces.append(_per_energy(trace) if (signal, spectrum.axis_unit) == ("pl", "nm") else trace)
     return traces, list(dict.fromkeys(notices))
 
 
-def _extent(spectrum: Spectrum) -> str:
+def _extent(spectrum: Spectra) -> str:
     return f"{spectrum.energy[0]:.0f} to {spectrum.energy[-1]:.0f} meV"
 
 
@@ -96,10 +98,11 @@ def _cleaned(trace: Trace, source: str, notices: list[Notice]) -> Trace:
     return replace(trace, energy=trace.energy[kept], signal=trace.signal[kept], spikes=found)
 
 
-def _contrast(sample: Trace, reference: Spectrum, index: int, notices: list[Notice]) -> Trace:
+def _contrast(sample: Trace, reference: Spectra, index: int, notices: list[Notice]) -> Trace:
     """Return sample/reference - 1 on the sample's points, where the reference has light."""
-    _require_points(reference.energy, reference.source)
-    bare = replace(sample, energy=reference.energy, signal=reference.traces[index])
+    known = np.isfinite(reference.traces[index])
+    _require_points(reference.energy[known], reference.source)
+    bare = replace(sample, energy=reference.energy[known], signal=reference.traces[index, known])
     bare = _cleaned(bare, reference.source, notices)
     light = np.interp(sample.energy, bare.energy, bare.signal, left=0, right=0)
     lit = light > _DIMMEST_REFERENCE * max(light.max(), 0)

@@ -1,0 +1,9 @@
+"""How large a text file and a folder may be. The limits of binary files are in binary/limits.py."""
+
+MOST_BYTES = 100_000_000
+# Long runs of plain numbers in a spectrum do not count towards these two.
+MOST_LINES = 2_000_000
+MOST_CELLS = 5_000_000
+
+MOST_FILES = 50_000
+MOST_FOLDER_BYTES = 4_000_000_000

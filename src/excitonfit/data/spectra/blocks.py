@@ -1,0 +1,206 @@
+"""Any sheet of cells as labelled blocks, each with its points running down the rows."""
+
+import re
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from excitonfit.data.conditions import Mention, condition_heading, mentions, mentions_in_line
+from excitonfit.data.labels import parse_label
+from excitonfit.data.numbers import is_missing
+from excitonfit.data.sheet import BLANKS, Line, Sheet
+from excitonfit.data.spectra.block import FEWEST_POINTS, Block, read_rows, stands_off
+from excitonfit.data.spectra.extent import (
+    check_widths,
+    find_runs,
+    first_numeric_column,
+    resembles_row,
+    usual_width,
+)
+from excitonfit.data.spectra.turning import turned_block
+from excitonfit.data.text.blanks import group_heading
+from excitonfit.data.text.header import line_text
+
+_MOST_HEADING_LINES = 4
+_PROSE = re.compile(r"\b(?:the|and|with|between|from|on|is|was|were|it)\b", re.IGNORECASE)
+
+
+@dataclass
+class _Part:
+    """A run of rows, its headings, and the other lines between it and the run before."""
+
+    rows: list[Line]
+    headings: list[Line]
+    above: list[Line]
+
+
+def find_blocks(sheet: Sheet, points: int | None = None) -> tuple[list[Block], list[Line]]:
+    """Return the blocks and the lines around them. `points` is the length of an axis given apart."""
+    if turned := turned_block(sheet, points):
+        block, around = turned
+        return [replace(block, mentions=_mentions(sheet, around))], around
+    anchor = first_numeric_column(sheet)
+    runs = find_runs(sheet, anchor)
+    if not runs:
+        raise sheet.error(
+            "",
+            f"found no spectrum, which has {FEWEST_POINTS} or more lines with a wavelength or an "
+            "energy and then a signal, in columns.",
+        )
+    ends = [0, *(run.stop for run in runs)]
+    parts = [_part(sheet, end, run, anchor) for end, run in zip(ends, runs, strict=False)]
+    below = sheet.lines[ends[-1] :]
+    inside = [sheet.lines[index] for run in runs for index in run if sheet.lines[index].comment]
+    around = [line for part in parts for line in part.above] + below + inside
+    _note_strays(sheet, parts, around)
+    stated = _stated(sheet, [part.above for part in parts], below + inside)
+    for before, part in pairwise(parts):
+        if not part.headings and len(part.rows[0].cells) == len(before.rows[0].cells):
+            part.headings = before.headings
+    kept = [(parts[0], stated[0])]
+    for part, own in zip(parts[1:], stated[1:], strict=True):
+        if _likeness(part, own) == _likeness(*kept[-1]):  # a further window, or a repeat
+            kept[-1][0].rows += part.rows
+        else:
+            kept.append((part, own))
+    return [_block(sheet, part, own, titled=len(kept) > 1) for part, own in kept], around
+
+
+def _likeness(part: _Part, stated: tuple[Mention, ...]) -> object:
+    conditions = {(mention.name, mention.value) for mention in stated}
+    return conditions, [line.cells for line in part.headings], len(part.rows[0].cells)
+
+
+def _part(sheet: Sheet, start: int, run: range, anchor: int) -> _Part:
+    above = sheet.lines[start : run.start]
+    rows = [line for line in sheet.lines[run.start : run.stop] if not line.comment]
+    numeric = _numeric_headings(sheet, rows, anchor)
+    rows = rows[len(numeric) :]
+    headings = _headings(sheet, above, max(len(row.cells) for row in rows)) + numeric
+    used = {line.place for line in headings}
+    return _Part(rows, headings, [line for line in above if line.place not in used])
+
+
+def _block(sheet: Sheet, part: _Part, stated: tuple[Mention, ...], *, titled: bool) -> Block:
+    check_widths(sheet, part.rows, max((len(line.cells) for line in part.headings), default=0))
+    title = line_text(part.above[-1], sheet.separator) if titled and part.above else ""
+    headings = [line.cells for line in part.headings]
+    return replace(read_rows(sheet, part.rows), headings=headings, title=title, mentions=stated)
+
+
+def _numeric_headings(sheet: Sheet, rows: list[Line], anchor: int) -> list[Line]:
+    """Return the first rows of a matrix, if they head its columns: the axis has no part in them."""
+    width = usual_width(sheet, rows)
+    if width < anchor + 3:
+        return []
+    start = [row._replace(place="", cells=row.cells[: anchor + 1]) for row in rows[:FEWEST_POINTS]]
+    axis = read_rows(sheet, start).values[:, -1]
+    for count in (3, 2, 1):
+        if len(axis) > count + 3 and stands_off(axis[count - 1], axis[count:]):
+            cells = [row.cells for row in rows[:count]]
+            if all(width - 1 <= len(own) <= width for own in cells):
+                return [
+                    row._replace(cells=["", *own[len(own) - width + 1 :]])
+                    for row, own in zip(rows, cells, strict=False)
+                ]
+    return []
+
+
+def _headings(sheet: Sheet, above: list[Line], width: int) -> list[Line]:
+    """Return the lines just above the numbers that have a cell for each column."""
+    headings: list[Line] = []
+    for line in reversed(above[-_MOST_HEADING_LINES - 1 :]):
+        cells = _heading_cells(line, width, sheet.separator)
+        if cells and not (line.comment and headings):
+            headings.insert(0, line._replace(cells=cells))
+        elif headings:
+            break
+    named = max((len(line.cells) for line in headings), default=0)
+    if 1 < named < width and sheet.separator == ",":
+        raise sheet.error(
+            headings[0].place,
+            f"there are {named} headings for {width} columns. Add the others, or if the numbers "
+            "have decimal commas, separate the cells by semicolons or tabs.",
+        )
+    return headings
+
+
+def _heading_cells(line: Line, width: int, separator: str) -> list[str] | None:
+    if len(_PROSE.findall(line.text[:300])) > 2 and len(line.cells) < 100:
+        return None
+    short = group_heading(line, width - 1) if separator == BLANKS else line.cells
+    if len(short) == width - 1 > 1 and all(_is_condition(cell) for cell in short):
+        names = [mentions(cell)[0].name for cell in short]
+        if len(set(names)) == 1:  # the axis has no heading, and the corner is left out
+            return ["", *short]
+    cells = group_heading(line, width) if separator == BLANKS else line.cells
+    if line.comment and len(cells) > width:
+        cells = cells[1:] if len(cells) == width + 1 and not cells[0] else [*filter(None, cells)]
+    first = parse_label(cells[0])
+    # A row of units or comments may end early.
+    early = separator != BLANKS and len(cells) < width and (first.understood or not cells[0])
+    if len(cells) != width and not early:
+        return None
+    # "B (T),4" states one value, unless it has one for each trace or stands over pairs of columns.
+    is_pair = re.search("[:=]", cells[0]) or (width == 2 and condition_heading(cells[0]))
+    if is_pair and width == 2:
+        is_pair = re.search("[:=]", cells[0]) or mentions(" ".join(cells))
+    lists = width > 2 and (condition_heading(cells[0]) or _is_condition(cells[0]))
+    if separator == BLANKS:
+        lists = lists and all(re.search(r"^[+-]?\d", cell) for cell in cells[1:])
+    lone = len(cells) < width and sum(map(bool, cells)) < 3 and mentions(" ".join(cells))
+    if lone and cells[0] and not _is_condition(cells[-1] if len(cells) > 2 else ""):
+        return None
+    return None if is_pair and not lists else cells
+
+
+def _is_condition(cell: str) -> bool:
+    return any(mention.sure for mention in mentions(cell))
+
+
+def _note_strays(sheet: Sheet, parts: list[_Part], around: list[Line]) -> None:
+    """Name what looks like a row and was not read, such as numbers with no axis value."""
+    width = len(parts[0].rows[0].cells)
+    mistaken = [
+        line
+        for part in parts
+        for line in part.headings
+        if is_missing(line.cells[0]) and (width == 2 or not _steps_steadily(sheet, line))
+    ]
+    between = [line for part in parts[1:] for line in part.above if not line.comment]
+    # Between two runs, any line of their width that ends in a number may be a damaged row.
+    damaged = [line._replace(cells=["0", *line.cells[1:]]) for line in between]
+    damaged = [line for line in damaged if not re.search("[:=]", line.text)]
+    strays = [line for line in around + damaged if not mentions(line.text)] + mistaken
+    sheet.note(
+        "skipped-line",
+        (line.place for line in strays if resembles_row(line, width)),
+        "these numbers stand apart from the spectrum, and were not read as points of it.",
+    )
+
+
+def _steps_steadily(sheet: Sheet, line: Line) -> bool:
+    steps = np.sign(np.diff(read_rows(sheet, [line]).values[0, 1:]))
+    return np.count_nonzero(np.diff(steps[np.abs(steps) > 0])) <= (len(steps) - 1) // 4
+
+
+def _mentions(sheet: Sheet, lines: list[Line]) -> tuple[Mention, ...]:
+    texts = (line_text(line, sheet.separator) for line in lines)
+    return tuple(mention for text in texts for mention in mentions_in_line(text))
+
+
+def _stated(sheet: Sheet, gaps: list[list[Line]], below: list[Line]) -> list[tuple[Mention, ...]]:
+    """Give each run the conditions above it, or below it where the runs have footers."""
+    found = [_mentions(sheet, lines) for lines in (*gaps, below)]
+    first, second, last = ({one.name for one in found[at]} for at in (0, 1, -1))
+    footers = (last & second) - first if len(gaps) > 1 else last
+    stated: list[tuple[Mention, ...]] = []
+    for above, under in pairwise(found):
+        own = [one for one in above if one.name not in footers or len(gaps) == 1]
+        own += [one for one in under if one.name in footers]
+        # What a title leaves unsaid still holds from the titles before it, or from the footer.
+        earlier = stated[-1] if stated else [one for one in found[-1] if one.name not in second]
+        named = {one.name for one in own}
+        stated.append((*own, *(one for one in earlier if one.name not in named)))
+    return stated

@@ -1,0 +1,168 @@
+"""What each column of a block is: an axis, a trace, a condition, or nothing that is needed."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from excitonfit.common.arrays import Floats
+from excitonfit.data.conditions import CONDITIONS, condition_heading, stated_in
+from excitonfit.data.helicity import convention_notice, parse_helicity
+from excitonfit.data.labels import ENERGY_WORDS, WAVELENGTH_WORDS, WAVENUMBER_WORDS, parse_label
+from excitonfit.data.sheet import quoted
+from excitonfit.data.spectra.block import FEWEST_POINTS, Block, counts, is_steady
+from excitonfit.data.spectra.headings import other_name, settings
+from excitonfit.data.units import SPECTRAL
+
+NO_AXIS = (
+    "Export the spectrum against wavelength or photon energy, or give the calibration in a file "
+    "of its own with --axis (axis= in Python)."
+)
+PIXELS = f"the axis counts detector pixels, which are no energies. {NO_AXIS}"
+
+_AXIS_WORDS = ENERGY_WORDS | WAVELENGTH_WORDS | WAVENUMBER_WORDS
+_COUNTER = re.compile(
+    r"(?:[xy]?pixels?|px|pix|channels?|index|no|row|column|frame|roi|number|\W|_)+", re.IGNORECASE
+)
+_NAMED_AXIS = re.compile(r"raman|rel\w*\.? ?(?:1/cm|cm)|^wavelength[ _]?\d+$", re.IGNORECASE)
+_MOST_LEADING = 6
+
+
+@dataclass(frozen=True)
+class Columns:
+    """The axes and the traces, and the value in each row of the conditions that have a column."""
+
+    axes: list[int]
+    traces: list[int]
+    steps: dict[str, Floats]
+
+
+def sort_columns(block: Block, *, has_axis: bool = True) -> Columns:
+    """Say what each column is. Without `has_axis`, the block need not hold an axis."""
+    headed = [column for column in block.columns if re.search(r"[^\d.,+-]", block.text(column))]
+    axes = [column for column in headed if _is_named_axis(block, column)]
+    steps, taken = _steps(block, axes, headed)
+    counters = [column for column in headed if _COUNTER.fullmatch(block.text(column))]
+    aside = {*taken, *counters, *settings(block)}
+    rest = [column for column in block.columns if column not in aside]
+    if len(rest) > 1 and counts(block.values[:, rest[0]]) and rest[0] not in axes:
+        if not axes and len(rest) > 2 and is_steady(block.values[:, rest[1]]):
+            block.sheet.note(
+                "assumed-columns",
+                [""],
+                f"column {rest[0] + 1} counts the points, so column {rest[1] + 1} is the axis.",
+            )
+        counters.append(rest.pop(0))
+    if not axes and len(rest) > bool(counters) and _may_be_axis(block, rest, sure=has_axis and not counters):
+        axes = rest[:1]
+    if not axes and has_axis:
+        unordered = f"found no axis, since no column of numbers rises or falls. {NO_AXIS}"
+        raise block.sheet.error("", PIXELS if counters else unordered)
+    axes = sorted(axes + _further_axes(block, axes, rest))
+    used = set(axes)
+    return Columns(axes, [column for column in rest if column not in used], steps)
+
+
+def _is_named_axis(block: Block, column: int) -> bool:
+    for cell in filter(None, block.cells(column)):
+        label = parse_label(cell)
+        if label.field is None and not label.polarization:
+            bare_unit = label.unit in SPECTRAL and not block.label(column).words - {"x", "axis"}
+            named = label.role == "value" and label.words & _AXIS_WORDS
+            if (bare_unit or named) and (block.label(column).field is None or _runs(block, column)):
+                return True
+            if _NAMED_AXIS.search(cell) and _runs(block, column):
+                return True
+    return False
+
+
+def _runs(block: Block, column: int) -> bool:
+    return is_steady(block.values[:, column])
+
+
+def _may_be_axis(block: Block, rest: list[int], *, sure: bool) -> bool:
+    """Take the first column for the axis if it runs one way, or is a grid in no order."""
+    values = block.values[:, rest[0]]
+    if is_steady(values):
+        return True
+    steps = np.diff(np.unique(values[np.isfinite(values)]))
+    even = len(steps) > 1 and np.quantile(steps, 0.9) < 3 * np.quantile(steps, 0.1)
+    turns = np.count_nonzero(np.diff(np.sign(np.diff(values))))
+    return (
+        sure
+        and len(rest) > 1
+        and (4 * turns < len(values) or (even and 2 * len(steps) > len(values)))
+    )
+
+
+def _further_axes(block: Block, axes: list[int], rest: list[int]) -> list[int]:
+    """Find the unnamed axes of X, Y, X, Y: every second column covers the range of the first."""
+    others = rest[2::2]
+    if axes != rest[:1] or len(rest) % 2 or not all(_runs(block, column) for column in others):
+        return []
+    ends = np.array([np.nanquantile(block.values[:, column], [0, 1]) for column in rest[::2]])
+    alike = np.ptp(ends, axis=0).max() < 0.5 * np.ptp(ends[0]) and not _runs(block, rest[1])
+    return others if alike else []
+
+
+def _steps(block: Block, axes: list[int], headed: list[int]) -> tuple[dict[str, Floats], set[int]]:
+    """Find the columns that hold a condition, as where spectra are listed below one another."""
+    size = len(block.values)
+    first = axes[0] if axes else None
+    repeats = first is not None and 2 * len(np.unique(block.values[:, first])) <= size
+    steps: dict[str, Floats] = {}
+    taken: set[int] = set()
+    wordy = [column for column in block.words if column not in block.columns]
+    for column in sorted({*block.columns[:_MOST_LEADING], *headed, *wordy} - {*axes, *settings(block)}):
+        text = block.text(column)
+        name, factor = condition_heading(text) or ("", 1.0)
+        if column in wordy:
+            steps = _from_words(block, column, name) | steps
+            continue
+        if not name and column not in block.columns[:_MOST_LEADING]:
+            continue
+        values = block.values[:, column]
+        changes = np.count_nonzero(np.diff(values[np.isfinite(values)]))
+        held = FEWEST_POINTS * changes < size or (
+            repeats and FEWEST_POINTS * len(np.unique(values)) <= size
+        )
+        leads = taken >= {other for other in block.columns if other < column}
+        # A heading such as T or V may also be that of a signal, unless it has a condition's unit.
+        certain = name in ("field", "temperature") and re.search(r"[(\[/_]", text)
+        certain = certain and not (leads and is_steady(values))  # the corner of a matrix
+        told = (name or leads or (repeats and changes)) and not stated_in(text).values
+        if (certain or (held and told)) and len(taken) + 2 < len(block.columns):
+            name = name or other_name(text)
+            if changes or name in CONDITIONS:
+                steps[name + "_" * (name in steps)] = _filled_down(values) * factor
+            taken.add(column)
+    return steps, taken
+
+
+def _filled_down(values: Floats) -> Floats:
+    """A condition may be written only in the row in which it changes."""
+    return values[np.maximum.accumulate(np.where(np.isnan(values), 0, np.arange(len(values))))]
+
+
+def _from_words(block: Block, column: int, name: str) -> dict[str, Floats]:
+    """Read a column of cells such as ``4 T`` or ``σ+``."""
+    words, found = block.words[column], {}
+    for word in set(words.values()):
+        hand = parse_helicity(word)
+        stated = stated_in(word)
+        if hand and (name == "polarization" or (hand.sign and len(word) > 1)):
+            found[word], convention = {"polarization": float(hand.sign)}, hand.convention
+        else:
+            found[word], convention = dict(stated.values), stated.convention
+        if name and name not in found[word]:
+            place = block.place(next(row for row, cell in words.items() if cell == word))
+            raise block.sheet.error(
+                place, f"the {name} {quoted(word)} is not clear. Write it like 4.5, or sigma+."
+            )
+        block.sheet.notices += convention_notice(block.sheet.source, [convention])
+    steps = {}
+    for condition in {condition for values in found.values() for condition in values}:
+        values = np.full(len(block.values), np.nan)
+        values[list(words)] = [found[word].get(condition, np.nan) for word in words.values()]
+        steps[condition] = _filled_down(values)
+    return steps

@@ -1,0 +1,178 @@
+"""A block as recordings: one for each axis in it, and for each stretch of rows below another."""
+
+from bisect import bisect_left
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import groupby
+
+import numpy as np
+
+from excitonfit.common.arrays import Floats, Ints
+from excitonfit.data.numbers import fold, is_missing
+from excitonfit.data.sheet import few
+from excitonfit.data.spectra.block import FEWEST_POINTS, Block
+from excitonfit.data.spectra.columns import NO_AXIS, Columns, sort_columns
+from excitonfit.data.spectra.headings import axis_name, heading_conditions
+from excitonfit.data.spectra.recording import Recording
+from excitonfit.data.spectra.spectra import equal_rows
+
+
+@dataclass
+class Choice:
+    """The value of ``--column``, and whether it has named a column of some file."""
+
+    wanted: str | int | None
+    used: bool = False
+
+
+def cut_block(block: Block, choice: Choice, *, has_axis: bool) -> Iterator[Recording]:
+    """Return the traces of a block. Without `has_axis`, it need not hold an axis."""
+    columns = sort_columns(block, has_axis=has_axis)
+    traces, conditions = _wanted(block, columns, choice)
+    owners = _own_axes(columns, traces)
+    block.require_numbers([*columns.axes[:1], *owners, *traces])
+    labels = [block.text(column) or block.title for column in traces]
+    start = 0
+    for axis, group in groupby(owners or [None] * len(traces)):
+        part = slice(start, start := start + len(list(group)))
+        own = {name: values[part] for name, values in conditions.items()}
+        yield from _recordings(block, columns, axis, traces[part], own, labels[part])
+
+
+def _wanted(block: Block, columns: Columns, choice: Choice) -> tuple[list[int], dict[str, Floats]]:
+    """Return the columns that were asked for, or else all that are traces, with their conditions."""
+    traces = columns.traces
+    if not traces:
+        raise block.sheet.error(
+            "",
+            "there is an axis but no signal. Add a column for it, or if the signal has a file of "
+            f"its own, name that file and give this one with --axis."
+            if columns.axes
+            else NO_AXIS,
+        )
+    conditions = heading_conditions(block, traces, _own_axes(columns, traces))
+    kept = _chosen(block, traces, choice.wanted)
+    choice.used |= bool(kept)
+    if not kept:
+        stated = np.isfinite([np.full(len(traces), np.nan), *conditions.values()])
+        placed = np.isfinite(conditions["field"]) if "field" in conditions else stated.any(axis=0)
+        signal = placed if placed.sum() > 1 else [_is_signal(block, at) for at in traces]
+        kept = np.flatnonzero(signal if np.any(signal) else np.ones(len(traces))).tolist()
+        _note_unused(block, [traces[at] for at in sorted({*range(len(traces))} - {*kept})])
+    return [traces[at] for at in kept], {name: one[kept] for name, one in conditions.items() if np.isfinite(one[kept]).any()}
+
+
+def _is_signal(block: Block, column: int) -> bool:
+    return block.label(column).role != "error" and bool(
+        np.nan_to_num(block.values[:, column]).any()
+    )
+
+
+def _note_unused(block: Block, unused: list[int]) -> None:
+    if unused:
+        block.sheet.note(
+            "ignored-column",
+            [""],
+            f"column {few([block.name(column) for column in unused], 6)} was not read, since it "
+            "holds errors or zeros, or lacks the condition that heads the others.",
+        )
+    filled = {*block.columns, *block.words}
+    empty = [
+        f"column {index + 1}"
+        for cells in block.headings
+        for index, cell in enumerate(cells)
+        if index > block.columns[0] and index not in filled and not is_missing(cell)
+    ]
+    block.sheet.note("ignored-column", empty, "there is a heading, but no numbers to read.")
+
+
+def _chosen(block: Block, traces: list[int], wanted: str | int | None) -> list[int]:
+    """Return which of `traces` have this heading, or else this number."""
+    if wanted is None:
+        return []
+    text = squeezed(str(wanted))
+    return [
+        index
+        for index, column in enumerate(traces)
+        if isinstance(wanted, str)
+        and text in map(squeezed, (block.text(column), *block.cells(column)))
+    ] or [index for index, column in enumerate(traces) if str(column + 1) == text]
+
+
+def squeezed(text: str) -> str:
+    """Spell a heading so that case and blanks do not matter."""
+    return fold(text).replace(" ", "")
+
+
+def _own_axes(columns: Columns, traces: list[int]) -> list[int]:
+    """Give each trace the axis before it. Of axes side by side, in nm and eV say, the first counts."""
+    axes, known = columns.axes, set(columns.axes)
+    firsts = [axis for axis in axes if axis - 1 not in known]
+    if not firsts:
+        return []
+    after = columns.traces[0] < axes[0] and columns.traces[-1] < axes[-1]
+    places = (bisect_left(firsts, trace) - (not after) for trace in traces)
+    return [firsts[min(max(place, 0), len(firsts) - 1)] for place in places]
+
+
+def _recordings(
+    block: Block,
+    columns: Columns,
+    axis: int | None,
+    traces: list[int],
+    conditions: dict[str, Floats],
+    labels: list[str],
+) -> Iterator[Recording]:
+    positions = np.arange(len(block.values), dtype=float) if axis is None else block.values[:, axis]
+    side_by_side = traces == list(range(traces[0], traces[-1] + 1))
+    table = block.values[:, slice(traces[0], traces[-1] + 1) if side_by_side else traces]
+    padding = np.isnan(positions) & np.isnan(table[:, 0]) & (len(columns.axes) > 1)
+    stretches = _stretches(positions, list(columns.steps.values()), np.flatnonzero(~padding))
+    # Stretches on one axis go into one recording, since a map has tens of thousands.
+    for _, group in groupby(stretches, lambda rows: positions[rows].tobytes()):
+        parts = np.array(list(group))
+        rows = parts[0]
+        whole = len(rows) == len(table) and (np.diff(rows) == 1).all()
+        values = table.T if whole else table[parts].transpose(0, 2, 1).reshape(-1, len(rows))
+        stepped = {
+            name: np.repeat(np.median(column[parts], axis=1), len(traces))
+            for name, column in columns.steps.items()
+        }
+        yield Recording(
+            values,
+            None if axis is None else positions[rows],
+            axis_name="" if axis is None else axis_name(block, axis),
+            conditions=stepped
+            | {name: np.tile(one, len(parts)) for name, one in conditions.items()},
+            labels=tuple(labels * len(parts)),
+            place=lambda point, rows=rows: block.place(int(rows[point])),  # type: ignore[misc]
+        )
+
+
+def _stretches(axis: Floats, steps: list[Floats], rows: Ints) -> list[Ints]:
+    """Split the rows wherever the axis starts afresh or a condition takes its next value."""
+    finite = np.flatnonzero(np.isfinite(axis[rows]))
+    jumps = np.diff(axis[rows][finite])
+    if not jumps.size:
+        return [rows]
+    direction = np.sign(np.sign(jumps).sum())
+    # Stitched windows go back by a little, and a new spectrum by most of the way.
+    back = -direction * jumps > 0
+    edges = np.array([0, *np.flatnonzero(back) + 1, len(finite)])
+    covered = np.abs(axis[rows][finite[edges[1:-1] - 1]] - axis[rows][finite[edges[:-2]]])
+    cuts = finite[edges[1:-1]][np.abs(jumps[back]) > 2 / 3 * covered]
+    in_order = 2 * np.count_nonzero(jumps) > len(jumps) and _are_long(edges, loosely=True)
+    if not in_order:
+        if not steps:
+            return [rows]
+        return [rows[group] for group in equal_rows(np.column_stack(steps)[rows])]
+    for column in steps:
+        changes = np.flatnonzero(np.diff(np.nan_to_num(column[rows], nan=1e300))) + 1
+        if _are_long(np.array([0, *changes, len(rows)])):  # otherwise it is a reading that wanders
+            cuts = np.union1d(cuts, changes)
+    return np.split(rows, cuts) if _are_long(np.array([0, *cuts, len(rows)])) else [rows]
+
+
+def _are_long(edges: Ints, *, loosely: bool = False) -> bool:
+    lengths = np.diff(edges)
+    return bool((lengths.mean() if loosely else lengths.min()) >= FEWEST_POINTS)

@@ -1,0 +1,98 @@
+"""The files of a folder or a list, read one by one, without the strays among them."""
+
+import re
+from collections import Counter
+from pathlib import Path
+
+from excitonfit.common.messages import InputError, Notice
+from excitonfit.data.binary.limits import MOST_VALUES
+from excitonfit.data.conditions import mentions
+from excitonfit.data.sheet import Sheet, few
+from excitonfit.data.spectra.files import Listing
+from excitonfit.data.spectra.parts import Part, Reader
+
+_NO_DATA = re.compile(
+    r"\.(?:png|jpe?g|gif|bmp|svg|eps|pdf|html?|md|docx?|pptx?|py|ipynb|m|json|ya?ml|toml|ini|zip)"
+)
+_NOT_THE_SAMPLE = re.compile(
+    r"(?<![a-z])(?:dark|bg|bkg|bgnd|background|ref|reference|substrate|lamp|white|flat|calib\w*)"
+    r"(?![a-z])(?![ =]*[+-]?[\d.p]+ ?v)"
+)
+
+
+def read_files(listing: Listing, reader: Reader) -> tuple[dict[Path, list[Part]], list[Notice]]:
+    """Return the parts of each file that belongs, and the notices of all of them."""
+    whole = Sheet(listing.source)
+    paths = _members(listing)
+    kinds = Counter(map(_kind, paths))
+    parts: dict[Path, list[Part]] = {}
+    notices: list[Notice] = []
+    errors, size = [], 0
+    for path in paths:
+        try:
+            parts[path], own = reader.read(path)
+        except InputError as error:
+            # One of a series is a damaged step, whose loss must not go unnoticed.
+            if path not in listing.found or kinds[_kind(path)] == max(kinds.values()) > 1:
+                raise
+            errors.append(error)
+            continue
+        notices += own
+        size += sum(part.spectra.traces.size for part in parts[path])
+        whole.check_size(size, MOST_VALUES, "values")
+    if not parts:
+        raise errors[0] if errors else whole.error("", "it holds no spectrum. Check the path.")
+    whole.note(
+        "ignored-file",
+        [path.name for path in listing.paths if path not in parts],
+        "not read, as no spectrum of this series. Give a dark spectrum with --dark and a "
+        "reference with --reference; to read other files, name them.",
+    )
+    return parts, [*_once_each(notices, [str(path) for path in parts]), *whole.notices]
+
+
+def _kind(path: Path) -> str:
+    return re.sub(r"[+-]?\d+(?:[.,p]\d+)?", "0", path.name.casefold())
+
+
+def _members(listing: Listing) -> list[Path]:
+    """Leave out of what was found in a folder the files whose names set them apart."""
+    found = [path for path in listing.paths if path in listing.found]
+    found = [path for path in found if not _NO_DATA.fullmatch(path.suffix.lower())]
+    label = {path: listing.label(path).casefold() for path in found}
+    found = [path for path in found if not _NOT_THE_SAMPLE.search(label[path])] or found
+    # Of a spectrometer's file and its export, one is enough.
+    suffixes = Counter(path.suffix for path in found)
+    found = [
+        *{label[path]: path for path in sorted(found, key=lambda p: suffixes[p.suffix])}.values()
+    ]
+    for name in ("field", "gate", "temperature", "power"):
+        values = {
+            path: {m.value for m in mentions(label[path]) if m.name == name} for path in found
+        }
+        stating = [path for path in found if values[path]]
+        if len({frozenset(values[path]) for path in stating}) > 1 and 2 * len(stating) >= len(
+            found
+        ):
+            found = stating
+    kept = set(found)
+    return [path for path in listing.paths if path in kept or path not in listing.found]
+
+
+def _once_each(notices: list[Notice], sources: list[str]) -> list[Notice]:
+    """Say only once what holds for many files alike, but for its numbers."""
+    alike: dict[tuple[str, str], list[Notice]] = {}
+    for notice in dict.fromkeys(notices):
+        gist = re.sub(r"[\d.]+", "", notice.message.partition(": ")[2])
+        alike.setdefault((notice.code, gist), []).append(notice)
+    return [
+        Notice(first.code, first.message + _likewise(others, len(sources)))
+        for first, *others in alike.values()
+    ]
+
+
+def _likewise(others: list[Notice], files: int) -> str:
+    if not others or files == 1:
+        return ""
+    places = [Path(other.message.partition(": ")[0]).name for other in others]
+    return f" Likewise {'the other files' if len(others) == files - 1 else few(places)}."

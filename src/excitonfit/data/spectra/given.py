@@ -1,0 +1,191 @@
+"""Conditions given as options: one value, a list, a range spread over the traces, or a file."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from excitonfit.common.arrays import Floats, Ints
+from excitonfit.common.messages import InputError, Notice
+from excitonfit.data.conditions import UNITS, condition_heading, stated_in
+from excitonfit.data.helicity import convention_notice, parse_helicity
+from excitonfit.data.sheet import Sheet, few, quoted
+from excitonfit.data.sources import as_path
+from excitonfit.data.spectra.block import counts
+from excitonfit.data.spectra.files import is_path, stem
+from excitonfit.data.spectra.parts import open_source
+from excitonfit.data.spectra.spectra import Spectra, described, written
+from excitonfit.data.units import HIGHEST_FIELD
+
+_UNIT_AT_THE_END = re.compile(r"(?<=[\d ])[A-Za-z]+$")
+
+
+@dataclass(frozen=True)
+class Given:
+    """The values of a condition, or the two ends of a range. A file may give them by name."""
+
+    name: str
+    values: Floats
+    is_range: bool = False
+    is_list: bool = False
+    names: tuple[frozenset[str], ...] = ()
+    notices: tuple[Notice, ...] = ()
+
+
+def parse_given(name: str, option: Any) -> Given:
+    """Read the option for the condition `name`."""
+    if isinstance(option, str):
+        is_range = ".." in option
+        texts = option.strip().split("..") if is_range else re.split(r" ?[,;] ?", option.strip())
+        unit = _UNIT_AT_THE_END.search(texts[-1])
+        texts = [text + unit[0] * text[-1:].isdigit() if unit else text for text in texts]
+        if all(_value(name, text) is not None for text in texts) and (
+            len(texts) == 2 or not is_range
+        ):
+            return replace(_listed(name, texts), is_range=is_range, is_list=not is_range)
+    if is_path(option):
+        if not as_path(option).is_file():
+            raise _unclear(name, option)
+        return _from_file(name, option)
+    listed = isinstance(option, Iterable) and np.ndim(option) > 0
+    return replace(_listed(name, np.ravel([*option] if listed else option).tolist()), is_list=True)
+
+
+def _value(name: str, text: str) -> float | None:
+    if name == "polarization":
+        hand = parse_helicity(text) if text.strip() else None
+        return None if hand is None else hand.sign
+    if not re.fullmatch(r"\s*[+−-]?[\d.,]+(?:[eE][+-]?\d+)? ?[A-Za-z]*\s*", text):
+        return None
+    unit = "" if text.strip()[-1].isalpha() else UNITS[name]
+    return stated_in(f"{name}={text.strip()} {unit}").values.get(name)
+
+
+def _listed(name: str, items: list[Any]) -> Given:
+    values = [_value(name, str(item)) for item in items]
+    if None in values or not values:
+        raise _unclear(name, items[values.index(None)] if values else "[]")
+    hands = (parse_helicity(str(item)) for item in items if name == "polarization")
+    notices = convention_notice(f"--{name}", (hand.convention for hand in hands if hand))
+    return Given(name, np.array(values, float), notices=tuple(notices))
+
+
+def _unclear(name: str, option: object) -> InputError:
+    forms = (
+        "sigma+ or sigma-, a list such as sigma+,sigma-"
+        if name == "polarization"
+        else f"one value in {UNITS[name]}, a list such as 0,3,6, a range such as 0..9"
+    )
+    return InputError(f"--{name} {quoted(str(option))} is not clear. Give {forms}, or a file.")
+
+
+def _from_file(name: str, path: Any) -> Given:
+    """Read a row or a column of values, or the column of a log that is headed for the condition."""
+    opened = open_source(path)
+    if isinstance(opened, tuple):
+        return _listed(name, opened[1].values.ravel().tolist())
+    sheet = opened[0]
+    rows = _all_rows(sheet)
+    heads = {
+        column: named[1]
+        for line in sheet.lines
+        for column, cell in enumerate(line.cells)
+        if (named := condition_heading(cell)) and named[0] == name
+    }
+    if len(rows) == 1 and sum(_value(name, cell) is not None for cell in rows[0]) > 1:
+        rows = [[cell] for cell in rows[0]]
+    columns = {
+        column: filled
+        for column in range(max(map(len, rows), default=0))
+        if (
+            filled := [
+                row for row in rows if _value(name, "".join(row[column : column + 1])) is not None
+            ]
+        )
+    }
+    found = {column: _listed(name, [row[column] for row in own]) for column, own in columns.items()}
+    usable = [at for at in found if at in heads] or [
+        at for at in found if len(found) == 1 or not counts(found[at].values)
+    ]
+    if len(usable) != 1:
+        raise sheet.error("", f"--{name} needs one column of values, or one headed '{name}'.")
+    column = usable[0]
+    names = tuple(frozenset(map(stem, row)) for row in columns[column])
+    return replace(found[column], values=found[column].values * heads.get(column, 1), names=names)
+
+
+def _all_rows(sheet: Sheet) -> list[list[str]]:
+    rows = []
+    for line in sheet.lines:
+        rows += [line.cells] * (not line.comment)
+        rows += [list(map(repr, row.tolist())) for row in sheet.bulk.get(line.place, ())]
+    return rows
+
+
+def with_given(spectra: Spectra, given: Given) -> Spectra:
+    """Give each trace its value, in place of what the files state."""
+    name, values = given.name, _spread(spectra, given)
+    stated = spectra.conditions.get(name)
+    spectra = replace(
+        spectra,
+        conditions={**spectra.conditions, name: values},
+        warnings=(*spectra.warnings, *given.notices),
+    )
+    if stated is not None and (np.abs(stated - values) > 1e-6).any():
+        return spectra.noting(
+            "read-conditions", f"--{name} overrules the {described(name, stated)} that is stated."
+        )
+    if len(spectra.files) > 1 and np.ptp(values):
+        pairs = (f"{a} {written(name, b)}" for a, b in zip(spectra.labels, values, strict=True))
+        return spectra.noting("read-conditions", f"--{name} gives {few([*pairs], 5)}.")
+    return spectra
+
+
+def _spread(spectra: Spectra, given: Given) -> Floats:
+    count, values = len(spectra.traces), given.values
+    rows = {name: row for row, names in enumerate(given.names) for name in names}
+    files = [label.partition(": ")[0] for label in spectra.labels]
+    if len(spectra.files) > 1 and all(file in rows for file in files):
+        return values[[rows[file] for file in files]]
+    if not given.is_range and len(values) in (1, count):
+        return np.resize(values, count)
+    spread = np.empty(count)
+    groups = _steps(spectra, given)
+    for group in groups:
+        if given.is_range and len(group) == len(groups[0]) > 1:
+            spread[group] = np.round(np.linspace(*values, len(group)), 12) + 0.0
+        elif not given.is_range and len(group) == len(values):
+            spread[group] = values
+        elif given.name == "polarization" and not given.is_range and not len(group) % len(values):
+            spread[group] = np.resize(values, len(group))  # they alternate
+        else:
+            has = "is a range" if given.is_range else f"has {len(values)} values"
+            raise spectra.error(
+                f"--{given.name} {has}, for {count} trace{'s' * (count > 1)}. Give one value, or "
+                "one for each trace in the order of the files and their columns."
+            )
+    return spread
+
+
+def _steps(spectra: Spectra, given: Given) -> list[Ints]:
+    """Return the sets of traces that nothing else tells apart: each runs through all the values."""
+    others = [name for name in spectra.varying if name not in (given.name, "step")]
+    repeats = [name for name in others if name in ("frame", "row")]
+    for names in (others, [name for name in others if name not in repeats], repeats, []):
+        groups = spectra.groups(names)
+        if len(groups) < len(spectra.traces) and (names or not others or len(groups) == 1):
+            break
+    return groups
+
+
+def check_fields(spectra: Spectra) -> None:
+    """Refuse a field that no magnet reaches."""
+    fields = np.nan_to_num(spectra.conditions.get("field", np.zeros(1)))
+    worst = int(np.abs(fields).argmax())
+    if abs(fields[worst]) > HIGHEST_FIELD:
+        raise spectra.error(
+            f"a field of {fields[worst]:g} T is beyond the limit of {HIGHEST_FIELD:g} T. If it is "
+            "in gauss or mT, write that unit, or give the fields in tesla with --field."
+        )

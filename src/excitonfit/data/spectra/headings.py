@@ -1,0 +1,148 @@
+"""The conditions that the headings above the traces of a block state."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from excitonfit.common.arrays import Floats
+from excitonfit.data.conditions import Mention, condition_heading, mentions, stated_in_each
+from excitonfit.data.helicity import convention_notice, parse_helicity
+from excitonfit.data.labels import parse_label
+from excitonfit.data.numbers import fold
+from excitonfit.data.sheet import Line
+from excitonfit.data.spectra.block import Block, is_bare_number, read_rows
+from excitonfit.data.units import FIELD
+
+_GRID_POINT = re.compile(r"\((\d+)/(\d+)\)$")  # as WITec heads the spectra of a map
+_CAMERA_ROW = re.compile(r"row[ _]?(\d+)", re.IGNORECASE)
+_RESERVED = {"energy", "wavelength", "label", "trace", "state"}
+
+
+def other_name(heading: str) -> str:
+    """Name a condition that is none of the known ones. Without a heading it is a ``step``."""
+    name = "_".join(re.findall(r"[^\W_]+", re.split(r"[(\[]", fold(heading))[0]))[:40]
+    return name if name and name not in _RESERVED else "step"
+
+
+def axis_name(block: Block, column: int) -> str:
+    """Return the headings of an axis, without what names the conditions beside it."""
+    parts = [
+        _corner(cell)[0] if any(map(_is_value, row[column + 1 : column + 2])) else cell
+        for cell, row in zip(block.cells(column), block.headings, strict=True)
+        if not mentions_any(cell)
+    ]
+    return " ".join(filter(None, parts)) or " ".join(filter(mentions_any, block.cells(column)))
+
+
+def _is_value(cell: str) -> bool:
+    return bool(re.match(r"[+−-]?\d", cell) or parse_helicity(cell))
+
+
+def mentions_any(cell: str) -> bool:
+    """Tell whether a cell states a condition for sure."""
+    return any(mention.sure for mention in mentions(cell))
+
+
+def heading_conditions(block: Block, traces: list[int], axes: list[int]) -> dict[str, Floats]:
+    """Return the conditions of `traces`, with NaN where a heading states none.
+
+    `axes` has the axis of each trace, whose heading counts too where they have their own.
+    """
+    found: dict[str, Floats] = {}
+    said: list[list[Mention]] = [[] for _ in traces]
+    title: tuple[str, float] | None = None
+    for row in block.headings:
+        cells = _spanned([row[at] if at < len(row) else "" for at in traces], len(block.headings))
+        corner, named = _corner(row[axes[0]] if axes and axes[0] < len(row) else "")
+        if named and named[0] == "polarization":
+            for own, cell in zip(said, cells, strict=True):
+                own += _helicity(cell)
+        elif any(cells) and all(is_bare_number(cell) for cell in cells if cell):
+            unit = block.label(traces[0]).unit
+            if (
+                not named
+                and parse_label(corner).role in ("", "value")
+                or fold(corner) == "comments"
+            ):
+                named = ("field", FIELD[unit]) if unit in FIELD else title or ("step", 1.0)
+            name, factor = named or (other_name(corner), 1.0)
+            numbers = read_rows(block.sheet, [Line("", [cell], "") for cell in cells]).values[:, 0]
+            if len(traces) > 1 or name != "step":
+                found[name + "_" * (name in found)] = np.round(numbers * factor, 12) + 0.0
+        else:
+            title = named or (condition_heading(cells[0]) if len(cells[0]) > 1 else None) or title
+            for index, (own, cell) in enumerate(zip(said, cells, strict=True)):
+                own += _in_cell(cell)
+                if len(axes) > 1 and axes[0] != axes[-1] and axes[index] < len(row):
+                    own += _in_cell(row[axes[index]])
+    stated = stated_in_each(said) if any(said) else []
+    block.sheet.notices += convention_notice(block.sheet.source, (one.convention for one in stated))
+    for name in dict.fromkeys(name for one in stated for name in one.values):
+        found.setdefault(name, np.array([one.values.get(name, np.nan) for one in stated]))
+    return _from_settings(block, traces) | found
+
+
+def _corner(cell: str) -> tuple[str, tuple[str, float] | None]:
+    """Split a cell such as ``nm \\ B (T)`` into the rest and the condition that it names."""
+    if named := _named(cell):
+        return "", named
+    for match in re.finditer(r"[\\|/]", cell[:100]):
+        sides = cell[: match.start()].strip(), cell[match.end() :].strip()
+        for rest, other in (sides, sides[::-1]):
+            if named := _named(other):
+                return rest, named
+    return cell, None
+
+
+def _named(cell: str) -> tuple[str, float] | None:
+    label = parse_label(cell)
+    is_field = ("field", FIELD.get(label.unit, 1.0)) if label.role == "field" else None
+    return condition_heading(cell) or is_field
+
+
+def _spanned(cells: list[str], rows: int) -> list[str]:
+    """Spread headings that stand evenly apart, as merged cells leave them, over the gaps."""
+    filled = [index for index, cell in enumerate(cells) if cell]
+    span = len(cells) // max(len(filled), 1)
+    if rows > 1 and len(filled) > 1 and filled == list(range(0, len(cells), span)):
+        return [cells[index - index % span] for index in range(len(cells))]
+    return cells
+
+
+def _helicity(cell: str) -> Sequence[Mention]:
+    hand = parse_helicity(cell)
+    return [Mention("polarization", hand.sign, cell, convention=hand.convention)] if hand else []
+
+
+def _in_cell(cell: str) -> Sequence[Mention]:
+    if point := _GRID_POINT.search(cell):
+        return [Mention("x", float(point[1]), ""), Mention("y", float(point[2]), "")]
+    if row := _CAMERA_ROW.fullmatch(cell):
+        return [Mention("row", float(row[1]), "")]
+    return _helicity(cell) if cell in ("+", "-", "K", "K'", "K′") else mentions(cell)
+
+
+def settings(block: Block) -> list[int]:
+    """Return the columns that hold a few settings in their first rows, and zeros below them."""
+    rows = max((max(words) + 1 for words in _setting_names(block)), default=0)
+    empty = ~np.nan_to_num(block.values[rows:]).any(axis=0) if rows else np.zeros(0)
+    return [column for column in np.flatnonzero(empty).tolist() if column in block.columns]
+
+
+def _setting_names(block: Block) -> list[dict[int, str]]:
+    wordy = (dict(words) for column, words in block.words.items() if column not in block.columns)
+    return [words for words in wordy if 2 * max(words) < len(block.values)]
+
+
+def _from_settings(block: Block, traces: list[int]) -> dict[str, Floats]:
+    """Read the settings that a column of names explains, from the last such column before each."""
+    filled = [at for at in settings(block) if np.nan_to_num(block.values[:, at]).any()]
+    found = {}
+    for row, word in (item for words in _setting_names(block) for item in words.items()):
+        if filled and (named := condition_heading(word)):
+            # Columns of zeros tell nothing, so settings are taken to recur at an even distance.
+            period = traces[1] - traces[0] if len(traces) > 1 else block.values.shape[1]
+            own = [max(at - (at - filled[0]) % period, 0) for at in traces]
+            found[named[0]] = block.values[row, own] * named[1]
+    return found

@@ -1,0 +1,133 @@
+"""Sheets in which each spectrum is a row, turned so that it is a column."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from excitonfit.common.arrays import Floats
+from excitonfit.data.sheet import Line, Sheet
+from excitonfit.data.spectra.block import (
+    FEWEST_POINTS,
+    Block,
+    counts,
+    is_bare_number,
+    is_steady,
+    read_rows,
+    stands_off,
+    weight,
+)
+from excitonfit.data.units import SPECTRAL, parse_quantity, usual_units
+
+_MOST_LEADING_CELLS = 6
+_MOST_CANDIDATES = 4
+
+
+def turned_block(sheet: Sheet, points: int | None) -> tuple[Block, list[Line]] | None:
+    """Return the block and the lines around it if the axis runs across, and otherwise None.
+
+    `points` is the length of an axis that is given apart, so that the sheet need not hold one.
+    """
+    wide = [at for at, line in enumerate(sheet.lines) if _ends_in_numbers(line)]
+    rows = [sheet.lines[at] for at in wide if not sheet.lines[at].comment]
+    if not rows:
+        return None
+    candidates = [(at, *_axis_in(sheet, sheet.lines[at])) for at in wide[:_MOST_CANDIDATES]]
+    at, axis, unit = max(candidates, key=lambda candidate: _score(candidate[1]))
+    height = sum(weight(sheet, row) for row in rows)
+    if points is None:
+        if _score(axis) <= _score_down(sheet, rows, height):
+            return None
+    elif 0 <= height - points <= 3 or not 0 <= len(rows[-1].cells) - points <= _MOST_LEADING_CELLS:
+        return None
+    if not _score(axis):
+        return _turned(sheet, None, axis, "", rows, points or 0)
+    below = [sheet.lines[index] for index in wide if index > at and not sheet.lines[index].comment]
+    return _turned(sheet, sheet.lines[at], axis, unit, below, len(axis))
+
+
+def _ends_in_numbers(line: Line) -> bool:
+    if len(line.cells) < FEWEST_POINTS:
+        return False
+    return sum(is_bare_number(cell) or _is_spectral(cell) for cell in line.cells[-4:]) > 1
+
+
+def _is_spectral(cell: str) -> bool:
+    number = parse_quantity(cell)
+    return number is not None and number.unit in SPECTRAL
+
+
+def _axis_in(sheet: Sheet, line: Line) -> tuple[Floats, str]:
+    """Return the steady numbers in which a line ends, and their unit if they have one."""
+    cells, unit = line.cells, ""
+    if (last := parse_quantity(cells[-1])) and last.unit:
+        numbers = [parse_quantity(cell) for cell in cells]
+        cells, unit = [str(one.value) if one and one.unit else "" for one in numbers], last.unit
+    values = read_rows(sheet, [Line("", [cell], "") for cell in cells]).values[:, 0]
+    for lead in range(min(_MOST_LEADING_CELLS, len(values) - FEWEST_POINTS) + 1):
+        axis = values[lead:]
+        corner = any(stands_off(axis[at], axis[at + 1 : at + FEWEST_POINTS]) for at in (0, 1))
+        if np.isfinite(axis[:2]).all() and is_steady(axis) and not corner:
+            return axis, unit
+    return values[:0], ""
+
+
+def _score(values: Floats) -> float:
+    """Say how much steady values look like an axis: by their number, and whether they may be one."""
+    if not is_steady(values):
+        return 0
+    low, high = np.nanmin(values), np.nanmax(values)
+    likely = usual_units(low) and high < 20 * low
+    return len(values) * (0.3 if counts(values) else 10 if likely else 1)
+
+
+def _score_down(sheet: Sheet, rows: list[Line], height: int) -> float:
+    """Score the best of the first columns, judged by some rows below any numeric headings."""
+    if height < FEWEST_POINTS:
+        return 0
+    start = [Line("", row.cells[:_MOST_LEADING_CELLS], "") for row in rows[3:50]]
+    values = read_rows(sheet, start).values if start else np.empty((0, 0))
+    scores = (
+        _score(np.arange(len(column)) if (np.diff(column) == 1).all() and column[0] < 5 else column)
+        for column in values.T
+    )
+    return max(scores, default=0) * height / max(len(values), 1)
+
+
+def _turned(
+    sheet: Sheet, top: Line | None, axis: Floats, unit: str, rows: list[Line], points: int
+) -> tuple[Block, list[Line]]:
+    used = {line.place for line in (*rows, *filter(None, [top]))}
+    around = [line for line in sheet.lines if line.place not in used]
+    if not rows:
+        return Block(sheet, axis[:, None], _column_place), around
+    body = read_rows(sheet, rows)
+    lead = body.values.shape[1] - points
+    short = next((row for row in rows if len(row.cells) < body.values.shape[1] - 2), None)
+    if not 0 <= lead <= _MOST_LEADING_CELLS or (short and sheet.separator == " "):
+        raise sheet.error(
+            (short or max(rows, key=lambda row: len(row.cells))).place,
+            f"the axis has {points} points, and this row does not have a number for each. "
+            "Correct it, or remove the line.",
+        )
+    body.require_numbers(range(lead, lead + points))
+    corner = [""] * lead + (top.cells[:-points] if top else [])
+    headings = [
+        [corner[column - lead]] * bool(top) + _leading_cells(body, column) for column in range(lead)
+    ]
+    values = body.values[:, lead:].T
+    if top:
+        headings += [[unit]] * bool(unit)
+        values = np.column_stack([axis, values])
+    return replace(body, values=values, place=_column_place, words={}, headings=headings), around
+
+
+def _leading_cells(body: Block, column: int) -> list[str]:
+    words = body.words.get(column, {})
+    return [
+        words.get(row, "") if np.isnan(value) else f"{value:.12g}"
+        for row, value in enumerate(body.values[:, column].tolist())
+    ]
+
+
+def _column_place(point: int) -> str:
+    return f"point {point + 1}"

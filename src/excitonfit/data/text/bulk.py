@@ -1,0 +1,56 @@
+"""Long runs of plain numbers, which NumPy reads many times faster than lines are split."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from excitonfit.common.arrays import Floats
+from excitonfit.data.numbers import decimal_marks
+from excitonfit.data.sheet import BLANKS, Sheet
+
+_NO_NUMBER = re.compile(r"\n(?! *+[-+.0-9])|\Z")
+# The first lines of a run stay lines, since they may be headings that consist of numbers.
+_HEAD = re.compile(r"(?:.*+\n){10}")
+# Characters at a time. One odd cell sends only its own chunk down the slow path.
+_CHUNK = 1_000_000
+_SHORTEST = 400
+
+
+def stretches(text: str, sheet: Sheet) -> Iterator[tuple[str, Floats]]:
+    """Cut the text into stretches of lines, each with the rows of numbers that follow it."""
+    done = start = 0
+    for gap in _NO_NUMBER.finditer(text):
+        end = gap.start()
+        head = _HEAD.match(text, start, end) if end - start > _SHORTEST else None
+        cut = head.end() if head else end
+        while end - cut > _SHORTEST:
+            stop = text.find("\n", cut + _CHUNK, end)
+            stop = end if stop < 0 else stop
+            values = _numbers(text[cut:stop], sheet)
+            if values is not None:
+                yield text[done : text.index("\n", cut)], values[1:]
+                done = stop + 1
+            cut = stop + 1
+        start = end + 1
+    yield text[done:], np.empty((0, 0))
+
+
+def _numbers(chunk: str, sheet: Sheet) -> Floats | None:
+    """Read lines that have equally many numbers, unless a comma in them may group thousands."""
+    separator = sheet.separator
+    commas = separator != "," and "," in chunk
+    if commas:
+        if "." in chunk or not (sheet.decimal_mark or decimal_marks(chunk)):
+            return None
+        chunk = chunk.replace(",", ".")
+    lines = chunk.split("\n")
+    if separator != BLANKS and lines[0].rstrip(" ").endswith(separator):
+        lines = [line.rstrip(" " + separator) for line in lines]
+    try:
+        delimiter = None if separator == BLANKS else separator
+        values = np.loadtxt(lines, delimiter=delimiter, comments=None, ndmin=2)
+    except ValueError:
+        return None
+    sheet.decimal_mark = "," if commas else sheet.decimal_mark
+    return values if len(values) == len(lines) > 1 else None
