@@ -1,4 +1,4 @@
-"""How large a text file and a folder may be. The limits of binary files are in binary/limits.py."""
+"""How large a text file and a folder may be. For binary files see binary/limits.py."""
 
 MOST_BYTES = 100_000_000
 # Long runs of plain numbers in a spectrum do not count towards these two.

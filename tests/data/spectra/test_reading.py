@@ -160,7 +160,7 @@ def test_column_picks_by_heading_or_number_and_keeps_the_field(read):
         read(text, column=3).traces.tolist() == read(text, column="3").traces.tolist() == [[1] * 12]
     )
     assert read(text, column="9T").fields == (9,)
-    with pytest.raises(InputError, match=r"columns 2 \('PL'\), 3 \('dark'\)"):
+    with pytest.raises(InputError, match="one of 'PL', 'dark' and '9 T'"):
         read(text, column=1)
 
 

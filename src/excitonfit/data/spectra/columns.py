@@ -87,7 +87,8 @@ def _may_be_axis(block: Block, rest: list[int], *, sure: bool) -> bool:
         return True
     steps = np.diff(np.unique(values[np.isfinite(values)]))
     even = len(steps) > 1 and np.quantile(steps, 0.9) < 3 * np.quantile(steps, 0.1)
-    turns = np.count_nonzero(np.diff(np.sign(np.diff(values))))
+    signs = np.sign(np.diff(values[np.isfinite(values)]))
+    turns = np.count_nonzero(np.diff(signs[signs != 0]))
     return (
         sure
         and len(rest) > 1

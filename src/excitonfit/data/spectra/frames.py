@@ -38,7 +38,7 @@ def average_frames(spectra: Spectra) -> Spectra:
             frames.mean(axis=0) if _share_a_grid(frames) else _mean(spectra.energy, frames)
         )
         rays += int((np.diff(hit.astype(int), prepend=0) == 1).sum())
-        unlike += _difference(frames) > 5 * _ALIKE
+        unlike += _difference(_comparable(frames))[0] > 5 * _ALIKE
     averaged = _merged(spectra, groups, np.array(means), "frame")
     removed = f", without {rays} cosmic ray{'s' * (rays > 1)}" * bool(rays)
     each = " at each step" * (len(groups) > 1)
@@ -74,10 +74,22 @@ def sum_rows(spectra: Spectra) -> Spectra:
 
 def as_frames(spectra: Spectra) -> Spectra:
     """Number as frames the traces that nothing tells apart, if they agree as repeats do."""
-    if not _is_unexplained(spectra) or _difference(spectra.traces) > _ALIKE:
+    if not _is_unexplained(spectra):
         return spectra
+    traces = _comparable(spectra.traces)
+    share, in_noise = _difference(traces)
+    # Two traces may be a sample and its reference, which differ in one faint line.
+    if share > _ALIKE or in_noise > (len(traces) > 2):
+        return spectra
+    sizes = traces.std(axis=1)
+    if sizes.max() > 2 * sizes.min() or np.ptp(traces.mean(axis=1)) > sizes.max():
+        return spectra
+    spectra = spectra.without("step").noting(
+        "assumed-frames",
+        "nothing tells the traces apart and they agree within their noise, so they were taken as "
+        "repeats. If they are steps, give --field; to take one, pass --column.",
+    )
     frames = np.arange(len(spectra.traces)) + 1.0
-    spectra = spectra.without("step")
     return replace(spectra, conditions={**spectra.conditions, "frame": frames})
 
 
@@ -92,11 +104,15 @@ def _is_image(spectra: Spectra) -> bool:
     steps = spectra.conditions.get("step")
     if not _is_unexplained(spectra) or (steps is not None and (np.diff(steps) != 1).any()):
         return False
-    edges = [0, len(spectra.traces) // 2, -1]
-    if _difference(spectra.traces) > _ALIKE or any(map(str.isalpha, "".join(spectra.labels[:1]))):
+    if any(map(str.isalpha, "".join(spectra.labels[:1]))):
         return False
-    first, _, last = np.std(spectra.traces[edges], axis=1)
-    return steps is not None or 2 * max(first, last) < np.std(spectra.traces, axis=1).max()
+    traces = _comparable(spectra.traces)
+    share, in_noise = _difference(traces)
+    if share > _ALIKE:
+        return False
+    sizes = traces.std(axis=1)
+    is_stripe = 2 * max(sizes[0], sizes[-1]) < sizes.max()
+    return is_stripe or (steps is not None and in_noise <= 1)
 
 
 def _repeats(spectra: Spectra, name: str) -> list[Ints]:
@@ -165,20 +181,26 @@ def _cosmic_rays(frames: Floats) -> Bools:
     return hit
 
 
-def _difference(traces: Floats) -> float:
-    """Return by what share of their lines the traces differ, beyond noise, brightness and level."""
+def _comparable(traces: Floats) -> Floats:
+    """Return enough of the traces to judge all, at the points that they share, without rays."""
     traces = traces[:: len(traces) // _MOST_COMPARED + 1]
     traces = traces[:, np.isfinite(traces).all(axis=0)]
-    if traces.shape[1] < _FEWEST_CAMERA_ROWS:
-        return np.inf
-    traces = np.where(_cosmic_rays(traces), _expected(traces), traces)
+    return np.where(_cosmic_rays(traces), _expected(traces), traces)
+
+
+def _difference(traces: Floats) -> tuple[float, float]:
+    """Return how much the traces differ, beyond their noise, their brightness and their level.
+
+    It is given as a share of their lines, and in noise levels.
+    """
+    if traces.shape[1] < _FEWEST_CAMERA_ROWS or not np.ptp(traces.mean(axis=0)):
+        return np.inf, np.inf
     traces = traces - traces.mean(axis=1, keepdims=True)
     shape = traces.mean(axis=0)
-    power = shape @ shape
-    if not power:
-        return np.inf
+    power = max(shape @ shape, 1e-300)
     rest = traces - np.outer(traces @ shape / power, shape)
     # Noise does not carry over to the next point but one, and a change of the lines does.
     products = rest[:, 2:] * rest[:, :-2]
-    beyond = products.sum() - 4 * np.sqrt((products**2).sum())
-    return float(np.sqrt(max(beyond, 0) / (len(traces) * power)))
+    beyond = max(products.sum() - 4 * np.sqrt((products**2).sum()), 0)
+    noise = max((rest**2).sum() - products.sum(), 1e-20 * power)
+    return float(np.sqrt(beyond / (len(traces) * power))), float(np.sqrt(beyond / noise))
