@@ -17,9 +17,9 @@ from excitonfit.physics import models
 # A row together with the index of its file.
 FiledRow = tuple[int, Row]
 
-# Through nodes this far apart in log B, a spline of this order gives a level's shift to 2e-5 meV or
-# 2e-8 of itself, anywhere inside the bounds.
-_STEP, _ORDER = 0.35, 7
+# Through nodes this far apart in log B, a spline of this order gives a level's shift to 4e-5 meV or
+# 4e-8 of itself, anywhere inside the bounds.
+_STEP, _ORDER = 0.4, 7
 
 
 class Terms(NamedTuple):
@@ -126,5 +126,7 @@ def _from_nodes(fields: Floats) -> tuple[Floats, Ints, Ints, Floats]:
     shares[~moved, 0] = 1.0
     spline = make_interp_spline(knots, np.diag(np.exp(knots)), k=_ORDER)
     shares[moved, 1:] = spline(np.log(fields[moved])) / fields[moved, None]
+    needed = shares.any(axis=0)
+    shares = shares[:, needed]
     which, node = shares.nonzero()
-    return np.append(0.0, np.exp(knots)), which, node, shares[which, node]
+    return np.append(0.0, np.exp(knots))[needed], which, node, shares[which, node]

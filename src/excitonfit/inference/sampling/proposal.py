@@ -9,12 +9,12 @@ import numpy as np
 
 from excitonfit.common.arrays import Floats
 from excitonfit.inference.model.problem import Problem
-from excitonfit.inference.search.descent import jacobians
 
 # Student-t components, whose tails are heavier than the posterior's.
 _FREEDOM = 5
 # How far the components reach where the data set no limit. Short ones follow the sharper bends.
 _REACHES = (0.2, 0.5, 1.5)
+_NUDGE = 1e-7
 
 
 class Mixture:
@@ -24,20 +24,22 @@ class Mixture:
     """
 
     def __init__(self, problem: Problem, anchors: Floats, staying: int = 0) -> None:
-        def residuals(offsets: Floats) -> Floats:
-            return problem.settle(offsets, clip=False)[1]
-
-        offsets = problem.complete(anchors)
-        jacobian = jacobians(residuals, offsets, problem.free)
+        # One-sided differences cost half as much, and a proposal need not be exact.
+        size = anchors.shape[1]
+        nudged = anchors[:, None] + _NUDGE * np.eye(size + 1, size, k=-1)
+        found = problem.settle(problem.complete(nudged.reshape(-1, size)), clip=False)[1]
+        found = found.reshape(len(anchors), size + 1, -1)
+        residuals = found[:, 0]
+        jacobian = (found[:, 1:] - residuals[:, None]).transpose(0, 2, 1) / _NUDGE
         low, high = problem.low[problem.free], problem.high[problem.free]
         reach = np.minimum(np.resize(_REACHES, len(anchors))[:, None], (high - low) / 2)
         # QR of the Jacobian is the Cholesky factor of the precision, without squaring its range.
-        stacked = np.hstack([jacobian, np.eye(len(low)) / reach[:, None]])
+        stacked = np.hstack([jacobian, np.eye(size) / reach[:, None]])
         self._whiten = np.asarray(np.linalg.qr(stacked, mode="r"))
         self._colour = np.linalg.inv(self._whiten)
         self._log_height = np.linalg.slogdet(self._whiten)[1].astype(np.float32)
 
-        downhill = -np.einsum("kri,kr->ki", jacobian, residuals(offsets))
+        downhill = -np.einsum("kri,kr->ki", jacobian, residuals)
         step = np.einsum("kij,klj,kl->ki", self._colour, self._colour, downhill)
         # A step is cut short where it meets a bound.
         room = np.where(step > 0, high - anchors, anchors - low)
