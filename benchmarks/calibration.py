@@ -1,6 +1,6 @@
 """Do the error bars hold the truth as often as they claim? All data here are simulated.
 
-python benchmarks/calibration.py [coverage] [minimum] [ess] [--count N] [--jobs N]
+python benchmarks/calibration.py [coverage] [errors] [alarms] [minimum] [ess] [--count N] [--jobs N]
 """
 
 import argparse
@@ -8,14 +8,15 @@ from collections import Counter, defaultdict
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
+import calibration_errors
 import numpy as np
-from scipy import constants, stats
+from calibration_errors import BOHR_MAGNETON
+from scipy import stats
 
 import excitonfit as ef
 from excitonfit.data.measurements import Row
 
 NAMES = ("mu", "r0", "kappa", "gap")
-BOHR_MAGNETON = 1e3 * constants.value("Bohr magneton in eV/T")
 
 
 def log_uniform(random, low, high):
@@ -86,10 +87,10 @@ def experiment(design, seed):
     return hits, posterior.converged
 
 
-def coverage(design, count, run=map):
+def coverage(trial, count, run=map):
     """Return the hits by method and parameter, and how many chains converged."""
     hits, converged = defaultdict(list), 0
-    for found, settled in run(partial(experiment, design), range(count)):
+    for found, settled in run(trial, range(count)):
         converged += settled
         for key, pair in found.items():
             hits[key].append(pair)
@@ -123,6 +124,8 @@ def recovery(seed):
     exact = all(abs(q.value - truth[name]) < 0.05 * q.error for name, q in quoted.items())
     if best.chi2 > 0.01 or not exact:
         return "missed"
+    if not best.converged:
+        return "found, not converged"
     return "found, all determined" if quoted.keys() >= set(NAMES) else "found, partly undetermined"
 
 
@@ -140,16 +143,32 @@ def effective_size(data, options, count, run=map):
     return 1 / np.mean(1 / reported), implied.min()
 
 
+def print_hits(design, trial, count, run):
+    hits, converged = coverage(trial, count, run)
+    print(f"\n{design.__name__}: {converged} of {count} converged")
+    for (method, name), found in sorted(hits.items()):
+        rates = " / ".join(f"{100 * rate:5.1f}" for rate in found.mean(axis=0))
+        chance = min(p_values(found))
+        print(f"  {method:22}{name:14} n = {len(found):3}  {rates} %  p = {chance:.3f}", flush=True)
+
+
 def print_coverage(count, run):
     for design in DESIGNS:
-        hits, converged = coverage(design, count or 300, run)
-        print(f"\n{design.__name__}: {converged} of {count or 300} chains converged")
-        for (method, name), found in sorted(hits.items()):
-            rates = " / ".join(f"{100 * rate:5.1f}" for rate in found.mean(axis=0))
-            chance = min(p_values(found))
-            print(
-                f"  {method:22}{name:6} n = {len(found):3}  {rates} %  p = {chance:.3f}", flush=True
-            )
+        print_hits(design, partial(experiment, design), count or 200, run)
+
+
+def print_errors(count, run):
+    count = count or 300
+    for design in calibration_errors.DESIGNS:
+        print_hits(design, partial(calibration_errors.experiment, design, count // 3), count, run)
+
+
+def print_alarms(count, run):
+    found = list(run(calibration_errors.alarms, range(count or 1000)))
+    codes = dict(Counter(code for codes in found for code in codes))
+    print(
+        f"\nclean sweeps with a warning: {sum(map(bool, found))} of {len(found)}", codes, flush=True
+    )
 
 
 def print_minimum(count, run):
@@ -168,7 +187,13 @@ def print_ess(count, run):
 
 
 if __name__ == "__main__":
-    parts = {"coverage": print_coverage, "minimum": print_minimum, "ess": print_ess}
+    parts = {
+        "coverage": print_coverage,
+        "errors": print_errors,
+        "alarms": print_alarms,
+        "minimum": print_minimum,
+        "ess": print_ess,
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"some of {', '.join(parts)}; by default all")
     parser.add_argument("--count", type=int, help="experiments, problems or seeds")

@@ -1,5 +1,7 @@
 """A small, seeded run of benchmarks/calibration.py."""
 
+from functools import partial
+
 import calibration
 import numpy as np
 import pytest
@@ -7,7 +9,7 @@ import pytest
 
 @pytest.mark.parametrize("design", calibration.DESIGNS)
 def test_intervals_hold_the_truth_at_their_rates(design):
-    hits, converged = calibration.coverage(design, 12)
+    hits, converged = calibration.coverage(partial(calibration.experiment, design), 12)
     assert converged == 12
     for name in calibration.NAMES:
         assert min(calibration.p_values(hits["posterior, all", name])) > 0.002

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from excitonfit.common.arrays import Floats, Ints
 from excitonfit.inference.model.parameters import Parameter
 
@@ -31,4 +33,6 @@ class Layout:
 
     def material(self, values: Floats, kappa: int | Ints) -> tuple[Floats, Floats, Floats]:
         """Return mu, r0 and the kappa in this column, or a row for each of several kappas."""
+        if np.size(kappa) > 1 and len(self.kappas) == 1:
+            kappa = self.kappas[0]  # it broadcasts, and alpha is then computed only once
         return values.T[self.mu], values.T[self.r0], values.T[kappa]
