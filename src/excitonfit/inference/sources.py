@@ -6,7 +6,8 @@ import inspect
 import numbers
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -18,7 +19,7 @@ from excitonfit.inference.model.options import Setting, addressed
 if TYPE_CHECKING:
     from excitonfit.spectra.result import SpectrumFit
 
-# No peak table that cannot be read has this many rows of nothing but numbers.
+# A file that is no peak table is taken for a spectrum if it has this many points.
 _FEWEST_POINTS = 20
 
 
@@ -89,22 +90,23 @@ class Sources:
         try:
             table = load(item, unit=self.unit)
         except InputError as error:
-            if self.signal is None and (doubt := self._as_spectrum(item)):
+            if self.signal is None and _holds_spectra(item, self.unit):
+                name = item if isinstance(item, str | os.PathLike) else "This"
                 raise InputError(
-                    f"{doubt} Say what was measured with --signal reflectance, --signal pl or "
-                    "--signal absorption (signal= in Python), and the lines are found for you. "
-                    f"If it is meant as a peak table: {error}"
+                    f"{name} looks like a spectrum, and not like a peak table. Say what was "
+                    "measured with --signal reflectance, --signal pl or --signal absorption "
+                    f"(signal= in Python), and its lines are found for you.\nAs a table: {error}"
                 ) from None
             raise
         word = table.source if isinstance(item, str | Path) else f"{table.name}.csv"
         return Dataset(table, (word,), item if hasattr(item, "_fits") else None)
 
     def _table_or_spectrum(self, item: Any) -> Dataset:
-        try:
+        if hasattr(item, "_fits"):
             return self._table(item)
-        except InputError:
-            if hasattr(item, "_fits"):
-                raise
+        if not _is_folder(item):  # which `load` would take for the dataset of its name
+            with suppress(InputError):
+                return self._table(item)
         return self._spectrum(item)
 
     def _spectrum(self, item: Any) -> Dataset:
@@ -131,11 +133,38 @@ class Sources:
         unseen = tuple(notice for notice in lines.warnings if notice not in table.warnings)
         return Dataset(table, tuple(paths) or (f"{lines.name}.csv",), lines, unseen)
 
-    def _as_spectrum(self, item: Any) -> str:
-        return ""
-
     def _is_one_sweep(self, items: list[Any]) -> bool:
-        return False
+        """Tell files that are the steps of one sweep, as a shell lists them, from samples."""
+        from excitonfit.data.spectra.frames import average_frames
+        from excitonfit.data.spectra.options import Reading
+        from excitonfit.data.spectra.reading import read_spectra
+
+        known = {field.name for field in fields(Reading)}
+        reading = Reading(unit=self.unit, **{k: v for k, v in self.keywords.items() if k in known})
+        try:
+            read = read_spectra(items, reading, apart=[self.keywords.get("reference")])
+        except InputError:
+            return False
+        spectra = average_frames(read)
+        swept = [name for name in ("field", "polarization") if name in spectra.varying]
+        steps, traces = len(spectra.groups(swept)) if swept else 1, len(spectra.traces)
+        # Two samples repeat each other's steps. One may repeat a few, with a file for each trace.
+        return steps > 1 and (steps == traces or (steps > 2 and traces <= len(items)))
+
+
+def _holds_spectra(item: Any, unit: str | None) -> bool:
+    from excitonfit.data.spectra.options import Reading
+    from excitonfit.data.spectra.reading import read_spectra
+
+    try:
+        return read_spectra(item, Reading(unit=unit)).energy.size >= _FEWEST_POINTS
+    except InputError as error:
+        # Only of spectra does the reader ask for these.
+        return "--laser" in str(error) or "--axis" in str(error)
+
+
+def _is_folder(item: Any) -> bool:
+    return isinstance(item, str | os.PathLike) and os.path.isdir(item)  # noqa: PTH112 (no raise)
 
 
 def _named_apart(datasets: Iterable[Dataset]) -> list[Dataset]:
