@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 import excitonfit as ef
-from excitonfit.cli import options
+from excitonfit.cli import options, spectrum_options
 from excitonfit.common.layout import status_line
 from excitonfit.reporting.folder import check_folder, new_folder, report_files
 
@@ -15,12 +15,15 @@ FIT_EXAMPLES = [
     "excitonfit fit liu2019-wse2",
     "excitonfit fit peaks.csv --environment hBN --out results",
     "excitonfit fit peaks.csv --literature WSe2 --json",
+    "excitonfit fit sweep.csv --field-error 2% --thickness 0.7",
+    "excitonfit fit sweep-folder --signal reflectance",
     "excitonfit fit on-hbn.csv on-sio2.csv --kappa on-hbn=4.5+-0.2",
 ]
 SAMPLE_EXAMPLES = [
     "excitonfit sample goryca2019-mote2",
     "excitonfit sample peaks.csv --kappa 4.5+-0.2 --seed 1 --out results",
     "excitonfit sample sweep.csv --scatter free",
+    "excitonfit sample spectrum.csv --signal reflectance --environment hBN",
 ]
 REPORT_EXAMPLES = ["excitonfit report results/result.npz --out rebuilt"]
 
@@ -43,6 +46,20 @@ def fit(
     field_error: options.FieldError = None,
     energy_error: options.EnergyError = None,
     unit: options.Unit = None,
+    signal: options.Signal = None,
+    reference: spectrum_options.Reference = None,
+    near: spectrum_options.Near = None,
+    shape: spectrum_options.Shape = None,
+    window: spectrum_options.Window = None,
+    air: spectrum_options.Air = False,
+    column: spectrum_options.Column = None,
+    axis: spectrum_options.Axis = None,
+    dark: spectrum_options.Dark = None,
+    laser: spectrum_options.Laser = None,
+    field: spectrum_options.Field = None,
+    polarization: spectrum_options.Polarization = None,
+    temperature: spectrum_options.Temperature = None,
+    gate: spectrum_options.Gate = None,
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Also write a report into this folder.")
     ] = None,
@@ -50,9 +67,10 @@ def fit(
     as_json: options.AsJson = False,
 ) -> None:
     """Find the best fit and its errors by least squares."""
+    keywords = _keywords(context)
     if out:
-        check_folder(out, report_files(sampled=False), force=force, inputs=map(Path, data))
-    _finish(ef.fit(**_keywords(context)), out, force=force, as_json=as_json)
+        check_folder(out, report_files(sampled=False), force=force, inputs=_inputs(keywords))
+    _finish(ef.fit(**keywords), out, force=force, as_json=as_json)
 
 
 def sample(
@@ -73,6 +91,20 @@ def sample(
     field_error: options.FieldError = None,
     energy_error: options.EnergyError = None,
     unit: options.Unit = None,
+    signal: options.Signal = None,
+    reference: spectrum_options.Reference = None,
+    near: spectrum_options.Near = None,
+    shape: spectrum_options.Shape = None,
+    window: spectrum_options.Window = None,
+    air: spectrum_options.Air = False,
+    column: spectrum_options.Column = None,
+    axis: spectrum_options.Axis = None,
+    dark: spectrum_options.Dark = None,
+    laser: spectrum_options.Laser = None,
+    field: spectrum_options.Field = None,
+    polarization: spectrum_options.Polarization = None,
+    temperature: spectrum_options.Temperature = None,
+    gate: spectrum_options.Gate = None,
     seed: options.Seed = None,
     max_steps: Annotated[
         int | None, typer.Option(help="Stop here even if not converged; by default 20000.")
@@ -82,10 +114,11 @@ def sample(
     as_json: options.AsJson = False,
 ) -> None:
     """Sample the posterior, and write a report with the corner plot."""
+    keywords = _keywords(context)
     name = Path(data[0]).stem
     names = report_files(sampled=True)
-    check_folder(out or new_folder(name), names, force=force, inputs=map(Path, data))
-    result = ef.sample(**_keywords(context), progress=True)
+    check_folder(out or new_folder(name), names, force=force, inputs=_inputs(keywords))
+    result = ef.sample(**keywords, progress=True)
     # Named only now, in case another run has taken the name meanwhile.
     _finish(result, out or new_folder(name), force=force, as_json=as_json)
 
@@ -109,7 +142,16 @@ def report(
 def _keywords(context: typer.Context) -> dict[str, Any]:
     """Return the options that were given, as the keywords of `fit` and `sample`."""
     given = {key: value for key, value in context.params.items() if value not in (None, ())}
-    return {key: value for key, value in given.items() if key not in ("out", "force", "as_json")}
+    apart = ("out", "force", "as_json", "air")
+    kept = {key: value for key, value in given.items() if key not in apart}
+    return kept | spectrum_options.keywords(context.params)
+
+
+def _inputs(keywords: dict[str, Any]) -> list[Path]:
+    """Return every file that the run may read, those in a folder of spectra included."""
+    from excitonfit.data.spectra.files import files_in
+
+    return files_in([*keywords["data"], *keywords.values()])
 
 
 def _write(result: "ef.Fit | ef.Posterior", folder: Path, *, force: bool) -> Path:

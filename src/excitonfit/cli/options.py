@@ -14,7 +14,8 @@ def _prior(text: str) -> Any:
 Data = Annotated[
     list[str],
     typer.Argument(
-        metavar="DATA", help="Peak tables or bundled names; several are fitted jointly."
+        metavar="DATA",
+        help="Peak tables, bundled names, or with --signal spectra; several are fitted jointly.",
     ),
 ]
 Model = Annotated[str, typer.Option(metavar="NAME", help="exact, analytic, rpt0, rpt2 or rpt3.")]
@@ -58,6 +59,10 @@ FieldError = Annotated[
 EnergyError = Annotated[
     str | None,
     typer.Option(metavar="MEV", help="The error of the energy calibration; 0.5 is assumed."),
+]
+Signal = Annotated[
+    str | None,
+    typer.Option(help="If the data are spectra, what was measured: reflectance, pl or absorption."),
 ]
 Seed = Annotated[int | None, typer.Option(help="The same seed gives the same numbers.")]
 Folder = Annotated[
