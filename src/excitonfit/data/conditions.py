@@ -55,7 +55,7 @@ _VALUE = re.compile(
     rf"(?:{_START}{_NAME}{_STATED_UNIT}(?P<link>[ _]?[=:,;][ _,;]{{0,2}}|[ _]?))?"
     rf"(?P<sign>[+-]|(?:(?<=b)|{_START})(?:minus|neg|[mnp]))?(?<![\d.])"
     r"(?P<size>(?:\d+(?:[.,p]\d+)?|\.\d+)(?:e[+-]?\d\d?(?!\d))?)"
-    rf"(?:[ _]?(?P<unit>{_UNIT})(?![^\W_]|['′/^]))?"
+    rf"(?:[ _]?(?P<unit>{_UNIT})(?![^\W_]|['′^]|/(?:min|sec|s|h|[cnuμ]?m)\b))?"
 )
 _HAND = re.compile(rf"(?:{_START}|(?=σ)){HELICITY_PATTERN}(?:{_END}|(?=σ))|(?<=\0)[ _]?[+-]$")
 _NAMED_HAND = re.compile(rf"{_START}(?:{_NAMES['polarization']}) ?[=:,;_ ] ?([^,;_\0]+)")

@@ -10,7 +10,7 @@ from excitonfit.data.conditions import Mention, condition_heading, mentions, men
 from excitonfit.data.labels import parse_label
 from excitonfit.data.numbers import is_missing
 from excitonfit.data.sheet import BLANKS, Line, Sheet
-from excitonfit.data.spectra.block import FEWEST_POINTS, Block, read_rows, stands_off
+from excitonfit.data.spectra.block import FEWEST_POINTS, Block, is_bare_number, read_rows, stands_off
 from excitonfit.data.spectra.extent import (
     check_widths,
     find_runs,
@@ -46,7 +46,8 @@ def find_blocks(sheet: Sheet, points: int | None = None) -> tuple[list[Block], l
         raise sheet.error(
             "",
             f"found no spectrum, which has {FEWEST_POINTS} or more lines with a wavelength or an "
-            "energy and then a signal, in columns.",
+            "energy and then a signal, or the like in rows. If the axis has a file of its own, "
+            "give that with --axis.",
         )
     ends = [0, *(run.stop for run in runs)]
     parts = [_part(sheet, end, run, anchor) for end, run in zip(ends, runs, strict=False)]
@@ -127,32 +128,36 @@ def _headings(sheet: Sheet, above: list[Line], width: int) -> list[Line]:
 
 
 def _heading_cells(line: Line, width: int, separator: str) -> list[str] | None:
-    if len(_PROSE.findall(line.text[:300])) > 2 and len(line.cells) < 100:
+    """Return a line's cell for each column, or None if it is a title, a setting or prose."""
+    if len(line.cells) < 100 and len(_PROSE.findall(line.text[:300])) > 2:
         return None
-    short = group_heading(line, width - 1) if separator == BLANKS else line.cells
-    if len(short) == width - 1 > 1 and all(_is_condition(cell) for cell in short):
-        names = [mentions(cell)[0].name for cell in short]
-        if len(set(names)) == 1:  # the axis has no heading, and the corner is left out
+    blanks = separator == BLANKS
+    short = group_heading(line, width - 1) if blanks else line.cells
+    if len(short) == width - 1 > 1 and all(map(_is_condition, short)):
+        if len({mentions(cell)[0].name for cell in short}) == 1:  # the corner is left out
             return ["", *short]
-    cells = group_heading(line, width) if separator == BLANKS else line.cells
+    cells = group_heading(line, width) if blanks else line.cells
     if line.comment and len(cells) > width:
         cells = cells[1:] if len(cells) == width + 1 and not cells[0] else [*filter(None, cells)]
-    first = parse_label(cells[0])
     # A row of units or comments may end early.
-    early = separator != BLANKS and len(cells) < width and (first.understood or not cells[0])
-    if len(cells) != width and not early:
+    ends_early = len(cells) < width and (parse_label(cells[0]).understood or not cells[0])
+    if len(cells) != width and (blanks or not ends_early):
         return None
-    # "B (T),4" states one value, unless it has one for each trace or stands over pairs of columns.
-    is_pair = re.search("[:=]", cells[0]) or (width == 2 and condition_heading(cells[0]))
-    if is_pair and width == 2:
-        is_pair = re.search("[:=]", cells[0]) or mentions(" ".join(cells))
-    lists = width > 2 and (condition_heading(cells[0]) or _is_condition(cells[0]))
-    if separator == BLANKS:
-        lists = lists and all(re.search(r"^[+-]?\d", cell) for cell in cells[1:])
-    lone = len(cells) < width and sum(map(bool, cells)) < 3 and mentions(" ".join(cells))
-    if lone and cells[0] and not _is_condition(cells[-1] if len(cells) > 2 else ""):
-        return None
-    return None if is_pair and not lists else cells
+    return None if _is_a_setting(cells, blanks=blanks) else cells
+
+
+def _is_a_setting(cells: list[str], *, blanks: bool) -> bool:
+    """Tell ``B (T),4`` or ``4 T σ+``, which hold for all columns, from a heading for each."""
+    first, *others = cells
+    lists = len(others) > 1 and all(re.search(r"\d", cell) for cell in others)
+    if lists and (condition_heading(first) or _is_condition(first)) and not blanks:
+        return False
+    if re.search("[:=]", first):
+        return not (lists and condition_heading(first) and all(map(is_bare_number, others)))
+    if blanks and (is_bare_number(first) or _is_condition(first)):
+        names = [one.name for one in mentions(" ".join(cells))]
+        return 0 < len(names) == len(set(names))
+    return len(others) == 1 and bool(condition_heading(first) and mentions(" ".join(cells)))
 
 
 def _is_condition(cell: str) -> bool:

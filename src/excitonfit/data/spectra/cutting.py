@@ -31,12 +31,17 @@ def cut_block(block: Block, choice: Choice, *, has_axis: bool) -> Iterator[Recor
     traces, conditions = _wanted(block, columns, choice)
     owners = _own_axes(columns, traces)
     block.require_numbers([*columns.axes[:1], *owners, *traces])
-    labels = [block.text(column) or block.title for column in traces]
+    labels = [_label(block, column, len(columns.traces)) for column in traces]
     start = 0
     for axis, group in groupby(owners or [None] * len(traces)):
         part = slice(start, start := start + len(list(group)))
         own = {name: values[part] for name, values in conditions.items()}
         yield from _recordings(block, columns, axis, traces[part], own, labels[part])
+
+
+def _label(block: Block, column: int, count: int) -> str:
+    own = block.text(column) or f"column {column + 1}" * (count > 1)
+    return " ".join(filter(None, [block.title, own * (count > 1 or not block.title)]))
 
 
 def _wanted(block: Block, columns: Columns, choice: Choice) -> tuple[list[int], dict[str, Floats]]:
@@ -96,7 +101,7 @@ def _chosen(block: Block, traces: list[int], wanted: str | int | None) -> list[i
         for index, column in enumerate(traces)
         if isinstance(wanted, str)
         and text in map(squeezed, (block.text(column), *block.cells(column)))
-    ] or [index for index, column in enumerate(traces) if str(column + 1) == text]
+    ] or [index for index, column in enumerate(traces) if text.removeprefix("column") == str(column + 1)]
 
 
 def squeezed(text: str) -> str:

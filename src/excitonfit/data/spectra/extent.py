@@ -60,7 +60,7 @@ def _with_ends(lines: list[Line], indices: list[int], anchor: int) -> list[int]:
     before = lines[first - 1]
     if first and not before.comment and resembles_row(before, len(lines[first].cells)):
         cell = before.cell(anchor)
-        known = parse_label(cell).understood or mentions(cell)
+        known = parse_label(cell).understood or any(one.sure for one in mentions(before.text))
         indices = [first - 1] * bool(re.search(r"\d{3}|\d[.,]\d", cell) and not known) + indices
     while end < len(lines) and is_missing(lines[end].cell(anchor)) and not lines[end].comment:
         if sum(map(is_bare_number, lines[end].cells)) < 2:

@@ -17,6 +17,7 @@ from excitonfit.data.sources import as_path, opening
 _SYSTEM = re.compile(r"[.~].*|__MACOSX|thumbs\.db|desktop\.ini", re.IGNORECASE)
 _OWN_OUTPUT = re.compile(r".*-peaks\.(?:csv|png|pdf)")
 _SUFFIX = re.compile(r"\.(?:[A-Za-z][A-Za-z\d]{0,7})$")
+_SPLIT_NUMBER = re.compile(r"(?<![^\W_bB])(\d\d?)_(\d{1,3})(?=[TV](?![a-z]))")
 _NUMBER = re.compile(r"((?:(?<![^\W_])-)?\d+(?:[.p]\d+)?)")
 
 
@@ -45,6 +46,17 @@ def natural(name: object) -> tuple[list[str | float], str]:
     parts = _NUMBER.split(stem(str(name)).casefold())
     sized = [float(part.replace("p", ".")) if at % 2 else part for at, part in enumerate(parts)]
     return sized, str(name)
+
+
+def with_decimals(names: list[str]) -> list[str]:
+    """Write ``4_5T`` as ``4.5T`` if the series shows that the 4 is no number of a run."""
+    found = [_SPLIT_NUMBER.search(name) for name in names]
+    pairs = {(match[1], match[2]) for match in found if match}
+    wholes, fractions = ({pair[at] for pair in pairs} for at in (0, 1))
+    if max(len(wholes), len(fractions)) < len(pairs) or (fractions in ({"0"}, {"5"}, {"00"}) and len(wholes) > 1):
+        if "0" in wholes or "00" in wholes or len(wholes) > len(fractions):
+            return [_SPLIT_NUMBER.sub(r"\1.\2", name) for name in names]
+    return names
 
 
 def is_path(source: object) -> bool:

@@ -13,6 +13,7 @@ from excitonfit.data.spectra.spectra import Spectra, equal_rows
 _MEDIAN_DEVIATION = 0.6745
 # In noise levels. Noise passes it once in some million points, even where it is a fifth too low.
 _SMALLEST_RAY = 6.0
+_WIDEST_RAY = 12  # points
 # A line that flickers between frames changes by a share of its height; a ray adds far more.
 _FLICKER = 0.5
 # Beyond their noise, repeats differ by less than this share of their lines. So does a line that
@@ -104,7 +105,7 @@ def _is_image(spectra: Spectra) -> bool:
     steps = spectra.conditions.get("step")
     if not _is_unexplained(spectra) or (steps is not None and (np.diff(steps) != 1).any()):
         return False
-    if any(map(str.isalpha, "".join(spectra.labels[:1]))):
+    if any(map(str.isalpha, "".join(spectra.labels[:1]).removeprefix("column"))):
         return False
     traces = _comparable(spectra.traces)
     share, in_noise = _difference(traces)
@@ -160,7 +161,7 @@ def _expected(frames: Floats) -> Floats:
 
 
 def _cosmic_rays(frames: Floats) -> Bools:
-    from scipy.ndimage import median_filter
+    from scipy.ndimage import binary_opening, median_filter
 
     known = np.isfinite(frames).all(axis=0)
     hit = np.zeros(frames.shape, dtype=bool)
@@ -178,13 +179,15 @@ def _cosmic_rays(frames: Floats) -> Bools:
     lines = expected - np.median(expected, axis=1, keepdims=True)
     excess = frames - expected - _FLICKER * np.maximum(lines, 0)
     hit[:, known] = (excess > _SMALLEST_RAY * noise) & (noise > 0)
-    return hit
+    return hit & ~binary_opening(hit, np.ones((1, _WIDEST_RAY + 1)))
 
 
 def _comparable(traces: Floats) -> Floats:
     """Return enough of the traces to judge all, at the points that they share, without rays."""
     traces = traces[:: len(traces) // _MOST_COMPARED + 1]
     traces = traces[:, np.isfinite(traces).all(axis=0)]
+    if len(traces) < 3:  # a line that one of two lacks would pass for a ray
+        return traces
     return np.where(_cosmic_rays(traces), _expected(traces), traces)
 
 
@@ -201,6 +204,7 @@ def _difference(traces: Floats) -> tuple[float, float]:
     rest = traces - np.outer(traces @ shape / power, shape)
     # Noise does not carry over to the next point but one, and a change of the lines does.
     products = rest[:, 2:] * rest[:, :-2]
-    beyond = max(products.sum() - 4 * np.sqrt((products**2).sum()), 0)
+    variances = np.diff(rest, 2) ** 2 / 6
+    beyond = max(products.sum() - 5 * np.sqrt((variances**2).sum() / 3), 0)
     noise = max((rest**2).sum() - products.sum(), 1e-20 * power)
     return float(np.sqrt(beyond / (len(traces) * power))), float(np.sqrt(beyond / noise))

@@ -11,11 +11,11 @@ from excitonfit.common.arrays import Floats, Ints
 from excitonfit.common.messages import InputError, Notice
 from excitonfit.data.conditions import UNITS, condition_heading, stated_in
 from excitonfit.data.helicity import convention_notice, parse_helicity
-from excitonfit.data.sheet import Sheet, few, quoted
+from excitonfit.data.sheet import few, quoted
 from excitonfit.data.sources import as_path
 from excitonfit.data.spectra.block import counts
 from excitonfit.data.spectra.files import is_path, stem
-from excitonfit.data.spectra.parts import open_source
+from excitonfit.data.spectra.parts import open_list
 from excitonfit.data.spectra.spectra import Spectra, described, written
 from excitonfit.data.units import HIGHEST_FIELD
 
@@ -37,7 +37,7 @@ class Given:
 def parse_given(name: str, option: Any) -> Given:
     """Read the option for the condition `name`."""
     if isinstance(option, str):
-        is_range = ".." in option
+        is_range = ".." in option and name != "polarization"
         texts = option.strip().split("..") if is_range else re.split(r" ?[,;] ?", option.strip())
         unit = _UNIT_AT_THE_END.search(texts[-1])
         texts = [text + unit[0] * text[-1:].isdigit() if unit else text for text in texts]
@@ -60,7 +60,8 @@ def _value(name: str, text: str) -> float | None:
     if not re.fullmatch(r"\s*[+−-]?[\d.,]+(?:[eE][+-]?\d+)? ?[A-Za-z]*\s*", text):
         return None
     unit = "" if text.strip()[-1].isalpha() else UNITS[name]
-    return stated_in(f"{name}={text.strip()} {unit}").values.get(name)
+    value = stated_in(f"{name}={text.strip()} {unit}").values.get(name)
+    return None if name == "temperature" and value is not None and value < 0 else value
 
 
 def _listed(name: str, items: list[Any]) -> Given:
@@ -83,11 +84,11 @@ def _unclear(name: str, option: object) -> InputError:
 
 def _from_file(name: str, path: Any) -> Given:
     """Read a row or a column of values, or the column of a log that is headed for the condition."""
-    opened = open_source(path)
+    opened = open_list(path)
     if isinstance(opened, tuple):
         return _listed(name, opened[1].values.ravel().tolist())
     sheet = opened[0]
-    rows = _all_rows(sheet)
+    rows = [line.cells for line in sheet.lines if not line.comment]
     heads = {
         column: named[1]
         for line in sheet.lines
@@ -114,14 +115,6 @@ def _from_file(name: str, path: Any) -> Given:
     column = usable[0]
     names = tuple(frozenset(map(stem, row)) for row in columns[column])
     return replace(found[column], values=found[column].values * heads.get(column, 1), names=names)
-
-
-def _all_rows(sheet: Sheet) -> list[list[str]]:
-    rows = []
-    for line in sheet.lines:
-        rows += [line.cells] * (not line.comment)
-        rows += [list(map(repr, row.tolist())) for row in sheet.bulk.get(line.place, ())]
-    return rows
 
 
 def with_given(spectra: Spectra, given: Given) -> Spectra:

@@ -98,7 +98,9 @@ def from_array(array: Any, reader: Reader) -> tuple[list[Part], list[Notice]]:
     """Read a DataArray, whoever made it. The traces come in the order of its other dimensions."""
     sheet = Sheet(str(array.attrs.get("source") or "DataArray"))
     array = _variable(array, sheet, reader)
-    name = _axis_coordinate(array, sheet)
+    if not array.ndim:
+        raise sheet.error("", "it holds one number, and no spectrum.")
+    name = _axis_coordinate(array, sheet, array.dims[-1] if reader.axis else None)
     along = array[name].dims[0]
     array = array.transpose(..., along)
     if array.dtype.kind not in "fiub" or array[name].dtype.kind not in "fiu" or not array.size:
@@ -144,7 +146,7 @@ def _heading(name: object, coordinate: Any) -> str:
     return f"{name} ({unit})" if unit else str(name)
 
 
-def _axis_coordinate(array: Any, sheet: Sheet) -> Any:
+def _axis_coordinate(array: Any, sheet: Sheet, default: Any) -> Any:
     labels = {
         name: parse_label(_heading(name, coordinate))
         for name, coordinate in array.coords.items()
@@ -152,11 +154,11 @@ def _axis_coordinate(array: Any, sheet: Sheet) -> Any:
     }
     found = [name for name, label in labels.items() if label.words & _AXIS_WORDS]
     found = found or [n for n, label in labels.items() if label.unit in set(SPECTRAL) - {"um"}]
-    if not found:
+    if not found and default is None:
         raise sheet.error(
             "", "found no spectral axis. Give it a coordinate named 'energy' or 'wavelength'."
         )
-    return min(found, key=lambda name: (name not in array.dims, name != "energy"))
+    return min(found, key=lambda name: (name not in array.dims, name != "energy"), default=default)
 
 
 def _stored(attrs: dict[Any, Any]) -> tuple[dict[str, str], list[Notice]]:

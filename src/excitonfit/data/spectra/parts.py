@@ -1,5 +1,6 @@
 """One file, DataFrame or array as spectra in parts, each on its own axis."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -12,7 +13,7 @@ from excitonfit.data.conditions import Mention, mentions, mentions_in_line
 from excitonfit.data.sheet import Line, Sheet, few, quoted
 from excitonfit.data.sources import as_path, opening, read_sheets
 from excitonfit.data.spectra.axis import laser_in
-from excitonfit.data.spectra.block import is_steady
+from excitonfit.data.spectra.block import counts, is_steady
 from excitonfit.data.spectra.blocks import find_blocks
 from excitonfit.data.spectra.calibration import calibrate
 from excitonfit.data.spectra.cutting import Choice, cut_block
@@ -138,7 +139,7 @@ class Reader:
 
 
 def open_source(
-    source: Any, array: str | int | None = None
+    source: Any, array: str | int | None = None, *, bulk: bool = True
 ) -> list[Sheet] | tuple[Sheet, Recording]:
     """Return the sheets of a source, or the recording in a binary file. `array` chooses one."""
     if is_path(source):
@@ -149,7 +150,7 @@ def open_source(
             return sheet, replace(recording, values=np.atleast_2d(recording.values))
     elif isinstance(source, np.ndarray | list | tuple):
         return [as_sheet(source, Sheet("array"))]
-    return read_sheets(source, bulk=True)
+    return read_sheets(source, bulk=bulk)
 
 
 def as_sheet(array: Any, sheet: Sheet) -> Sheet:
@@ -167,9 +168,21 @@ def as_sheet(array: Any, sheet: Sheet) -> Sheet:
     return sheet
 
 
+def open_list(source: Any) -> list[Sheet] | tuple[Sheet, Recording]:
+    """Open what may be a single column of numbers, in which a comma is the decimal mark."""
+    opened = open_source(source, bulk=False)
+    for sheet in opened if isinstance(opened, list) else ():
+        rows = [line for line in sheet.lines if re.fullmatch(r"[-+\d., ]+", line.text)]
+        whole = [re.fullmatch(r" *([+-]?\d+)(?:,\d+)? *", line.text) for line in rows]
+        firsts = [float(match[1]) for match in whole if match]
+        if len(firsts) == len(rows) > 1 and not counts(np.array(firsts)):
+            sheet.lines = [line._replace(cells=[line.text.strip()]) for line in sheet.lines]
+    return opened
+
+
 def read_axis(source: Any) -> Recording:
     """Return an axis that is given apart, as the only row of `values`."""
-    opened = open_source(source)
+    opened = open_list(source)
     if isinstance(opened, tuple):
         sheet, recording = opened
         if recording.axis is not None:

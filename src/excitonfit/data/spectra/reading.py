@@ -15,7 +15,7 @@ from excitonfit.data.spectra.axis import laser_option
 from excitonfit.data.spectra.block import counts
 from excitonfit.data.spectra.combining import join, on_grid, with_stated
 from excitonfit.data.spectra.cutting import Choice
-from excitonfit.data.spectra.files import Listing, files_in, is_path, list_files, natural
+from excitonfit.data.spectra.files import Listing, files_in, is_path, list_files, natural, with_decimals
 from excitonfit.data.spectra.folders import read_files
 from excitonfit.data.spectra.frames import as_frames, average_frames, sum_rows
 from excitonfit.data.spectra.given import Given, check_fields, parse_given, with_given
@@ -109,7 +109,12 @@ def _gather(
     if all(map(is_path, items)):
         listing = _ordered(list_files(items, apart), given)
         by_file, notices = read_files(listing, reader)
-        parts = [_named(part, listing, path) for path, own in by_file.items() for part in own]
+        labels = [listing.label(path) for path in by_file]
+        parts = [
+            _named(part, listing, label, text)
+            for own, label, text in zip(by_file.values(), labels, with_decimals(labels), strict=True)
+            for part in own
+        ]
         spectra = join([part.spectra for part in parts], listing.name, listing.source)
         spectra = replace(spectra, files=tuple(by_file))
     else:
@@ -137,10 +142,10 @@ def _ordered(listing: Listing, given: list[Given]) -> Listing:
     return replace(listing, paths=sorted(listing.paths, key=natural))
 
 
-def _named(part: Part, listing: Listing, path: Path) -> Part:
-    """Add what the names of a part's file and folder say."""
-    label, several = listing.label(path), len(listing.paths) > 1
-    stated = {**part.mentions, "the file name" + "s" * several: mentions(label)}
+def _named(part: Part, listing: Listing, label: str, text: str) -> Part:
+    """Add what the name of a part's file says, which is `text`, and that of its folder."""
+    several = len(listing.paths) > 1
+    stated = {**part.mentions, "the file name" + "s" * several: mentions(text)}
     folder = mentions(listing.folder.name)
     # A folder that was not named may be called anything, unless its name is only a condition.
     if listing.found or 2 * sum(len(one.text) for one in folder) > len(listing.folder.name):

@@ -110,7 +110,7 @@ def _turned(
             "Correct it, or remove the line.",
         )
     body.require_numbers(range(lead, lead + points))
-    corner = [""] * lead + (top.cells[:-points] if top else [])
+    corner = [""] * lead + ["" if is_bare_number(cell) else cell for cell in top.cells[:-points]] if top else [""] * lead
     headings = [
         [corner[column - lead]] * bool(top) + _leading_cells(body, column) for column in range(lead)
     ]
