@@ -5,10 +5,10 @@ from excitonfit import load
 
 @pytest.fixture
 def read(tmp_path):
-    """Save text or bytes as peaks.csv, and load it."""
+    """Save text or bytes under a name, and load it."""
 
-    def read(content, **options):
-        path = tmp_path / "peaks.csv"
+    def read(content, file="peaks.csv", **options):
+        path = tmp_path / file
         path.write_bytes(content.encode() if isinstance(content, str) else content)
         return load(path, **options)
 

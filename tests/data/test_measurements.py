@@ -117,3 +117,14 @@ def test_an_edge_needs_no_kind_and_a_common_error_no_unit(read):
 def test_a_common_error_is_part_of_the_error(read, errors):
     with pytest.raises(InputError, match="line 2: the common error"):
         read(f"state,E (meV),error (meV),common error (meV)\n1s,1721,{errors}\n")
+
+
+def test_a_field_or_helicity_in_the_header_or_the_name_does_not_change_what_was_saved(tmp_path):
+    at_zero, averaged = (Row("peak", 1, 1721, 1),), (Row("peak", 1, 1721, 1, field=9),)
+    for data, name in [
+        (Measurements("a", at_zero, {"field": "30 T"}), "a.csv"),
+        (Measurements("a", at_zero), "b_30T.csv"),
+        (Measurements("a", averaged, {"polarization": "sigma+"}), "c.csv"),
+    ]:
+        assert unplaced(load(data.save(tmp_path / name))) == data.rows
+        assert unplaced(load(data.to_frame())) == data.rows

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from excitonfit.common.messages import InputError, listing
 from excitonfit.data.measurements import Measurements
-from excitonfit.data.sources import read_sheet
+from excitonfit.data.sources import read_sheets
 from excitonfit.data.tables.reading import read_peaks
 from excitonfit.data.text.header import PRIORS
 
@@ -46,7 +46,7 @@ def find_bundled(text: str) -> str | None:
 
 def load_bundled(name: str, unit: str = "") -> Measurements:
     """Read the dataset with exactly this name."""
-    return read_peaks(read_sheet(_folder() / f"{name}.csv", shown=name), name, unit)
+    return read_peaks(read_sheets(_folder() / f"{name}.csv", shown=name), name, unit)
 
 
 def _folder() -> Path:

@@ -11,7 +11,7 @@ from excitonfit.common.files import PathLike
 from excitonfit.common.messages import InputError, unknown_choice
 from excitonfit.data.bundled import bundled_names, find_bundled, load_bundled
 from excitonfit.data.measurements import Measurements
-from excitonfit.data.sources import read_sheet, source_name
+from excitonfit.data.sources import read_sheets, source_name
 from excitonfit.data.tables.reading import read_peaks
 from excitonfit.data.units import unit_option
 
@@ -37,7 +37,7 @@ def load(
     Parameters
     ----------
     source
-        The name of a bundled dataset (see `datasets`), the path of a text file or an xlsx
+        The name of a bundled dataset (see `datasets`), the path of a text file or a
         workbook, a DataFrame with the columns of such a file and its header in `attrs`, or the
         result of `fit_spectrum` or `simulate`. A file wins over a dataset of the same name.
     unit
@@ -69,7 +69,7 @@ def _load(source: object, unit: str) -> Measurements:
         if not os.path.lexists(source):
             choices = unknown_choice("dataset", source, bundled_names())
             raise InputError(f"{choices} There is no file of that name either.")
-    return read_peaks(read_sheet(source), source_name(source), unit)
+    return read_peaks(read_sheets(source), source_name(source), unit)
 
 
 def _may_be_dataset(text: str) -> bool:

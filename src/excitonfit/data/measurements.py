@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 from excitonfit.common.files import PathLike, write_file
 from excitonfit.common.messages import Notice
+from excitonfit.data.conditions import mentions
 from excitonfit.data.states import Kind as Kind
 from excitonfit.data.text.header import Header, comment_line
 
@@ -101,13 +102,16 @@ class Measurements:
         """Return the table as a DataFrame that `load` takes, with the header in its `attrs`."""
         import pandas as pd
 
-        frame = pd.DataFrame(_columns(self.rows))
+        frame = pd.DataFrame(self._columns())
         frame.attrs.update(self.header)
         return frame
 
     def to_csv(self) -> str:
         """Return the text of a peak table, header included, that `load` reads back."""
-        columns = _columns(self.rows)
+        return self._text(self.name)
+
+    def _text(self, name: str) -> str:
+        columns = self._columns(name)
         lines = [comment_line(key, value) for key, value in self.header.items()]
         lines.append(",".join(columns))
         lines += [",".join(map(_cell, cells)) for cells in zip(*columns.values(), strict=True)]
@@ -115,7 +119,13 @@ class Measurements:
 
     def save(self, path: PathLike, *, force: bool = False) -> Path:
         """Write `to_csv` to a file. Only with `force` is an existing file replaced."""
-        return write_file(path, self.to_csv(), force=force)
+        return write_file(path, self._text(Path(path).stem), force=force)
+
+    def _columns(self, name: str = "") -> dict[str, Sequence[str | float]]:
+        """Where the header or the name speaks of a field, even zero must be written out."""
+        texts = (name, *(f"{key}: {value}" for key, value in self.header.items()))
+        named = {mention.name for text in texts for mention in mentions(text) if mention.value}
+        return _columns(self.rows, named)
 
     def _summary(self) -> str:
         states = ", ".join(dict.fromkeys(row.state for row in self.rows))
@@ -132,17 +142,20 @@ class Measurements:
         return f'<div class="tex2jax_ignore mathjax_ignore">{title}{table}<ul>{items}</ul></div>'
 
 
-def _columns(rows: Sequence[Row]) -> dict[str, Sequence[str | float]]:
-    """Return the columns that these rows need, by heading."""
+def _columns(rows: Sequence[Row], named: set[str]) -> dict[str, Sequence[str | float]]:
+    """Return the columns that these rows need, and those that are `named`, by heading."""
     kinds = {row.kind for row in rows}
     mixed_units = "diamagnetic" in kinds
     columns: dict[str, Sequence[str | float]] = {"state": [row.state for row in rows]}
     if kinds - {"peak"}:
         columns["kind"] = [row.kind for row in rows]
-    if any(row.field for row in rows):
+    in_field = any(row.field for row in rows)
+    if in_field or "field" in named:
         columns["field (T)"] = [row.field for row in rows]
     if any(row.polarization for row in rows):
         columns["polarization"] = [POLARIZATIONS[row.polarization] for row in rows]
+    elif in_field and "polarization" in named:
+        columns["polarization"] = ["avg"] * len(rows)
     columns["value" if mixed_units else "energy (meV)"] = [row.value for row in rows]
     columns["error" if mixed_units else "error (meV)"] = [row.error for row in rows]
     if any(row.common_error for row in rows):

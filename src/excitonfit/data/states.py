@@ -1,4 +1,4 @@
-"""The spellings of states, polarizations and kinds of row."""
+"""The spellings of states and kinds of row."""
 
 import re
 from typing import Literal, NamedTuple
@@ -13,10 +13,6 @@ _LEVEL = r"(?:(?:xa|a|x0(?=[ :_(-])|x|e)[ :_^-]{0,2}\(?)?(\d{1,3})[ _-]?s\)?"
 STATE_PATTERN = rf"{_LEVEL}(?: ?(?:-|->|→|to) ?{_LEVEL})?"
 _STATE = re.compile(rf"{STATE_PATTERN}(?: \(?a\)?)?(?: exciton)?")
 
-POLARIZATION_PATTERN = r"(?:σ|sigma|sig|s)[ _^]?(?:\+|-|plus|minus)"
-_CIRCULAR = re.compile(rf"{POLARIZATION_PATTERN}|[+-]|plus|minus|[+-]?1(?:[.,]0+)?")
-_AVERAGE = re.compile(r"|--|0(?:[.,]0+)?|avg|average|mean|none|nan|both|linear|unpol(?:ari[sz]ed)?")
-
 _KINDS: dict[Kind, str] = {
     "peak": r"(?:peak|transition)(?: energy| position)?|energy|position",
     "spacing": r"spacing|separation|difference",
@@ -25,6 +21,7 @@ _KINDS: dict[Kind, str] = {
     "edge": r"(?:band[ _-]?)?edge",
 }
 _EDGE = re.compile(_KINDS["edge"])
+_GROUND_STATE = re.compile(r"x[ _^]?[0a]?|x_?a[ _^]?0|a0?(?: exciton)?|(?:neutral )?exciton")
 
 
 class State(NamedTuple):
@@ -38,12 +35,14 @@ EDGE = State(0, 0)  # the band edge, where the series ends
 
 
 def parse_state(cell: str, *, bare: bool = False) -> State | None:
-    """Read ``2s``, ``A:2s``, ``2s-1s`` or ``edge``, and with `bare` a plain ``2``."""
+    """Read ``2s``, ``A:2s``, ``2s-1s`` or ``edge``, and with `bare` a plain ``2`` or ``X0``."""
     text = fold(cell)
     if _EDGE.fullmatch(text):
         return EDGE
     if match := _STATE.fullmatch(text):
         return State(int(match[1]), int(match[2]) if match[2] else None)
+    if bare and _GROUND_STATE.fullmatch(text):
+        return State(1)
     number = parse_number(re.sub("^n ?= ?", "", text)) if bare else None
     if number and number.value.is_integer() and not number.unit and number.error is None:
         return State(int(number.value))
@@ -66,14 +65,6 @@ def why_no_state(cell: str) -> str:
         f"{cell!r} is not a state. Write 1s, 2s and so on, or 2s-1s for a spacing; "
         "remove trions and other lines that are not in the Rydberg series."
     )
-
-
-def parse_polarization(cell: str) -> int | None:
-    """Return +1 for σ+, -1 for σ-, 0 for their average, or None."""
-    text = fold(cell).lstrip("'")
-    if _CIRCULAR.fullmatch(text):
-        return -1 if "-" in text or "minus" in text else 1
-    return 0 if _AVERAGE.fullmatch(text) else None
 
 
 def parse_kind(cell: str) -> Kind | None:

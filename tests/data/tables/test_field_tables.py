@@ -99,17 +99,3 @@ def test_an_empty_polarization_is_the_average_and_leading_empty_fields_are_zero(
 def test_diamagnetic_rows(read, text):
     rows = [(row.kind, row.n, row.value, row.error) for row in read(text).rows]
     assert rows == [("peak", 1, 1723, 1), ("diamagnetic", 2, 4.6, 0.2)]
-
-
-@pytest.mark.parametrize(
-    ("text", "column"),
-    [
-        ("# B = 9 T\nstate,E (meV)\n1s,1723(1)\n", "'field (T)'"),
-        ("Peaks at 9 T\nstate,E (meV)\n1s,1723(1)\n", "'field (T)'"),
-        ("# polarization: sigma+\nB (T),1s (meV)\n9,1723(1)\n", "'polarization'"),
-    ],
-)
-def test_conditions_above_the_table_are_not_passed_over_in_silence(read, text, column):
-    (notice,) = read(text).warnings
-    assert notice.code == "ignored-comment"
-    assert column in notice.message

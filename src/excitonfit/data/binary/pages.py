@@ -8,7 +8,8 @@ from dataclasses import dataclass, field
 from typing import Any
 from xml.etree.ElementTree import Element, iterparse
 
-from excitonfit.data.sheet import MOST_BYTES, MOST_CELLS, MOST_LINES, Sheet, trimmed
+from excitonfit.data.limits import MOST_BYTES, MOST_CELLS, MOST_LINES
+from excitonfit.data.sheet import Sheet, trimmed
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"

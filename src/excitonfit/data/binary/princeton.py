@@ -14,7 +14,8 @@ from numpy.typing import NDArray
 from excitonfit.common.arrays import Floats
 from excitonfit.data.binary.camera import Region, camera_recording, polynomial_axis
 from excitonfit.data.binary.guards import Guarded, check_shape
-from excitonfit.data.sheet import MOST_BYTES, Sheet
+from excitonfit.data.limits import MOST_BYTES
+from excitonfit.data.sheet import Sheet
 from excitonfit.data.spectra.recording import Recording
 
 MARK_OFFSET, MARK = 2996, struct.pack("<I", 0x01234567)

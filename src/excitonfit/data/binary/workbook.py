@@ -5,7 +5,7 @@ from bisect import bisect_left
 from excitonfit.data.binary.guards import refusing_damage
 from excitonfit.data.binary.pages import Page, Workbook
 from excitonfit.data.labels import parse_label
-from excitonfit.data.sheet import Sheet, few, looks_like_data, quoted
+from excitonfit.data.sheet import Sheet, quoted
 from excitonfit.data.text.splitting import add_cells, split_text
 
 
@@ -24,23 +24,6 @@ def read_pages(content: bytes, source: str) -> list[Sheet]:
     for page in pages:
         _fill_merges(page, book)
     return [_as_sheet(page, source) for page in pages]
-
-
-def read_workbook(content: bytes, sheet: Sheet) -> None:
-    """Fill `sheet` from the first visible worksheet that holds data."""
-    pages = read_pages(content, sheet.source)
-    if not pages:
-        return
-    with_data = (page for page in pages if any(looks_like_data(line.cells) for line in page.lines))
-    first = next(with_data, pages[0])
-    sheet.lines, sheet.separator, sheet.notices = first.lines, first.separator, first.notices
-    if others := [quoted(page.title) for page in pages if page is not first]:
-        sheet.note(
-            "ignored-sheet",
-            [""],
-            f"only the worksheet {quoted(first.title)} was read, not {few(others)}. "
-            "To fit another, move it to the front.",
-        )
 
 
 def _fill_merges(page: Page, book: Workbook) -> None:
@@ -62,8 +45,7 @@ def _fill_merges(page: Page, book: Workbook) -> None:
 
 
 def _as_sheet(page: Page, source: str) -> Sheet:
-    sheet = Sheet(source)
-    sheet.title = page.title
+    sheet = Sheet(source, title=page.title)
     sheet.note(
         "hidden-row",
         (f"row {row}" for row in page.rows if row in page.hidden_rows),

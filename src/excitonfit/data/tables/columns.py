@@ -1,21 +1,26 @@
-"""Which column holds what, and which errors belong to which energies."""
+"""Which column holds what."""
 
 import re
+from collections import Counter
 from dataclasses import dataclass, replace
+from itertools import chain, pairwise
 
 from excitonfit.common.messages import InputError
+from excitonfit.data.helicity import HELICITY_PATTERN, parse_helicity
 from excitonfit.data.labels import (
     DIFFERENCE_WORDS,
     FIELD_WORDS,
     WAVELENGTH_WORDS,
     Label,
     Role,
+    parse_label,
 )
-from excitonfit.data.numbers import is_missing
-from excitonfit.data.sheet import Sheet, few, quoted
-from excitonfit.data.states import parse_kind, parse_polarization, parse_state
-from excitonfit.data.tables.layout import Table
-from excitonfit.data.tables.unused import refuse_overhang, report_unused
+from excitonfit.data.numbers import fold, is_missing
+from excitonfit.data.sheet import Sheet, few, is_number, quoted
+from excitonfit.data.states import State, parse_kind, parse_state
+from excitonfit.data.tables.errors import Errors, as_error, pair_errors, without_widths
+from excitonfit.data.tables.layout import ROW_ROLES, Table
+from excitonfit.data.tables.unused import refuse_overhang, report_unused, row_remarks
 from excitonfit.data.units import DIAMAGNETIC, FIELD, SPECTRAL, WAVELENGTH
 
 EXAMPLE = "A peak table has headings such as 'state,energy (eV),error (meV)' or 'B (T),1s,2s,3s'."
@@ -24,22 +29,30 @@ _NO_POSITION = re.compile(
     r"width|fwhm|hwhm|gamma|γ|shift|split|gap|calc|theor|model|laser|trion|\d ?[spd]|\bb\b",
     re.IGNORECASE,
 )
-_ROW_ROLES: tuple[Role, ...] = ("state", "kind", "unit", "field", "polarization")
+_GROUND_STATE = re.compile(r"(?<![^\W_])x[ _^]?[0a](?![^\W_])")
+_CENTRE = re.compile(r"cent(?:er|re) (?:grvty|gravity|of gravity|max)")  # of Origin's Peak Analyzer
 
 
 @dataclass(frozen=True)
 class Columns:
-    """`shared` has the columns that describe a whole row; `values` maps energies to errors, and
-    `common` to the part of these that the rows of a state share."""
+    """`values` maps columns of energies to their errors; `shared` has those that describe them."""
 
     labels: list[Label]
     shared: dict[Role, int]
-    values: dict[int, int | None]
-    common: dict[int, int | None]
+    values: dict[int, Errors]
+
+    def gives(self, table: Table, role: Role) -> bool:
+        """Tell whether a column or the headings give the field, or the polarization."""
+        if role in self.shared and any(row.cell(self.shared[role]) for row in table.rows):
+            return True
+        labels = [self.labels[value] for value in self.values]
+        return any(x.field is not None if role == "field" else x.polarization for x in labels)
 
 
-def assign_columns(sheet: Sheet, table: Table) -> Columns:
-    """Decide what each column holds, and say which ones go unused."""
+def assign_columns(
+    sheet: Sheet, table: Table
+) -> tuple[list[Columns], list[tuple[Label, list[str]]]]:
+    """Return the columns of each table that stands beside another, and the cells left unused."""
     refuse_overhang(sheet, table)
     contents = [
         [cell for row in table.rows if not is_missing(cell := row.cell(index))]
@@ -48,46 +61,71 @@ def assign_columns(sheet: Sheet, table: Table) -> Columns:
     labels = [_by_content(*column) for column in zip(table.labels, contents, strict=True)]
     if not any(label.role == "value" and label.unit in DIAMAGNETIC for label in labels):
         labels = [_sigma_as_coefficient(label) for label in labels]
-    labels = _with_state(_with_value(sheet, table, labels), contents)
-    shared = {
-        role: index
-        for role in _ROW_ROLES
-        if (index := _only(sheet, table, labels, role)) is not None
+    labels = _with_state(_with_value(sheet, table, _with_ground_state(labels)), contents)
+    labels = without_widths(sheet, table, [*map(as_error, labels)], contents)
+    values = _value_columns(sheet, table, labels, contents)
+    errors = pair_errors(sheet, table, labels, [*values])
+    groups: dict[object, Columns] = {}
+    for value, shared in values.items():
+        group = groups.setdefault((*shared.values(),), Columns(labels, shared, {}))
+        group.values[value] = errors[value]
+    used = {
+        *values,
+        *(i for value in values for i in chain(values[value].values(), *errors[value])),
     }
-    values = _value_columns(sheet, table, labels, contents, has_states="state" in shared)
-    errors = _pair_errors(sheet, table, labels, values)
-    common = _pair_errors(sheet, table, [*map(_common_as_error, labels)], values)
-    columns = Columns(labels, shared, errors, common)
-    used = {*shared.values(), *values, *errors.values(), *common.values()}
     unused = {index: cells for index, cells in enumerate(contents) if cells and index not in used}
-    report_unused(sheet, table, unused, set(shared))
-    return columns
+    report_unused(sheet, table, unused, {role for shared in values.values() for role in shared})
+    left = [(labels[index], cells) for index, cells in unused.items()]
+    return [*groups.values()], [*left, (Label(), row_remarks(table))]
 
 
 def _by_content(label: Label, cells: list[str]) -> Label:
     """Settle headings such as ``peak``, ``type`` and ``sigma``, which people use for two things."""
     if not cells:
         return label
-    if 2 * sum(parse_state(cell) is not None for cell in cells) > len(cells):
+    counts = Counter(cells)
+    spelled = sum(count for cell, count in counts.items() if _spells_state(cell))
+    if 2 * spelled > len(cells) or (spelled and all(map(_may_be_state, counts))):
         return Label(label.text, "state")
     if label.role in ("", "other") and label.unit in FIELD and label.text.lower() not in ("t", "g"):
         is_field = label.unit in ("T", "mT") and label.words <= {"magnet", "ext", "z", *FIELD_WORDS}
         return replace(label, role="field" if is_field else "other")
-    if label.role == "kind" and "kind" not in label.words and not any(map(parse_kind, cells)):
-        return replace(label, role="other")
+    if label.role == "kind" and "kind" not in label.words and not any(map(parse_kind, counts)):
+        label = replace(label, role="other")
     if label.role in ("error", "other", "") and not label.unit:
-        signs = {parse_polarization(cell) for cell in cells}
-        spelled = any(re.search("[σs].*[+−-]", cell, re.IGNORECASE) for cell in cells)
-        if None not in signs and (spelled or (label.words & {"sigma", "σ"} and signs != {1})):
+        signs = {hand.sign if (hand := parse_helicity(cell)) else None for cell in counts}
+        is_spelled = any(re.fullmatch(HELICITY_PATTERN, fold(cell)) for cell in counts)
+        if None not in signs and (is_spelled or (label.words & {"sigma", "σ"} and signs != {1})):
             return replace(label, role="polarization")
+    if label.role == "other" and _CENTRE.match(fold(label.text)):
+        return replace(label, role="value")
     return label
 
 
-def _common_as_error(label: Label) -> Label:
-    """Let the common errors stand in for the errors, to pair them with energies in the same way."""
-    if label.words & {"common", "shared"} and label.words & {"error", "err", "uncertainty"}:
-        return replace(label, role="error")
-    return replace(label, role="unit") if label.role == "error" else label
+def state_and_hand(cell: str) -> Label | None:
+    """Read a cell that gives a state with its polarization, such as ``2s σ+``."""
+    label = parse_label(cell)
+    return label if label.state and label.polarization and not label.words else None
+
+
+def _spells_state(cell: str) -> bool:
+    return not is_number(cell) and bool(parse_state(cell) or state_and_hand(cell))
+
+
+def _may_be_state(cell: str) -> bool:
+    return not is_number(cell) and bool(parse_state(cell, bare=True) or state_and_hand(cell))
+
+
+def _with_ground_state(labels: list[Label]) -> list[Label]:
+    """Beside headings such as 2s, X0 is the ground state, and not the centre of a line."""
+    states = {label.state for label in labels if label.role == "value"} - {None}
+    if not states or State(1) in states:
+        return labels
+    renamed = (_GROUND_STATE.subn("1s", fold(label.text)) for label in labels)
+    return [
+        replace(parse_label(text), text=label.text) if count and not label.state else label
+        for label, (text, count) in zip(labels, renamed, strict=True)
+    ]
 
 
 def _sigma_as_coefficient(label: Label) -> Label:
@@ -129,22 +167,34 @@ def _with_state(labels: list[Label], contents: list[list[str]]) -> list[Label]:
     ]
 
 
-def _only(sheet: Sheet, table: Table, labels: list[Label], role: Role) -> int | None:
-    found = [index for index, label in enumerate(labels) if label.role == role]
-    if len(found) > 1:
-        raise _rivals(sheet, table, found, f"the {role}")
-    return found[0] if found else None
+def _shared(sheet: Sheet, table: Table, labels: list[Label], value: int) -> dict[Role, int]:
+    """Return the columns that describe one of energies. Of several, it is the last before it."""
+    shared = {}
+    for role in ROW_ROLES:
+        found = [index for index, label in enumerate(labels) if label.role == role]
+        between = (labels[start:end] for start, end in pairwise([*found, len(labels)]))
+        each_has_own = all(any(label.role == "value" for label in part) for part in between)
+        if len(found) > 1 and (value < found[0] or not each_has_own):
+            raise table.rivals(sheet, found, f"the {role}")
+        if found:
+            shared[role] = max((index for index in found if index < value), default=found[0])
+    return shared
 
 
 def _value_columns(
-    sheet: Sheet, table: Table, labels: list[Label], contents: list[list[str]], *, has_states: bool
-) -> list[int]:
+    sheet: Sheet, table: Table, labels: list[Label], contents: list[list[str]]
+) -> dict[int, dict[Role, int]]:
     """Take one column for each state, polarization and field, leaving those derived from it."""
+    in_headings = any(label.role == "value" and label.state for label in labels)
+    has_states = any(label.role == "state" for label in labels)
+    has_states |= bool(table.state) and not in_headings
     groups: dict[object, list[int]] = {}
+    shared = {}
     for index, label in enumerate(labels):
         if label.role == "value" and has_states != bool(label.state):
+            shared[index] = _shared(sheet, table, labels, index)
             key = (label.state, label.polarization, label.field, label.kind == "diamagnetic")
-            groups.setdefault(key, []).append(index)
+            groups.setdefault((key, *shared[index].values()), []).append(index)
     if not groups:
         raise _missing(sheet, table, "the energies" if has_states else "the states")
 
@@ -156,59 +206,10 @@ def _value_columns(
     for group in groups.values():
         group.sort(key=rank)
         if len(group) > 1 and rank(group[0]) == rank(group[1]):
-            raise _rivals(sheet, table, group[:2], "the energy")
-    return sorted(group[0] for group in groups.values())
-
-
-def _pair_errors(
-    sheet: Sheet, table: Table, labels: list[Label], values: list[int]
-) -> dict[int, int | None]:
-    errors = [index for index, label in enumerate(labels) if label.role == "error"]
-    pairs: dict[int, int | None] = dict.fromkeys(values)
-    for error in errors:
-        for value in _owners(labels, values, error, alone=len(errors) == 1):
-            if (rival := pairs[value]) is not None:
-                raise _rivals(sheet, table, [rival, error], "the error")
-            pairs[value] = error
-            if labels[error].words & {"δe", "δ", "delta", "deltae"}:  # or it may be a spacing
-                message = f"{table.name(error)} was read as the error."
-                sheet.note("assumed-columns", [table.place], message)
-    return pairs
-
-
-def _owners(labels: list[Label], values: list[int], error: int, *, alone: bool) -> list[int]:
-    """Return the columns of energies that a column of errors belongs to."""
-    own = labels[error]
-    if own.state or own.polarization or own.field is not None or own.kind:
-        named = [
-            index
-            for index in values
-            if own.state in (None, labels[index].state)
-            and own.polarization in (0, labels[index].polarization)
-            and own.field in (None, labels[index].field)
-            and own.kind in (None, labels[index].kind)
-        ]
-        if not named and not own.state and not own.kind and len(values) == 1:
-            return values  # err+ and err- are no polarizations
-        return [error - 1] if error - 1 in named and own.state is None else named
-    left = error - 1
-    while left >= 0 and labels[left].role in ("error", "unit"):
-        left -= 1
-    if alone and (len(values) == 1 or not values[0] < error < values[-1]):
-        return values
-    if left in values:
-        return [left]
-    # After a width or an amplitude, an error belongs to that.
-    return (
-        values if len(values) == 1 and labels[left].role in _ROW_ROLES and left > values[0] else []
-    )
+            raise table.rivals(sheet, group[:2], "the energy")
+    return {index: shared[index] for index in sorted(group[0] for group in groups.values())}
 
 
 def _missing(sheet: Sheet, table: Table, what: str) -> InputError:
     headings = few([quoted(label.text) for label in table.labels], 8)
     return sheet.error(table.place, f"it is not clear which of {headings} holds {what}. {EXAMPLE}")
-
-
-def _rivals(sheet: Sheet, table: Table, indices: list[int], what: str) -> InputError:
-    names = few([table.name(index) for index in indices])
-    return sheet.error(table.place, f"{names} each give {what}. Keep one, or rename the others.")

@@ -1,7 +1,10 @@
 """The cells of a long or a wide table as one entry for each measured number."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
 
+from excitonfit.data.helicity import Helicity, parse_helicity
 from excitonfit.data.labels import Label, Role
 from excitonfit.data.numbers import Number, fold, is_missing
 from excitonfit.data.sheet import Line, Sheet, is_datum, quoted
@@ -11,11 +14,12 @@ from excitonfit.data.states import (
     Kind,
     State,
     parse_kind,
-    parse_polarization,
     parse_state,
     why_no_state,
 )
-from excitonfit.data.tables.columns import Columns
+from excitonfit.data.tables.columns import Columns, state_and_hand
+from excitonfit.data.tables.layout import Table
+from excitonfit.data.tables.uncertainty import ErrorReader
 from excitonfit.data.units import (
     DIAMAGNETIC,
     FIELD,
@@ -25,8 +29,6 @@ from excitonfit.data.units import (
     parse_unit,
     to_tesla,
 )
-
-SAME_UNIT = "same"  # of an error that shares a cell with its value
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,7 @@ class Entry:
     state: State
     field: float
     polarization: int
+    convention: str
     number: Number
     unit: str
     has_row_unit: bool
@@ -47,31 +50,32 @@ class Entry:
     common_error: Number | None
 
 
-def read_entries(sheet: Sheet, rows: list[Line], columns: Columns) -> list[Entry]:
+def read_entries(sheet: Sheet, table: Table, groups: Sequence[Columns]) -> list[Entry]:
     """Read every row, and say which ones hold no measurement."""
-    reader = _Reader(sheet, rows, columns)
-    by_row = [reader.entries(row) for row in rows]
+    readers = [_Reader(sheet, table, columns) for columns in groups]
+    by_row = [[entry for reader in readers for entry in reader.entries(row)] for row in table.rows]
     sheet.note(
         "skipped-line",
-        (row.place for row, entries in zip(rows, by_row, strict=True) if not entries),
+        (row.place for row, entries in zip(table.rows, by_row, strict=True) if not entries),
         "no energy is given, so there is nothing to fit here.",
     )
-    sheet.note("assumed-field", reader.without_field, "the field is empty and was taken as 0 T.")
-    if not any(by_row):
-        raise sheet.error("", "no row has an energy. Fill in the table.")
-    return [entry for entries in by_row for entry in entries]
+    entries = [entry for entries in by_row for entry in entries]
+    for reader in readers:
+        reader.note_empty_cells(entries)
+    return entries
 
 
 class _Reader:
     """Reads the rows in order, since what an empty field means depends on the rows above."""
 
-    def __init__(self, sheet: Sheet, rows: list[Line], columns: Columns) -> None:
-        self.sheet, self.columns = sheet, columns
+    def __init__(self, sheet: Sheet, table: Table, columns: Columns) -> None:
+        self.sheet, self.table, self.columns = sheet, table, columns
         self.without_field: list[str] = []
-        fields = (parse_quantity(self.cell(row, "field")) for row in rows)
+        self.errors = ErrorReader(sheet, table)
+        fields = (parse_quantity(self.cell(row, "field")) for row in table.rows)
         self.empty_is_unclear = any(field and not field.value for field in fields)
-        hands = {fold(self.cell(row, "polarization")) for row in rows} - {"-"}
-        self.dash_is_unclear = any(parse_polarization(hand) == -1 for hand in hands)
+        spellings = {fold(self.cell(row, "polarization")) for row in table.rows} - {"-"}
+        self.dash_is_unclear = any((h := parse_helicity(s)) and h.sign < 0 for s in spellings)
 
     def cell(self, row: Line, role: Role) -> str:
         return row.cell(self.columns.shared[role]) if role in self.columns.shared else ""
@@ -83,21 +87,27 @@ class _Reader:
                 f"{quoted(row.text)} stands between the rows, but is not one. Start a remark "
                 "with #, and give each sample a file of its own.",
             )
-        return [
-            self.entry(row, value, error)
-            for value, error in self.columns.values.items()
-            if not self.is_absent(row.cell(value))
-        ]
+        values = self.columns.values
+        return [self.entry(row, value) for value in values if not is_missing(row.cell(value))]
 
-    def is_absent(self, cell: str) -> bool:
-        """A wide table has gaps by design. In a long one, NaN is more likely a failed fit."""
-        is_wide = "state" not in self.columns.shared or len(self.columns.values) > 1
-        return is_missing(cell) if is_wide else not fold(cell).strip("-")
+    def note_empty_cells(self, entries: Sequence[Entry]) -> None:
+        message = "the field is empty and was taken as 0 T."
+        self.sheet.note("assumed-field", self.without_field, message)
+        # A merged cell that is saved as text fills the first of its rows.
+        filled = [bool(self.cell(row, "polarization")) for row in self.table.rows]
+        if filled[0] and not filled[-1] and not any(map(all, pairwise(filled))):
+            self.sheet.note(
+                "ignored-field",
+                (entry.place for entry in entries if entry.field and not entry.polarization),
+                "the polarization is empty and was taken as the average, but may mean the same as "
+                "above. Write it in every row, with avg for the average.",
+            )
 
-    def entry(self, row: Line, value: int, error: int | None) -> Entry:
+    def entry(self, row: Line, value: int) -> Entry:
         label = self.columns.labels[value]
-        state = self.state(row, label)
-        number = self.number(row, value)
+        named = None if label.state else state_and_hand(self.cell(row, "state"))
+        state = self.state(row, named or label)
+        number = self.table.number(self.sheet, row, value)
         unit = self.unit(row, number, label)
         kind = self.kind(row, label, state, unit)
         field = self.field(row, kind) if label.field is None else label.field
@@ -107,14 +117,18 @@ class _Reader:
                 f"a field of {field:g} T is beyond the limit of {HIGHEST_FIELD:g} T. If it is in "
                 "gauss or mT, say so in the heading: 'field (G)' or 'field (mT)'.",
             )
-        hand = label.polarization or self.polarization(row)
-        errors = self.error(row, number, error)
+        source = label if label.polarization else named
+        hand = (source.polarization, source.convention) if source else self.polarization(row)
         own = not is_missing(self.cell(row, "unit"))
-        common = self.common_error(row, self.columns.common[value])
-        return Entry(row.place, label, kind, state, field, hand, number, unit, own, *errors, common)
+        columns = self.columns.values[value]
+        errors = self.errors.error(row, number, value, columns.own)
+        common = next(iter(self.errors.numbers(row, columns.common)), None)
+        return Entry(
+            row.place, label, kind, state, field, *hand, number, unit, own, *errors, common
+        )
 
     def state(self, row: Line, label: Label) -> State:
-        cell = self.cell(row, "state")
+        cell = self.cell(row, "state") if "state" in self.columns.shared else self.table.state
         state = label.state or parse_state(cell, bare=True)
         if state is None:
             raise self.sheet.error(row.place, why_no_state(cell[:50]))
@@ -129,23 +143,6 @@ class _Reader:
         if state.first == state.second:
             raise self.sheet.error(row.place, "a spacing needs two different states, as in 2s-1s.")
         return state
-
-    def number(self, row: Line, column: int, prefix: str = "") -> Number:
-        cell = row.cell(column)
-        number = parse_quantity(cell)
-        if number is None and prefix:
-            number = parse_quantity(fold(cell).removeprefix(prefix))
-        if number is None:
-            remedy = (
-                "Open the workbook and save it, so that the formula has a value."
-                if cell.startswith("=") and len(cell) > 1
-                else "Write a finite number such as 1.723, or remove the row."
-            )
-            heading = quoted(self.columns.labels[column].text)
-            raise self.sheet.error(
-                row.place, f"{quoted(cell)} under {heading} is not a number. {remedy}"
-            )
-        return number
 
     def unit(self, row: Line, number: Number, label: Label) -> str:
         cell = self.cell(row, "unit")
@@ -186,7 +183,7 @@ class _Reader:
         column = self.columns.shared["field"]
         if not fold(row.cell(column)).strip("-"):
             return self.empty_field(row, kind)
-        number = self.number(row, column)
+        number = self.table.number(self.sheet, row, column)
         unit = number.unit or self.columns.labels[column].unit
         if unit not in ("", *FIELD) or (number.doubtful_mark == "," and unit not in ("", "T")):
             raise self.sheet.error(
@@ -209,9 +206,9 @@ class _Reader:
             self.without_field.append(row.place)
         return 0.0
 
-    def polarization(self, row: Line) -> int:
+    def polarization(self, row: Line) -> Helicity:
         cell = self.cell(row, "polarization")
-        hand = parse_polarization(cell)
+        hand = parse_helicity(cell)
         if hand is None or (self.dash_is_unclear and fold(cell) == "-"):
             raise self.sheet.error(
                 row.place,
@@ -219,28 +216,3 @@ class _Reader:
                 "Write sigma+ or sigma-, or leave it empty for their average.",
             )
         return hand
-
-    def error(self, row: Line, number: Number, column: int | None) -> tuple[float | None, str]:
-        """Return the error and its unit, from beside the value or from a column of its own."""
-        error, unit = number.error, number.error_unit or SAME_UNIT
-        if column is not None and fold(row.cell(column)).strip("-"):
-            if error is not None:
-                raise self.sheet.error(
-                    row.place,
-                    "the error is given both beside the energy and in a column. Keep one.",
-                )
-            written = self.number(row, column, prefix="±")
-            error, unit = written.value, written.unit or self.columns.labels[column].unit
-        if error is not None and error <= 0:
-            raise self.sheet.error(
-                row.place,
-                f"the error is {error:g}, but must be above zero. "
-                "Give the uncertainty of the value, or leave it empty to assume 1 meV.",
-            )
-        return error, unit
-
-    def common_error(self, row: Line, column: int | None) -> Number | None:
-        if column is None or is_missing(row.cell(column)):
-            return None
-        number = self.number(row, column, prefix="±")
-        return replace(number, unit=number.unit or self.columns.labels[column].unit)

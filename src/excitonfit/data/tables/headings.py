@@ -1,13 +1,16 @@
 """The headings of a peak table, which may fill several lines, and the row that follows them."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import islice, pairwise, zip_longest
 from typing import NamedTuple
 
+from excitonfit.data.conditions import CONDITIONS
 from excitonfit.data.labels import Label, parse_label, stack_labels
-from excitonfit.data.numbers import is_missing
+from excitonfit.data.numbers import fold, is_missing
 from excitonfit.data.sheet import BLANKS, Line, Sheet, is_datum, is_number
 from excitonfit.data.states import parse_state
+from excitonfit.data.tables.statements import only_states_conditions, without_conditions
 from excitonfit.data.text.blanks import group_heading, joined_units
 from excitonfit.data.units import SPECTRAL, parse_unit
 
@@ -43,6 +46,22 @@ def find_headings(sheet: Sheet) -> Headings | None:
     return best or _assumed(sheet)
 
 
+def headings_at(sheet: Sheet, index: int, earlier: Headings) -> Headings | None:
+    """Return the headings of another block, if they begin at this line."""
+    line = sheet.lines[index]
+    # Among rows, a comment that reads like headings is none, unless the first ones were comments.
+    may_be_comment = any(heading.comment for heading in earlier.lines)
+    if (line.comment and not may_be_comment) or _may_be_row(line) or len(line.cells) < 2:
+        return None
+    ahead = range(index + 1, min(index + _MOST_HEADING_LINES + 1, len(sheet.lines)))
+    start = next((start for start in ahead if _may_be_row(sheet.lines[start])), None)
+    found = start and _above(replace(sheet, lines=sheet.lines[index : start + 20]), start - index)
+    if not start or not found or found.lines[0].place != line.place:
+        return None
+    is_whole = _names_both(found.labels) or found.labels == earlier.labels
+    return found._replace(start=start) if is_whole else None
+
+
 def count_words(line: Line) -> int:
     """Count the cells that hold text other than a number, a state or a placeholder."""
     return sum(not is_datum(cell) and not is_missing(cell) for cell in line.cells)
@@ -52,6 +71,9 @@ def _may_be_row(line: Line) -> bool:
     if line.comment or len(line.cells) > _MOST_COLUMNS:
         return False
     if any(is_number(cell) and parse_label(cell).field is None for cell in line.cells):
+        is_title = "=" in line.cells or parse_unit(line.cell(1))  # B = 9 T, split at its blanks
+        if is_title and only_states_conditions(line):
+            return False
         return sum(map(is_datum, line.cells)) > 1 or count_words(line) <= 3
     others = (parse_label(cell).understood for cell in line.cells[1:])
     return parse_state(line.cells[0]) is not None and not any(others)
@@ -60,6 +82,8 @@ def _may_be_row(line: Line) -> bool:
 def _above(sheet: Sheet, start: int) -> Headings | None:
     """Take as few lines as make a heading, and those above that plainly belong to it."""
     above = sheet.lines[max(start - _SAMPLE, 0) : start]
+    while above and _is_title(sheet, above[-1]):  # of the first block, below headings for all
+        above.pop()
     plain = [line for line in above if not line.comment]
     for candidates in (plain, [line for line in above if ": " not in line.text]):
         chosen: list[Line] = []
@@ -70,7 +94,9 @@ def _above(sheet: Sheet, start: int) -> Headings | None:
             cells = _cells(sheet, line, start)
             filled = [parse_label(cell) for cell in cells if not is_missing(cell)]
             understood = sum(label.understood for label in filled)
-            if _names_either(labels) and not (2 * understood > len(filled) and any(cells[1:])):
+            # Origin names each parameter above its own "Value" and "Standard Error".
+            enough = 2 * understood > len(filled) or _repeats_value(labels)
+            if _names_either(labels) and not (enough and any(cells[1:])):
                 break
             if understood:
                 chosen.insert(0, line._replace(cells=cells))
@@ -78,6 +104,12 @@ def _above(sheet: Sheet, start: int) -> Headings | None:
         if _names_either(labels):
             return Headings(chosen, labels, start)
     return None
+
+
+def _is_title(sheet: Sheet, line: Line) -> bool:
+    if sheet.separator != BLANKS:
+        return len(line.cells) == 1 and only_states_conditions(line)
+    return not without_conditions(line.text, CONDITIONS) and only_states_conditions(line)
 
 
 def _cells(sheet: Sheet, line: Line, start: int) -> list[str]:
@@ -110,7 +142,8 @@ def _labels(sheet: Sheet, lines: Sequence[Line]) -> list[Label]:
         upper += [""] * (width - len(upper))
         for index, cell in enumerate(lower[1:], 1):  # a merged cell spans the columns below it
             spanning = parse_label(upper[index - 1])
-            if not upper[index] and parse_label(cell).role and spanning.role == "value":
+            spans = spanning.role == "value" or fold(lower[index - 1]) == "value"
+            if not upper[index] and parse_label(cell).role and spans:
                 upper[index] = upper[index - 1]
     return [stack_labels(cells) for cells in zip_longest(*grid, fillvalue="")]
 
@@ -126,6 +159,10 @@ def _spread(sheet: Sheet, line: Line, names: list[str]) -> list[str]:
         )
     units = iter(line.cells)
     return [next(units) if takes else "" for takes in takers]
+
+
+def _repeats_value(labels: Sequence[Label]) -> bool:
+    return sum(fold(label.text) == "value" for label in labels) > 1
 
 
 def _names_both(labels: Sequence[Label]) -> bool:

@@ -1,28 +1,120 @@
-"""A sheet as `Measurements`."""
+"""The sheets of a source as `Measurements`."""
 
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import islice
+from pathlib import PurePath
 
-from excitonfit.data.labels import parse_label
-from excitonfit.data.measurements import Measurements, Row
+from excitonfit.data.helicity import convention_notice
+from excitonfit.data.labels import Role, parse_label
+from excitonfit.data.measurements import Measurements
 from excitonfit.data.numbers import decimal_marks
-from excitonfit.data.sheet import Line, Sheet, looks_like_data
+from excitonfit.data.sheet import Line, Sheet, few, looks_like_data, quoted
 from excitonfit.data.states import parse_state
+from excitonfit.data.tables import rewriting
 from excitonfit.data.tables.assumptions import fill_units
 from excitonfit.data.tables.checks import check_rows
 from excitonfit.data.tables.columns import EXAMPLE, assign_columns
+from excitonfit.data.tables.conditions import Block, remarks, with_conditions
 from excitonfit.data.tables.conversion import convert
 from excitonfit.data.tables.entries import read_entries
+from excitonfit.data.tables.errors import deviations
 from excitonfit.data.tables.headings import find_headings
-from excitonfit.data.tables.layout import Table, cut_table
+from excitonfit.data.tables.layout import Table, cut_tables
+from excitonfit.data.tables.statements import (
+    Statement,
+    doubted,
+    of_line,
+    of_names,
+    without_conditions,
+)
 from excitonfit.data.text.header import read_header
 from excitonfit.data.units import SPECTRAL
 
 MOST_ROWS = 100_000
 _FEWEST_SPECTRUM_POINTS = 8
+_IN_ROWS: tuple[Role, ...] = ("field", "polarization")
 
 
-def read_peaks(sheet: Sheet, name: str, unit: str) -> Measurements:
+def read_peaks(sheets: Sequence[Sheet], name: str, unit: str) -> Measurements:
     """Read and check a peak table. `unit` is for the energies that have none."""
+    sheets = _belonging_together(sheets)
+    whole, is_numbered = sheets[0], False
+    whole.check_size(sum(len(sheet.lines) for sheet in sheets), MOST_ROWS, "lines of peaks")
+    blocks: list[Block] = []
+    cut: list[Table] = []
+    around: list[Line] = []
+    titles = of_names("worksheet name", [sheet.title for sheet in sheets])
+    for sheet, title in zip(sheets, titles, strict=True):
+        sheet = rewriting.with_centres_only(rewriting.with_one_error(sheet))
+        numbered = rewriting.with_numbered_peaks(sheet)
+        is_numbered |= numbered is not None
+        tables, rest = _tables(numbered or sheet)
+        of_blocks = {line.place for table in tables for line in table.above}
+        texts = [of_line(line) for line in rest if line.place not in of_blocks]
+        texts += _file_names(whole.source, name)
+        above, texts = ([title], texts) if len(sheets) > 1 else ([], [*texts, title])
+        blocks += [_block(sheet, table, above, texts) for table in tables]
+        cut, around = cut + tables, around + rest
+    header, places = read_header(whole, around)
+    _note_coverage(whole, around)
+    entries = with_conditions(whole, blocks)
+    if not entries:
+        raise whole.error("", "no row has an energy. Fill in the table.")
+    whole.notices += convention_notice(whole.source, {entry.convention for entry in entries})
+    rows = convert(whole, fill_units(whole, entries, unit), _group_marks(cut))
+    if is_numbered:
+        rows = rewriting.named_by_energy(whole, rows)
+    check_rows(whole, rows)
+    return Measurements(name, tuple(rows), header, tuple(whole.notices), whole.source, places)
+
+
+def _belonging_together(sheets: Sequence[Sheet]) -> list[Sheet]:
+    """Take the first worksheet with data, and those named like it but for a field or the like."""
+
+    def stem(sheet: Sheet) -> str:
+        return "" if parse_state(sheet.title) else without_conditions(sheet.title, _IN_ROWS)
+
+    def key(sheet: Sheet, title: Statement) -> tuple[object, ...]:
+        return (parse_state(sheet.title), *map(title.stated.values.get, _IN_ROWS))
+
+    with_data = [s for s in sheets if any(looks_like_data(line.cells) for line in s.lines)]
+    with_data = with_data or [sheets[0]]
+    alike = [sheet for sheet in with_data if stem(sheet) == stem(with_data[0])]
+    keys = [*map(key, alike, of_names("", [sheet.title for sheet in alike]))]
+    chosen = alike if len(set(keys)) == len(keys) and (None,) * 3 not in keys else alike[:1]
+    notices = [notice for sheet in chosen for notice in sheet.notices]
+    first = replace(chosen[0], notices=notices)
+    if others := [quoted(sheet.title) for sheet in sheets if not any(sheet is c for c in chosen)]:
+        read = few([quoted(sheet.title) for sheet in chosen])
+        first.note(
+            "ignored-sheet",
+            [""],
+            f"only the worksheet {read} was read, not {few(others)}. "
+            "To fit another, move it to the front.",
+        )
+    if len(chosen) == 1:
+        return [first]
+    return [
+        replace(
+            sheet,
+            notices=notices,
+            lines=[
+                line._replace(place=f"{quoted(sheet.title)} {line.place}") for line in sheet.lines
+            ],
+        )
+        for sheet in chosen
+    ]
+
+
+def _file_names(source: str, name: str) -> Iterator[Statement]:
+    yield from of_names("file name", [name])
+    folder = PurePath(source).parent.name
+    if folder and not without_conditions(folder, _IN_ROWS):
+        yield doubted(*of_names("folder name", [folder]))
+
+
+def _tables(sheet: Sheet) -> tuple[list[Table], list[Line]]:
     if not names_states(sheet):
         numeric = (line for line in sheet.lines if looks_like_data(line.cells))
         if next(islice(numeric, _FEWEST_SPECTRUM_POINTS - 1, None), None):
@@ -31,17 +123,25 @@ def read_peaks(sheet: Sheet, name: str, unit: str) -> Measurements:
                 "this looks like a spectrum, since it names no states. Find its peaks first, with "
                 f"'excitonfit peaks' (fit_spectrum in Python). {EXAMPLE}",
             )
-    sheet.check_size(len(sheet.lines), MOST_ROWS, "lines of peaks")
     headings = find_headings(sheet)
     if headings is None:
         raise sheet.error("", f"found no rows under the headings of a peak table. {EXAMPLE}")
-    table = cut_table(sheet, headings)
-    header, places = read_header(sheet, table.around)
-    entries = read_entries(sheet, table.rows, assign_columns(sheet, table))
-    rows = convert(sheet, fill_units(sheet, entries, unit), _group_marks(table))
-    check_rows(sheet, rows)
-    _note_conditions(sheet, table, rows)
-    return Measurements(name, tuple(rows), header, tuple(sheet.notices), sheet.source, places)
+    return cut_tables(sheet, headings)
+
+
+def _block(sheet: Sheet, table: Table, above: list[Statement], texts: list[Statement]) -> Block:
+    groups, unused = assign_columns(sheet, table)
+    entries = read_entries(sheet, table, groups)
+    labels = groups[0].labels
+    given: set[str] = {
+        role for role in _IN_ROWS if any(group.gives(table, role) for group in groups)
+    }
+    # The heading of the states may hold for the whole table, as in "state (30 T)".
+    headings = {labels[group.shared["state"]].text for group in groups if "state" in group.shared}
+    texts = [*(of_line(Line(table.place, [text], text)) for text in headings), *texts]
+    for label, cells in unused:
+        texts += remarks(sheet, table.place, label, cells)
+    return Block(entries, given, [*map(of_line, reversed(table.above)), *above], texts)
 
 
 def names_states(sheet: Sheet) -> bool:
@@ -53,8 +153,12 @@ def names_states(sheet: Sheet) -> bool:
         return True
     runs = (index for index in rows if index + 1 in rows and index + 2 in rows)
     start = next(runs, rows[0] if rows else len(lines))
-    above = lines[max(start - 4, 0) : start]
-    above = [line for line in above if not line.comment] or above[-1:]
+    nearest = lines[max(start - 4, 0) : start]
+    above = [line for line in nearest if not line.comment] or nearest[-1:]
+    titles = [sheet.title, *(line.cells[0] for line in nearest if len(line.cells) == 1)]
+    has_field = any(parse_label(line.cells[0]).role == "field" for line in above)
+    if has_field and any(map(parse_state, titles)):
+        return True
     return any(_heads_states(line, lines[start : start + 1]) for line in above)
 
 
@@ -64,32 +168,26 @@ def _heads_states(line: Line, first_rows: list[Line]) -> bool:
         return False
     if any(label.role == "state" for label in labels):  # unless n is a refractive index
         cells = (cell for row in first_rows for cell in row.cells[:50])
-        return any(parse_state(cell, bare=True) for cell in cells)
+        return any(parse_state(cell, bare=True) or parse_label(cell).state for cell in cells)
     # Beside a wavelength, 10s is an exposure.
     first = labels[0]
     has_axis = not first.state and (first.role == "value" or first.unit in SPECTRAL)
     return not has_axis and any(label.state and label.understood for label in labels)
 
 
-def _note_conditions(sheet: Sheet, table: Table, rows: list[Row]) -> None:
-    """A field or a polarization that only a title or a comment gives does not reach the fit."""
-    if any(row.polarization for row in rows):
-        return
-    in_field = any(row.field for row in rows)
-    what, column = ("polarization", "polarization") if in_field else ("field", "field (T)")
-    labels = {line.place: parse_label(line.text.strip(",; \t")) for line in table.around}
+def _note_coverage(sheet: Sheet, around: Sequence[Line]) -> None:
+    """A comment cannot scale the errors: saved with the table, it would scale them once more."""
+    words = ("err", "uncert", "confid")
+    about_errors = (line for line in around if any(word in line.text.lower() for word in words))
     sheet.note(
         "ignored-comment",
-        (
-            place
-            for place, label in labels.items()
-            if (label.polarization if in_field else label.field)
-        ),
-        f"a {what} is named here, but the rows have none. To use it, add a column '{column}'.",
+        (line.place for line in about_errors if (deviations(line.text[:1000]) or 1) > 1.1),
+        "a comment does not scale the errors. Unless they are one standard deviation, say so in "
+        "their heading, as in 'error 95% (meV)'.",
     )
 
 
-def _group_marks(table: Table) -> set[str]:
+def _group_marks(tables: Sequence[Table]) -> set[str]:
     """A comma may always group thousands; a point only where the decimal mark is a comma."""
-    cells = "\n".join(cell for row in table.rows for cell in row.cells)
+    cells = "\n".join(cell for table in tables for row in table.rows for cell in row.cells)
     return {",", "."} if decimal_marks(cells) == {","} else {","}

@@ -31,6 +31,12 @@ def refuse_overhang(sheet: Sheet, table: Table) -> None:
     )
 
 
+def row_remarks(table: Table) -> list[str]:
+    """Return the text beyond the last heading, and that after a # at the end of a row."""
+    beyond = [cell for row in table.rows for cell in row.cells[len(table.labels) :]]
+    return beyond + [row.text.partition(" #")[2] for row in table.rows if " #" in row.text]
+
+
 def report_unused(
     sheet: Sheet, table: Table, unused: dict[int, list[str]], roles: set[Role]
 ) -> None:
@@ -38,7 +44,7 @@ def report_unused(
     for index, cells in unused.items():
         if objection := _objection(table.labels[index], cells, roles):
             raise sheet.error(table.place, f"{table.name(index)} {objection}")
-    if 0 in unused and len(table.rows) > 1 and not roles:
+    if 0 in unused and len(table.rows) > 1 and not roles and not table.state:
         raise sheet.error(
             table.place,
             f"{table.name(0)} tells the rows apart, but is not a field. Head it 'B (T)' if it "

@@ -1,0 +1,160 @@
+"""A condition that is stated anywhere is given to the rows, or else it is warned of."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from excitonfit.data.conditions import condition_heading, stated_in
+from excitonfit.data.labels import Label
+from excitonfit.data.measurements import POLARIZATIONS
+from excitonfit.data.numbers import fold, parse_number
+from excitonfit.data.sheet import Line, Sheet, few, quoted
+from excitonfit.data.tables.entries import Entry
+from excitonfit.data.tables.statements import Statement, doubted, of_line
+from excitonfit.data.units import HIGHEST_FIELD
+
+_COLUMNS = {"field": "field (T)", "polarization": "polarization"}
+_OTHERS = ("temperature", "gate", "power")
+_UNMODELLED = re.compile(
+    r"strain|pressure|doping|density|twist|angle|electric|displacement|fluence|temperat|spot"
+)
+_SAME_TEMPERATURE = 1.0  # K; the gap moves by up to 0.4 meV in that
+_SAME_SHARE = 0.01  # of any other condition, by which its readback may wander
+_MOST_REMARKS = 200
+
+
+class Block(NamedTuple):
+    """Entries, the conditions that their columns give, and the texts about them, nearest first.
+
+    `lines` stand above the block, if the table has several. `texts` are about the whole sheet.
+    """
+
+    entries: list[Entry]
+    given: set[str]
+    lines: Sequence[Statement]
+    texts: Sequence[Statement]
+
+
+def with_conditions(sheet: Sheet, blocks: Sequence[Block]) -> list[Entry]:
+    """Return the entries, each with the field and the polarization that are stated for it."""
+    for name in _COLUMNS:
+        in_field = any(entry.field for block in blocks for entry in block.entries)
+        if name == "field" or in_field or any(block.lines for block in blocks):
+            blocks = [_with_condition(sheet, block, name) for block in blocks]
+            _note_unused(sheet, blocks, name)
+    for name in _OTHERS:
+        stated = [_nearest([*block.lines, *block.texts], name) for block in blocks]
+        values = {one.stated.values[name]: one.text for one in stated if one}
+        if _differ(name, values):
+            _note_mixed(sheet, [one.place for one in stated if one], name, [*values.values()])
+    return [entry for block in blocks for entry in block.entries]
+
+
+def _nearest(statements: Iterable[Statement], name: str) -> Statement | None:
+    return next((one for one in statements if name in one.stated.values), None)
+
+
+def _with_condition(sheet: Sheet, block: Block, name: str) -> Block:
+    found = _nearest(block.lines, name)
+    values = {one.stated.values[name] for one in block.texts if name in one.stated.values}
+    # Beside coefficients and binding energies, a field in a title is the highest of the sweep.
+    are_levels = not any(entry.kind in ("diamagnetic", "binding") for entry in block.entries)
+    if found is None and len(values) == 1 and are_levels:
+        found = _nearest(block.texts, name)
+    if name in block.given or found is None or abs(found.stated.values[name]) > HIGHEST_FIELD:
+        return block
+    value = found.stated.values[name]
+    if name == "field":
+        shown = f"{value:g} T"
+        entries = [e if e.kind == "diamagnetic" else replace(e, field=value) for e in block.entries]
+    else:
+        shown = POLARIZATIONS[int(value)]
+        hand = {"polarization": int(value), "convention": found.stated.convention}
+        entries = [replace(entry, **hand) for entry in block.entries]  # type: ignore[arg-type]
+    if value and found not in block.lines:
+        sheet.note(
+            "assumed-field",
+            [found.place],
+            f"the {name} of the rows was taken as {shown} from {quoted(found.text)}. "
+            f"If it is another, add a column '{_COLUMNS[name]}'.",
+        )
+    return block._replace(entries=entries, given={*block.given, name})
+
+
+def _note_unused(sheet: Sheet, blocks: Sequence[Block], name: str) -> None:
+    present = {getattr(entry, name) for block in blocks for entry in block.entries}
+    present |= {abs(value) for value in present if name == "field"}
+    lacking, overruled = {}, {}
+    for block in blocks:
+        for one in (*block.lines, *block.texts):
+            value = one.stated.values.get(name)
+            if name not in block.given and (value or name in _unclear(one)):
+                lacking[one.place] = one.text
+            elif value and value not in present:
+                overruled[one.place] = one.text
+    if lacking:
+        sheet.note(
+            "ignored-field",
+            lacking,
+            f"{quoted(next(iter(lacking.values())))} names a {name}, but the rows have none, and "
+            f"it is not clear that it is theirs. Say so in a column '{_COLUMNS[name]}', with "
+            f"{'0 for zero field' if name == 'field' else 'avg for the average'}.",
+        )
+    if overruled:
+        sheet.note(
+            "ignored-comment",
+            overruled,
+            f"{quoted(next(iter(overruled.values())))} names a {name} that no row has. "
+            "The rows were read as they stand.",
+        )
+
+
+def _unclear(statement: Statement) -> Iterator[str]:
+    """Yield the conditions that a statement names in passing."""
+    for text in statement.stated.unclear:
+        said = stated_in(text)
+        yield from said.values
+        if not said.values:
+            yield "field" if re.search(r"\d", text) else "polarization"
+
+
+def remarks(sheet: Sheet, place: str, label: Label, cells: Sequence[str]) -> list[Statement]:
+    """Look for conditions in cells that go unused, and warn if the rows differ in one."""
+    distinct = list(dict.fromkeys(cells))
+    name = (condition_heading(label.text) or ("",))[0]
+    if (
+        name in _OTHERS
+        or (name in ("x", "y") and label.unit)
+        or _UNMODELLED.search(fold(label.text))
+    ):
+        numbers = {number.value: cell for cell in distinct if (number := parse_number(cell))}
+        if (
+            _differ(name, numbers)
+            or len({fold(c) for c in distinct if not parse_number(c)}) + bool(numbers) > 1
+        ):
+            _note_mixed(sheet, [place], quoted(label.text), distinct)
+        return []
+    texts = [cell for cell in distinct if re.search(r"[^\W\de]", cell)][:_MOST_REMARKS]
+    said = [of_line(Line(place, [text], text)) for text in texts if len(text) > 1]
+    for name in _OTHERS:
+        values = {one.stated.values[name]: one.text for one in said if name in one.stated.values}
+        if _differ(name, values):
+            _note_mixed(sheet, [place], name, [*values.values()])
+    return [*map(doubted, said)]
+
+
+def _differ(name: str, values: Mapping[float, str]) -> bool:
+    low, high = min(values, default=0), max(values, default=0)
+    allowed = _SAME_TEMPERATURE if name == "temperature" else _SAME_SHARE * max(high, -low)
+    return high - low > allowed
+
+
+def _note_mixed(sheet: Sheet, places: Sequence[str], what: str, values: Sequence[str]) -> None:
+    sheet.note(
+        "mixed-conditions",
+        places,
+        f"the rows differ in {what} ({few([*map(quoted, values)])}), which moves the peaks, but "
+        "the fit gives them all one gap and one screening. Give each condition a file of its own, "
+        "and fit the files jointly.",
+    )

@@ -1,0 +1,162 @@
+"""Columns of errors: which energies they belong to, and how many standard deviations they hold."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from statistics import NormalDist
+from typing import NamedTuple
+
+from excitonfit.data.labels import Label, parse_label
+from excitonfit.data.numbers import fold, parse_number
+from excitonfit.data.sheet import Sheet
+from excitonfit.data.tables.layout import ROW_ROLES, Table
+
+_START, _END = r"(?<![^\W\d_])", r"(?![^\W\d_])"
+_INTERVAL = r"(?:c\.?i\.?|[lu]cl|conf(?:idence|\.)?|credible)"
+_PERCENT = r"(?<![\d.])([5-9]\d(?:[.,]\d+)?)"
+_COVERAGE = re.compile(
+    rf"{_PERCENT} ?(?:%|(?=_?{_INTERVAL}{_END}))|(?<=ci)[ _]?{_PERCENT}"
+    r"|(?<![^\W_]|[.=])(?<!= )([1-5])[ _*×-]?(?:σ|sigmas?|sd|std)(?![^\W_]|[ _]?[+-])"
+)
+_INTERVAL_WORDS = re.compile(rf"{_START}(?:{_INTERVAL}|interval|half[ _-]?width|bound|limit){_END}")
+_SIDE = re.compile(
+    rf"{_START}(?:lo|low|lower|down|neg|min|hi|high|upper|up|pos|max|[lu]cl){_END}|^[+-](?=[a-zδ])"
+)
+_COMMON = re.compile(rf"{_START}(?:common|shared){_END}")
+_SIGMA = {"sigma", "σ"}
+_WIDTH_WORDS = {"fwhm", "hwhm", "width", "linewidth", "w"}
+_WIDEST = 6  # FWHM / sigma, which is 2 for a Lorentzian, 2.35 for a Gaussian, 3.6 for a Voigt
+
+
+class Errors(NamedTuple):
+    """The columns that go with one of energies. An error has two if it has two sides."""
+
+    own: tuple[int, ...] = ()
+    common: tuple[int, ...] = ()
+
+
+def deviations(text: str) -> float | None:
+    """Return how many standard deviations ``95 %`` or ``2σ`` is, if the text says such a thing."""
+    match = _COVERAGE.search(fold(text))
+    if not match or match[3]:
+        return float(match[3]) if match else None
+    return NormalDist().inv_cdf(0.5 + float((match[1] or match[2]).replace(",", ".")) / 200)
+
+
+def as_error(label: Label) -> Label:
+    """Recognise ``CI 95 %``, ``err_lo`` and ``common error`` as errors."""
+    if label.role != "other":
+        return label
+    text = fold(label.text)
+    for words in (_COVERAGE, _SIDE, _INTERVAL_WORDS, _COMMON):
+        text = words.sub(" ", text)
+    plain = parse_label(f"error {text}" if deviations(label.text) else text)
+    return replace(plain, text=label.text) if plain.role == "error" else label
+
+
+def without_widths(
+    sheet: Sheet, table: Table, labels: list[Label], contents: list[list[str]]
+) -> list[Label]:
+    """lmfit and others call the width of a line sigma, so beside its shape that is no error."""
+    sigmas = [i for i, label in enumerate(labels) if label.role == "error" and label.words & _SIGMA]
+    bare = [index for index in sigmas if labels[index].words <= _SIGMA]
+    if not bare:
+        return labels
+    sigma = labels[bare[0]]
+    words = frozenset().union(*(label.words for label in labels))
+    widths = [index for index, label in enumerate(labels) if label.words & _WIDTH_WORDS]
+    if words & {"gamma", "fraction"}:  # then sigma is a part of the width, and may be a small one
+        is_width = True
+    elif widths:
+        is_width = _typical(contents[widths[0]]) <= _WIDEST * _typical(contents[bare[0]])
+    else:
+        errors = (x for x in labels if x.role == "error" and x.words & {"err", "error", "stderr"})
+        is_width = any(x.state == sigma.state and x.unit == sigma.unit for x in errors)
+        is_width |= "center" in words and bool(words & {"amplitude", "height"})
+    if is_width or widths or "center" in words:
+        message = (
+            "the width of the line, as lmfit names it. If it is the error, head it 'error'."
+            if is_width
+            else "the error. If it is the width of the line, as lmfit names it, head it 'width'."
+        )
+        sheet.note("assumed-columns", [table.place], f"{table.name(bare[0])} was read as {message}")
+    return [
+        replace(label, role="other") if is_width and index in sigmas else label
+        for index, label in enumerate(labels)
+    ]
+
+
+def _typical(cells: list[str]) -> float:
+    numbers = sorted(number.value for cell in cells if (number := parse_number(cell)))
+    return numbers[len(numbers) // 2] if numbers else 0.0
+
+
+def pair_errors(
+    sheet: Sheet, table: Table, labels: list[Label], values: list[int]
+) -> dict[int, Errors]:
+    """Find the errors of each column of energies. A plain one wins over an interval."""
+    has_hands = any(labels[value].polarization for value in values)
+    sorts: dict[str, list[int]] = {"plain": [], "wider": [], "sides": [], "common": []}
+    for index, label in enumerate(labels):
+        if label.role == "error":
+            sorts[_sort(label, has_hands=has_hands)].append(index)
+    if not has_hands:  # so err+ and err- are no polarizations
+        labels = [replace(label, polarization=0) for label in labels]
+    plain, wider, sides, common = (
+        _pair(sheet, table, labels, values, errors, 2 if sort == "sides" else 1)
+        for sort, errors in sorts.items()
+    )
+    return {v: Errors(plain[v] or wider[v] or sides[v], common[v]) for v in values}
+
+
+def _sort(label: Label, *, has_hands: bool) -> str:
+    text = fold(label.text)
+    if _COMMON.search(text):
+        return "common"
+    if _SIDE.search(text) or (label.polarization and not has_hands):
+        return "sides"
+    return "plain" if deviations(text) in (None, 1) else "wider"
+
+
+def _pair(
+    sheet: Sheet, table: Table, labels: list[Label], values: list[int], errors: list[int], most: int
+) -> dict[int, tuple[int, ...]]:
+    pairs: dict[int, tuple[int, ...]] = dict.fromkeys(values, ())
+    alone = bool(errors) and errors[-1] - errors[0] < most
+    for error in errors:
+        for value in _owners(labels, values, error, alone=alone):
+            pairs[value] += (error,)
+            if len(pairs[value]) > most:
+                raise table.rivals(sheet, pairs[value], "the error")
+            if labels[error].words & {"δe", "δ", "delta", "deltae"}:  # or it may be a spacing
+                message = f"{table.name(error)} was read as the error."
+                sheet.note("assumed-columns", [table.place], message)
+    return pairs
+
+
+def _owners(labels: Sequence[Label], values: list[int], error: int, *, alone: bool) -> list[int]:
+    """Return the columns of energies that a column of errors belongs to."""
+    own = labels[error]
+    left = error - 1
+    while left >= 0 and labels[left].role in ("error", "unit"):
+        left -= 1
+    if own.state or own.polarization or own.field is not None or own.kind:
+        named = [
+            index
+            for index in values
+            if own.state in (None, labels[index].state)
+            and own.polarization in (0, labels[index].polarization)
+            and own.field in (None, labels[index].field)
+            and own.kind in (None, labels[index].kind)
+        ]
+        if not named and not own.state and not own.kind and len(values) == 1:
+            return values
+        return [error - 1] if error - 1 in named and own.state is None else named
+    if alone and (len(values) == 1 or not values[0] < error < values[-1]):
+        return values
+    if left in values:
+        return [left]
+    # After a width or an amplitude, an error belongs to that.
+    return (
+        values if len(values) == 1 and labels[left].role in ROW_ROLES and left > values[0] else []
+    )
