@@ -92,10 +92,13 @@ class Sources:
         except InputError as error:
             if self.signal is None and _holds_spectra(item, self.unit):
                 name = item if isinstance(item, str | os.PathLike) else "This"
+                # A faulty peak table may pass for a spectrum, so its fault is still told.
+                settled = _is_folder(item) or "spectrum" in str(error)
                 raise InputError(
                     f"{name} looks like a spectrum, and not like a peak table. Say what was "
                     "measured with --signal reflectance, --signal pl or --signal absorption "
-                    f"(signal= in Python), and its lines are found for you.\nAs a table: {error}"
+                    "(signal= in Python), or find its peaks first with 'excitonfit peaks'."
+                    + f"\nAs a peak table: {error}" * (not settled)
                 ) from None
             raise
         word = table.source if isinstance(item, str | Path) else f"{table.name}.csv"

@@ -125,9 +125,13 @@ def _polish(problem: Problem, start: Floats) -> tuple[Floats, bool]:
     for k in free:
         variables.add(f"x{k}", start[k], min=problem.low[k], max=problem.high[k])
 
-    def point_of(variables: lmfit.Parameters) -> Floats:
+    def point_of(variables: lmfit.Parameters | Floats) -> Floats:
         point = start.copy()
-        point[free] = [variable.value for variable in variables.values()]
+        # lmfit 1.3.2 gives a Jacobian the plain values, and a keyword of its own.
+        if isinstance(variables, np.ndarray):
+            point[free] = variables
+        else:
+            point[free] = [variable.value for variable in variables.values()]
         return point
 
     def residuals(variables: lmfit.Parameters) -> Floats:
@@ -136,7 +140,7 @@ def _polish(problem: Problem, start: Floats) -> tuple[Floats, bool]:
         # A tether far too weak to shift a real minimum holds it.
         return np.append(problem.residuals(point[None])[0], _TETHER * (point - start)[free])
 
-    def jacobian(variables: lmfit.Parameters) -> Floats:
+    def jacobian(variables: lmfit.Parameters | Floats, **_: object) -> Floats:
         slopes = jacobians(problem.residuals, point_of(variables)[None], problem.free)[0]
         return np.vstack([slopes, _TETHER * np.eye(free.size)])
 
