@@ -149,6 +149,8 @@ def _heading_cells(line: Line, width: int, separator: str) -> list[str] | None:
 def _is_a_setting(cells: list[str], *, blanks: bool) -> bool:
     """Tell ``B (T),4`` or ``4 T σ+``, which hold for all columns, from a heading for each."""
     first, *others = cells
+    if not others and _is_condition(first):
+        return True
     lists = len(others) > 1 and all(re.search(r"\d", cell) for cell in others)
     if lists and (condition_heading(first) or _is_condition(first)) and not blanks:
         return False

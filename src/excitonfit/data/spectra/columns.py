@@ -26,6 +26,7 @@ _COUNTER = re.compile(
 )
 _NAMED_AXIS = re.compile(r"raman|rel\w*\.? ?(?:1/cm|cm)|^wavelength[ _]?\d+$", re.IGNORECASE)
 _MOST_LEADING = 6
+_SAMPLE = 50_000  # rows
 
 
 @dataclass(frozen=True)
@@ -110,7 +111,8 @@ def _steps(block: Block, axes: list[int], headed: list[int]) -> tuple[dict[str, 
     """Find the columns that hold a condition, as where spectra are listed below one another."""
     size = len(block.values)
     first = axes[0] if axes else None
-    repeats = first is not None and 2 * len(np.unique(block.values[:, first])) <= size
+    sample = block.values[:_SAMPLE, first]
+    repeats = first is not None and 2 * len(np.unique(sample)) <= len(sample)
     steps: dict[str, Floats] = {}
     taken: set[int] = set()
     wordy = [column for column in block.words if column not in block.columns]

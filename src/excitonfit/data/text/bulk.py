@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import chain
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from excitonfit.common.arrays import Floats
 from excitonfit.data.numbers import decimal_marks
 from excitonfit.data.sheet import BLANKS, Sheet
 
-_NO_NUMBER = re.compile(r"\n(?! *+[-+.0-9])|\Z")
+_NO_NUMBER = re.compile(r"\n(?![0-9])(?! *+[-+.0-9])")
 # The first lines of a run stay lines, since they may be headings that consist of numbers.
 _HEAD = re.compile(r"(?:.*+\n){10}")
 # Characters at a time. One odd cell sends only its own chunk down the slow path.
@@ -20,8 +21,7 @@ _SHORTEST = 400
 def stretches(text: str, sheet: Sheet) -> Iterator[tuple[str, Floats]]:
     """Cut the text into stretches of lines, each with the rows of numbers that follow it."""
     done = start = 0
-    for gap in _NO_NUMBER.finditer(text):
-        end = gap.start()
+    for end in chain((gap.start() for gap in _NO_NUMBER.finditer(text)), [len(text)]):
         head = _HEAD.match(text, start, end) if end - start > _SHORTEST else None
         cut = head.end() if head else end
         while end - cut > _SHORTEST:
