@@ -22,15 +22,10 @@ def held(folder):
     return {path.name for path in folder.iterdir()} - {LIST}
 
 
-@pytest.fixture(scope="module")
-def written(sampled, tmp_path_factory):
-    return sampled("liu2019-wse2", kappa=4.5).report(tmp_path_factory.mktemp("report")).parent
-
-
 @pytest.fixture
-def unlisted(written, tmp_path):
+def unlisted(mote2, tmp_path):
     """A posterior's report without the list of its files, as the first release left it."""
-    return shutil.copytree(written, tmp_path / "copy", ignore=shutil.ignore_patterns(LIST))
+    return shutil.copytree(mote2, tmp_path / "copy", ignore=shutil.ignore_patterns(LIST))
 
 
 def test_fit_leaves_the_users_own_samples_and_corner_plot(command):

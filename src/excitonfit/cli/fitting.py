@@ -10,6 +10,7 @@ import excitonfit as ef
 from excitonfit.cli import options, spectrum_options
 from excitonfit.common.layout import status_line
 from excitonfit.reporting.folder import check_folder, new_folder, report_files
+from excitonfit.reporting.look import Look
 
 FIT_EXAMPLES = [
     "excitonfit fit liu2019-wse2",
@@ -63,14 +64,16 @@ def fit(
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Also write a report into this folder.")
     ] = None,
+    plot_unit: options.PlotUnit = "meV",
+    plot_columns: options.PlotColumns = None,
     force: options.Force = False,
     as_json: options.AsJson = False,
 ) -> None:
     """Find the best fit and its errors by least squares."""
-    keywords = _keywords(context)
+    keywords, look = _keywords(context), Look(plot_unit, plot_columns)
     if out:
         check_folder(out, report_files(sampled=False), force=force, inputs=_inputs(keywords))
-    _finish(ef.fit(**keywords), out, force=force, as_json=as_json)
+    _finish(ef.fit(**keywords), out, look, force=force, as_json=as_json)
 
 
 def sample(
@@ -110,39 +113,44 @@ def sample(
         int | None, typer.Option(help="Stop here even if not converged; by default 20000.")
     ] = None,
     out: options.Folder = None,
+    plot_unit: options.PlotUnit = "meV",
+    plot_columns: options.PlotColumns = None,
     force: options.Force = False,
     as_json: options.AsJson = False,
 ) -> None:
     """Sample the posterior, and write a report with the corner plot."""
-    keywords = _keywords(context)
+    keywords, look = _keywords(context), Look(plot_unit, plot_columns)
     name = Path(data[0]).stem
     names = report_files(sampled=True)
     check_folder(out or new_folder(name), names, force=force, inputs=_inputs(keywords))
     result = ef.sample(**keywords, progress=True)
     # Named only now, in case another run has taken the name meanwhile.
-    _finish(result, out or new_folder(name), force=force, as_json=as_json)
+    _finish(result, out or new_folder(name), look, force=force, as_json=as_json)
 
 
 def report(
     result: Annotated[Path, typer.Argument(help="A result.npz, or the folder that holds it.")],
     out: options.Folder = None,
+    plot_unit: options.PlotUnit = "meV",
+    plot_columns: options.PlotColumns = None,
     force: options.Force = False,
     as_json: options.AsJson = False,
 ) -> None:
     """Rebuild the report of a saved result, without sampling and without the data file."""
+    look = Look(plot_unit, plot_columns)
     restored = ef.load_result(result)
     folder = out or new_folder(restored.data[0].name)
     # A result may lie in the folder of its own report: writing it again loses nothing.
     itself = result / "result.npz" if result.is_dir() else result
     names = report_files(sampled=isinstance(restored, ef.Posterior))
     check_folder(folder, names, force=force, rewritten=itself)
-    _finish(restored, folder, force=True, as_json=as_json)
+    _finish(restored, folder, look, force=True, as_json=as_json)
 
 
 def _keywords(context: typer.Context) -> dict[str, Any]:
     """Return the options that were given, as the keywords of `fit` and `sample`."""
     given = {key: value for key, value in context.params.items() if value not in (None, ())}
-    apart = ("out", "force", "as_json", "air")
+    apart = ("out", "force", "as_json", "air", "plot_unit", "plot_columns")
     kept = {key: value for key, value in given.items() if key not in apart}
     return kept | spectrum_options.keywords(context.params)
 
@@ -154,10 +162,12 @@ def _inputs(keywords: dict[str, Any]) -> list[Path]:
     return files_in([*keywords["data"], *keywords.values()])
 
 
-def _write(result: "ef.Fit | ef.Posterior", folder: Path, *, force: bool) -> Path:
+def _write(result: "ef.Fit | ef.Posterior", folder: Path, look: Look, *, force: bool) -> Path:
     try:
         with status_line("Writing the report"):
-            return result.report(folder, force=force)
+            return result.report(
+                folder, force=force, plot_unit=look.unit, plot_columns=look.columns
+            )
     except KeyboardInterrupt:
         if (folder / "result.npz").exists():
             again = shlex.join(
@@ -168,11 +178,11 @@ def _write(result: "ef.Fit | ef.Posterior", folder: Path, *, force: bool) -> Pat
 
 
 def _finish(
-    result: "ef.Fit | ef.Posterior", folder: Path | None, *, force: bool, as_json: bool
+    result: "ef.Fit | ef.Posterior", folder: Path | None, look: Look, *, force: bool, as_json: bool
 ) -> None:
     # Writing comes first, so that a pager that closes early cannot cost the result.
     try:
-        page = folder and _write(result, folder, force=force)
+        page = folder and _write(result, folder, look, force=force)
     finally:
         options.echo_result(result, as_json=as_json)
     if page:

@@ -68,6 +68,10 @@ Seed = Annotated[int | None, typer.Option(help="The same seed gives the same num
 Folder = Annotated[
     Path | None, typer.Option(metavar="DIR", help="The report's folder; by default a new one.")
 ]
+PlotUnit = Annotated[str, typer.Option(metavar="UNIT", help="Energies in the figures: meV or eV.")]
+PlotColumns = Annotated[
+    int | None, typer.Option(metavar="1|2", help="The figures' width, in columns of a journal.")
+]
 Force = Annotated[bool, typer.Option("--force", help="Overwrite earlier results.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else.")]
 

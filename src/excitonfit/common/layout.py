@@ -28,6 +28,16 @@ def paragraphs(texts: Iterable[str]) -> list[str]:
     return [wrapper.fill(printable(text)) for text in texts]
 
 
+def opening(title: str, verdict: Iterable[str]) -> list[str]:
+    """Return the block with which every result begins."""
+    return [printable(title), *paragraphs(verdict)]
+
+
+def blocks(*parts: Sequence[str]) -> str:
+    """Join blocks of lines, with a blank line between those that are not empty."""
+    return "\n\n".join("\n".join(part) for part in parts if part)
+
+
 def warning_lines(warnings: Sequence[Notice]) -> list[str]:
     """Return the block of warnings, which is empty if there are none."""
     lines = paragraphs(f"[{notice.code}] {notice.message}" for notice in warnings)

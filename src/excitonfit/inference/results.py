@@ -74,18 +74,33 @@ class _Result:
         """Return the parameters and derived quantities as a table, indexed by name."""
         return reporting("formats.tables").frame(self._record)
 
-    def plot(self) -> Figure:
-        """Draw the data against the model: the ladder at zero field, the fan in a field."""
-        return reporting("figures.fit_plot").fit_plot(self._record)
+    def plot(
+        self, figure: str = "fit", *, plot_unit: str = "meV", plot_columns: int | None = None
+    ) -> Figure:
+        """Draw the data against the model: the ladder at zero field, the fan in a field.
 
-    def report(self, path: PathLike, *, force: bool = False) -> Path:
+        `figure` may name another figure of the report, such as ``shifts``, ``splitting`` or
+        ``spectrum``. `plot_unit` is meV or eV, and `plot_columns` the width: 1 or 2 of a journal's.
+        """
+        look = reporting("look").Look(plot_unit, plot_columns)
+        return reporting("figures.catalogue").draw(self._record, figure, look)
+
+    def report(
+        self,
+        path: PathLike,
+        *,
+        force: bool = False,
+        plot_unit: str = "meV",
+        plot_columns: int | None = None,
+    ) -> Path:
         """Write the report, and return the path of its page.
 
         A path that ends in ``.html`` gets the self-contained page alone. Any other path is a
         folder, and gets the page with all its figures and tables and the saved result. Only with
-        `force` is anything overwritten.
+        `force` is anything overwritten. The other keywords are those of `plot`.
         """
-        return reporting("bundle").write_report(self._record, Path(path), force=force)
+        look = reporting("look").Look(plot_unit, plot_columns)
+        return reporting("bundle").write_report(self._record, Path(path), force=force, look=look)
 
     def save(self, path: PathLike, *, force: bool = False) -> Path:
         """Write the one file that `load_result` reads. Only with `force` is a file replaced."""
@@ -113,6 +128,6 @@ class Posterior(_Result):
         """
         return pd.DataFrame({column.name: column.values for column in self._record.samples})
 
-    def corner(self) -> Figure:
+    def corner(self, *, plot_columns: int | None = None) -> Figure:
         """Draw the corner plot, with the 68 and 95 % regions, the priors and published values."""
-        return reporting("figures.corner_plot").corner_plot(self._record)
+        return self.plot("corner", plot_columns=plot_columns)

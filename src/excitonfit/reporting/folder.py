@@ -23,9 +23,13 @@ Contents = Mapping[str, Callable[[], str | bytes]]
 
 def report_files(*, sampled: bool) -> list[str]:
     """Return the names that the report of a fit, or of a posterior, may write."""
-    figures = ["fit"] + ["corner", "traces", "convergence"] * sampled
+    figures = ["fit", "spectrum", "shifts", "splitting"] + [
+        "corner",
+        "traces",
+        "convergence",
+    ] * sampled
     return [
-        *("report.html", "result.npz", "summary.json", "table.csv", "table.tex"),
+        *("report.html", "result.npz", "summary.json", "table.csv", "table.tex", "curves.csv"),
         *["samples.csv"] * sampled,
         *(f"{name}.{suffix}" for name in figures for suffix in ("png", "pdf")),
     ]

@@ -36,7 +36,7 @@ class Look:
         return _MEV_IN[self.unit]
 
     def width(self, usual_columns: int) -> float:
-        """Return the width in inches of a figure that fills `usual_columns` unless told otherwise."""
+        """Return the width in inches of a figure that by default fills `usual_columns`."""
         return COLUMN if (self.columns or usual_columns) == 1 else PAGE
 
 

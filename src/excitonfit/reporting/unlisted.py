@@ -12,7 +12,7 @@ from collections.abc import Mapping
 from datetime import datetime
 from pathlib import Path
 
-_FIGURES = ("fit", "corner", "traces", "convergence")
+_FIGURES = ("spectrum", "fit", "shifts", "splitting", "corner", "traces", "convergence")
 _PIXELS_PER_POINT = 300 / 72
 _LONGEST_WRITING = 120  # seconds from the first figure of a report to its last
 

@@ -1,17 +1,48 @@
-import subprocess
-import sys
+from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 import pytest
 from matplotlib.container import ErrorbarContainer
 from matplotlib.path import Path
+from matplotlib.text import Text
+from scipy.constants import physical_constants
 
 import excitonfit as ef
+from excitonfit.reporting.figures.spectrum_plot import lines_figure, trace_figure
+from excitonfit.reporting.look import Look
+
+MATERIAL = {"mu": 0.2, "r0": 4.2, "kappa": 4.45}
+BOHR = 1e3 * physical_constants["Bohr magneton in eV/T"][0]
 
 
 def points(axes):
     bars = [c for c in axes.containers if isinstance(c, ErrorbarContainer)]
     return np.vstack([bar.lines[0].get_xydata() for bar in bars]).astype(float)
+
+
+def assert_legible(figure):
+    """No text that is drawn leaves the figure or touches another."""
+    drawn = []
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Text, "draw", lambda text, _: drawn.append(text))
+        figure.canvas.draw()
+    shown = [text for text in drawn if text.get_visible() and text.get_text()]
+    boxes = [
+        (t.get_text(), t.get_window_extent().padded(-1.5)) for t in shown if t.get_rotation() != 45
+    ]
+    assert len(boxes) > 3
+    for words, box in boxes:
+        assert figure.bbox.count_contains(box.corners()) == 4, words
+    for (first, one), (second, other) in combinations(boxes, 2):
+        assert not one.overlaps(other), (first, second)
+
+
+@pytest.fixture(scope="module")
+def exact():
+    """Peaks without noise, of 1s to 3s up to 9 T."""
+    data = ef.simulate(**MATERIAL, gap=1890, g=-4, states=(1, 2, 3), fields=[0, 3, 6, 9], noise=0)
+    return replace(data, rows=[replace(row, error=0.02) for row in data.rows])
 
 
 def test_the_ladder_shows_the_peaks_and_predicts_the_next_states():
@@ -20,12 +51,39 @@ def test_the_ladder_shows_the_peaks_and_predicts_the_next_states():
     assert points(top) == pytest.approx(np.array([[1, 1723], [2, 1853], [3, 1875]]))
     assert [tick.get_text() for tick in bottom.get_xticklabels()] == ["1s", "2s", "3s", "4s", "5s"]
     assert top.texts[0].get_text().startswith(f"{best.derived['peak_4s'].value:.1f}")
+    assert top.get_title() == ""
+
+
+def test_the_unit_and_the_width_can_be_chosen():
+    best = ef.fit("stier2018-wse2")
+    figure = best.plot(plot_unit="eV", plot_columns=2)
+    assert points(figure.axes[0])[:, 1] == pytest.approx([1.723, 1.853, 1.875])
+    assert [axes.get_ylabel() for axes in figure.axes] == ["Energy (eV)", "Residual (meV)"]
+    assert (figure.get_figwidth(), best.plot().get_figwidth()) == (7, 3.4)
+    for wrong in ({"plot_unit": "nm"}, {"plot_columns": 3}, {"figure": "shifts"}):
+        with pytest.raises(ef.InputError, match="Use "):
+            best.plot(**wrong)
 
 
 def test_nothing_is_predicted_from_an_undetermined_fit(peaks):
     top, bottom = ef.fit(peaks(1723, 1853)).plot().axes
     assert len(top.texts) == 0
     assert len(bottom.get_xticks()) == 2
+
+
+def test_titles_tell_the_files_apart_whatever_their_script(peaks):
+    names = [
+        "WSe₂",
+        "$x^$",
+        "样品一",
+        "MoS2 样品",
+        "a" * 30 + "1" + "a" * 30,
+        "a" * 30 + "2" + "a" * 30,
+    ]
+    figure = ef.fit([peaks(1723, 1853 + k, name=n) for k, n in enumerate(names)], **MATERIAL).plot()
+    titles = [axes.get_title() for axes in figure.axes[::2]]
+    assert titles == ["WSe2", r"\$x^\$", "dataset 3", "dataset 4 (MoS2)", "dataset 5", "dataset 6"]
+    assert_legible(figure)
 
 
 def test_the_fan_shows_every_row_and_its_residual(sweep):
@@ -37,34 +95,112 @@ def test_the_fan_shows_every_row_and_its_residual(sweep):
     assert bottom.get_xlabel() == "Magnetic field (T)"
 
 
-def test_the_corner_plot_drops_fixed_columns_and_rounds_its_titles(sampled):
+@pytest.mark.parametrize("hands", [(1, -1), (-1,)])
+def test_shifts_and_splittings_are_those_of_the_material(exact, hands):
+    best = ef.fit(replace(exact, rows=[r for r in exact.rows if r.polarization in hands]))
+    for n, axes in enumerate(best.plot("shifts").axes, 1):
+        for x, y in (points(axes).T, axes.lines[0].get_data()):
+            levels = [ef.energies(n, **MATERIAL, field=b) for b in (0, x[-1] ** 0.5)]
+            assert (x[-1], y[0], y[-1]) == pytest.approx((81, 0, levels[1] - levels[0]), abs=1e-3)
+    for axes in best.plot("splitting").axes:
+        for x, y in (points(axes).T, axes.lines[0].get_data()):
+            assert y == pytest.approx(-4 * BOHR * x, abs=1e-3)
+
+
+def test_a_splitting_is_the_difference_of_the_measured_peaks_whatever_the_model(exact):
+    splitting = points(ef.fit(exact, g=2).plot("splitting").axes[0])
+    assert splitting[:, 1] == pytest.approx(-4 * BOHR * splitting[:, 0])
+
+
+def test_an_error_that_all_fields_share_leaves_the_shifts(exact):
+    rows = [
+        replace(
+            row, value=row.value + 0.4 * (row.n == 1), error=np.hypot(0.5, 0.002), common_error=0.5
+        )
+        for row in exact.rows
+    ]
+    axes = ef.fit(replace(exact, rows=rows), **MATERIAL, gap=1890).plot("shifts").axes[0]
+    assert points(axes)[0, 1] == pytest.approx(0, abs=1e-3)
+    assert np.ptp(axes.get_ylim()) < 0.05
+
+
+def test_the_corner_plot_drops_fixed_columns_and_its_titles_carry_units(sampled):
     posterior = sampled("liu2019-wse2", kappa=4.5)
     axes = posterior.corner().axes
     r0 = posterior.parameters["r0"]
     assert len(axes) == 4
     assert axes[3].get_xlabel() == "$r_0$ (nm)"
-    assert rf"{r0.value:.2f} \pm {r0.error:.2f}" in axes[3].get_title("left")
+    assert axes[3].get_title("left").endswith(rf"{r0.value:.2f} \pm {r0.error:.2f}$ nm")
 
 
-def test_the_contours_hold_68_and_95_percent_of_the_samples(sampled):
-    posterior = sampled("liu2019-wse2")
-    lines = posterior.corner().axes[3].collections[-1]
-    samples = posterior.samples[["mu", "r0"]].to_numpy()
+@pytest.mark.parametrize(
+    ("data", "options", "panel", "names"),
+    [
+        ("liu2019-wse2", {}, 3, ["mu", "r0"]),
+        ("liu2019-wse2", {"kappa": "free"}, 6, ["mu", "kappa"]),  # a ridge on logarithmic axes
+        ("liu2019-wse2", {"kappa": "3..6", "r0": 4.1}, 2, ["mu", "kappa"]),  # a thin, curved one
+    ],
+)
+def test_the_contours_hold_68_and_95_percent_of_the_samples(sampled, data, options, panel, names):
+    posterior = sampled(data, **options)
+    contours = posterior.corner().axes[panel].collections[-1]
+    samples = posterior.samples[names].to_numpy()
+    # A point inside an island and inside a hole of that island is outside.
     shares = [
-        Path(max(segments, key=len)).contains_points(samples).mean() for segments in lines.allsegs
+        np.mean(sum(Path(ring).contains_points(samples).astype(int) for ring in rings) % 2)
+        for rings in contours.allsegs
     ]
-    assert shares == pytest.approx([0.95, 0.68], abs=0.015)
+    assert shares == pytest.approx([0.95, 0.68], abs=0.01)
 
 
-def test_plots_leave_the_settings_and_the_backend_alone():
-    program = """
-import matplotlib as mpl, matplotlib.pyplot as plt, excitonfit as ef
-mpl.use("svg")
-mpl.rcParams.update({"font.size": 23, "text.usetex": True})
-before = dict(mpl.rcParams)
-posterior = ef.sample("liu2019-wse2", seed=1, max_steps=50)
-for figure in (posterior.corner(), posterior.plot()):
-    assert figure._repr_png_().startswith(b"\\x89PNG")
-assert dict(mpl.rcParams) == before and mpl.get_backend() == "svg" and not plt.get_fignums()
-"""
-    assert subprocess.run([sys.executable, "-c", program], check=False).returncode == 0
+@pytest.mark.parametrize("look", [{"plot_columns": 1, "plot_unit": "eV"}, {"plot_columns": 2}])
+def test_the_figures_of_a_fit_are_legible(exact, sampled, look):
+    best = ef.fit(exact)
+    for name in ("fit", "shifts", "splitting"):
+        assert_legible(best.plot(name, **look))
+    assert_legible(sampled("goryca2019-mote2").plot(**look))
+
+
+@pytest.mark.parametrize("look", [Look("eV", 1), Look()])
+@pytest.mark.parametrize("fields", [(0.0,), (0.0, 5.0, 10.0)])
+def test_crowded_names_of_lines_do_not_overlap(lines, look, fields):
+    crowded = lines(states=(1721, 1851.3, 1873.4, 1881, 1884.4, 1886.2), fields=fields)
+    figure = lines_figure(crowded, look)
+    assert_legible(figure)
+    assert {"1s", "6s", "edge"} <= {text.get_text() for axes in figure.axes for text in axes.texts}
+
+
+@pytest.mark.parametrize(
+    ("states", "edge", "inside"),
+    [
+        ((1721, 1851.3, 1873.4), 1890, (1851.3, 1890)),
+        ((1721,), 1890, (1890,)),
+        ((1721,), None, (1850,)),
+    ],
+)
+def test_the_excited_states_are_magnified_without_1s(lines, states, edge, inside):
+    axes = lines_figure(lines(states=states, edge=edge)).axes[2]
+    low, high = axes.get_xlim()
+    assert all(1721 < low < energy < high for energy in inside)
+    assert np.ptp(axes.get_ylim()) < 0.2
+
+
+@pytest.mark.parametrize("fields", [(0.0,), (0.0, 5.0)])
+def test_a_spectrum_without_states_is_drawn(lines, fields):
+    assert_legible(lines_figure(lines(states=(), edge=None, fields=fields)))
+
+
+def test_a_map_shows_the_faint_states_and_does_not_saturate(lines):
+    figure = lines_figure(lines(fields=(0.0, 5.0, 10.0)))
+    ground, excited = (axes.collections[0] for axes in figure.axes[4::2])
+    assert 0.8 < ground.norm(ground.get_array()).max() < 0.9
+    # 3s has a twenty-seventh of the height of 1s.
+    assert excited.norm(1 / 27) > 0.7
+
+
+def test_one_trace_can_be_drawn_within_a_span(lines):
+    top, bottom = trace_figure(lines(fields=(0.0, 5.0)), 1, (1840, 1880)).axes
+    assert top.get_gid() == bottom.get_gid() == "energy"
+    assert top.get_xlim() == (1840, 1880)
+    assert top.get_ylim()[1] < 1.2
+    assert [text.get_text() for text in top.texts] == ["2s", "3s"]

@@ -3,9 +3,17 @@
 from dataclasses import dataclass
 
 from excitonfit.common.messages import listing
-from excitonfit.common.rounding import plus_minus, rounded
+from excitonfit.common.rounding import decimals, plus_minus, rounded, shared_decimals, to_places
 from excitonfit.data.measurements import Row
 from excitonfit.inference.model.quantities import Quantity
+
+# The sources of systematic error: in a sentence, and in a narrow column.
+SOURCE_NAMES = {
+    "nonparabolic": ("non-parabolic bands", "bands"),
+    "thickness": ("layer thickness", "thickness"),
+    "field-scale": ("field scale", "field scale"),
+    "energy-offset": ("energy calibration", "calibration"),
+}
 
 
 @dataclass(frozen=True)
@@ -17,8 +25,9 @@ class Entry:
     published: tuple[tuple[float, float | None, str], ...] = ()  # value, error, origin
 
     def number(self, value: float) -> str:
-        """Round a value of this quantity to its error."""
-        return rounded(value, self.quantity.error or 0.0)
+        """Round a value of this quantity to its errors."""
+        errors = self.quantity.error or 0.0, self.quantity.systematic or 0.0
+        return to_places(value, shared_decimals(*errors)) if any(errors) else f"{value:.6g}"
 
     @property
     def value(self) -> str:
@@ -26,24 +35,62 @@ class Entry:
 
     @property
     def errors(self) -> tuple[str, ...]:
-        """Nothing, one symmetric error, or the errors upwards and downwards."""
+        """The statistical error: nothing, a symmetric one, or those upwards and downwards."""
         value, error, interval = self.quantity.value, self.quantity.error, self.quantity.interval68
         if value is None or not error:
-            return ()
+            return ("0",) if self.quantity.systematic else ()
         # A difference of under a tenth between the two sides means nothing to a reader.
         if interval is None or abs(sum(interval) - 2 * value) < error / 10:
             return (self.number(error),)
-        return self.number(interval[1] - value), self.number(value - interval[0])
+        sides = self.number(interval[1] - value), self.number(value - interval[0])
+        return tuple(dict.fromkeys(sides))
+
+    def shift(self, size: float) -> str:
+        """Round a systematic error or a part of it, of which no more than two digits are known."""
+        error, systematic = self.quantity.error or 0.0, self.quantity.systematic
+        if not systematic:
+            return self.number(size) if error else "0"
+        return to_places(size, min(decimals(systematic), shared_decimals(error, systematic)))
 
     @property
-    def text(self) -> str:
+    def systematic(self) -> str:
+        """The systematic error; nothing for a value without errors."""
+        size = self.quantity.systematic
+        return self.shift(size) if self.errors and size is not None else ""
+
+    @property
+    def largest(self) -> str | None:
+        """The key of the largest shift, unless all vanish in the rounding."""
+        shifts = self.quantity.shifts
+        return (
+            max(shifts, key=lambda key: abs(shifts[key])) if float(self.systematic or 0) else None
+        )
+
+    def source(self, *, brief: bool = False) -> str:
+        """Name the largest source of systematic error, if there is one."""
+        return SOURCE_NAMES[self.largest][brief] if self.largest else ""
+
+    @property
+    def statistical_text(self) -> str:
         """``4.21 ± 0.49``, ``0.52 +0.32 -0.13``, a fixed value, or nothing."""
         signs = ["± "] if len(self.errors) == 1 else ["+", "-"]
         return " ".join([self.value, *map(str.__add__, signs, self.errors)])
 
     @property
+    def text(self) -> str:
+        """The value ± the statistical ± the systematic error."""
+        return " ± ".join(filter(None, [self.statistical_text, self.systematic]))
+
+    @property
+    def statistical_tex(self) -> str:
+        """`statistical_text` as TeX math, without dollar signs."""
+        if len(self.errors) == 2:
+            return "{}^{{+{}}}_{{-{}}}".format(self.value, *self.errors)
+        return r" \pm ".join([self.value, *self.errors])
+
+    @property
     def intervals(self) -> tuple[tuple[float, float], ...]:
-        """The 68 and 95 % intervals; after least squares, those of a normal distribution."""
+        """The statistical 68 and 95 % intervals; after least squares, normal ones."""
         value, error = self.quantity.value, self.quantity.error
         if value is None or not error:
             return ()

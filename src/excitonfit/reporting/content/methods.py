@@ -1,18 +1,24 @@
-"""What a manuscript needs beside the numbers: a methods paragraph, and the references."""
+"""A run in the words of a methods section, with the answers to what a referee asks."""
 
-from importlib import resources
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import combinations
 
 from excitonfit.common.messages import listing
+from excitonfit.data.published import LITERATURE
+from excitonfit.inference.model.parameters import Prior
 from excitonfit.inference.model.quantities import states_of
+from excitonfit.inference.storage.record import Record
 from excitonfit.inference.verdict.fit_warnings import goodness
 from excitonfit.reporting.content.summary import Summary
+from excitonfit.reporting.content.verdict import gist
 
 _APPROXIMATIONS = {
-    "exact": "solved numerically to better than 0.001 meV or one part in a million",
-    "analytic": "in the closed approximation of Dinh et al.",
-    "rpt0": "in zeroth order of the regulated perturbation theory of Dinh et al.",
-    "rpt2": "in second order of the regulated perturbation theory of Dinh et al.",
-    "rpt3": "in third order of the regulated perturbation theory of Dinh et al.",
+    "exact": "computed numerically, to better than 0.001 meV or one part in a million",
+    "analytic": "taken from the closed approximation of Dinh et al. (2024)",
+    "rpt0": "taken from the regulated perturbation theory of Dinh et al. (2024), in zeroth order",
+    "rpt2": "taken from the regulated perturbation theory of Dinh et al. (2024), in second order",
+    "rpt3": "taken from the regulated perturbation theory of Dinh et al. (2024), in third order",
 }
 _KINDS = {
     "peak": "peak energies",
@@ -20,67 +26,182 @@ _KINDS = {
     "binding": "binding energies",
     "diamagnetic": "diamagnetic coefficients",
 }
+_SIGNALS = {"pl": "photoluminescence", "reflectance": "reflectance", "absorption": "absorption"}
+_STRONG = 0.5  # weaker correlations are left to their table
+_MOST_CORRELATIONS = 6
 
 
-def methods_paragraph(summary: Summary) -> str:
-    """Describe this run in the words of a methods section."""
+def methods(summary: Summary) -> list[str]:
+    """Return the paragraphs: data, model, priors, inference and errors, and any reservations."""
     record = summary.record
-    problem, chain, versions = record.problem, record.chain, record.versions
-    rows = [row for _, row in problem.rows]
-    kinds = listing(text for kind, text in _KINDS.items() if any(row.kind == kind for row in rows))
-    states = listing(f"{n}s" for n in states_of(problem, tuple(range(len(problem.files))))[0])
-    highest = max(abs(row.field) for row in rows)
-    simulated = any("simulated" in file.header for file in problem.files)
-    sentences = [
-        f"We fitted the {'simulated ' * simulated}{kinds} of the {states} excitons "
-        f"({len(rows)} values, {f'in fields up to {highest:g} T' if highest else 'at zero field'}) "
-        f"with the Rytova-Keldysh model, {_APPROXIMATIONS[problem.model]}, using excitonfit "
-        f"{versions['excitonfit']}.",
-        "The errors of the data were taken as independent and normal, and were not rescaled.",
+    paragraphs = (
+        _data(summary),
+        [
+            *model_sentences(record.problem.model, in_field=record.problem.in_field),
+            *_zeeman(record),
+        ],
+        _priors(summary),
+        [*_inference(record), *_correlations(summary), *summary.about_errors],
+        _reservations(summary),
+    )
+    return list(filter(None, map(" ".join, paragraphs)))
+
+
+def prior_sources(record: Record) -> list[str]:
+    """Say where the prior of each parameter comes from."""
+    files = record.problem.files
+    return [
+        prior_source(p.kind, p.prior, [files[index].header for index in p.files])
+        for p in record.problem.parameters
     ]
-    if len(problem.files) > 1:
+
+
+def prior_source(kind: str, prior: Prior, headers: Iterable[Mapping[str, str]] = ()) -> str:
+    """Say where a prior comes from, for a reader who does not know the options."""
+    origin, spread = prior.origin, prior.form == "normal"
+    if prior.form == "free":
+        return "no prior knowledge"
+    if origin.startswith("option"):
+        return "set for this fit"
+    if preset := re.search(r"(?:^--|: )environment (\w+)$", origin):
+        return f"the usual value for {preset[1]}" + ", with an assumed width" * spread
+    if preset := re.match(r"--literature (\w+)", origin):
+        entry = LITERATURE[preset[1]]
+        assumed = not (kind == "r0" and entry.r0_error)
+        return f"{entry.material} in {entry.origin}" + ", with an assumed width" * assumed
+    notes = (header.get("prior") for header in headers)
+    return next(filter(None, notes), f"stated in the {origin}")
+
+
+def _data(summary: Summary) -> Iterator[str]:
+    record, joint = summary.record, len(summary.names) > 1
+    problem = record.problem
+    rows = [row for _, row in problem.rows]
+    kinds = [text for kind, text in _KINDS.items() if any(row.kind == kind for row in rows)]
+    states = [f"{n}s" for n in states_of(problem, tuple(range(len(problem.files))))[0]]
+    fitted = ["the band edge"] * any(row.kind == "edge" for row in rows)
+    if kinds:
+        excitons = f"{listing(states)} exciton{'s' * (len(states) > 1)}"
+        fitted.insert(
+            0, f"the {'simulated ' * summary.simulated}{listing(kinds)} of the {excitons}"
+        )
+    highest = max(abs(row.field) for row in rows)
+    yield (
+        f"We fitted {', and '.join(fitted)} ({len(rows)} value{'s' * (len(rows) > 1)}, "
+        f"{f'in fields up to {highest:g} T' if highest else 'at zero field'}) with excitonfit "
+        f"{record.versions['excitonfit']}."
+    )
+    if joint:
         shared = listing(p.name for p in problem.parameters if "[" not in p.name)
-        sentences.append(f"The {len(problem.files)} datasets shared {shared}.")
-    priors = "; ".join(f"{name} {text}" for name, text, _ in summary.priors)
-    sentences.append(f"The priors and bounds were: {priors}.")
-    if chain:
+        yield f"The {len(problem.files)} datasets shared {shared}."
+
+    by_account: dict[str, list[str]] = {}
+    for file, lines in zip(problem.files, record.spectra, strict=True):
+        if lines:
+            spectra = "spectra" if len(lines._fits) > 1 else "spectrum"
+            account = f"were measured in the {_SIGNALS[lines.signal]} {spectra}. "
+            account += " ".join(lines._method)
+        else:
+            account = f"were taken from {file.header.get('source', 'a table of peaks')}."
+            for key, title in (("method", "How they were measured"), ("errors", "Their errors")):
+                account += (
+                    f" {title}: {file.header[key].rstrip('.')}." if key in file.header else ""
+                )
+        by_account.setdefault(account, []).append(file.name)
+    for account, names in by_account.items():
+        yield f"The values{f' of {listing(names)}' * (len(by_account) > 1)} {account}"
+
+    dependence = (
+        "normal, with a part that all values of one state in one dataset share,"
+        if any(row.common_error for row in rows)
+        else "independent and normal,"
+    )
+    yield f"The errors of the data were taken as {dependence} and were not rescaled."
+    if "scatter" in record.quantities:
+        how = "fitted" if problem.free_scatter else "fixed"
+        yield f"A {how} scatter was added to them in quadrature."
+
+
+def model_sentences(model: str, *, in_field: bool) -> Iterator[str]:
+    """Give the potential, the convention for r0, and how the levels were found."""
+    yield (
+        "The excitons are the s states of an electron and a hole of reduced mass mu in parabolic "
+        "bands, bound by the potential of Rytova (1967) and Keldysh (1979), "
+        "V(r) = −e²/(8ε₀r₀) [H₀(κr/r₀) − Y₀(κr/r₀)], with the Struve and Bessel functions H₀ and "
+        "Y₀."
+    )
+    yield (
+        "Here kappa is the mean of the relative permittivities above and below the layer, and r0 "
+        "is the screening length of the layer in vacuum, 2π times its 2D polarizability. It does "
+        "not include kappa: in its surroundings the layer screens over r₀/κ."
+    )
+    yield f"The levels were {_APPROXIMATIONS[model]}."
+    if in_field:
+        yield "The diamagnetic term e²B²r²/(8μ) was included to all orders."
+
+
+def _zeeman(record: Record) -> Iterator[str]:
+    if any(parameter.kind == "g" for parameter in record.problem.parameters):
+        yield "The valley Zeeman splitting is E(σ+) − E(σ−) = g B times the Bohr magneton."
+
+
+def _priors(summary: Summary) -> Iterator[str]:
+    record = summary.record
+    groups: dict[tuple[bool, str, str], list[str]] = {}
+    described = zip(record.problem.parameters, summary.priors, prior_sources(record), strict=True)
+    for parameter, (name, text, _), source in described:
+        free = parameter.prior.form == "free"
+        groups.setdefault((free, text, source), []).append(name)
+    given = [f"{listing(n)} {text} ({why})" for (free, text, why), n in groups.items() if not free]
+    bounded = [f"{listing(n)} ({text})" for (free, text, _), n in groups.items() if free]
+    if given:
+        yield f"The priors were: {'; '.join(given)}."
+    for group in record.problem.priors.groups:
+        names = listing(record.problem.parameters[k].name for k in group)
+        yield f"The priors of {names} are one assumption, which counted once."
+    if bounded:
+        yield f"Only wide bounds were set on {listing(bounded)}."
+
+
+def _inference(record: Record) -> Iterator[str]:
+    if chain := record.chain:
         ensembles, _, walkers, _ = chain.points.shape
         found = chain.diagnostics
-        sentences.append(
-            f"We sampled the posterior with emcee {versions['emcee']}, in {ensembles} independent "
-            f"ensembles of {walkers} walkers, for {found.steps} steps after a burn-in of "
-            f"{chain.burn_in} (R-hat {found.rhat:.3f}, {found.ess:.0f} effective samples"
-            f"{'' if chain.converged else '; NOT CONVERGED'}), and quote medians with central "
-            "68 % intervals."
+        yield (
+            f"We sampled the posterior with emcee {record.versions['emcee']}, in {ensembles} "
+            f"independent ensembles of {walkers} walkers, for {found.steps} steps after a burn-in "
+            f"of {chain.burn_in} (R-hat {found.rhat:.3f}, {found.ess:.0f} effective samples"
+            f"{'' if chain.converged else '; NOT CONVERGED'}), and quote medians."
         )
     else:
-        sentences.append(
-            f"We minimised chi2 with lmfit {versions['lmfit']} after a global search, and quote "
-            "standard errors from the Jacobian at the minimum."
+        yield (
+            f"We minimised chi2 with lmfit {record.versions['lmfit']} after a global search, and "
+            "took the covariance from the Jacobian at the minimum."
         )
-    sentences.append(f"The best fit has {goodness(record.chi2, record.dof)}.")
-    if lost := [entry.name for entry in summary.parameters if not entry.value]:
-        sentences.append(f"The data do not determine {listing(lost)}.")
-    return " ".join(sentences)
+    untested = ", which does not test the model" * (record.p_value is None)
+    yield f"The best fit has {goodness(record.chi2, record.dof)}{untested}."
 
 
-def bibtex(summary: Summary, *, ladder: bool) -> str:
-    """Return the entries for the model, the data, the published values and the libraries used."""
-    record = summary.record
-    origins = [file.header.get("source", "") for file in record.problem.files]
-    origins += [origin for *_, origin in summary.priors]
-    origins += [entry.origin for entry in summary.published]
-    keys = ["excitonfit", "dinh2024"]
-    keys += [
-        key
-        for key in ("goryca2019", "liu2019", "stier2018", "ly2023")
-        if any(
-            f"{key[:-4].capitalize()} et al." in origin and key[-4:] in origin for origin in origins
-        )
+def _correlations(summary: Summary) -> Iterator[str]:
+    table = summary.correlations
+    pairs = [(table[a][j], a, b) for (_, a), (j, b) in combinations(enumerate(table), 2)]
+    pairs.sort(key=lambda pair: -abs(pair[0]))
+    strong = [
+        f"{value:+.2f} for ({a}, {b})".replace("-", "−", value < 0)
+        for value, a, b in pairs[:_MOST_CORRELATIONS]
+        if abs(value) >= _STRONG
     ]
-    keys += ["molas2019"] * ladder + ["lmfit"] + ["emcee", "corner"] * bool(record.chain)
-    keys += ["numpy", "scipy"]
-    library = resources.files("excitonfit.reporting").joinpath("templates", "references.bib")
-    text = library.read_text("utf-8").replace("VERSION", record.versions["excitonfit"])
-    entries = {entry.split("{")[1].split(",")[0]: entry for entry in text.strip().split("\n\n")}
-    return "\n\n".join(entries[key] for key in keys) + "\n"
+    if len(strong) > 1:
+        yield f"The strongest correlation coefficients are {listing(strong)}."
+    elif strong:
+        yield f"The strongest correlation coefficient is {strong[0]}."
+    elif pairs:
+        yield f"No correlation coefficient exceeds {_STRONG} in size."
+
+
+def _reservations(summary: Summary) -> Iterator[str]:
+    yield from summary.cautions
+    if lost := [entry.name for entry in summary.parameters if not entry.value]:
+        yield f"The data do not determine {listing(lost)}."
+    for notice in summary.doubts:
+        yield f"{gist(notice).removesuffix('.')} [{notice.code}]."

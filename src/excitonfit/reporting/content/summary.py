@@ -1,19 +1,29 @@
 """The one summary of a result, which the terminal, the page, LaTeX and JSON all render."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from dataclasses import asdict
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from excitonfit.common.messages import listing
+import numpy as np
+
+from excitonfit.common.messages import Notice, listing
 from excitonfit.data.published import Published, published_for
 from excitonfit.inference.model.parameters import Parameter
-from excitonfit.inference.model.quantities import Quantity
 from excitonfit.inference.storage.record import Record
-from excitonfit.inference.verdict.fit_warnings import goodness, p_value
+from excitonfit.reporting.content import verdict
+from excitonfit.reporting.content.budget import about_errors
 from excitonfit.reporting.content.entries import Entry, Residual
+from excitonfit.reporting.content.field_panels import shift_panels, splitting_panels
+from excitonfit.reporting.content.panels import Levels, Panel, level_panels
+
+if TYPE_CHECKING:
+    from excitonfit.spectra.result import SpectrumFit
 
 _FORMAT = 1
+_MOST_PLOTTED = 10
 
 
 class Summary:
@@ -29,6 +39,11 @@ class Summary:
             for p in record.problem.parameters
         ]
         self.derived = [Entry(name, quantity) for name, quantity in record.derived.items()]
+        self.warnings = record.warnings
+        self.quotable = verdict.quotable(record)
+        self.simulated = any("simulated" in file.header for file in record.problem.files)
+        # The parameters in the figures of a chain. samples.csv has them all.
+        self.plotted = np.flatnonzero(record.problem.free)[:_MOST_PLOTTED].tolist()
 
     @cached_property
     def published(self) -> list[Published]:
@@ -66,77 +81,67 @@ class Summary:
 
     @cached_property
     def cautions(self) -> list[str]:
-        """What must stay with the numbers wherever they go."""
-        lines = []
-        if {notice.code for notice in self.record.warnings} & {"not-converged", "poor-fit"}:
-            lines.append("Do not quote this result as it stands: see its warnings.")
-        if simulated := [f.name for f in self.record.problem.files if "simulated" in f.header]:
-            which = f" in {listing(simulated)}" if len(self.names) > 1 else ""
-            lines.append(f"The data{which} are simulated.")
-        return lines
+        """What must stay with the numbers wherever they go, beside the `doubts`."""
+        return list(verdict.cautions(self.record))
+
+    @cached_property
+    def doubts(self) -> list[Notice]:
+        """The warnings that make a number unsafe to quote."""
+        return verdict.doubts(self.warnings)
 
     @cached_property
     def verdict(self) -> list[str]:
         """The result in plain words. The warnings follow it, with reasons and remedies."""
-        codes = {notice.code for notice in self.record.warnings}
-        lines = [*self.cautions, *self._what_is_known(), self._goodness("poor-fit" in codes)]
-        if self.record.problem.model != "exact":
-            departure = self.record.model_error
-            lines.append(
-                f"The model is within {departure:.2f} meV of the exact one at the best fit."
-            )
-        if chain := self.record.chain:
-            found = chain.diagnostics
-            lines.append(
-                f"The chain {'converged' if chain.converged else 'did not converge'}: R-hat "
-                f"{found.rhat:.4f}, {found.ess:.0f} effective samples, "
-                f"{found.steps / found.tau:.1f} autocorrelation times, seed {chain.seed}."
-            )
-        return lines
+        return [*self.cautions, *verdict.findings(self.record)]
 
-    def _what_is_known(self) -> Iterator[str]:
-        headings = {
-            "determined": "Determined by the data",
-            "prior": "Barely narrowed from the prior",
-            "fixed": "Fixed",
-            "undetermined": "Not determined",
-        }
-        entries = list(self.parameters)
-        if entries[0].quantity.value is None:  # without mu, its combination with kappa stands in
-            entries += [entry for entry in self.derived if entry.name.startswith("mu_over_kappa2")]
-        groups: dict[str, list[str]] = {}
-        for entry in sorted(
-            entries, key=lambda e: (list(headings).index(e.quantity.status), e.quantity.rests_on)
-        ):
-            heading = headings[entry.quantity.status]
-            if entry.quantity.rests_on:
-                heading += f", given what was assumed for {listing(entry.quantity.rests_on)}"
-            groups.setdefault(heading, []).append(entry.name)
-        yield from (f"{heading}: {listing(names)}." for heading, names in groups.items())
+    @cached_property
+    def about_errors(self) -> list[str]:
+        """What the two errors hold, and how to use them."""
+        return about_errors(self.record)
 
-    def _goodness(self, poor: bool) -> str:
-        chi2, dof = self.record.chi2, self.record.dof
-        chance = p_value(chi2, dof)
-        figures = goodness(chi2, dof)
-        if poor:
-            return f"The model does not fit: {figures}."
-        if chance is None:
-            return (
-                f"No row is left over to test the model or the assignment of the states: {figures}."
-            )
-        return f"The model fits: {figures} (p = {chance:.2f})."
+    @cached_property
+    def correlations(self) -> dict[str, list[float]]:
+        """The statistical correlation coefficients of the free parameters that have a value."""
+        record = self.record
+        known = [k for k, entry in enumerate(self.parameters) if entry.quantity.error]
+        if record.chain:
+            spread = np.array([record.samples[k].values for k in known])
+            spread = spread - spread.mean(axis=-1, keepdims=True) if known else spread
+        else:
+            spread = record.factor[known]
+        covariance = np.atleast_2d(spread @ spread.T)
+        errors = np.sqrt(np.diag(covariance)).clip(1e-150)
+        rows = (covariance / np.outer(errors, errors)).clip(-1, 1).tolist()
+        return {self.parameters[k].name: row for k, row in zip(known, rows, strict=False)}
+
+    @cached_property
+    def spectra(self) -> dict[str, SpectrumFit]:
+        """The fitted spectra by the names of their figures, which a joint fit numbers."""
+        spectra, joint = enumerate(self.record.spectra, 1), len(self.names) > 1
+        return {"spectrum" + f"-{number}" * joint: lines for number, lines in spectra if lines}
+
+    @cached_property
+    def levels(self) -> list[Levels]:
+        return list(level_panels(self.record, self.residuals))
+
+    @cached_property
+    def shifts(self) -> list[Panel]:
+        return list(shift_panels(self.record, self.residuals))
+
+    @cached_property
+    def splittings(self) -> list[Panel]:
+        return list(splitting_panels(self.record, self.residuals))
 
     def to_dict(self) -> dict[str, Any]:
         """Return the summary in JSON's own types."""
         record, chain = self.record, self.record.chain
 
-        def described(quantity: Quantity) -> dict[str, Any]:
-            items = asdict(quantity).items()
+        def described(entry: Entry) -> dict[str, Any]:
             return {
                 key: list(item) if isinstance(item, tuple) else item
-                for key, item in items
+                for key, item in asdict(entry.quantity).items()
                 if chain or not key.startswith("interval")
-            }
+            } | {"shifts": dict(entry.quantity.shifts), "largest_shift": entry.largest}
 
         summary: dict[str, Any] = {
             "format": _FORMAT,
@@ -147,10 +152,15 @@ class Summary:
             "converged": record.converged,
             "chi2": record.chi2,
             "dof": record.dof,
-            "p_value": p_value(record.chi2, record.dof),
+            "p_value": record.p_value,
             "model_error": record.model_error,
-            "parameters": {entry.name: described(entry.quantity) for entry in self.parameters},
-            "derived": {entry.name: described(entry.quantity) for entry in self.derived},
+            "parameters": {entry.name: described(entry) for entry in self.parameters},
+            "derived": {entry.name: described(entry) for entry in self.derived},
+            "about_errors": self.about_errors,
+            "correlations": {
+                name: dict(zip(self.correlations, row, strict=True))
+                for name, row in self.correlations.items()
+            },
             "priors": {
                 name: {"prior": text, "origin": origin} for name, text, origin in self.priors
             },

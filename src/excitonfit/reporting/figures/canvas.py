@@ -3,19 +3,16 @@
 from __future__ import annotations
 
 import io
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
 from functools import cached_property, partial
 from typing import Any, Literal
 
-import matplotlib as mpl
-import matplotlib.style
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-# One column of a two-column journal, and the full width, in inches.
-COLUMN = 3.4
-PAGE = 7.0
+from excitonfit.reporting.figures.style import house_style as house_style
+from excitonfit.reporting.look import COLUMN as COLUMN
+from excitonfit.reporting.look import PAGE as PAGE
 
 # The colour-blind-safe palette of Okabe and Ito, without its faint yellow.
 BLUE, VERMILION, GREEN, ORANGE, *_ = PALETTE = (
@@ -28,27 +25,10 @@ BLUE, VERMILION, GREEN, ORANGE, *_ = PALETTE = (
 )
 GREY = "#666666"
 
-_STYLE = {
-    "font.size": 8,
-    "axes.titlesize": 8,
-    "axes.linewidth": 0.6,
-    "axes.formatter.useoffset": False,
-    "xtick.labelsize": 7,
-    "ytick.labelsize": 7,
-    "legend.fontsize": 7,
-    "legend.frameon": False,
-    "lines.linewidth": 1.0,
-    "lines.markersize": 3.5,
-    "savefig.dpi": 300,
-    "pdf.fonttype": 42,  # TrueType, since journals refuse Type 3 fonts
-}
 
-
-@contextmanager
-def house_style() -> Iterator[None]:
-    """Apply the house style inside a ``with`` block, or to a function as ``@house_style()``."""
-    with mpl.style.context(["default", _STYLE]):
-        yield
+def state_colour(n: int) -> str:
+    """Return the colour that the s state `n` has in every figure; the band edge is state 0."""
+    return PALETTE[(n - 1) % len(PALETTE)] if n else "black"
 
 
 class Canvas(Figure):
@@ -57,6 +37,10 @@ class Canvas(Figure):
     def savefig(self, *args: Any, **kwargs: Any) -> None:
         with house_style():
             super().savefig(*args, **kwargs)
+
+    def draw(self, renderer: Any) -> None:
+        with house_style():  # ticks are made only now
+            super().draw(renderer)
 
     def _repr_png_(self) -> bytes:
         return render(self, "png", dpi=130)
@@ -85,19 +69,20 @@ class Drawing:
         self._draw = draw
 
     @cached_property
-    def _files(self) -> tuple[bytes, bytes]:
-        figure = self._draw()
-        png = render(figure, "png")
-        figure.set_layout_engine("none")  # the PNG has settled the layout
-        return png, render(figure, "pdf")
+    def _figure(self) -> Figure:
+        return self._draw()
 
-    @property
+    @cached_property
     def png(self) -> bytes:
-        return self._files[0]
+        png = render(self._figure, "png")
+        # The layout is settled now. Even the engine "none" would cost the PDF a trial drawing.
+        with house_style():
+            self._figure.set_layout_engine(None)
+        return png
 
     @property
     def pdf(self) -> bytes:
-        return self._files[1]
+        return render(self._figure, "pdf")
 
 
 def figure_files(drawings: Mapping[str, Drawing]) -> dict[str, Callable[[], bytes]]:
@@ -107,8 +92,3 @@ def figure_files(drawings: Mapping[str, Drawing]) -> dict[str, Callable[[], byte
         for name, drawing in drawings.items()
         for suffix in ("png", "pdf")
     }
-
-
-def literal(text: str) -> str:
-    """Keep users' text from being read as mathtext."""
-    return text.replace("$", r"\$")

@@ -9,59 +9,64 @@ from excitonfit.inference.sampling.convergence import (
     autocorrelation,
     split_rhat,
 )
-from excitonfit.inference.storage.record import Record
-from excitonfit.reporting.figures import canvas
-from excitonfit.reporting.figures.corner_plot import MOST_PARAMETERS
-from excitonfit.reporting.figures.plot_labels import axis_label, symbol
+from excitonfit.reporting.content.summary import Summary
+from excitonfit.reporting.figures import canvas, frames, marks
+from excitonfit.reporting.figures.plot_labels import axis_label, file_names, symbol
+from excitonfit.reporting.look import Look
 
 _WALKERS_SHOWN = 3
 
 
-def _steps(chain: Chain) -> tuple[int, int]:
-    """Return the number of stored steps, and how many steps each stands for."""
+def _steps(summary: Summary) -> tuple[Chain, int, int]:
+    """Return the chain, the number of its stored steps, and how many steps each stands for."""
+    chain = summary.record.chain
+    assert chain is not None
     stored = chain.points.shape[1]
-    return stored, chain.diagnostics.steps // stored
+    return chain, stored, chain.diagnostics.steps // stored
 
 
 @canvas.house_style()
-def trace_plot(record: Record, chain: Chain) -> Figure:
+def trace_plot(summary: Summary, look: Look) -> Figure:
     """Draw a few walkers of each ensemble, and each ensemble's median, after the burn-in."""
-    shown = np.flatnonzero(record.problem.free)[:MOST_PARAMETERS]
-    figure = canvas.new_figure(canvas.COLUMN, 0.75 * len(shown) + 0.7)
-    column = figure.subplots(len(shown), sharex=True, squeeze=False)[:, 0]
-    stored, thin = _steps(chain)
+    chain, stored, thin = _steps(summary)
+    shown, files = summary.plotted, file_names(summary.names, 14)
+    figure, (cell,) = frames.cells(look.width(1), [(0.8 * len(shown) + 0.5, 1)], frames.LINE)
+    column = frames.stack(figure, cell, [1] * len(shown), left=frames.LEFT + 0.2 * (len(files) > 1))
     steps = chain.burn_in + thin * np.arange(1, stored + 1)
     for axes, k in zip(column, shown, strict=True):
-        samples = record.samples[k]
+        samples = summary.record.samples[k]
         for index, walkers in enumerate(samples.values.reshape(chain.points.shape[:3])):
             colour, name = canvas.PALETTE[index], f"ensemble {index + 1}"
             axes.plot(steps, walkers[:, :_WALKERS_SHOWN], color=colour, linewidth=0.3, alpha=0.35)
             axes.plot(steps, np.median(walkers, axis=1), color=colour, label=name, zorder=3)
-        axes.set_ylabel(axis_label(samples.name, samples.unit))
+        axes.set_ylabel(axis_label(samples.name, samples.unit, files))
     column[-1].set_xlabel("Step")
-    figure.legend(*column[0].get_legend_handles_labels(), loc="outside upper center", ncols=2)
-    figure.align_ylabels()
+    frames.key(figure, column[0].get_legend_handles_labels()[0], simulated=summary.simulated)
     return figure
 
 
 @canvas.house_style()
-def convergence_plot(record: Record, chain: Chain) -> Figure:
+def convergence_plot(summary: Summary, look: Look) -> Figure:
     """Draw each parameter's autocorrelation, and its R-hat as the chain grows."""
-    figure = canvas.new_figure(canvas.COLUMN, 3.4)
-    above, below = figure.subplots(2)
-    stored, thin = _steps(chain)
+    chain, stored, thin = _steps(summary)
+    shown, files = summary.plotted, file_names(summary.names, 14)
+    key_rows = -(-len(shown) // (2 if len(files) > 1 else 5))
+    figure, cells = frames.cells(look.width(1), [(1.5, 1)] * 2, key_rows * frames.LINE)
+    (above,), (below,) = (frames.stack(figure, cell, [1]) for cell in cells)
     lags = np.arange(min(stored, int(5 * chain.diagnostics.tau / thin) + 2))
     lengths = np.unique(np.linspace(0, stored, 9)[1:].round().clip(1).astype(int))
     correlation = autocorrelation(chain.points)
     rhat = np.array([split_rhat(chain.points[:, :length]) for length in lengths])
-    for i, k in enumerate(np.flatnonzero(record.problem.free)[:MOST_PARAMETERS]):
+    for i, k in enumerate(shown):
         turn, colour = divmod(i, len(canvas.PALETTE))
         style = {"color": canvas.PALETTE[colour], "linestyle": ("-", "--")[turn]}
-        above.plot(thin * lags, correlation[lags, i], label=symbol(record.samples[k].name), **style)
+        name = symbol(summary.parameters[k].name, files)
+        above.plot(thin * lags, correlation[lags, i], label=name, **style)
         below.plot(thin * lengths, rhat[:, i], **style)
     above.set(xlabel="Lag (steps)", ylabel="Autocorrelation")
-    above.legend(ncols=2, loc="upper right")
-    below.axhline(LARGEST_RHAT, color=canvas.GREY, linestyle=":", label="must end below")
+    below.axhline(LARGEST_RHAT, color=canvas.GREY, linestyle=":", linewidth=0.8)
     below.set(xlabel="Length of the chain (steps)", ylabel=r"$\hat R$ across ensembles")
-    below.legend(loc="center right")
+    below.legend(handles=[marks.entry("must end below", ":", canvas.GREY)], loc="center right")
+    handles = above.get_legend_handles_labels()[0]
+    frames.key(figure, handles, simulated=summary.simulated, rows=key_rows)
     return figure

@@ -1,5 +1,6 @@
 """The corner plot of a posterior."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import corner
@@ -8,72 +9,98 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+from matplotlib.ticker import (
+    FixedLocator,
+    LogLocator,
+    MaxNLocator,
+    NullLocator,
+    ScalarFormatter,
+    StrMethodFormatter,
+)
 from numpy.typing import NDArray
 
+from excitonfit.common.arrays import Floats
 from excitonfit.inference.model.parameters import Parameter
-from excitonfit.inference.storage.record import Record
 from excitonfit.reporting.content.entries import Entry
+from excitonfit.reporting.content.labels import tex_unit
 from excitonfit.reporting.content.summary import Summary
-from excitonfit.reporting.figures import canvas
-from excitonfit.reporting.figures.plot_labels import axis_label, symbol
-from excitonfit.reporting.formats.latex import tex_value
+from excitonfit.reporting.figures import canvas, frames
+from excitonfit.reporting.figures.density import density
+from excitonfit.reporting.figures.plot_labels import axis_label, file_names, symbol
+from excitonfit.reporting.look import Look
 
-# Beyond this the panels are too small to read; samples.csv still has every column.
-MOST_PARAMETERS = 10
 _BINS = 42
-_SHADES = ("#FFFFFF00", "#BFDCEC", "#66AAD1")  # outside, 95 % and 68 %
+_SHADES = ("#BFDCEC", "#66AAD1")  # 95 % and 68 %
 _MARKS = ((canvas.VERMILION, "s"), (canvas.GREEN, "D"))
 
 
 @canvas.house_style()
-def corner_plot(record: Record) -> Figure:
+def corner_plot(summary: Summary, look: Look) -> Figure:
     """Draw the free parameters: 68 and 95 % regions, priors and published values."""
-    summary = Summary(record)
-    shown = np.flatnonzero(record.problem.free)[:MOST_PARAMETERS]
+    record, shown = summary.record, summary.plotted
     parameters = [record.problem.parameters[k] for k in shown]
     entries = [summary.parameters[k] for k in shown]
     samples = np.column_stack([record.samples[k].values for k in shown])
     limits = [tuple(ends) for ends in np.quantile(samples, [0.0005, 0.9995], axis=0).T]
     scales = ["log" if low > 0 and high > 6 * low else "linear" for low, high in limits]
 
-    size = len(shown)
-    width = canvas.COLUMN if size <= 4 else min(0.9 * size + 0.6, canvas.PAGE)
+    size, joint = len(shown), len(summary.names) > 1
+    width = look.width(1 if size <= 3 else 2)
     figure = canvas.new_figure(width, width, layout=None)
     axes = figure.subplots(size, size, squeeze=False)
+    # corner's own contours lie on bins along the axes, and are too wide around a thin ridge.
     corner.corner(
         samples,
         fig=figure,
         bins=_BINS,
         range=limits,
         axes_scale=scales,
-        levels=(0.68, 0.95),
-        smooth=0.75,
         color=canvas.BLUE,
+        max_n_ticks=0,
         plot_datapoints=False,
         plot_density=False,
-        fill_contours=True,
-        contourf_kwargs={"colors": _SHADES},
-        contour_kwargs={"linewidths": 0.6},
+        plot_contours=False,
         quiet=True,
     )
+    edge = (0.76 if joint else 0.62) / width
+    figure.subplots_adjust(edge, edge, 1 - 0.2 / width, 1 - 0.4 / width, 0.07, 0.07)
+    # The text shrinks with the panels, down to what a journal still prints.
+    points = float(np.clip(10.5 * frames.inches(axes[0, 0])[0], 5, 8))
+    files = file_names(summary.names, 14)
     for i, (parameter, entry) in enumerate(zip(parameters, entries, strict=True)):
-        _title(axes[i, i], entry)
+        for j in range(i):
+            _regions(axes[i, j], samples[:, j], samples[:, i])
+            axes[j, i].set_visible(False)
+        _title(axes[i, i], entry, files, points)
         _prior(axes[i, i], parameter, scales[i])
         _published(axes[i], entries, i)
-        _label(axes, i, axis_label(entry.name, entry.quantity.unit), scales[i])
+        _label(axes, i, axis_label(entry.name, entry.quantity.unit, files), scales[i], points)
     _legend(figure, summary, parameters)
-    if not record.converged:
-        figure.text(0.5, 0.5, "not converged", color=canvas.VERMILION, size=20, ha="center")
-    edge = (0.72 if len(summary.names) > 1 else 0.6) / width
-    figure.subplots_adjust(edge, edge, 1 - 0.12 / width, 1 - 0.35 / width, 0.07, 0.07)
+    if summary.simulated:
+        frames.say_simulated(figure)
+    if not summary.quotable:
+        words = "do not quote" if record.converged else "not converged"
+        figure.text(0.5, 0.5, words, color=canvas.VERMILION, size=20, ha="center")
     return figure
 
 
-def _title(axes: Axes, entry: Entry) -> None:
-    value = f"${tex_value(entry)}$" if entry.value else "undetermined"
-    name = symbol(entry.name) + " (prior)" * (entry.quantity.status == "prior")
-    axes.set_title(f"{name}\n{value}", loc="left", size=7, pad=3.5, linespacing=1.0)
+def _regions(axes: Axes, x: Floats, y: Floats) -> None:
+    logs = axes.get_xscale() == "log", axes.get_yscale() == "log"
+    found = density(*(np.log(v) if log else v for v, log in zip((x, y), logs, strict=True)))
+    if found is None:
+        return
+    grid = [np.exp(v) if log else v for v, log in zip((found.x, found.y), logs, strict=True)]
+    levels = found.levels((0.95, 0.68))
+    axes.set(xlim=axes.get_xlim(), ylim=axes.get_ylim())
+    axes.contourf(*grid, found.height, [*levels, 2 * found.height.max()], colors=_SHADES)
+    axes.contour(*grid, found.height, levels, colors=canvas.BLUE, linewidths=0.6)
+
+
+def _title(axes: Axes, entry: Entry, files: Mapping[str, str], points: float) -> None:
+    unit = tex_unit(entry.quantity.unit)
+    value = f"${entry.statistical_tex}$ {unit}".rstrip() if entry.value else "undetermined"
+    name = symbol(entry.name, files) + " (prior)" * (entry.quantity.status == "prior")
+    axes.set_title(f"{name}\n{value}", loc="left", size=points, pad=0.6 * points, linespacing=1.0)
 
 
 def _prior(axes: Axes, parameter: Parameter, scale: str) -> None:
@@ -98,7 +125,7 @@ def _published(row: list[Axes], entries: list[Entry], i: int) -> None:
                 row[j].plot(entries[j].published[k][0], value, marker, color=colour, markersize=3)
 
 
-def _label(axes: NDArray[Any], i: int, text: str, scale: str) -> None:
+def _label(axes: NDArray[Any], i: int, text: str, scale: str, points: float) -> None:
     """Give parameter `i` its ticks on every panel, and its label along the bottom and the left."""
     along = [panel.xaxis for panel in axes[i:, i]] + [panel.yaxis for panel in axes[i, :i]]
     low, high = axes[i, i].get_xlim()
@@ -110,21 +137,33 @@ def _label(axes: NDArray[Any], i: int, text: str, scale: str) -> None:
         places = np.subtract(ticks, low) / (high - low)
     # A number at the edge of a panel would run into its neighbour's.
     inside = np.extract(abs(places - 0.5) < 0.42, ticks)
+    labelled = [axes[-1, i].xaxis] + [axes[i, 0].yaxis] * (i > 0)
     for axis in along:
-        axis.set_ticks(inside)
+        axis.set_major_locator(FixedLocator(inside.tolist()))
         axis.set_minor_locator(NullLocator())
-    for axis in [axes[-1, i].xaxis] + [axes[i, 0].yaxis] * (i > 0):
-        axis.set_label_text(text, size=6.5 if "\n" in text else 8)
-        if scale == "log":
-            axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+        axis.set_tick_params(label1On=axis in labelled, labelsize=points, labelrotation=45)
+    for axis in labelled:
+        axis.set_label_text(text, size=points if "\n" in text else points + 1)
+        axis.set_major_formatter(
+            StrMethodFormatter("{x:g}") if scale == "log" else ScalarFormatter()
+        )
+    away = -0.4 / frames.inches(axes[i, i])[0]
+    axes[-1, i].xaxis.set_label_coords(0.5, away)
+    axes[i, 0].yaxis.set_label_coords(away, 0.5)
 
 
 def _legend(figure: Figure, summary: Summary, parameters: list[Parameter]) -> None:
     handles: list[Line2D | Patch] = []
     if len(parameters) > 1:
-        handles += [Patch(color=_SHADES[2], label="68 %"), Patch(color=_SHADES[1], label="95 %")]
+        handles += [Patch(color=_SHADES[1], label="68 %"), Patch(color=_SHADES[0], label="95 %")]
     if any(parameter.prior.form != "free" for parameter in parameters):
         handles.append(Line2D([], [], color="black", linestyle="--", linewidth=0.7, label="prior"))
     for entry, (colour, marker) in zip(summary.published, _MARKS, strict=False):
         handles.append(Line2D([], [], color=colour, marker=marker, label=entry.origin))
-    figure.legend(handles=handles, loc="upper right", handlelength=1.5, labelspacing=0.3)
+    figure.legend(
+        handles=handles,
+        loc="upper right",
+        title="Statistical errors",
+        alignment="left",
+        title_fontsize=8,
+    )

@@ -1,167 +1,120 @@
 """The data against the model: a ladder at zero field, a fan in a field, and their residuals."""
 
-from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
 
-from excitonfit.common.arrays import Floats
-from excitonfit.inference.storage.record import Record
-from excitonfit.reporting.content.entries import Residual
+from excitonfit.common.rounding import plus_minus
+from excitonfit.reporting.content.labels import tex_unit
+from excitonfit.reporting.content.panels import Levels
 from excitonfit.reporting.content.summary import Summary
-from excitonfit.reporting.figures import canvas
-from excitonfit.reporting.figures.panel import Panel
-from excitonfit.reporting.figures.plot_labels import file_name
+from excitonfit.reporting.figures import canvas, frames, marks
+from excitonfit.reporting.figures.plot_labels import HANDS, file_names
+from excitonfit.reporting.look import PAGE, Look
 
-_MARKERS = {0: ("o", "measured"), 1: ("^", r"$\sigma^+$"), -1: ("v", r"$\sigma^-$")}
-_BANDS = ((0, 4, 0.15, "95 %"), (1, 3, 0.3, "68 %"))
-_CURVE_POINTS = 40
+_MARKERS = {0: "o", 1: "^", -1: "v"}
+_HALF_RUNG = 0.35
 
 
 @canvas.house_style()
-def fit_plot(record: Record) -> Figure:
+def fit_plot(summary: Summary, look: Look) -> Figure:
     """Draw each file's rows with the model's 68 and 95 % bands, and the residuals below."""
-    summary = Summary(record)
-    panels = list(_panels(summary))
-    across = min(len(panels), 2)
-    down = -(-len(panels) // across)
-    figure = canvas.new_figure(canvas.COLUMN if across == 1 else canvas.PAGE, 3.9 * down)
-    grid = figure.add_gridspec(2 * down, across, height_ratios=[3.2, 1] * down)
-    for index, (panel, draw) in enumerate(panels):
-        row, column = divmod(index, across)
-        top = figure.add_subplot(grid[2 * row, column])
-        bottom = figure.add_subplot(grid[2 * row + 1, column], sharex=top)
-        handles = draw(panel, top, bottom)
-        handles += [Patch(color=canvas.GREY, alpha=a, label=text, lw=0) for *_, a, text in _BANDS]
+    panels, joint = summary.levels, len(summary.names) > 1
+    width = look.width(min(len(panels), 2))
+    across = min(len(panels), 2) if width == PAGE else 1
+    key_rows = 1 if width == PAGE else 2
+    rows = [(3.3 + frames.LINE * joint, across)] * -(-len(panels) // across)
+    figure, cells = frames.cells(width, rows, key_rows * frames.LINE)
+    titles = list(file_names(summary.names).values())
+    handles = {}
+    for panel, cell in zip(panels, cells, strict=False):
+        top, bottom = frames.stack(figure, cell, (3, 1), above=0.06 + frames.LINE * joint)
+        quantity, unit = panel.y_label
+        scale = look.scale if unit == "meV" else 1.0
+        for handle in (_fan if panel.in_field else _ladder)(panel, top, bottom, scale):
+            handles[handle.get_label()] = handle
+        if panel.gap and not panel.in_field:
+            top.axhline(panel.gap / scale, color=canvas.GREY, linestyle=":", linewidth=0.8)
+            handles["gap"] = marks.entry("gap", ":", canvas.GREY)
+        top.set_ylabel(f"{quantity} ({look.unit if unit == 'meV' else tex_unit(unit)})")
         bottom.axhline(0, color=canvas.GREY, linewidth=0.6)
-        bottom.set_ylabel("Residual" if panel.kind == "diamagnetic" else "Residual (meV)")
-        file = record.problem.files[panel.file]
-        simulated = "simulated" in file.header and "simulated" not in file.name
-        top.set_title(file_name(file.name) + " (simulated)" * simulated)
-        top.set_ylabel(panel.label)
-        top.tick_params(labelbottom=False)
-        place: dict[str, Any] = {"loc": "lower right"} if draw is _ladder else {"ncols": 3}
-        top.legend(handles=handles, handlelength=1.5, labelspacing=0.3, columnspacing=1, **place)
+        bottom.set_ylabel("Residual (meV)" if unit == "meV" else "Residual", size=8)
+        if joint:
+            top.set_title(titles[panel.file], pad=3)
+    entries = [*handles.values(), *marks.band_entries()]
+    frames.key(figure, entries, simulated=summary.simulated, rows=key_rows)
     return figure
 
 
-Drawing = Callable[[Panel, Axes, Axes], list[Line2D | Patch]]
+def _ladder(panel: Levels, top: Axes, bottom: Axes, scale: float) -> list[Line2D]:
+    last = max(curve.state for curve in panel.curves)
+    places = {curve.state: curve.state or last + 1 for curve in panel.curves}
+    for curve in panel.curves:
+        colour = canvas.ORANGE if curve.predicted else canvas.BLUE
+        rung, band = places[curve.state] + _HALF_RUNG * np.array([-1, 1]), curve.band[:, 0] / scale
+        marks.shade(top, rung, band, colour)
+        top.plot(rung, [band[2]] * 2, color=colour)
+        if curve.predicted:
+            quantity = panel.predictions[curve.state].quantity
+            value = (quantity.value or 0.0) * (-1 if panel.kind == "binding" else 1) / scale
+            text = plus_minus(value, quantity.error / scale) if quantity.error else f"{value:.5g}"
+            below: dict[str, Any] = {"textcoords": "offset points", "va": "top", "ha": "center"}
+            text = text.replace("-", "−").replace(" ±", "\n±")
+            top.annotate(text, (places[curve.state], band[0]), (0, -3), size=7, **below)
 
-
-def _panels(summary: Summary) -> Iterator[tuple[Panel, Drawing]]:
-    groups: dict[tuple[int, bool], list[Residual]] = {}
-    for residual in summary.residuals:
-        groups.setdefault((residual.file, residual.row.kind == "diamagnetic"), []).append(residual)
-    for (_, diamagnetic), residuals in groups.items():
-        in_field = not diamagnetic and any(residual.row.field for residual in residuals)
-        yield Panel(summary.record, residuals), _fan if in_field else _ladder
-
-
-def _ladder(panel: Panel, top: Axes, bottom: Axes) -> list[Line2D | Patch]:
-    predicted = panel.predicted()
-    states = sorted([*panel.states, *predicted])
-    band = panel.band([(n, 0.0, 0) for n in states])
-    for n, levels in zip(states, band.T, strict=True):
-        colour = canvas.ORANGE if n in predicted else canvas.BLUE
-        _shade(top, [n - 0.35, n + 0.35], levels, colour)
-        top.plot([n - 0.35, n + 0.35], [levels[2]] * 2, color=colour)
-        if n in predicted:
-            entry = predicted[n]
-            text = "−" * (panel.kind == "binding") + entry.value
-            if error := entry.quantity.error:
-                text += f"\n± {entry.number(error)}"
-            top.annotate(
-                text,
-                (n, levels[0]),
-                (0, -3),
-                textcoords="offset points",
-                size=6,
-                va="top",
-                ha="center",
-            )
-
-    rows = [residual.row for residual in panel.residuals]
-    x = np.array([row.n for row in rows], dtype=float)
-    position, misfit, errors = panel.measured()
-    own = panel.record.band([(panel.file, row) for row in rows])
-    for n in set(x):  # several rows of one state stand side by side
-        indices = np.flatnonzero(x == n)
-        edges = np.linspace(n - 0.35, n + 0.35, len(indices) + 1)
-        x[indices] = (edges[1:] + edges[:-1]) / 2
-        for k, index in enumerate(indices):
-            sign = -1 if rows[index].kind == "binding" else 1
-            offsets = sign * (own[:, index] - panel.residuals[index].model)
-            _shade(bottom, edges[k : k + 2], offsets, canvas.BLUE)
-    top.errorbar(x, position, errors, fmt="o", color="black", elinewidth=0.7)
-    bottom.errorbar(x, misfit, errors, fmt="o", color="black", elinewidth=0.7)
-    bottom.set_xticks(states, [f"{n}s" for n in states])
+    for points, own in zip(panel.points, panel.own_bands, strict=True):
+        # Several rows of one state stand side by side.
+        edges = places[points.state] + _HALF_RUNG * np.linspace(-1, 1, points.x.size + 1)
+        marks.shade(bottom, np.repeat(edges, 2)[1:-1], np.repeat(own, 2, axis=1), canvas.BLUE)
+        x = (edges[1:] + edges[:-1]) / 2
+        marks.dots(top, x, points.y / scale, points.error / scale, "o", color="black")
+        marks.dots(bottom, x, points.residual, points.error, "o", color="black")
+    bottom.set_xticks(list(places.values()), [f"{n}s" if n else "edge" for n in places])
     bottom.set_xlabel("State")
-
-    handles: list[Line2D | Patch] = [
-        Line2D([], [], color="black", marker="o", linestyle="", label="measured"),
-        Line2D([], [], color=canvas.BLUE, label="model"),
-    ]
-    if predicted:
-        handles.append(Line2D([], [], color=canvas.ORANGE, label="predicted"))
     if panel.kind == "diamagnetic":
         top.set_yscale("log")
-    elif panel.kind == "peak" and (gap := panel.quantity("gap")):
-        handles.append(
-            top.axhline(gap.quantity.value or 0.0, color=canvas.GREY, ls=":", label="gap")
-        )
-    return handles
+    handles = [marks.entry("measured", "o"), marks.entry("model", "-", canvas.BLUE)]
+    return handles + [marks.entry("predicted ± stat.", "-", canvas.ORANGE)] * bool(
+        panel.predictions
+    )
 
 
-def _fan(panel: Panel, top: Axes, bottom: Axes) -> list[Line2D | Patch]:
-    rows = [residual.row for residual in panel.residuals]
-    n, field, hand = np.array([(row.n, row.field, row.polarization) for row in rows]).T
-    fields = np.linspace(min(field.min(), 0), max(field.max(), 0), _CURVE_POINTS)
-    hands = sorted({row.polarization for row in rows if row.field}, reverse=True)
-    # Away from the measured fields and states, the curves mean nothing unless mu is known.
-    predicted = panel.predicted() if panel.quantity("mu") else {}
-    position, misfit, error = panel.measured()
+def _fan(panel: Levels, top: Axes, bottom: Axes, scale: float) -> list[Line2D]:
+    for curve in panel.curves:
+        colour, band = canvas.state_colour(curve.state), curve.band / scale
+        marks.shade(top, curve.x, band, colour)
+        style = "--" if curve.predicted else "-" if curve.state else ":"
+        top.plot(curve.x, band[2], style, color=colour, linewidth=0.7)
+    for points in panel.points:
+        colour, marker = canvas.state_colour(points.state), _MARKERS[points.polarization]
+        marks.dots(top, points.x, points.y / scale, points.error / scale, marker, color=colour)
+        marks.dots(bottom, points.x, points.residual, points.error, marker, color=colour)
 
-    for state in sorted([*panel.states, *predicted]):
-        colour = canvas.PALETTE[(state - 1) % len(canvas.PALETTE)]
-        for polarization in [0] if state in predicted else hands:
-            band = panel.band([(state, b, polarization) for b in fields])
-            _shade(top, fields, band, colour)
-            if state not in predicted and polarization == hands[0]:
-                _shade(bottom, fields, band - band[2], colour, strength=0.4)
-            top.plot(fields, band[2], "--" if state in predicted else "-", color=colour, lw=0.7)
-            chosen = (n == state) & (
-                (hand == polarization) | ((field == 0) & ~np.isin(hand, hands))
-            )
-            style: dict[str, Any] = {
-                "fmt": _MARKERS[polarization][0],
-                "color": colour,
-                "elinewidth": 0.5,
-            }
-            for axes, y in ((top, position), (bottom, misfit)):
-                axes.errorbar(field[chosen], y[chosen], error[chosen], markersize=2.5, **style)
-        side: dict[str, Any] = {"xytext": (4, 0), "textcoords": "offset points", "va": "center"}
-        top.annotate(f"{state}s", (fields[-1], band[2, -1]), color=colour, size=7, **side)
-    span = np.ptp(fields)
-    top.set_xlim(fields[0] - 0.03 * span, fields[-1] + 0.1 * span)
+    by_state = {curve.state: curve for curve in panel.curves}
+    for curve in by_state.values():
+        if not curve.predicted:
+            colour = canvas.state_colour(curve.state)
+            marks.shade(bottom, curve.x, curve.band - curve.band[2], colour, strength=0.4)
+    fields = panel.curves[0].x
+    top.set_xlim(fields[0] - 0.03 * np.ptp(fields), fields[-1] + 0.13 * np.ptp(fields))
     bottom.set_xlabel("Magnetic field (T)")
+    _name_curves(top, {n: curve.band[2, -1] / scale for n, curve in by_state.items()})
 
-    handles: list[Line2D | Patch] = [
-        Line2D([], [], color="black", linestyle="", marker=_MARKERS[h][0], label=_MARKERS[h][1])
-        for h in hands
-    ]
-    if predicted:
-        handles.append(Line2D([], [], color="black", linestyle="--", lw=0.7, label="predicted"))
-    return handles
+    hands = sorted({points.polarization for points in panel.points}, reverse=True)
+    handles = [marks.entry(HANDS[hand] or "measured", _MARKERS[hand]) for hand in hands]
+    handles.append(marks.entry("model", "-"))
+    return handles + [marks.entry("predicted", "--")] * bool(panel.predictions)
 
 
-def _shade(
-    axes: Axes, x: Sequence[float] | Floats, band: Floats, colour: str, strength: float = 1.0
-) -> None:
-    for low, high, alpha, _ in _BANDS:
-        axes.fill_between(
-            x, band[low], band[high], color=colour, alpha=alpha * strength, linewidth=0
-        )
+def _name_curves(axes: Axes, ends: dict[int, float]) -> None:
+    """Write the states beside the right ends of their curves."""
+    low, high = axes.get_ylim()
+    states = sorted(ends, key=ends.__getitem__)
+    wanted = (np.array([ends[n] for n in states]) - low) / (high - low)
+    heights = np.full(len(states), 0.12 / frames.inches(axes)[1])
+    for n, y in zip(states, frames.spread(wanted, heights), strict=True):
+        place: dict[str, Any] = {"transform": axes.transAxes, "va": "center_baseline", "size": 8}
+        axes.text(0.905, y, f"{n}s" if n else "edge", color=canvas.state_colour(n), **place)

@@ -2,99 +2,117 @@
 
 from collections.abc import Sequence
 
-from excitonfit.common.layout import printable
 from excitonfit.common.messages import listing
-from excitonfit.inference.storage.record import Record
+from excitonfit.reporting.content.aliases import aliases
 from excitonfit.reporting.content.entries import Entry
 from excitonfit.reporting.content.labels import label, tex_unit
+from excitonfit.reporting.content.prose import prose
 from excitonfit.reporting.content.summary import Summary
+from excitonfit.reporting.content.verdict import gist
+from excitonfit.reporting.formats.tex_text import tex_text, writable
 
 # A float cannot break across pages.
-_MOST_ROWS = 24
-
-_ESCAPES = str.maketrans(
-    {character: rf"\{character}" for character in "&%$#_{}"}
-    | {
-        "\\": r"\textbackslash{}",
-        "~": r"\textasciitilde{}",
-        "^": r"\textasciicircum{}",
-        "<": r"\textless{}",
-        ">": r"\textgreater{}",
-        "|": r"\textbar{}",
-        "±": r"$\pm$",
-    }
-)
+_MOST_LINES = 28
+_LONGEST_NAME = 24
 
 
-def table_latex(record: Record) -> str:
+def table_latex(summary: Summary) -> str:
     """Return the table of the parameters, and then the derived quantities in as many as needed."""
-    summary = Summary(record)
-    errors = "central 68\\,\\% intervals" if record.chain else "standard errors"
-    caption = f"{_escape(summary.title)}. The errors are {errors}. "
-    caption += f"$\\chi^2 = {record.chi2:.2f}$; degrees of freedom: {record.dof}."
-    assumed = [
-        f"{_symbol(p.name)} {_escape(str(p.prior))} {tex_unit(p.domain.unit)}".rstrip()
-        for p in record.problem.parameters
-        if p.prior.form != "free"
-    ]
-    if assumed:
-        caption += f" Priors: {'; '.join(assumed)}."
-    caption += "".join(rf" \textbf{{{_escape(line)}}}" for line in summary.cautions)
+    return _Tables(summary).text()
 
-    tables = []
-    for entries, text in (
-        (summary.parameters, caption),
-        (summary.derived, f"{_escape(summary.title)}: derived quantities."),
-    ):
-        tables += [
-            _table(entries[k : k + _MOST_ROWS], text) for k in range(0, len(entries), _MOST_ROWS)
+
+class _Tables:
+    def __init__(self, summary: Summary) -> None:
+        self.summary = summary
+        self.files = aliases(
+            summary.names,
+            lambda name: name if writable(name) and len(name) <= _LONGEST_NAME else None,
+        )
+
+    def text(self) -> str:
+        summary = self.summary
+        rows = _MOST_LINES // min(len(self.files), 2)  # the name of a file may take a second line
+        parts = [
+            (entries[k : k + rows], what)
+            for entries, what in (
+                (summary.parameters, "parameters"),
+                (summary.derived, "derived quantities"),
+            )
+            for k in range(0, len(entries), rows)
         ]
-    return "\n".join(tables)
+        return "\n".join(
+            self._table(entries, self._short_caption(what) if k else self._caption())
+            for k, (entries, what) in enumerate(parts)
+        )
 
+    def _caption(self) -> str:
+        summary, record = self.summary, self.summary.record
+        sentences = [
+            self._prose(f"{summary.title}."),
+            f"$\\chi^2 = {record.chi2:.2f}$; degrees of freedom: {record.dof}.",
+        ]
+        assumed = [
+            f"{self._symbol(p.name)} {tex_text(str(p.prior))} {tex_unit(p.domain.unit)}".rstrip()
+            for p in record.problem.parameters
+            if p.prior.form != "free"
+        ]
+        sentences += [f"Priors: {'; '.join(assumed)}."] * bool(assumed)
+        sentences += [*map(self._prose, summary.about_errors), *self._cautions()]
+        sentences += [
+            rf"\textbf{{Warning ({tex_text(notice.code)}):}} {self._prose(gist(notice))}"
+            for notice in summary.doubts
+        ]
+        return "\n".join(sentences)
 
-def tex_value(entry: Entry) -> str:
-    """Return the value with its errors as TeX math, without dollar signs."""
-    if len(entry.errors) == 2:
-        return "{}^{{+{}}}_{{-{}}}".format(entry.value, *entry.errors)
-    return r" \pm ".join([entry.value, *entry.errors])
+    def _short_caption(self, what: str) -> str:
+        """A float can be moved or copied alone, so each one names the warnings."""
+        codes = dict.fromkeys(tex_text(notice.code) for notice in self.summary.doubts)
+        sentences = [self._prose(f"{self.summary.title}: {what}."), *self._cautions()]
+        return "\n".join(sentences + [rf"\textbf{{Warnings:}} {', '.join(codes)}."] * bool(codes))
 
+    def _cautions(self) -> list[str]:
+        return [rf"\textbf{{{self._prose(line)}}}" for line in self.summary.cautions]
 
-def _table(entries: Sequence[Entry], caption: str) -> str:
-    lines = [
-        r"\begin{table*}",
-        r"\centering\footnotesize",
-        rf"\caption{{{caption}}}",
-        r"\renewcommand{\arraystretch}{1.25}",
-        r"\begin{tabular}{@{}lllp{0.16\linewidth}}",
-        r"\hline",
-        r"Quantity & Value & 95\,\% interval & Status \\",
-        r"\hline",
-        *map(_row, entries),
-        r"\hline",
-        r"\end{tabular}",
-        r"\end{table*}",
-    ]
-    return "\n".join(lines) + "\n"
+    def _table(self, entries: Sequence[Entry], caption: str) -> str:
+        # The names of files make the first and the fourth column long, so these may then wrap.
+        wraps = r"p{%.2f\linewidth}"
+        first = wraps % 0.2 if len(self.files) > 1 else "l"
+        lines = [
+            r"\begin{table*}",
+            r"\centering\footnotesize",
+            rf"\caption{{{caption}}}",
+            r"\renewcommand{\arraystretch}{1.25}\setlength{\tabcolsep}{4pt}",
+            rf"\begin{{tabular}}{{@{{}}{first}ll{wraps % 0.15}l@{{}}}}",
+            r"\hline",
+            r"Quantity & Value $\pm$ stat.\ $\pm$ syst. & 95\,\% (stat.) & Status & Main syst. \\",
+            r"\hline",
+            *map(self._row, entries),
+            r"\hline",
+            r"\end{tabular}",
+            r"\end{table*}",
+        ]
+        return "\n".join(lines) + "\n"
 
+    def _row(self, entry: Entry) -> str:
+        quantity = entry.quantity
+        unit = tex_unit(quantity.unit)
+        value = r" \pm ".join(filter(None, [entry.statistical_tex, entry.systematic]))
+        ragged = r"\raggedright " * (len(self.files) > 1)
+        cells = [
+            ragged + self._symbol(entry.name) + f" ({unit})" * bool(unit),
+            f"${value}$" if entry.value else "--",
+            f"${entry.spans[1].replace(' to ', '$ to $')}$" if entry.intervals else "--",
+            rf"\raggedright given {listing(map(self._symbol, quantity.rests_on))}"
+            if quantity.rests_on
+            else quantity.status,
+            entry.source(brief=True) or "--",
+        ]
+        return " & ".join(cells) + r" \\"
 
-def _row(entry: Entry) -> str:
-    quantity = entry.quantity
-    unit = tex_unit(quantity.unit)
-    cells = [
-        _symbol(entry.name) + f" ({unit})" * bool(unit),
-        f"${tex_value(entry)}$" if entry.value else "--",
-        f"${entry.spans[1].replace(' to ', '$ to $')}$" if entry.intervals else "--",
-        f"given {listing(map(_symbol, quantity.rests_on))}"
-        if quantity.rests_on
-        else quantity.status,
-    ]
-    return " & ".join(cells) + r" \\"
+    def _symbol(self, name: str) -> str:
+        parts = label(name)
+        return f"${parts.tex}$" + (f" [{tex_text(self.files[parts.file])}]" if parts.file else "")
 
-
-def _symbol(name: str) -> str:
-    parts = label(name)
-    return f"${parts.tex}$" + f" [{_escape(parts.file)}]" * bool(parts.file)
-
-
-def _escape(text: str) -> str:
-    return printable(text).translate(_ESCAPES)
+    def _prose(self, text: str) -> str:
+        written = tex_text(prose(text, self.files, self.files.__getitem__))
+        return written.replace("r$_{0}$", "$r_0$").replace(r" \%", r"\,\%")

@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 
-from excitonfit.common.layout import aligned, paragraphs, printable, warning_lines
+from excitonfit.common.layout import aligned, blocks, opening, paragraphs, warning_lines
 from excitonfit.inference.storage.record import Record
 from excitonfit.reporting.content.entries import Entry
+from excitonfit.reporting.content.lines import LinesSummary
 from excitonfit.reporting.content.summary import Summary
 
 _MOST_RESIDUALS = 12
@@ -13,15 +14,17 @@ _MOST_RESIDUALS = 12
 def text(record: Record) -> str:
     """Return the verdict, then the parameters, the priors and the residuals."""
     summary = Summary(record)
-    blocks = [
-        [printable(summary.title), *paragraphs(summary.verdict)],
-        warning_lines(record.warnings),
+    lines = [LinesSummary(spectrum) for spectrum in summary.spectra.values()]
+    return blocks(
+        opening(summary.title, summary.verdict),
+        warning_lines(summary.warnings),
         _entries("Parameters", summary.parameters, intervals=bool(record.chain)),
         _entries("Derived", summary.derived, intervals=bool(record.chain)),
+        ["Errors", *paragraphs(summary.about_errors)],
         ["Priors", *aligned(summary.priors)],
+        *(opening(one.title, one.verdict) for one in lines),
         _residuals(summary),
-    ]
-    return "\n\n".join("\n".join(block) for block in blocks if block)
+    )
 
 
 def _entries(heading: str, entries: Sequence[Entry], *, intervals: bool) -> list[str]:
@@ -30,12 +33,14 @@ def _entries(heading: str, entries: Sequence[Entry], *, intervals: bool) -> list
             entry.name,
             entry.text or "-",
             entry.quantity.unit,
-            *[f"95 %: {entry.spans[1]}" if entry.intervals else ""] * intervals,
+            entry.source(brief=True),
+            *[entry.spans[1]] * intervals,
             entry.note,
         ]
         for entry in entries
     ]
-    return [heading, *aligned(rows)]
+    titles = ["", "value ± stat. ± syst.", "", "largest syst.", *["95 % (stat.)"] * intervals, ""]
+    return [heading, *aligned([titles, *rows])]
 
 
 def _residuals(summary: Summary) -> list[str]:
