@@ -6,9 +6,6 @@ from typing import NamedTuple
 
 from excitonfit.common.arrays import Floats
 from excitonfit.common.messages import InputError, Notice, listing
-from excitonfit.data.limits import MOST_BYTES as MOST_BYTES
-from excitonfit.data.limits import MOST_CELLS as MOST_CELLS
-from excitonfit.data.limits import MOST_LINES as MOST_LINES
 from excitonfit.data.states import parse_state
 from excitonfit.data.units import parse_quantity
 
@@ -34,7 +31,7 @@ class Sheet:
 
     `title` is the name of a worksheet. `bulk` holds rows of plain numbers that were not made into
     lines, under the place of the line that they follow, and `decimal_mark` is a comma if
-    they showed it to be one.
+    the rows show it to be one.
     """
 
     source: str

@@ -92,9 +92,9 @@ def read_rows(sheet: Sheet, rows: Sequence[Line]) -> Block:
     values = np.full((starts[-1], width), np.nan)
     words: dict[int, dict[int, str]] = {}
     table = [row.cells + [""] * (width - len(row.cells)) for row in rows]
-    try:
-        values[starts[:-1]] = np.array(table, dtype=float)
-    except ValueError:
+    if (plain := _plain(table, sheet.decimal_mark)) is not None:
+        values[starts[:-1]] = plain
+    else:
         sample = "\n".join(cell for cells in table[:: len(rows) // _SAMPLE + 1] for cell in cells)
         mark = sheet.decimal_mark or "".join(decimal_marks(sample))
         for column, cells in enumerate(zip(*table, strict=True)):
@@ -114,6 +114,19 @@ def read_rows(sheet: Sheet, rows: Sequence[Line]) -> Block:
         return f"{kind} {int(number) + further}" if further else rows[index].place
 
     return Block(sheet, values, place, words)
+
+
+def _plain(table: list[list[str]], mark: str) -> Floats | None:
+    """Read cells that are all plain numbers at once."""
+    if mark:
+        texts = ["\n".join(cells) for cells in table]
+        if any("." in text for text in texts):
+            return None
+        table = [text.replace(",", ".").split("\n") for text in texts]
+    try:
+        return np.array(table, dtype=float)
+    except ValueError:
+        return None
 
 
 def _column(cells: Sequence[str]) -> tuple[list[float], list[int]]:

@@ -10,7 +10,7 @@ from excitonfit.data.conditions import Mention, condition_heading, mentions, men
 from excitonfit.data.labels import parse_label
 from excitonfit.data.numbers import is_missing
 from excitonfit.data.sheet import BLANKS, Line, Sheet
-from excitonfit.data.spectra.block import FEWEST_POINTS, Block, is_bare_number, read_rows, stands_off
+from excitonfit.data.spectra.block import FEWEST_POINTS, NOT_FINITE, Block, is_bare_number, read_rows, stands_off
 from excitonfit.data.spectra.extent import (
     check_widths,
     find_runs,
@@ -76,11 +76,26 @@ def _likeness(part: _Part, stated: tuple[Mention, ...]) -> object:
 def _part(sheet: Sheet, start: int, run: range, anchor: int) -> _Part:
     above = sheet.lines[start : run.start]
     rows = [line for line in sheet.lines[run.start : run.stop] if not line.comment]
+    if above and not above[-1].comment and _is_damaged_row(sheet, above[-1], rows):
+        above, rows = above[:-1], [above[-1], *rows]
     numeric = _numeric_headings(sheet, rows, anchor)
     rows = rows[len(numeric) :]
     headings = _headings(sheet, above, max(len(row.cells) for row in rows)) + numeric
     used = {line.place for line in headings}
     return _Part(rows, headings, [line for line in above if line.place not in used])
+
+
+def _is_damaged_row(sheet: Sheet, line: Line, rows: list[Line]) -> bool:
+    """Tell a row without its first number from a heading: its other numbers lead into the rows."""
+    first = line.cells[0]
+    known = parse_label(first).understood or mentions(first) or condition_heading(first)
+    if known or not (is_missing(first) or NOT_FINITE.fullmatch(first) or re.search(r"\d", first)):
+        return False
+    if len(line.cells) != len(rows[0].cells) or not all(map(is_bare_number, line.cells[1:12])):
+        return False
+    start = [Line("", row.cells[:12], "") for row in (line, *rows[:FEWEST_POINTS])]
+    own, *others = np.nan_to_num(read_rows(sheet, start).values[:, 1:])
+    return len(own) == 1 or bool(own.size and (np.abs(own - others[0]) <= 3 * np.ptp(others, 0)).all())
 
 
 def _block(sheet: Sheet, part: _Part, stated: tuple[Mention, ...], *, titled: bool) -> Block:
@@ -100,7 +115,8 @@ def _numeric_headings(sheet: Sheet, rows: list[Line], anchor: int) -> list[Line]
     for count in (3, 2, 1):
         if len(axis) > count + 3 and stands_off(axis[count - 1], axis[count:]):
             cells = [row.cells for row in rows[:count]]
-            if all(width - 1 <= len(own) <= width for own in cells):
+            damaged = np.isnan(axis[count - 1]) and _is_damaged_row(sheet, rows[count - 1], rows[count:])
+            if not damaged and all(width - 1 <= len(own) <= width for own in cells):
                 return [
                     row._replace(cells=["", *own[len(own) - width + 1 :]])
                     for row, own in zip(rows, cells, strict=False)
@@ -139,9 +155,9 @@ def _heading_cells(line: Line, width: int, separator: str) -> list[str] | None:
     cells = group_heading(line, width) if blanks else line.cells
     if line.comment and len(cells) > width:
         cells = cells[1:] if len(cells) == width + 1 and not cells[0] else [*filter(None, cells)]
-    # A row of units or comments may end early.
-    ends_early = len(cells) < width and (parse_label(cells[0]).understood or not cells[0])
-    if len(cells) != width and (blanks or not ends_early):
+    # A row of units or comments may end early, and a last column may have stayed empty.
+    begins_well = parse_label(cells[0]).understood or (not cells[0] and len(cells) < width)
+    if len(cells) != width and (blanks or not begins_well or (line.comment and len(cells) > width)):
         return None
     return None if _is_a_setting(cells, blanks=blanks) else cells
 
@@ -167,29 +183,18 @@ def _is_condition(cell: str) -> bool:
 
 
 def _note_strays(sheet: Sheet, parts: list[_Part], around: list[Line]) -> None:
-    """Name what looks like a row and was not read, such as numbers with no axis value."""
+    """Name what looks like a row and was not read."""
     width = len(parts[0].rows[0].cells)
-    mistaken = [
-        line
-        for part in parts
-        for line in part.headings
-        if is_missing(line.cells[0]) and (width == 2 or not _steps_steadily(sheet, line))
-    ]
     between = [line for part in parts[1:] for line in part.above if not line.comment]
     # Between two runs, any line of their width that ends in a number may be a damaged row.
     damaged = [line._replace(cells=["0", *line.cells[1:]]) for line in between]
     damaged = [line for line in damaged if not re.search("[:=]", line.text)]
-    strays = [line for line in around + damaged if not mentions(line.text)] + mistaken
+    strays = [line for line in around + damaged if not mentions(line.text)]
     sheet.note(
         "skipped-line",
         (line.place for line in strays if resembles_row(line, width)),
         "these numbers stand apart from the spectrum, and were not read as points of it.",
     )
-
-
-def _steps_steadily(sheet: Sheet, line: Line) -> bool:
-    steps = np.sign(np.diff(read_rows(sheet, [line]).values[0, 1:]))
-    return np.count_nonzero(np.diff(steps[np.abs(steps) > 0])) <= (len(steps) - 1) // 4
 
 
 def _mentions(sheet: Sheet, lines: list[Line]) -> tuple[Mention, ...]:

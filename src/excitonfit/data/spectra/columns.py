@@ -9,6 +9,7 @@ from excitonfit.common.arrays import Floats
 from excitonfit.data.conditions import CONDITIONS, condition_heading, stated_in
 from excitonfit.data.helicity import convention_notice, parse_helicity
 from excitonfit.data.labels import ENERGY_WORDS, WAVELENGTH_WORDS, WAVENUMBER_WORDS, parse_label
+from excitonfit.data.numbers import is_missing
 from excitonfit.data.sheet import quoted
 from excitonfit.data.spectra.block import FEWEST_POINTS, Block, counts, is_steady
 from excitonfit.data.spectra.headings import other_name, settings
@@ -117,8 +118,10 @@ def _steps(block: Block, axes: list[int], headed: list[int]) -> tuple[dict[str, 
     taken: set[int] = set()
     wordy = [column for column in block.words if column not in block.columns]
     for column in sorted({*block.columns[:_MOST_LEADING], *headed, *wordy} - {*axes, *settings(block)}):
-        text = block.text(column)
-        name, factor = condition_heading(text) or ("", 1.0)
+        cells = [cell for cell in block.cells(column) if not is_missing(cell)]
+        text = " ".join(cells)
+        named = (condition_heading(" ".join(cells[:count])) for count in (2, 1))
+        name, factor = next(filter(None, named), ("", 1.0))
         if column in wordy:
             steps = _from_words(block, column, name) | steps
             continue
@@ -135,6 +138,7 @@ def _steps(block: Block, axes: list[int], headed: list[int]) -> tuple[dict[str, 
         certain = certain and not (leads and is_steady(values))  # the corner of a matrix
         told = (name or leads or (repeats and changes)) and not stated_in(text).values
         if (certain or (held and told)) and len(taken) + 2 < len(block.columns):
+            block.require_numbers([column])
             name = name or other_name(text)
             if changes or name in CONDITIONS:
                 steps[name + "_" * (name in steps)] = _filled_down(values) * factor
@@ -144,7 +148,11 @@ def _steps(block: Block, axes: list[int], headed: list[int]) -> tuple[dict[str, 
 
 def _filled_down(values: Floats) -> Floats:
     """A condition may be written only in the row in which it changes."""
-    return values[np.maximum.accumulate(np.where(np.isnan(values), 0, np.arange(len(values))))]
+    gaps = np.isnan(values)
+    if not gaps.any():
+        return values
+    first = 1 if gaps[0] and not gaps[1] else 0  # a single gap at the start is only that
+    return values[np.maximum.accumulate(np.where(gaps, first, np.arange(len(values))))]
 
 
 def _from_words(block: Block, column: int, name: str) -> dict[str, Floats]:

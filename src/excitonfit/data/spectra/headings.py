@@ -22,7 +22,7 @@ _RESERVED = {"energy", "wavelength", "label", "trace", "state"}
 def other_name(heading: str) -> str:
     """Name a condition that is none of the known ones. Without a heading it is a ``step``."""
     name = "_".join(re.findall(r"[^\W_]+", re.split(r"[(\[]", fold(heading))[0]))[:40]
-    return name if name and name not in _RESERVED else "step"
+    return name if name[:1].isalpha() and name not in _RESERVED else "step"
 
 
 def axis_name(block: Block, column: int) -> str:
@@ -58,7 +58,7 @@ def heading_conditions(block: Block, traces: list[int], axes: list[int]) -> dict
         if named and named[0] == "polarization":
             for own, cell in zip(said, cells, strict=True):
                 own += _helicity(cell)
-        elif any(cells) and all(is_bare_number(cell) for cell in cells if cell):
+        elif 2 * sum(map(is_bare_number, cells)) > sum(map(bool, cells)):
             unit = block.label(traces[0]).unit
             if (
                 not named
@@ -72,8 +72,10 @@ def heading_conditions(block: Block, traces: list[int], axes: list[int]) -> dict
                 found[name + "_" * (name in found)] = np.round(numbers * factor, 12) + 0.0
         else:
             title = named or (condition_heading(cells[0]) if len(cells[0]) > 1 else None) or title
+            # Alone, a dash stands for no unit and K for kelvin.
+            hands = {"+", "-"} <= {*map(fold, cells)} or "K" in cells and {"K'", "K′"} & {*cells}
             for index, (own, cell) in enumerate(zip(said, cells, strict=True)):
-                own += _in_cell(cell)
+                own += _helicity(cell) if hands else _in_cell(cell)
                 if len(axes) > 1 and axes[0] != axes[-1] and axes[index] < len(row):
                     own += _in_cell(row[axes[index]])
     stated = stated_in_each(said) if any(said) else []
@@ -120,7 +122,7 @@ def _in_cell(cell: str) -> Sequence[Mention]:
         return [Mention("x", float(point[1]), ""), Mention("y", float(point[2]), "")]
     if row := _CAMERA_ROW.fullmatch(cell):
         return [Mention("row", float(row[1]), "")]
-    return _helicity(cell) if cell in ("+", "-", "K", "K'", "K′") else mentions(cell)
+    return mentions(cell)
 
 
 def settings(block: Block) -> list[int]:

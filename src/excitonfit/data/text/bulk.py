@@ -7,7 +7,6 @@ from itertools import chain
 import numpy as np
 
 from excitonfit.common.arrays import Floats
-from excitonfit.data.numbers import decimal_marks
 from excitonfit.data.sheet import BLANKS, Sheet
 
 _NO_NUMBER = re.compile(r"\n(?![0-9])(?! *+[-+.0-9])")
@@ -37,13 +36,12 @@ def stretches(text: str, sheet: Sheet) -> Iterator[tuple[str, Floats]]:
 
 
 def _numbers(chunk: str, sheet: Sheet) -> Floats | None:
-    """Read lines that have equally many numbers, unless a comma in them may group thousands."""
+    """Read lines that have equally many numbers, unless a mark in them may group thousands."""
     separator = sheet.separator
-    commas = separator != "," and "," in chunk
-    if commas:
-        if "." in chunk or not (sheet.decimal_mark or decimal_marks(chunk)):
-            return None
+    if sheet.decimal_mark and "." not in chunk:
         chunk = chunk.replace(",", ".")
+    elif sheet.decimal_mark:
+        return None
     lines = chunk.split("\n")
     if separator != BLANKS and lines[0].rstrip(" ").endswith(separator):
         lines = [line.rstrip(" " + separator) for line in lines]
@@ -52,5 +50,4 @@ def _numbers(chunk: str, sheet: Sheet) -> Floats | None:
         values = np.loadtxt(lines, delimiter=delimiter, comments=None, ndmin=2)
     except ValueError:
         return None
-    sheet.decimal_mark = "," if commas else sheet.decimal_mark
     return values if len(values) == len(lines) > 1 else None

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from excitonfit.data.limits import MOST_CELLS, MOST_LINES
+from excitonfit.data.numbers import decimal_marks
 from excitonfit.data.sheet import (
     BLANKS,
     Line,
@@ -37,7 +38,11 @@ def split_text(text: str, sheet: Sheet, *, bulk: bool = False) -> None:
 
     With `bulk`, long runs of plain numbers go into `sheet.bulk` instead.
     """
-    sheet.separator = _find_separator(_sample(text))
+    sample = _sample(text)
+    sheet.separator = _find_separator(sample)
+    if bulk and sheet.separator != ",":
+        rows = (line for line in sample if "," in line and _is_row(line, sheet.separator))
+        sheet.decimal_mark = "," * (decimal_marks("\n".join(rows)) == {","})
     lines = cells = before = 0
     for stretch, numbers in stretches(text, sheet) if bulk else [(text, np.empty((0, 0)))]:
         lines += stretch.count("\n")
