@@ -10,7 +10,7 @@ from excitonfit.common.messages import InputError
 from excitonfit.data.binary.workbook import is_workbook, read_pages
 from excitonfit.data.dataframes import read_frame
 from excitonfit.data.limits import MOST_BYTES
-from excitonfit.data.sheet import Sheet, few, looks_like_data, quoted
+from excitonfit.data.sheet import Sheet
 from excitonfit.data.text.decoding import decode
 from excitonfit.data.text.splitting import split_text
 
@@ -34,21 +34,6 @@ def read_sheets(source: object, *, shown: str = "", bulk: bool = False) -> list[
     if all(line.comment for sheet in sheets for line in sheet.lines):
         raise whole.error("", "it holds no data. Check that this is the right file.")
     return sheets
-
-
-def read_sheet(source: object, *, shown: str = "") -> Sheet:
-    """Read a text file, a DataFrame, or the first worksheet that holds data."""
-    sheets = read_sheets(source, shown=shown)
-    with_data = (one for one in sheets if any(looks_like_data(line.cells) for line in one.lines))
-    first = next(with_data, sheets[0])
-    if others := [quoted(sheet.title) for sheet in sheets if sheet is not first]:
-        first.note(
-            "ignored-sheet",
-            [""],
-            f"only the worksheet {quoted(first.title)} was read, not {few(others)}. "
-            "To fit another, move it to the front.",
-        )
-    return first
 
 
 def source_name(source: object) -> str:

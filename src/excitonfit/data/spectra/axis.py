@@ -17,9 +17,7 @@ from excitonfit.data.units import HC, SPECTRAL, parse_quantity, parse_unit, to_m
 
 RAMAN = "raman"
 
-_RAMAN = re.compile(
-    r"raman[ _]?shift|^raman|rel\w*\.? ?(?:1/cm|cm|wavenumber)|δ ?cm", re.IGNORECASE
-)
+_RAMAN = re.compile(r"raman[ _]?shift|rel\w*\.? ?(?:1/cm|cm|wavenumber)|δ ?cm", re.IGNORECASE)
 _UNIT_KEY = re.compile(r"range \((.*)\)|(?:x[ _-]?(?:axis)?|axis)[ _]?units?(?:\[1\])?")
 _LASER_KEY = re.compile(
     r"(?:raman )?(?:laser|excitation|exc\.?|pump)(?:[ _-]?(?:wavelength|line))? ?(?:[(\[]nm[)\]])?"
@@ -73,11 +71,13 @@ def axis_unit(
         sheet.note("ignored-unit", [""], f"the file says {stated}, so {option} was not used.")
     unit = stated or option or _header_unit(recording.header)
     titles = around[-3:] if not name and not unit else ()
-    shifted = unit in ("", "cm-1") and (laser or any(map(_RAMAN.search, [name, *titles])))
+    called = fold(name).startswith("raman") or any(map(_RAMAN.search, [name, *titles]))
+    shifted = unit in ("", "cm-1") and bool(laser or called)
+    if unit == "cm-1" != option and recording.laser and not recording.unit:
+        # Raman instruments name their laser, and count wavenumbers from it.
+        shifted = shifted or not stated or unit not in usual_units(low)
     if not unit and not shifted:
         unit = _guess(sheet, name, values, around, span)
-    if unit == "cm-1" != option and not recording.unit:
-        shifted = shifted or (recording.laser and "abs" not in fold(name) + " ".join(around))
     if shifted or unit == RAMAN:
         if not (laser or recording.laser):
             raise sheet.error(

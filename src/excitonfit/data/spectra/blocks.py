@@ -21,6 +21,7 @@ from excitonfit.data.spectra.extent import (
 from excitonfit.data.spectra.turning import turned_block
 from excitonfit.data.text.blanks import group_heading
 from excitonfit.data.text.header import line_text
+from excitonfit.data.units import SPECTRAL
 
 _MOST_HEADING_LINES = 4
 _PROSE = re.compile(r"\b(?:the|and|with|between|from|on|is|was|were|it)\b", re.IGNORECASE)
@@ -148,26 +149,29 @@ def _heading_cells(line: Line, width: int, separator: str) -> list[str] | None:
     if len(line.cells) < 100 and len(_PROSE.findall(line.text[:300])) > 2:
         return None
     blanks = separator == BLANKS
-    short = group_heading(line, width - 1) if blanks else line.cells
-    if len(short) == width - 1 > 1 and all(map(_is_condition, short)):
-        if len({mentions(cell)[0].name for cell in short}) == 1:  # the corner is left out
-            return ["", *short]
     cells = group_heading(line, width) if blanks else line.cells
+    short = group_heading(line, width - 1) if blanks else line.cells
+    has_corner = len(cells) == width and not _is_condition(cells[0])
+    if len(short) == width - 1 > 1 and not has_corner and all(map(_is_condition, short)):
+        if len({mentions(cell)[0].name for cell in short}) == 1:
+            return ["", *short]
     if line.comment and len(cells) > width:
         cells = cells[1:] if len(cells) == width + 1 and not cells[0] else [*filter(None, cells)]
     # A row of units or comments may end early, and a last column may have stayed empty.
-    begins_well = parse_label(cells[0]).understood or (not cells[0] and len(cells) < width)
-    if len(cells) != width and (blanks or not begins_well or (line.comment and len(cells) > width)):
+    first = parse_label(cells[0])
+    early = len(cells) < width and (first.understood or not cells[0])
+    late = len(cells) > width and first.unit in SPECTRAL and not line.comment
+    if len(cells) != width and (blanks or not (early or late)):
         return None
-    return None if _is_a_setting(cells, blanks=blanks) else cells
+    return None if _is_a_setting(cells, width, blanks=blanks) else cells
 
 
-def _is_a_setting(cells: list[str], *, blanks: bool) -> bool:
+def _is_a_setting(cells: list[str], width: int, *, blanks: bool) -> bool:
     """Tell ``B (T),4`` or ``4 T σ+``, which hold for all columns, from a heading for each."""
     first, *others = cells
     if not others and _is_condition(first):
         return True
-    lists = len(others) > 1 and all(re.search(r"\d", cell) for cell in others)
+    lists = len(cells) == width > 2 and all(re.search(r"\d", cell) for cell in others)
     if lists and (condition_heading(first) or _is_condition(first)) and not blanks:
         return False
     if re.search("[:=]", first):
@@ -175,7 +179,8 @@ def _is_a_setting(cells: list[str], *, blanks: bool) -> bool:
     if blanks and (is_bare_number(first) or _is_condition(first)):
         names = [one.name for one in mentions(" ".join(cells))]
         return 0 < len(names) == len(set(names))
-    return len(others) == 1 and bool(condition_heading(first) and mentions(" ".join(cells)))
+    ends_early = 1 < len(cells) < max(width, 3)
+    return ends_early and bool(condition_heading(first) and mentions(" ".join(cells[:2])))
 
 
 def _is_condition(cell: str) -> bool:

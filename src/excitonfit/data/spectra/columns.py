@@ -11,7 +11,7 @@ from excitonfit.data.helicity import convention_notice, parse_helicity
 from excitonfit.data.labels import ENERGY_WORDS, WAVELENGTH_WORDS, WAVENUMBER_WORDS, parse_label
 from excitonfit.data.numbers import is_missing
 from excitonfit.data.sheet import quoted
-from excitonfit.data.spectra.block import FEWEST_POINTS, Block, counts, is_steady
+from excitonfit.data.spectra.block import FEWEST_POINTS, Block, counts, is_bare_number, is_steady
 from excitonfit.data.spectra.headings import other_name, settings
 from excitonfit.data.units import SPECTRAL
 
@@ -25,7 +25,7 @@ _AXIS_WORDS = ENERGY_WORDS | WAVELENGTH_WORDS | WAVENUMBER_WORDS
 _COUNTER = re.compile(
     r"(?:[xy]?pixels?|px|pix|channels?|index|no|row|column|frame|roi|number|\W|_)+", re.IGNORECASE
 )
-_NAMED_AXIS = re.compile(r"raman|rel\w*\.? ?(?:1/cm|cm)|^wavelength[ _]?\d+$", re.IGNORECASE)
+_NAMED_AXIS = re.compile(r"raman[ _]?shift|rel\w*\.? ?(?:1/cm|cm)|^wavelength[ _]?\d+$", re.IGNORECASE)
 _MOST_LEADING = 6
 _SAMPLE = 50_000  # rows
 
@@ -120,7 +120,7 @@ def _steps(block: Block, axes: list[int], headed: list[int]) -> tuple[dict[str, 
     for column in sorted({*block.columns[:_MOST_LEADING], *headed, *wordy} - {*axes, *settings(block)}):
         cells = [cell for cell in block.cells(column) if not is_missing(cell)]
         text = " ".join(cells)
-        named = (condition_heading(" ".join(cells[:count])) for count in (2, 1))
+        named = (condition_heading(" ".join(cells[:count])) for count in (2, 1) if not any(map(is_bare_number, cells)))
         name, factor = next(filter(None, named), ("", 1.0))
         if column in wordy:
             steps = _from_words(block, column, name) | steps

@@ -58,12 +58,14 @@ def _wanted(block: Block, columns: Columns, choice: Choice) -> tuple[list[int], 
     conditions = heading_conditions(block, traces, _own_axes(columns, traces))
     kept = _chosen(block, traces, choice.wanted)
     choice.used |= bool(kept)
+    unused = []
     if not kept:
         stated = np.isfinite([np.full(len(traces), np.nan), *conditions.values()])
         placed = np.isfinite(conditions["field"]) if "field" in conditions else stated.any(axis=0)
         signal = placed if placed.sum() > 1 else [_is_signal(block, at) for at in traces]
         kept = np.flatnonzero(signal if np.any(signal) else np.ones(len(traces))).tolist()
-        _note_unused(block, [traces[at] for at in sorted({*range(len(traces))} - {*kept})])
+        unused = [traces[at] for at in sorted({*range(len(traces))} - {*kept})]
+    _note_unused(block, unused, stepped=bool(columns.steps))
     return [traces[at] for at in kept], {name: one[kept] for name, one in conditions.items() if np.isfinite(one[kept]).any()}
 
 
@@ -73,7 +75,7 @@ def _is_signal(block: Block, column: int) -> bool:
     )
 
 
-def _note_unused(block: Block, unused: list[int]) -> None:
+def _note_unused(block: Block, unused: list[int], *, stepped: bool) -> None:
     if unused:
         block.sheet.note(
             "ignored-column",
@@ -81,7 +83,7 @@ def _note_unused(block: Block, unused: list[int]) -> None:
             f"column {few([block.name(column) for column in unused], 6)} was not read, since it "
             "holds errors or zeros, or lacks the condition that heads the others.",
         )
-    filled = {*block.columns, *block.words}
+    filled = {*block.columns, *(block.words if stepped else ())}
     empty = [
         f"column {index + 1}"
         for cells in block.headings
@@ -161,11 +163,12 @@ def _stretches(axis: Floats, steps: list[Floats], rows: Ints) -> list[Ints]:
     if not jumps.size:
         return [rows]
     direction = np.sign(np.sign(jumps).sum())
-    # Stitched windows go back by a little, and a new spectrum by most of the way.
-    back = -direction * jumps > 0
-    edges = np.array([0, *np.flatnonzero(back) + 1, len(finite)])
-    covered = np.abs(axis[rows][finite[edges[1:-1] - 1]] - axis[rows][finite[edges[:-2]]])
-    cuts = finite[edges[1:-1]][np.abs(jumps[back]) > 2 / 3 * covered]
+    edges = np.array([0, *np.flatnonzero(direction * jumps < 0) + 1, len(finite)])
+    starts, ends = (direction * axis[rows[finite[at]]] for at in (edges[:-1], edges[1:] - 1))
+    # Stitched windows overlap by a little, and a new spectrum covers most of the last one.
+    overlap = np.minimum(ends[1:], ends[:-1]) - np.maximum(starts[1:], starts[:-1])
+    spans = ends - starts
+    cuts = finite[edges[1:-1]][overlap > 2 / 3 * np.maximum(spans[1:], spans[:-1])]
     in_order = 2 * np.count_nonzero(jumps) > len(jumps) and _are_long(edges, loosely=True)
     if not in_order:
         if not steps:

@@ -74,7 +74,12 @@ def _cut_at_comments(sheet: Sheet, indices: list[int]) -> list[range]:
     """A comment between two long stretches may be the title of the second."""
     runs, start = [], 0
     for at in range(1, len(indices)):
-        if indices[at] > indices[at - 1] + 1 and all(
+        if indices[at] == indices[at - 1] + 1:
+            continue
+        before, after = (sheet.lines[indices[index]] for index in (at - 1, at))
+        if at < min(FEWEST_POINTS, len(indices) // 2) and len(before.cells) != len(after.cells):
+            start = at  # numbers of the header, above a heading that is a comment
+        elif all(
             _is_long(sheet, side) for side in (indices[start:at], indices[at : at + FEWEST_POINTS])
         ):
             runs.append(range(indices[start], indices[at - 1] + 1))

@@ -81,7 +81,11 @@ def heading_conditions(block: Block, traces: list[int], axes: list[int]) -> dict
     stated = stated_in_each(said) if any(said) else []
     block.sheet.notices += convention_notice(block.sheet.source, (one.convention for one in stated))
     for name in dict.fromkeys(name for one in stated for name in one.values):
-        found.setdefault(name, np.array([one.values.get(name, np.nan) for one in stated]))
+        values = np.array([one.values.get(name, np.nan) for one in stated])
+        # One value over some of the traces is a title that blanks have spread over the columns.
+        partial = np.isnan(values).any() and np.nanmin(values) == np.nanmax(values)
+        if name in ("field", "polarization") or not partial:
+            found.setdefault(name, values)
     return _from_settings(block, traces) | found
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from excitonfit.common.arrays import Floats
-from excitonfit.data.sheet import Line, Sheet
+from excitonfit.data.sheet import Line, Sheet, looks_like_data
 from excitonfit.data.spectra.block import (
     FEWEST_POINTS,
     Block,
@@ -35,7 +35,9 @@ def turned_block(sheet: Sheet, points: int | None) -> tuple[Block, list[Line]] |
     at, axis, unit = max(candidates, key=lambda candidate: _score(candidate[1]))
     height = sum(weight(sheet, row) for row in rows)
     if points is None:
-        if _score(axis) <= _score_down(sheet, rows, height):
+        # A line of settings, such as the terms of a calibration, may stand above a narrow table.
+        narrow = sum(weight(sheet, line) for line in sheet.lines if looks_like_data(line.cells)) - height
+        if _score(axis) <= _score_down(sheet, rows, height) or narrow >= len(axis):
             return None
     elif 0 <= height - points <= 3 or not 0 <= len(rows[-1].cells) - points <= _MOST_LEADING_CELLS:
         return None
