@@ -9,9 +9,11 @@ from typing import TYPE_CHECKING, Protocol
 
 from excitonfit.common.files import PathLike
 from excitonfit.common.messages import InputError, unknown_choice
+from excitonfit.data.binary.reading import refuse_as_table
 from excitonfit.data.bundled import bundled_names, find_bundled, load_bundled
 from excitonfit.data.measurements import Measurements
-from excitonfit.data.sources import read_sheets, source_name
+from excitonfit.data.sheet import Sheet
+from excitonfit.data.sources import as_path, read_sheets, source_name
 from excitonfit.data.tables.reading import read_peaks
 from excitonfit.data.units import unit_option
 
@@ -69,6 +71,8 @@ def _load(source: object, unit: str) -> Measurements:
         if not os.path.lexists(source):
             choices = unknown_choice("dataset", source, bundled_names())
             raise InputError(f"{choices} There is no file of that name either.")
+    if isinstance(source, str | os.PathLike):
+        refuse_as_table(as_path(source), Sheet(os.fspath(source)))
     return read_peaks(read_sheets(source), source_name(source), unit)
 
 

@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.io import savemat
 from scipy.sparse import eye
 
-from excitonfit import InputError
+from excitonfit import InputError, load, load_spectra
 
 NM = np.linspace(650, 750, 12)
 FIELDS = np.array([0.0, 4.5, 9.0])
@@ -105,6 +105,9 @@ STEPS = list(zip(FIELDS, COUNTS, strict=True))
 RECORDS = np.array([(b, NM, row) for b, row in STEPS], [(n, object) for n in ("B", "wl", "I")])
 SWEEPS = {
     "x and z": npz(x=NM, z=COUNTS, field=FIELDS),
+    "a script's names": npz(lam=NM, PLmap=COUNTS, B_sweep_T=FIELDS),
+    "meshes": mat(**dict(zip(["wl", "B"], np.meshgrid(NM, FIELDS), strict=True)), Z=COUNTS),
+    "plurals": npz(wavelengths=NM, spectra=COUNTS, Bs=FIELDS),
     "unknown names": npz(Achse=NM, Messung=COUNTS.T, field_mT=FIELDS * 1000),
     "the axis for each trace": mat(wl=np.tile(NM, (3, 1)).T, data=COUNTS.T, B=FIELDS),
     "the axis in the matrix": mat(data=np.column_stack([NM, *COUNTS]), B=FIELDS),
@@ -199,6 +202,25 @@ def test_dimensions_of_one_length_go_by_their_names_or_get_a_warning(opened):
     assert opened(npz(pl=square, **coordinates))[1] == ["assumed-dimensions"]
 
 
+def test_a_list_of_unknown_meaning_numbers_the_steps(opened):
+    recording, codes = opened(npz(wavelength=NM * 1e-9, counts=COUNTS, angle=[0, 30, 60]))
+    assert (conditions(recording), recording.unit, codes) == ({"step": [0, 30, 60]}, "nm", [])
+    assert_allclose(recording.axis, NM)
+
+
+def test_what_load_spectra_returns_comes_back_from_netcdf(tmp_path):
+    path = tmp_path / "run.npz"
+    path.write_bytes(npz(nm=NM, pl=CUBE, pol=["s+", "s-"], B=FIELDS, T=4, material="WSe2"))
+    spectra = load_spectra(path)
+    assert_array_equal(spectra.sel(field=4.5, polarization=-1), CUBE[1, 1, ::-1])
+    spectra.to_netcdf(tmp_path / "run.nc", engine="scipy")
+    again = load_spectra(tmp_path / "run.nc")
+    xr.testing.assert_equal(again, spectra)
+    assert "WSe2" in again.attrs["header"]
+    with pytest.raises(InputError, match="--signal pl"):
+        load(path)
+
+
 def test_helicities_by_name(opened):
     for arrays in ({"pl": CUBE, "pol": ["RCP", "LCP"]}, {"RCP": CUBE[0], "LCP": CUBE[1]}):
         recording, codes = opened(npz(wl=NM, B=FIELDS, **arrays))
@@ -220,6 +242,10 @@ def test_rival_signals_are_listed_and_the_option_chooses(opened):
     content = npz(wl=NM, flake1=COUNTS + 1, flake2=COUNTS, B=FIELDS)
     with pytest.raises(InputError, match=r"'flake1' \(3 × 12\) and 'flake2'.*--column 'flake1'"):
         opened(content)
+    with pytest.raises(InputError, match=r"no array 'flake3'.*'flake1'"):
+        opened(content, column="flake3")
+    with pytest.raises(InputError, match=r"'R' \(12\) and 'T' \(12\)"):
+        opened(npz(wl=NM, R=COUNTS[0], T=COUNTS[1]))
     recording, codes = opened(content, column="flake2")
     assert_is_the_sweep(recording)
     assert codes == []
@@ -232,6 +258,7 @@ def test_rival_signals_are_listed_and_the_option_chooses(opened):
         ({"settings": {"slit": 5}}, "ignored-array"),
         ({"field": [1.0, 2.0]}, "ignored-field"),
         ({"field": np.array([1, None, 3])}, "ignored-field"),
+        ({"field_at_coil": 9.0}, "ignored-field"),
         ({"polarization": [0, 45, 90]}, "ignored-field"),
     ],
 )

@@ -87,6 +87,17 @@ def read_binary(path: Path, sheet: Sheet, column: str | int | None = None) -> Re
             return find_spectra(contents, choice)
 
 
+def refuse_as_table(path: Path, sheet: Sheet) -> None:
+    """Refuse a file in any of these formats where a peak table is expected."""
+    if kind := _format(path):
+        raise sheet.error(
+            "",
+            _REFUSALS.get(kind)
+            or f"{kind} files are read as spectra, and not as peak tables. Say what was measured, "
+            "as with --signal pl. A result.npz opens with `excitonfit report`.",
+        )
+
+
 def _format(path: Path) -> str | None:
     try:
         if not path.is_file():  # a pipe can be read only once

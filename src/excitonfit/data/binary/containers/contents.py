@@ -150,6 +150,19 @@ _PACKING: dict[str, Callable[[NDArray[Any], Any], NDArray[Any]]] = {
 }
 
 
+def is_monotonic(values: NDArray[Any]) -> bool:
+    """Tell whether a line of numbers only rises or only falls."""
+    return bool((values[1:] > values[:-1]).all() or (values[1:] < values[:-1]).all())
+
+
+def repeated_line(mesh: NDArray[Any]) -> tuple[NDArray[Any], int] | None:
+    """Return the row or column that a matrix repeats, and the dimension along which it runs."""
+    for along, rows in ((1, mesh), (0, mesh.T)):
+        if (rows == rows[0]).all():
+            return rows[0], along
+    return None
+
+
 def _field(load: Callable[[], Any], name: str) -> Any:
     return load()[name]
 

@@ -8,9 +8,9 @@ from dataclasses import replace
 import numpy as np
 
 from excitonfit.common.messages import InputError
-from excitonfit.data.binary.containers.contents import NO_PICKLE, Contents, Place, Stored
+from excitonfit.data.binary.containers.contents import NO_PICKLE, Contents, Place, Stored, is_monotonic, repeated_line
 from excitonfit.data.binary.containers.steps import condition_of
-from excitonfit.data.binary.containers.traces import is_monotonic, read_traces
+from excitonfit.data.binary.containers.traces import read_traces
 from excitonfit.data.binary.guards import check_shape
 from excitonfit.data.labels import ENERGY_WORDS, WAVELENGTH_WORDS, WAVENUMBER_WORDS, parse_label
 from excitonfit.data.sheet import Sheet, few, quoted
@@ -36,6 +36,9 @@ def find_spectra(contents: Contents, column: str) -> Recording:
     sheet, arrays = contents.sheet, list(contents.arrays.values())
     axes, candidates = _axes_and_signals(contents)
     chosen = [a for a in arrays if a.is_numeric and a.shape and column in (a.path, a.name)]
+    if column and not chosen and not column.isdecimal():  # a number chooses one of the traces
+        names = few([_described(array) for array in arrays if array.shape] or ["none"], 12)
+        raise sheet.error("", f"it has no array {quoted(column)}. Give --column one of: {names}.")
     named = [array for array in candidates if _SIGNAL.search(array.name.lower())]
     signals = chosen or named or candidates
     if not signals:
@@ -81,16 +84,23 @@ def _axes_and_signals(contents: Contents) -> tuple[set[Stored], list[Stored]]:
         lines = [
             array
             for array in long
-            if len(array.shape) == 1 and not _SIGNAL.search(array.name.lower())
+            if len(array.shape) == 1 and _is_stepped(array) and not _SIGNAL.search(array.name.lower())
             if conditions.get(array) in (None, None if is_map else "x")
-            if is_monotonic(array.values)
         ]
         most = max((array.shape for array in lines), default=())
         axes = {array for array in lines if array.shape == most}
     lengths = {size for axis in axes for size in axis.shape}
     rest = [a for a in long if a not in axes and (not axes or lengths.intersection(a.shape))]
-    # For want of another signal, y is no position and T no temperature.
-    return axes, [array for array in rest if array not in conditions] or rest
+    # Along the axis, y is no position and T no temperature.
+    measured = [a for a in rest if a not in conditions or (axes and not _is_stepped(a))]
+    return axes, measured or rest
+
+
+def _is_stepped(array: Stored) -> bool:
+    """Tell whether an array is a list that only rises or falls, or a mesh made from a list."""
+    if len(array.shape) == 2:
+        return bool(repeated_line(array.values))
+    return len(array.shape) == 1 and is_monotonic(array.values)
 
 
 def _is_named_axis(contents: Contents, array: Stored) -> bool:

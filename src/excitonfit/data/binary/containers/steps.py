@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from excitonfit.common.arrays import Floats
-from excitonfit.data.binary.containers.contents import Contents, Stored
+from excitonfit.data.binary.containers.contents import Contents, Stored, repeated_line
 from excitonfit.data.conditions import (
     CONDITIONS,
     condition_heading,
@@ -16,9 +16,14 @@ from excitonfit.data.conditions import (
     stated_in_header,
 )
 from excitonfit.data.helicity import convention_notice, parse_helicity
+from excitonfit.data.labels import FIELD_WORDS, POLARIZATION_WORDS, parse_label
 from excitonfit.data.sheet import quoted
 
 _CAMERA = re.compile("ccd|detector|camera|sensor", re.IGNORECASE)
+_FILLER = re.compile(
+    r"_?(?:[Ss]weep|[Ss]can|[Aa]pplied|[Vv]als|[Aa]rr(?:ay)?|[Vv]ec(?:tor)?|[Aa]xis|[Ss]teps)(?![a-z])"
+)
+_HINTS = {"field": FIELD_WORDS - {"h"}, "polarization": POLARIZATION_WORDS}
 
 
 def condition_of(contents: Contents, array: Stored) -> tuple[str, float] | None:
@@ -26,10 +31,13 @@ def condition_of(contents: Contents, array: Stored) -> tuple[str, float] | None:
     # In a script t is a time and h, p and v are anything. A camera has a temperature too.
     if array.name in ("t", "h", "p", "v") or _CAMERA.search(array.path):
         return None
-    unit, found = contents.unit(array), condition_heading(array.name)
+    name = _FILLER.sub("", array.name)
+    if not condition_heading(name):
+        name = name.removesuffix("s")
+    unit, found = contents.unit(array), condition_heading(name)
     if not unit or not found or found[0] in ("polarization", "frame"):
         return found
-    return condition_heading(f"{array.name} ({unit})") or condition_heading(f"{found[0]} ({unit})")
+    return condition_heading(f"{name} ({unit})") or condition_heading(f"{found[0]} ({unit})")
 
 
 class Steps:
@@ -54,18 +62,25 @@ class Steps:
             if values is not None and (spread := self._spread(array, values)) is not None:
                 found[name] = spread
                 self.used.add(array)
-            elif name in ("field", "polarization"):
-                self._contents.sheet.note(
-                    "ignored-field",
-                    [""],
-                    f"{quoted(array.path)} does not give one {name} for each trace of "
-                    f"{quoted(self._signal.path)}. Give it with --{name}.",
-                )
         for text in (stated_in(" ".join(self._signal.place)), stated_in_header(header)):
             self._note_convention(text.convention)
             found = {name: np.array(value) for name, value in text.values.items()} | found
-        found |= self._numbered(found)
+        for name in sorted(_HINTS.keys() - found.keys()):
+            self._note_unused(name, [a for a in around if a.shape or a.kind != "U"], named)
+        found |= self._numbered(found, [array for array in around if array not in named])
         return {name: np.broadcast_to(v, self._shape).ravel() * 1.0 for name, v in found.items()}
+
+    def _note_unused(
+        self, name: str, arrays: Sequence[Stored], named: Mapping[Stored, tuple[str, float]]
+    ) -> None:
+        for array in arrays:
+            if named.get(array, ("",))[0] == name or parse_label(array.name).words & _HINTS[name]:
+                self._contents.sheet.note(
+                    "ignored-field",
+                    [""],
+                    f"{quoted(array.path)} was not understood as one {name} for each trace of "
+                    f"{quoted(self._signal.path)}. If it is that, give it with --{name}.",
+                )
 
     def _numbers(self, array: Stored, name: str, factor: float) -> Floats | None:
         if array.is_numeric:
@@ -88,6 +103,9 @@ class Steps:
         if len(shape) > 1 and shape in (array.shape, array.shape[::-1]):
             self._taken.update(range(len(shape)))
             return values if shape == array.shape else values.T
+        if len(array.shape) == 2 and (line := repeated_line(values)) and line[0].shape == shape:
+            self._taken.add(0)
+            return line[0]
         places = array.places(shape, self._dims)
         if not places:
             return np.array(values.flat[0]) if (values == values.flat[0]).all() else None
@@ -97,7 +115,9 @@ class Steps:
         self._taken.add(free[0])
         return values.reshape([-1 if dim == free[0] else 1 for dim in range(len(shape))])
 
-    def _numbered(self, found: Mapping[str, Floats]) -> dict[str, Floats]:
+    def _numbered(
+        self, found: Mapping[str, Floats], unknown: Sequence[Stored]
+    ) -> dict[str, Floats]:
         """Number the dimensions that no list explains. Two of them are a map."""
         shape = self._shape
         free = [dim for dim, size in enumerate(shape) if size > 1 and dim not in self._taken]
@@ -107,6 +127,13 @@ class Steps:
             names = ["y", "x"]
         if set(names) <= {"x", "y", "frame"} - set(found):
             return {n: numbers[d] + float(n == "frame") for n, d in zip(names, free, strict=True)}
+        lists = [a for a in unknown if a.is_numeric and a.places(shape, self._dims) == free[:1]]
+        lists = [array for array in lists if len(np.unique(array.values)) == array.values.size]
+        if len(free) == len(lists) == 1:  # a condition that has no meaning here, such as an angle
+            self.used.add(lists[0])
+            is_dimension = lists[0].name == self._dims[free[0]] and lists[0].name.isidentifier()
+            values = lists[0].values.astype(float).reshape(numbers[free[0]].shape)
+            return {lists[0].name if is_dimension else "step": values}
         if len(shape) == 1:
             return {}
         steps: Any = np.ravel_multi_index(

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from excitonfit.common.arrays import Floats
-from excitonfit.data.binary.containers.contents import Contents, Stored
+from excitonfit.data.binary.containers.contents import Contents, Stored, is_monotonic, repeated_line
 from excitonfit.data.binary.containers.steps import Steps, condition_of
 from excitonfit.data.conditions import UNITS
 from excitonfit.data.labels import parse_label
@@ -21,11 +21,7 @@ _LASER = re.compile(
     re.IGNORECASE,
 )
 _LASERS = (150, 2500)  # nm
-
-
-def is_monotonic(values: NDArray[Any]) -> bool:
-    """Tell whether a line of numbers only rises or only falls."""
-    return bool((values[1:] > values[:-1]).all() or (values[1:] < values[:-1]).all())
+_METRES = (1e-7, 2e-5)  # an axis of such numbers can be nothing else
 
 
 def read_traces(
@@ -44,6 +40,8 @@ def read_traces(
             contents.assume(signal, f"{quoted(array.path)} runs along the last")
         axis_name = f"{array.name} {contents.text(array, 'long_name')}".strip()
         unit = _unit(contents.unit(array), axis_name)
+        if not unit and _METRES[0] < axis.min() and axis.max() < _METRES[1]:
+            axis, unit = axis * 1e9, "nm"
     else:
         lengths = {a.shape[0] for a in around if len(a.shape) == 1 and condition_of(contents, a)}
         values, axis, along = _without_axis(contents, signal, lengths)
@@ -70,9 +68,8 @@ def _line(contents: Contents, axis: Stored) -> tuple[Floats, list[int]]:
     """An axis that is repeated for each trace also shows which dimension is the spectral one."""
     if len(axis.shape) == 1:
         return axis.values.astype(float), []
-    for along, rows in ((1, axis.values), (0, axis.values.T)):
-        if (rows == rows[0]).all():
-            return rows[0].astype(float), [along]
+    if line := repeated_line(axis.values):
+        return line[0].astype(float), [line[1]]
     raise contents.sheet.error(
         "",
         f"{quoted(axis.path)} gives each trace an axis of its own. "
