@@ -133,6 +133,19 @@ def test_blocks(read, text, separator):
     assert set(codes(data)) <= {"assumed-unit", "assumed-errors", "assumed-helicity"}
 
 
+def test_merged_cells_that_were_saved_as_text(read):
+    firsts = ["σ+,10", ",", ",20", ",", "σ-,10", ",", ",20", ","]
+    rows = map(",".join, zip(firsts, "".join(LONG).split(), strict=True))
+    data = read("\n".join(["pol,B (T),state,E (meV)", *rows]))
+    assert {(row.state, row.field, row.polarization, row.value) for row in data.rows} == SPLIT
+    assert codes(data).count("assumed-columns") == 2
+
+
+def test_rows_above_the_first_stated_field_are_at_zero_with_a_warning(read):
+    data = read(f"{TABLE}# B = 9 T\n1s,1722(1)\n")
+    assert ([row.field for row in data.rows], codes(data)) == ([0, 0, 9], ["assumed-field"])
+
+
 def test_blocks_side_by_side_under_their_titles(read):
     data = read(
         f"σ+,,,,σ-,,\n{HEAD[:-1]},,{HEAD}10,1722,1852,,10,1724,1854\n20,1721,1853,,20,1725,1857"
@@ -148,6 +161,18 @@ def test_each_state_at_fields_of_its_own(read):
 def test_conditions_below_their_blocks_are_refused(read):
     with pytest.raises(ValueError, match="line 7: 'σ-' has no rows below it"):
         read(f"{HEAD}{PLUS}σ+\n{MINUS}σ-\n")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "# line plus background\n" + SWEEP,
+        "state,1s,2s\nenergy (meV),1722,1852\n# T = 4 K\nerror (meV),1,1\n",
+    ],
+)
+def test_what_only_resembles_a_title(read, text):
+    data = read(text)
+    assert (data.rows[-1].polarization, "ignored-field" in codes(data)) == (0, False)
 
 
 def test_a_remark_between_the_rows_is_no_title(read):

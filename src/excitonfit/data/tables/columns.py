@@ -58,7 +58,11 @@ def assign_columns(
         [cell for row in table.rows if not is_missing(cell := row.cell(index))]
         for index in range(len(table.labels))
     ]
-    labels = [_by_content(*column) for column in zip(table.labels, contents, strict=True)]
+    has_hands = any(label.role == "polarization" for label in table.labels)
+    labels = [
+        _by_content(label, cells, has_hands=has_hands)
+        for label, cells in zip(table.labels, contents, strict=True)
+    ]
     if not any(label.role == "value" and label.unit in DIAMAGNETIC for label in labels):
         labels = [_sigma_as_coefficient(label) for label in labels]
     labels = _with_state(_with_value(sheet, table, _with_ground_state(labels)), contents)
@@ -79,7 +83,7 @@ def assign_columns(
     return [*groups.values()], [*left, (Label(), row_remarks(table))]
 
 
-def _by_content(label: Label, cells: list[str]) -> Label:
+def _by_content(label: Label, cells: list[str], *, has_hands: bool) -> Label:
     """Settle headings such as ``peak``, ``type`` and ``sigma``, which people use for two things."""
     if not cells:
         return label
@@ -92,7 +96,7 @@ def _by_content(label: Label, cells: list[str]) -> Label:
         return replace(label, role="field" if is_field else "other")
     if label.role == "kind" and "kind" not in label.words and not any(map(parse_kind, counts)):
         label = replace(label, role="other")
-    if label.role in ("error", "other", "") and not label.unit:
+    if label.role in ("error", "other", "") and not label.unit and not has_hands:
         signs = {hand.sign if (hand := parse_helicity(cell)) else None for cell in counts}
         is_spelled = any(re.fullmatch(HELICITY_PATTERN, fold(cell)) for cell in counts)
         if None not in signs and (is_spelled or (label.words & {"sigma", "σ"} and signs != {1})):

@@ -93,6 +93,13 @@ def _note_unused(sheet: Sheet, blocks: Sequence[Block], name: str) -> None:
                 lacking[one.place] = one.text
             elif value and value not in present:
                 overruled[one.place] = one.text
+    if any(name in block.given for block in blocks):
+        sheet.note(
+            "assumed-field",
+            (entry.place for block in blocks if name not in block.given for entry in block.entries),
+            f"other rows have a {name}, but these have none, and were taken as "
+            + ("measured at 0 T." if name == "field" else "averages of sigma+ and sigma-."),
+        )
     if lacking:
         sheet.note(
             "ignored-field",

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 
 from excitonfit.data.helicity import Helicity, parse_helicity
 from excitonfit.data.labels import Label, Role
@@ -19,6 +18,7 @@ from excitonfit.data.states import (
 )
 from excitonfit.data.tables.columns import Columns, state_and_hand
 from excitonfit.data.tables.layout import Table
+from excitonfit.data.tables.merged import filled_down, looks_merged
 from excitonfit.data.tables.uncertainty import ErrorReader
 from excitonfit.data.units import (
     DIAMAGNETIC,
@@ -52,6 +52,7 @@ class Entry:
 
 def read_entries(sheet: Sheet, table: Table, groups: Sequence[Columns]) -> list[Entry]:
     """Read every row, and say which ones hold no measurement."""
+    table = filled_down(sheet, table, groups[0].labels)
     readers = [_Reader(sheet, table, columns) for columns in groups]
     by_row = [[entry for reader in readers for entry in reader.entries(row)] for row in table.rows]
     sheet.note(
@@ -74,8 +75,10 @@ class _Reader:
         self.errors = ErrorReader(sheet, table)
         fields = (parse_quantity(self.cell(row, "field")) for row in table.rows)
         self.empty_is_unclear = any(field and not field.value for field in fields)
-        spellings = {fold(self.cell(row, "polarization")) for row in table.rows} - {"-"}
-        self.dash_is_unclear = any((h := parse_helicity(s)) and h.sign < 0 for s in spellings)
+        spellings = {self.cell(row, "polarization") for row in table.rows}
+        self.hands = {cell: parse_helicity(cell) for cell in spellings}
+        spelled = (hand for cell, hand in self.hands.items() if fold(cell) != "-")
+        self.dash_is_unclear = any(hand and hand.sign < 0 for hand in spelled)
 
     def cell(self, row: Line, role: Role) -> str:
         return row.cell(self.columns.shared[role]) if role in self.columns.shared else ""
@@ -93,9 +96,7 @@ class _Reader:
     def note_empty_cells(self, entries: Sequence[Entry]) -> None:
         message = "the field is empty and was taken as 0 T."
         self.sheet.note("assumed-field", self.without_field, message)
-        # A merged cell that is saved as text fills the first of its rows.
-        filled = [bool(self.cell(row, "polarization")) for row in self.table.rows]
-        if filled[0] and not filled[-1] and not any(map(all, pairwise(filled))):
+        if looks_merged([self.cell(row, "polarization") for row in self.table.rows]):
             self.sheet.note(
                 "ignored-field",
                 (entry.place for entry in entries if entry.field and not entry.polarization),
@@ -208,7 +209,7 @@ class _Reader:
 
     def polarization(self, row: Line) -> Helicity:
         cell = self.cell(row, "polarization")
-        hand = parse_helicity(cell)
+        hand = self.hands[cell]
         if hand is None or (self.dash_is_unclear and fold(cell) == "-"):
             raise self.sheet.error(
                 row.place,

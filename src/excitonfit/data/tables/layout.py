@@ -111,6 +111,9 @@ def _blocks(sheet: Sheet, headings: Headings) -> list[_Block]:
         (last := lines[end - 1]).comment or last.text in repeats or _is_footer(last, first)
     ):
         end -= 1
+    is_turned = (
+        all(label.state for label in headings.labels[1:]) and headings.labels[0].role == "state"
+    )
     blocks = [_Block(headings, [], [])]
     titles: list[Line] = []
     resume = headings.start
@@ -123,7 +126,7 @@ def _blocks(sheet: Sheet, headings: Headings) -> list[_Block]:
                 headings, resume = headings if is_same else found, found.start
                 first = lines[resume]
                 continue
-            if _titles_a_block(line) and not _is_in_columns(line, headings):
+            if not is_turned and _titles_a_block(line) and not _is_in_columns(line, headings):
                 titles.append(line)
                 continue
         if line.comment or line.text in repeats:

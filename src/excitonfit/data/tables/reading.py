@@ -40,7 +40,6 @@ def read_peaks(sheets: Sequence[Sheet], name: str, unit: str) -> Measurements:
     """Read and check a peak table. `unit` is for the energies that have none."""
     sheets = _belonging_together(sheets)
     whole, is_numbered = sheets[0], False
-    whole.check_size(sum(len(sheet.lines) for sheet in sheets), MOST_ROWS, "lines of peaks")
     blocks: list[Block] = []
     cut: list[Table] = []
     around: list[Line] = []
@@ -123,6 +122,7 @@ def _tables(sheet: Sheet) -> tuple[list[Table], list[Line]]:
                 "this looks like a spectrum, since it names no states. Find its peaks first, with "
                 f"'excitonfit peaks' (fit_spectrum in Python). {EXAMPLE}",
             )
+    sheet.check_size(len(sheet.lines), MOST_ROWS, "lines of peaks")
     headings = find_headings(sheet)
     if headings is None:
         raise sheet.error("", f"found no rows under the headings of a peak table. {EXAMPLE}")

@@ -19,7 +19,7 @@ from excitonfit.data.sheet import Line, is_datum
 
 # With these, a field or a helicity is talked about, and need not be that of the rows.
 _PROSE = re.compile(
-    r"\b(?:above|below|beyond|only|from|until|than|not|no|is|are|was|were|both|mean|zero|minus the)"
+    r"\b(?:above|below|beyond|only|from|until|than|not|no|is|are|was|were|both|mean|zero)"
     r"\b|extrapol|averag|diamag|slope|sweep|swept"
 )
 _MOST_WORDS = 14
@@ -38,6 +38,8 @@ def of_line(line: Line) -> Statement:
     text = " ".join(filter(None, line.cells)) if len(line.cells) < 3 else line.text
     text = text[:1000].strip('#%!/,;" \t')
     found = _alone(text) or mentions_in_line(text)
+    if len(found) == 1 and found[0].text in ("plus", "minus") and not found[0].named:
+        found = _alone(text)  # in a sentence they are mere words
     if _PROSE.search(fold(text)) or len(text.split()) > _MOST_WORDS:
         found = [mention._replace(sure=False) for mention in found]
     return Statement(line.place, text, stated_in_each([found])[0])
@@ -48,6 +50,7 @@ def only_states_conditions(line: Line) -> bool:
     statement = of_line(line)
     rest = without_conditions(statement.text, CONDITIONS).split()
     has_data = any(is_datum(word) and not re.fullmatch(r"\d\d?", word) for word in rest)
+    has_data |= rest[:1] == line.cells[:1] and is_datum(line.cells[0])
     return bool(statement.stated.values) and not has_data and sum(map(is_datum, rest)) < 2
 
 

@@ -8,7 +8,14 @@ from dataclasses import replace
 import numpy as np
 
 from excitonfit.common.messages import InputError
-from excitonfit.data.binary.containers.contents import NO_PICKLE, Contents, Place, Stored, is_monotonic, repeated_line
+from excitonfit.data.binary.containers.contents import (
+    NO_PICKLE,
+    Contents,
+    Place,
+    Stored,
+    is_monotonic,
+    repeated_line,
+)
 from excitonfit.data.binary.containers.steps import condition_of
 from excitonfit.data.binary.containers.traces import read_traces
 from excitonfit.data.binary.guards import check_shape
@@ -84,7 +91,9 @@ def _axes_and_signals(contents: Contents) -> tuple[set[Stored], list[Stored]]:
         lines = [
             array
             for array in long
-            if len(array.shape) == 1 and _is_stepped(array) and not _SIGNAL.search(array.name.lower())
+            if len(array.shape) == 1
+            and _is_stepped(array)
+            and not _SIGNAL.search(array.name.lower())
             if conditions.get(array) in (None, None if is_map else "x")
         ]
         most = max((array.shape for array in lines), default=())
