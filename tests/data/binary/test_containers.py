@@ -9,9 +9,11 @@ import pytest
 import xarray as xr
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.io import savemat
+from scipy.io.matlab import MatlabObject
 from scipy.sparse import eye
 
-from excitonfit import InputError, load, load_spectra
+from excitonfit import InputError, load
+from excitonfit.data.spectra.loading import load_spectra
 
 NM = np.linspace(650, 750, 12)
 FIELDS = np.array([0.0, 4.5, 9.0])
@@ -266,6 +268,13 @@ def test_what_is_not_used_is_named(opened, more, code):
     recording, codes = opened(npz(wl=NM, counts=COUNTS, **more))
     assert_array_equal(recording.values, COUNTS)
     assert (recording.conditions, codes[0]) == ({}, code)
+
+
+def test_objects_of_matlab_are_passed_over_with_a_warning(opened):
+    table = MatlabObject(np.array([(1.0,)], [("pol", object)]), "table")
+    recording, codes = opened(mat(settings=table, wl=NM, counts=COUNTS, B=FIELDS))
+    assert_is_the_sweep(recording)
+    assert codes == ["ignored-array"]
 
 
 class Tripwire:

@@ -1,7 +1,7 @@
 """The rows of a peak table, apart from the text around them."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from itertools import dropwhile, islice, takewhile
 from typing import NamedTuple
@@ -116,15 +116,15 @@ def _blocks(sheet: Sheet, headings: Headings) -> list[_Block]:
     )
     blocks = [_Block(headings, [], [])]
     titles: list[Line] = []
-    resume = headings.start
+    resume, tests = headings.start, _tests_for(first)
     for index, line in islice(enumerate(lines), headings.start, end):
         if index < resume:
             continue
-        if line.comment or not _is_like(line, first):
+        if line.comment or not all(test(line.cell(column)) for column, test in tests):
             if found := headings_at(sheet, index, headings):
                 is_same = found.labels == headings.labels
                 headings, resume = headings if is_same else found, found.start
-                first = lines[resume]
+                tests = _tests_for(lines[resume])
                 continue
             if not is_turned and _titles_a_block(line) and not _is_in_columns(line, headings):
                 titles.append(line)
@@ -138,12 +138,10 @@ def _blocks(sheet: Sheet, headings: Headings) -> list[_Block]:
     return blocks
 
 
-def _is_like(line: Line, row: Line) -> bool:
-    return all(
-        is_number(line.cell(index)) if is_number(cell) else is_datum(line.cell(index))
-        for index, cell in enumerate(row.cells)
-        if is_datum(cell)
-    )
+def _tests_for(row: Line) -> list[tuple[int, Callable[[str], object]]]:
+    """Return what the cells of a line must pass for it to be a row like this one."""
+    data = [(index, cell) for index, cell in enumerate(row.cells) if is_datum(cell)]
+    return [(index, is_number if is_number(cell) else parse_state) for index, cell in data]
 
 
 def _titles_a_block(line: Line) -> bool:

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
 
 from excitonfit.data.numbers import Number, fold, is_missing
 from excitonfit.data.sheet import Line, Sheet
@@ -32,7 +31,7 @@ class ErrorReader:
                     part = fold(cell).removeprefix("±") if fold(cell).startswith("±") else cell
                     number = self.table.number(self.sheet, row, column, part)
                     unit = number.unit or self.table.labels[column].unit
-                    numbers.append(replace(number, unit=unit))
+                    numbers.append(Number(number.value, unit=unit))
         return numbers
 
     def error(

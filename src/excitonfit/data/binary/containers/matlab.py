@@ -18,6 +18,7 @@ _HEADER_SIZE = 128
 _MATRIX, _COMPRESSED = 14, 15
 _PLAIN_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}
 _CELL, _STRUCT, _CHAR, _NUMERIC = 1, 2, 4, range(6, 16)
+_OBJECTS = (3, 17)
 _COMPLEX = 0x800
 _PIECE = 1 << 16  # bytes, which unpack to 1000 times as many at most
 
@@ -90,6 +91,13 @@ class _Checker:
             return b""
         (flags,) = struct.unpack_from(f"{self.order}I", data, 8)
         form = flags & 0xFF
+        if form in _OBJECTS:
+            self.sheet.note(
+                "ignored-array",
+                [""],
+                "objects, such as tables and strings in double quotes, were not read. If they hold "
+                "spectra or conditions, save them as arrays, and text in single quotes.",
+            )
         if form not in (_CELL, _STRUCT, _CHAR, *_NUMERIC) or flags & _COMPLEX:
             return b""
         parts = list(self.elements(data))
