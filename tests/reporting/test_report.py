@@ -219,8 +219,8 @@ def test_the_names_of_samples_stay_text(named, parsed):
         r"a\_b \& 50\%",
         r"\$x\textasciicircum{}\$",
         r"WSe$_{2}$ \'{e}",
-        "[dataset 6]",
-        "[dataset 7]",
+        r"\emph{dataset 6}",
+        r"\emph{dataset 7}",
     ):
         assert escaped in latex
     assert "Dataset 7: 样品二" in read(folder / "report.html")

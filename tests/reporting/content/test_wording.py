@@ -49,6 +49,7 @@ def test_prose_has_symbols_except_in_options_and_names(text, written):
 def test_the_gist_of_a_warning_is_its_finding():
     finding = "r0 = 4.5 nm is far from Ly et al. Fig 2."
     assert gist(Notice("", f"{finding} Check the states.")) == finding
+    assert gist(Notice("", "/home/a/run 7.csv, line 3: 1/2.")) == "run 7.csv, line 3: 1/2."
 
 
 @pytest.mark.parametrize(

@@ -34,6 +34,7 @@ _MOST_CORRELATIONS = 6
 def methods(summary: Summary) -> list[str]:
     """Return the paragraphs: data, model, priors, inference and errors, and any reservations."""
     record = summary.record
+    *errors, _advice = summary.about_errors
     paragraphs = (
         _data(summary),
         [
@@ -41,7 +42,12 @@ def methods(summary: Summary) -> list[str]:
             *_zeeman(record),
         ],
         _priors(summary),
-        [*_inference(record), *_correlations(summary), *summary.about_errors],
+        [
+            *_inference(record),
+            *_correlations(summary),
+            *errors,
+            "No shift was applied to the values.",
+        ],
         _reservations(summary),
     )
     return list(filter(None, map(" ".join, paragraphs)))

@@ -65,8 +65,12 @@ def doubts(warnings: Iterable[Notice]) -> list[Notice]:
 
 
 def gist(notice: Notice) -> str:
-    """Return a warning's first sentence, which has the finding. The rest is advice."""
-    return re.split(r"(?<=\.)(?<! al\.) (?=[A-Z`])", notice.message, maxsplit=1)[0]
+    """Return a warning as a paper needs it: its first sentence, and no folder of a file.
+
+    That sentence has the finding, and the rest is advice.
+    """
+    finding = re.split(r"(?<=\.)(?<! al\.) (?=[A-Z`])", notice.message, maxsplit=1)[0]
+    return re.sub(r"(?<!\S)\S*[/\\](?=[^/\\:,]+\.[A-Za-z]\w*[:,])", "", finding)
 
 
 def findings(record: Record) -> Iterator[str]:

@@ -45,7 +45,7 @@ def corner_plot(summary: Summary, look: Look) -> Figure:
     scales = ["log" if low > 0 and high > 6 * low else "linear" for low, high in limits]
 
     size, joint = len(shown), len(summary.names) > 1
-    width = look.width(1 if size <= 3 else 2)
+    width = look.width(1 if size + joint <= 4 else 2)
     figure = canvas.new_figure(width, width, layout=None)
     axes = figure.subplots(size, size, squeeze=False)
     # corner's own contours lie on bins along the axes, and are too wide around a thin ridge.
