@@ -1,6 +1,6 @@
 """Merged cells that were saved as text, which leaves all but the first of their rows empty."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import accumulate, pairwise
 
@@ -23,7 +23,7 @@ def filled_down(sheet: Sheet, table: Table, labels: Sequence[Label]) -> Table:
         cells = [row.cell(column) for row in rows]
         if not looks_merged(cells) or sum(map(bool, cells)) < 2:
             continue
-        filled = accumulate(cells, lambda above, cell: cell or above)
+        filled: Iterable[str] = accumulate(cells, lambda above, cell: cell or above)
         rows = [
             row._replace(cells=[*map(row.cell, range(column)), cell, *row.cells[column + 1 :]])
             for row, cell in zip(rows, filled, strict=True)
