@@ -1,0 +1,1 @@
+"""The lines in each spectrum, without their names, for many spectra at once."""

@@ -1,0 +1,144 @@
+"""All the lines of each spectrum: fit those of its neighbour, drop the ones that have gone, and
+look for new ones in what is left."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from excitonfit.common.arrays import Bools, Floats
+from excitonfit.scans.measuring.batch import Recipe
+from excitonfit.scans.measuring.bins import gather, spline, spread
+from excitonfit.scans.measuring.descent import descend
+from excitonfit.scans.measuring.filters import Filters
+from excitonfit.scans.measuring.records import SLOTS, Records, no_lines, packed, trimmed
+
+# No real line has the model's shape to better than this share of its height.
+_SHAPE_TOLERANCE = 0.01
+# In meV. The tolerance of a broader line falls with its width, or a band would drown its neighbours.
+_SHARP = 10.0
+# In standard deviations: what a new line must reach in the filters, and any line in the fit.
+_WORTH_TRYING = 4.5
+_WORTH_KEEPING = 4.0
+# Lines within this share of a width of each other, and this factor in width, are one line.
+_RESOLVED, _ALIKE = 0.75, 2.5
+# In standard deviations. A line this clear shows where it leaves the profile, and a companion of
+# up to twice that factor in width would only patch its shape and pull at its energy.
+_SHOWS_ITS_SHAPE = 30.0
+_MOST_FAILURES = 2
+_MOST_ROUNDS = 2 * SLOTS
+
+
+class Search:
+    """Finds the lines in spectra that were cleaned by one `recipe`."""
+
+    def __init__(self, recipe: Recipe) -> None:
+        self.recipe, self.energy = recipe, recipe.energy
+        self._spacing = np.gradient(self.energy)
+        self._curves = spline(self.energy, recipe.knot_spacing)
+        self._filters = Filters(recipe)
+
+    def __call__(self, signal: Floats, noise: Floats, start: Records) -> tuple[Records, Floats]:
+        """Return the lines of each row, and its misfit in noise levels."""
+        lines, misfit = packed(start), np.zeros(len(start))
+        found = no_lines(*lines.shape)
+        # Where each row last tried a new line, and how often that came to nothing.
+        tried, failures = no_lines(len(lines), _MOST_ROUNDS), np.zeros(len(lines), dtype=int)
+        sought = np.zeros(len(lines), dtype=int)
+        rows = np.arange(len(lines))
+        for turn in range(_MOST_ROUNDS):
+            before = trimmed(lines[rows])
+            blurred = self._with_tolerance(noise[rows], before)
+            after, curve, _ = self.fit(signal[rows], blurred, before)
+            residual = signal[rows] - curve
+            misfit[rows] = np.sqrt(((residual / noise[rows]) ** 2).mean(axis=1))
+            responses, excess = self._filters(residual / blurred)
+            self._allow_for(excess, after)
+            stale, gone = _has_moved(before, after), self._doomed(after)
+            after[gone] = no_lines(1)
+            after = packed(np.hstack([after, no_lines(len(rows), SLOTS - after.shape[1])]))
+            lines[rows] = found[rows] = after
+
+            count = np.isfinite(after["energy"]).sum(axis=1)
+            # A line that was mere noise leaves the others as they are.
+            again = stale | (gone.any(axis=1) & (count > 0))
+            failures[rows] += ~again & (count < sought[rows])
+            new = self._likeliest(responses, np.hstack([trimmed(after), tried[rows, :turn]]))
+            adding = ~again & np.isfinite(new["energy"]) & (count < SLOTS)
+            adding &= failures[rows] < _MOST_FAILURES
+            lines[rows[adding], count[adding]] = tried[rows[adding], turn] = new[adding]
+            sought[rows[adding]] = count[adding] + 1
+            rows = rows[again | adding]
+            if not rows.size:
+                break
+        return found, misfit
+
+    def fit(self, signal: Floats, noise: Floats, start: Records) -> tuple[Records, Floats, Floats]:
+        """Return the fitted lines, the whole fitted curve and its background."""
+        bins = gather(self.energy, signal, noise, start, self._curves)
+        solution = descend(bins, start, self.recipe)
+        background = solution.background @ self._curves
+        curve = spread(bins, solution.curve, solution.slope, self.energy) + background
+        return solution.lines, curve, background
+
+    def _with_tolerance(self, noise: Floats, lines: Records) -> Floats:
+        """With an even tolerance added, the core of a strong line decides, and not its tails."""
+        size = _SHAPE_TOLERANCE * lines["height"] / np.maximum(lines["width"] / _SHARP, 1)
+        size, energy, width = (
+            np.nan_to_num(values, nan=empty)[..., None]
+            for values, empty in ((size, 0), (lines["energy"], 0), (lines["width"], 1))
+        )
+        reach = 4 * width**2
+        tolerance = (size * reach / (reach + (self.energy - energy) ** 2)).sum(axis=1)
+        return np.sqrt(noise**2 + tolerance**2)
+
+    def _allow_for(self, excess: Floats, lines: Records) -> None:
+        """Judge each line against the noise on its own scale."""
+        points = lines["width"] / np.interp(lines["energy"], self.energy, self._spacing)
+        scale = np.nan_to_num(np.log2(points / self._filters.widths[0])).round().astype(int)
+        factor = np.take_along_axis(excess, scale.clip(0, excess.shape[1] - 1), axis=1)
+        lines["significance"] /= factor
+        lines["error"] *= factor
+
+    def _doomed(self, lines: Records) -> Bools:
+        """Mark the lines that are not there, or else the weakest of those in doubt."""
+        significance = lines["significance"]
+        twins = _overlap(lines[:, None], lines[..., None]) & (
+            lines["area"][:, None] > lines["area"][..., None]
+        )
+        doubtful = (significance < _WORTH_KEEPING) | twins.any(axis=2)
+        # Two lines that share one feature make each other look faint, so only one goes at a time.
+        weakest = np.where(doubtful, lines["area"], np.inf).argmin(axis=1)
+        alone = ~(_overlap(lines[:, None], lines[..., None]).sum(axis=2) > 1)
+        return doubtful & (alone | (np.arange(lines.shape[1]) == weakest[:, None]))
+
+    def _likeliest(self, responses: Floats, known: Records) -> Records:
+        """Return for each row the strongest response that is none of the `known` lines, if any."""
+        new = no_lines(len(responses))
+        row, scale, point = np.nonzero(responses > _WORTH_TRYING)
+        candidates = no_lines(row.size)
+        candidates["energy"] = self.energy[point]
+        candidates["width"] = self._filters.widths[scale] * self._spacing[point]
+        free = ~_overlap(candidates[:, None], known[row]).any(axis=1)
+        # Of several assignments to one row, the last stands.
+        order = np.flatnonzero(free)[np.argsort(responses[row, scale, point][free])]
+        new[row[order]] = candidates[order]
+        return new
+
+
+def _overlap(one: Records, other: Records) -> Bools:
+    """Say where two lines are too close and too alike to be told apart."""
+    broad, narrow = (pick(one["width"], other["width"]) for pick in (np.maximum, np.minimum))
+    close = abs(one["energy"] - other["energy"]) < _RESOLVED * (broad + narrow) / 2
+    clear = np.fmax(one["significance"], other["significance"]) > _SHOWS_ITS_SHAPE
+    return close & (broad < _ALIKE * (1 + clear) * narrow)
+
+
+def _has_moved(before: Records, after: Records) -> Bools:
+    """Say in which rows a line has left the bins, or the tolerance, that were made for it."""
+    shifted = abs(after["energy"] - before["energy"]) > after["width"]
+    narrowed = after["width"] < before["width"] / 1.6
+    former = np.nan_to_num(before["height"])
+    rescaled = (after["height"] > 3 * former) & (after["significance"] > 1 / _SHAPE_TOLERANCE)
+    dimmed = after["height"] < former / 3
+    real = after["significance"] > _WORTH_KEEPING
+    return ((shifted | narrowed | rescaled | dimmed) & real).any(axis=1)

@@ -1,0 +1,1 @@
+"""Doing the work in chunks: the workers, the progress, and what an interruption leaves."""

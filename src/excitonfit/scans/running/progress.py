@@ -1,0 +1,56 @@
+"""How far a scan has come, and how long the rest will take."""
+
+from __future__ import annotations
+
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from excitonfit.common.layout import status_line
+
+# Told the number of spectra that are done, and their total.
+Listener = Callable[[int, int], None]
+
+# In seconds, between the lines that go into a log file or a notebook.
+_PAUSE = 5.0
+
+
+@contextmanager
+def progress_display(progress: bool | Listener) -> Iterator[Listener]:
+    """Yield a listener: the user's own, or one that writes to standard error, or a silent one."""
+    if not isinstance(progress, bool) and callable(progress):
+        yield progress
+    elif not progress:
+        yield lambda done, total: None
+    else:
+        with status_line("Naming the lines") as tell:
+            yield _Clock(tell, 0.0) if sys.stderr.isatty() else _Clock(_log, _PAUSE)
+
+
+def _log(text: str) -> None:
+    print(text, file=sys.stderr, flush=True)
+
+
+class _Clock:
+    """Takes the pace from this run alone, since a resumed scan starts with much already done."""
+
+    def __init__(self, tell: Callable[[str], None], pause: float) -> None:
+        self._tell, self._pause = tell, pause
+        self._start: tuple[float, int] | None = None
+        self._told = -float("inf")
+
+    def __call__(self, done: int, total: int) -> None:
+        now = time.monotonic()
+        began, before = self._start = self._start or (now, done)
+        if before < done < total and now - self._told >= self._pause:
+            left = (now - began) * (total - done) / (done - before)
+            self._tell(f"Fitted {done} of {total} spectra, about {duration(left)} left")
+            self._told = now
+
+
+def duration(seconds: float) -> str:
+    """Write a time as roughly as it is known."""
+    if seconds < 90:
+        return f"{max(round(seconds), 1)} s"
+    return f"{seconds / 60:.0f} min" if seconds < 5400 else f"{seconds / 3600:.1f} h"

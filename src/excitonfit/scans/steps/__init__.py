@@ -1,0 +1,1 @@
+"""The steps of a scan: their spectra, their order and their neighbours."""
