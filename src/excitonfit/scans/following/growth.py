@@ -113,7 +113,7 @@ class _Growth:
         return np.concatenate(reached), np.concatenate(refused)
 
     def _match(self, steps: Ints, parents: Ints) -> Match:
-        gated = self.layout.gate is not None
+        gated = bool(self.layout.gates)
         # A bleached line does not go on moving.
         drift = self.drift[parents] * (1 if gated else self.links[parents] + 1)
         warming = self.thermal[steps] - self.thermal[self.seen_at[parents]]

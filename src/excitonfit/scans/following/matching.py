@@ -19,7 +19,9 @@ _COINCIDENCE = 6.0
 # The odds against a state vanishing from one step to the next, a jump, and a leap past a trion.
 _VANISHING, _JUMP, _LEAP = 8.0, 3.5, 10.0
 # In meV. Trions lie 20 meV or more below their exciton, so a jump this short lands on none.
-_LONGEST_JUMP = 12.0
+_LONGEST_JUMP = 14.0
+# In meV. Without doping, a line may also jump this far up, where no trion lies.
+_LONGEST_RISE = 35.0
 _LONGEST_LEAP = 120.0
 # A change of the surroundings changes the spacing of two states by up to this share.
 _STRETCH = 0.4
@@ -69,6 +71,10 @@ def match(expected: Expectation, lines: Records, states: int) -> Match:
     smooth = (surprise / pairs.scale[:, 0]) ** 2 / 2
     cost = np.minimum(smooth, np.where(abs(surprise) < _LONGEST_JUMP, _JUMP, np.inf))
     if expected.may_leap:
+        rise = (surprise > 0) & (surprise < _LONGEST_RISE)
+        # A line this broad holds its trion, so the two cannot be confused.
+        within = abs(surprise) < known["width"][:, :1] - _LONGEST_JUMP
+        cost = np.minimum(cost, np.where(rise | within, _JUMP, np.inf))
         cost = np.minimum(cost, np.where(abs(surprise) < _LONGEST_LEAP, _LEAP, np.inf))
     cost += pairs.unlike[:, 0] + _outlying(pairs.strength[:, 0] / _STRENGTH)
     cost[~(lines["significance"] >= CLEAR)] = np.inf
@@ -88,7 +94,7 @@ def match(expected: Expectation, lines: Records, states: int) -> Match:
         cost += pairs.unlike[:, state]
         cost += _outlying((pairs.strength[:, state] - brighter[:, None]) / _RATIO)
         # Without the state below it, a state is taken for no more than a line.
-        cost[~(lines["energy"] > below[:, None])] = np.inf
+        cost[~((lines["energy"] > below[:, None]) & (lines["significance"] > 0))] = np.inf
         slots[:, state] = slot = pairs.choose(state, cost, shift, doubtful)[0]
         shift = pairs.shift[rows, state, slot]
         below = np.where(slot >= 0, lines["energy"][rows, slot], np.inf)

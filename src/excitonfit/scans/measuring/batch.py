@@ -58,6 +58,11 @@ class Batch:
     spikes: Ints
     saturated: Bools
 
+    @property
+    def curves(self) -> tuple[Floats, Floats]:
+        """The signal and its noise."""
+        return self.signal, self.noise
+
 
 def clean(values: Floats, recipe: Recipe) -> Batch:
     """Return the rows of `values`, which may have gaps, ready to be fitted."""

@@ -70,6 +70,9 @@ class Search:
             rows = rows[again | adding]
             if not rows.size:
                 break
+        # A line that is cut by the end of the data could be anything.
+        margin = np.minimum(found["energy"] - self.energy[0], self.energy[-1] - found["energy"])
+        found["significance"][margin < found["width"] / 2] = 0
         return found, misfit
 
     def fit(self, signal: Floats, noise: Floats, start: Records) -> tuple[Records, Floats, Floats]:

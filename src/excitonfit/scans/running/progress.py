@@ -9,20 +9,20 @@ from contextlib import contextmanager
 
 from excitonfit.common.layout import status_line
 
-# Told the number of spectra that are done, and their total.
-Listener = Callable[[int, int], None]
+# Told how many spectra are done, their total, and how many of the first were read from disk.
+Listener = Callable[[int, int, int], None]
 
 # In seconds, between the lines that go into a log file or a notebook.
 _PAUSE = 5.0
 
 
 @contextmanager
-def progress_display(progress: bool | Listener) -> Iterator[Listener]:
+def progress_display(progress: bool | Callable[[int, int], None]) -> Iterator[Listener]:
     """Yield a listener: the user's own, or one that writes to standard error, or a silent one."""
-    if not isinstance(progress, bool) and callable(progress):
-        yield progress
+    if callable(progress):
+        yield lambda done, total, _: progress(done, total)
     elif not progress:
-        yield lambda done, total: None
+        yield lambda *_: None
     else:
         with status_line("Naming the lines") as tell:
             yield _Clock(tell, 0.0) if sys.stderr.isatty() else _Clock(_log, _PAUSE)
@@ -37,14 +37,14 @@ class _Clock:
 
     def __init__(self, tell: Callable[[str], None], pause: float) -> None:
         self._tell, self._pause = tell, pause
-        self._start: tuple[float, int] | None = None
-        self._told = -float("inf")
+        self._began, self._told = time.monotonic(), -float("inf")
 
-    def __call__(self, done: int, total: int) -> None:
+    def __call__(self, done: int, total: int, restored: int) -> None:
         now = time.monotonic()
-        began, before = self._start = self._start or (now, done)
-        if before < done < total and now - self._told >= self._pause:
-            left = (now - began) * (total - done) / (done - before)
+        if done == restored:
+            self._began = now
+        elif done < total and now - self._told >= self._pause:
+            left = (now - self._began) * (total - done) / (done - restored)
             self._tell(f"Fitted {done} of {total} spectra, about {duration(left)} left")
             self._told = now
 

@@ -16,7 +16,8 @@ from excitonfit.common.arrays import Floats, Ints
 if TYPE_CHECKING:
     import xarray as xr
 
-UNITS = {"temperature": "K", "gate": "V", "power": "µW", "field": "T", "x": "µm", "y": "µm"}
+# Positions have a unit only where their coordinate states one, since they may be mere indices.
+_UNITS = {"temperature": "K", "gate": "V", "power": "µW", "field": "T"}
 _GATE = re.compile(r"gate|volt|bias|doping|^v_?[tb]?g$", re.IGNORECASE)
 _TEMPERATURE = re.compile(r"^(T$|(?i:temp))")
 
@@ -36,6 +37,7 @@ class Layout:
     conditions: Mapping[str, NDArray[Any]]
     axes: tuple[str, ...]
     grid: bool
+    units: Mapping[str, str]
 
     @classmethod
     def of(cls, steps: xr.DataArray) -> Layout:
@@ -54,7 +56,8 @@ class Layout:
         conditions = {name: values[order] for name, values in flat.items()}
         lengths = [np.unique(flat[name]).size for name in axes]
         grid = len(axes) == 1 or (len(axes) == len(spanning) and np.prod(lengths) == order.size)
-        return cls(dims, steps.shape, order, conditions, axes, bool(grid))
+        units = {name: str(steps[name].attrs.get("units", _UNITS.get(name, ""))) for name in flat}
+        return cls(dims, steps.shape, order, conditions, axes, bool(grid), units)
 
     @property
     def size(self) -> int:
@@ -89,9 +92,9 @@ class Layout:
         return np.column_stack([nearest, *beside])
 
     @property
-    def gate(self) -> str | None:
-        """The condition that dopes the layer, if one varies."""
-        return next((name for name in self.varying if _GATE.search(name)), None)
+    def gates(self) -> tuple[str, ...]:
+        """The conditions that vary and dope the layer."""
+        return tuple(filter(_GATE.search, self.varying))
 
     @cached_property
     def varying(self) -> tuple[str, ...]:
@@ -119,7 +122,7 @@ class Layout:
         for name in self.axes:
             value = self.conditions[name][step]
             text = f"{value:g}" if isinstance(value, np.number) else str(value)
-            parts.append(f"{name} = {text} {UNITS.get(name, '')}".rstrip())
+            parts.append(f"{name} = {text} {self.units[name]}".rstrip())
         return ", ".join(parts)
 
 

@@ -1,0 +1,147 @@
+"""All that a scan found, by step: the states with their errors, what follows from them, and why
+anything is missing."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import chdtrc
+
+from excitonfit.common.arrays import Bools, Floats
+from excitonfit.inference.steps import Estimate, StepModel
+from excitonfit.scans.following.matching import CLEAR
+from excitonfit.scans.following.tracking import Following
+from excitonfit.scans.measuring.batch import Recipe
+from excitonfit.scans.measuring.records import FAILED, PENDING, UNUSABLE, Records, no_lines
+from excitonfit.scans.steps.layout import Layout
+from excitonfit.scans.steps.source import Scan
+
+# What each status means. A step has the first that applies; see also `missing`.
+STATUSES = {
+    "pending": "the scan was interrupted before this step",
+    "failed": "the worker that had this step failed twice",
+    "unusable": "the spectrum is empty, flat or has too few points",
+    "not-named": "no line of the scan could be named",
+    "bleached": "doping has removed the line",
+    "no-line": "no line stands out of the noise",
+    "other-lines": "there are lines, but none carries on from the neighbouring steps",
+    "partly-bleached": "the line has under half its full strength, so the layer is doped",
+    "undetermined": "no kappa between 1 and 30 is singled out by these lines",
+    "poor-fit": "the states miss the model by far more than their errors",
+    "ok": "every state was found",
+}
+# A line with less than this share of its full height or area has lost its strength,
+_WEAKENED = 0.5
+# and one that has grown this many times wider is no exciton any more.
+_DISSOLVED = 3.0
+_IMPROBABLE = 1e-3
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    """`lines` and their whole `error` are indexed [step, state], and all else by step.
+
+    `steps` holds every line of every step, named or not.
+    """
+
+    scan: Scan
+    recipe: Recipe
+    model: StepModel
+    steps: Records
+    following: Following
+    lines: Records
+    error: Floats
+    estimates: Mapping[str, Estimate]
+    status: NDArray[Any]
+
+    @property
+    def layout(self) -> Layout:
+        """The layout of the steps."""
+        return self.scan.layout
+
+    @property
+    def states(self) -> tuple[str, ...]:
+        """The states as people write them."""
+        return tuple(f"{n}s" for n in self.following.states)
+
+    @property
+    def home(self) -> int:
+        """The step at which the lines were named, or else the one with the clearest line."""
+        seed = self.following.seed
+        clearest = np.nan_to_num(self.steps["lines"]["significance"]).max(axis=1).argmax()
+        return seed.step if seed else int(clearest)
+
+
+def missing(state: str) -> str:
+    """Return the status of a step that has the lowest state, but not this one."""
+    return f"no-{state}"
+
+
+def conclude(
+    scan: Scan, recipe: Recipe, model: StepModel, steps: Records, following: Following
+) -> Findings:
+    """Give each step its errors, its quantities and its status."""
+    layout, lines = scan.layout, following.lines.copy()
+    weakened, dissolved = _bleaching(lines[:, 0], layout)
+    lines[dissolved] = no_lines(1)
+    error = np.hypot(lines["error"], _method_error(lines, following))
+    neutral = np.where(weakened[:, None], np.nan, lines["energy"])
+    fits = model.fit(neutral, error, following.states, layout.numbers("field"))
+    estimates = fits.estimates if len(following.states) > 1 else {}
+
+    absent = np.isnan(lines["energy"])
+    has_lines = (steps["lines"]["significance"] >= CLEAR).any(axis=1)
+    reasons = {
+        "pending": steps["outcome"] == PENDING,
+        "failed": steps["outcome"] == FAILED,
+        "unusable": steps["outcome"] == UNUSABLE,
+        "not-named": has_lines & (following.seed is None),
+        "bleached": absent[:, 0] & _is_gated(layout, ~absent[:, 0]),
+        "no-line": absent[:, 0] & ~has_lines,
+        "other-lines": absent[:, 0],
+        "partly-bleached": weakened,
+        "undetermined": ((~absent).sum(axis=1) > 1) & np.isnan(fits.chi2) & bool(estimates),
+        "poor-fit": (fits.dof > 0) & (chdtrc(np.fmax(fits.dof, 1), fits.chi2) < _IMPROBABLE),
+        **{missing(f"{n}s"): absent[:, k] for k, n in enumerate(following.states)},
+    }
+    status = np.array([*reasons, "ok"])[np.argmax([*reasons.values(), np.ones(len(steps))], axis=0)]
+    return Findings(scan, recipe, model, steps, following, lines, error, estimates, status)
+
+
+def _method_error(lines: Records, following: Following) -> Floats:
+    """What is not known of a line's shape and background moves it in proportion to its width."""
+    if following.seed is None:
+        return np.zeros(lines.shape)
+    widths = np.array([peak.width for peak in following.seed.peaks.values()])
+    return following.method * lines["width"] / widths
+
+
+def _gate_sweeps(layout: Layout) -> NDArray[np.intp]:
+    """Number the runs of steps in which nothing changes but the gates."""
+    others = [layout.numbers(name) for name in layout.axes if name not in layout.gates]
+    if not (others and layout.grid) or len(layout.axes) == 1:
+        return np.zeros(layout.size, dtype=np.intp)
+    return np.unique(np.transpose(others), axis=0, return_inverse=True)[1].ravel()
+
+
+def _is_gated(layout: Layout, found: Bools) -> Bools:
+    """Mark the steps from which a gate leads to one that has the line."""
+    sweeps = _gate_sweeps(layout)
+    return (np.bincount(sweeps, found) > 0)[sweeps] & bool(layout.gates)
+
+
+def _bleaching(line: Records, layout: Layout) -> tuple[Bools, Bools]:
+    """Mark where doping has weakened the line, and where it has left a mere hump."""
+    if not layout.gates:
+        return np.zeros(len(line), dtype=bool), np.zeros(len(line), dtype=bool)
+    sweeps = _gate_sweeps(layout)
+    rising = np.argsort(np.nan_to_num(line["height"]), kind="stable")
+    tallest = np.zeros(sweeps.max() + 1, dtype=np.intp)
+    tallest[sweeps[rising]] = rising
+    full = line[tallest[sweeps]]
+    strength = np.minimum(line["height"] / full["height"], line["area"] / full["area"])
+    return strength < _WEAKENED, line["width"] > _DISSOLVED * full["width"]

@@ -1,0 +1,182 @@
+"""The few steps at which the lines are named, as `fit_spectrum` names them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import partial
+
+import numpy as np
+
+from excitonfit.common.arrays import Floats, Ints
+from excitonfit.common.messages import InputError
+from excitonfit.scans.following import survey
+from excitonfit.scans.measuring.batch import Recipe, clean
+from excitonfit.scans.measuring.chunk import Chunk
+from excitonfit.scans.measuring.records import SLOTS, Records, no_lines
+from excitonfit.scans.running.workers import Failure, Workers
+from excitonfit.scans.steps.source import Scan
+from excitonfit.spectra.analysis import analyse
+from excitonfit.spectra.peak import Peak
+from excitonfit.spectra.result import SpectrumFit
+from excitonfit.spectra.trace import Trace
+
+# Steps that are named at a time. A gate scan needs more: it has a charged state on either side.
+_AT_A_TIME, _IF_GATED = 2, 4
+_MOST_SEEDS = 8
+# Steps in which a line must be the same to count as fixed.
+_WITNESSES = 8
+_BLOCK = 400
+
+
+@dataclass(frozen=True)
+class Seed:
+    """The careful fit of one step."""
+
+    step: int
+    fit: SpectrumFit
+
+    @property
+    def peaks(self) -> dict[int, Peak]:
+        """The states that were named, by rising n."""
+        return {peak.n: peak for peak in self.fit.peaks if peak.n}
+
+    def measure(self, values: Floats, recipe: Recipe) -> Records:
+        """Return the record of this step, as the quick fit gives it from the careful one."""
+        others = sorted(self.fit.unassigned, key=lambda peak: -peak.significance)
+        peaks = [
+            peak
+            for peak in (*self.fit.peaks, *others)
+            if recipe.energy[0] < peak.energy < recipe.energy[-1] and peak.width < recipe.broadest
+        ][:SLOTS]
+        start = no_lines(SLOTS)
+        for name in ("energy", "width"):
+            start[name][: len(peaks)] = [getattr(peak, name) for peak in peaks]
+        return Chunk(values, np.zeros((1, 1), dtype=np.intp), start, recipe)()[0]
+
+
+@dataclass
+class Namer:
+    """Names the lines in steps of one scan. `fixed` holds the lines that it must overlook."""
+
+    scan: Scan
+    recipe: Recipe
+    workers: Workers
+    near: Mapping[int, float]
+    literature: str | None
+    environment: str | None
+    fixed: Records = field(default_factory=lambda: no_lines(0))
+    seeds: list[Seed] = field(default_factory=list)
+    _refusals: list[InputError] = field(default_factory=list)
+
+    def explore(self, steps: Ints, values: Floats) -> None:
+        """Name a few of these `steps`, or if they are all empty, of the clearest of all steps."""
+        portrait = survey.portraits(values, self.recipe)
+        if not survey.clarity(portrait).any() and steps.size < self.scan.layout.size:
+            steps = self._clearest_of_all(steps.size)
+            values = self.scan.take(steps)
+            portrait = survey.portraits(values, self.recipe)
+        rows = survey.varied(portrait, _MOST_SEEDS)
+        if self.near:
+            self.name(steps[self._at_named_lines(portrait)])
+        elif rows and self.scan.layout.axes != ("frame",):
+            ranked = np.argsort(survey.clarity(portrait), kind="stable")
+            even = ranked[np.linspace(0, len(ranked) - 1, _WITNESSES).astype(int)]
+            witnesses = list(dict.fromkeys([*rows[:_IF_GATED], *even]))
+            self.fixed = survey.fixed_lines(values[witnesses], self.recipe)
+        count = _IF_GATED if self.scan.layout.gates else _AT_A_TIME
+        for first in range(0, len(rows), count):
+            if self.named:
+                break
+            self.name(steps[rows[first : first + count]])
+        if self._refusals and not self.named and len(self._refusals) >= len(self.seeds):
+            raise self._refusals[0]
+
+    @property
+    def named(self) -> list[Seed]:
+        """The seeds that have a state, the most trustworthy first."""
+
+        def merit(seed: Seed) -> tuple[float, ...]:
+            n, lowest = next(iter(seed.peaks.items()))
+            # Of two lines near a given energy, the sharper is likelier the exciton.
+            miss = abs(lowest.energy - self.near[n]) + lowest.width / 2 if self.near else 0
+            clearness = math.prod(peak.significance for peak in seed.peaks.values())
+            return n, -len(seed.peaks), miss, -clearness, seed.step
+
+        return sorted((seed for seed in self.seeds if seed.peaks), key=merit)
+
+    def name(self, steps: Iterable[int]) -> list[Seed]:
+        """Name the lines in those of these steps that have not been tried; return the new seeds."""
+        fresh = sorted(set(map(int, steps)) - {seed.step for seed in self.seeds})
+        results = dict(self.workers.run((step, self._task(step)) for step in fresh))
+        found = []
+        for step in fresh:
+            if isinstance(result := results[step], InputError):
+                self._refusals.append(result)
+            elif result is not None and not isinstance(result, Failure):
+                found.append(Seed(step, result))
+        self.seeds += found
+        return found
+
+    def _task(self, step: int) -> partial[SpectrumFit | InputError | None]:
+        distance = abs(self.recipe.energy[:, None] - self.fixed["energy"])
+        covered = (distance < 2 * self.fixed["width"]).any(axis=1)
+        about, layout = self.scan.about, self.scan.layout
+        return partial(
+            _name,
+            self.scan.take(np.array([step])),
+            replace(self.recipe, gain=np.where(covered, np.nan, self.recipe.gain)),
+            float(layout.numbers("field")[step]),
+            partial(
+                analyse,
+                name=about.name,
+                source=f"{about.source} at {layout.place(step)}",
+                header=dict(about.header),
+                is_sweep=False,
+                near=self.near,
+                literature=self.literature,
+                environment=self.environment,
+                notices=(),
+            ),
+        )
+
+    def _at_named_lines(self, portrait: Floats) -> list[int]:
+        """Return the row where the user's lines are clearest, and either end if it has them."""
+        close = abs(self.recipe.energy[:, None] - list(self.near.values())) < 5
+        strength = (portrait[..., None] * close).max(axis=1).clip(1)
+        best = int(np.log(strength).sum(axis=1).argmax())
+        is_line = len(self.scan.layout.axes) == 1
+        return [best, *(row for row in (0, -1) if is_line and strength[row, 0] > 4)]
+
+    def _clearest_of_all(self, count: int) -> Ints:
+        every = np.arange(self.scan.layout.size)
+        clear = [
+            survey.clarity(survey.portraits(self.scan.take(block), self.recipe))
+            for block in np.split(every, every[_BLOCK::_BLOCK])
+        ]
+        return np.sort(np.argsort(-np.concatenate(clear), kind="stable")[:count])
+
+
+def _name(
+    values: Floats, recipe: Recipe, tesla: float, analysis: partial[SpectrumFit]
+) -> SpectrumFit | InputError | None:
+    """A refusal is returned, since a worker that raises counts as broken."""
+    with np.errstate(all="ignore"):
+        batch = clean(values, recipe)
+    if not batch.usable[0]:
+        return None
+    known = np.isfinite(batch.noise[0])
+    trace = Trace(
+        recipe.energy[known],
+        batch.signal[0, known],
+        batch.noise[0, known],
+        emission=recipe.signal == "pl",
+        phased=recipe.phased,
+        shape=recipe.shape,
+        field=tesla,
+    )
+    try:
+        return analysis([trace])
+    except InputError as refusal:
+        return refusal

@@ -1,0 +1,112 @@
+"""A first look at a scan: where its lines are clearest, and which of them never change."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from excitonfit.common.arrays import Floats, Ints
+from excitonfit.scans.measuring.batch import Recipe, clean
+from excitonfit.scans.measuring.bins import spline
+from excitonfit.scans.measuring.chunk import Chunk
+from excitonfit.scans.measuring.filters import Filters
+from excitonfit.scans.measuring.records import MEASURED, SLOTS, Records, no_lines
+from excitonfit.scans.steps.layout import Layout
+from excitonfit.scans.steps.source import Scan
+from excitonfit.spectra.cleaning.noise import point_noise
+
+_SAMPLE = 200
+# In meV. A filter this wide still sees a warm exciton, but favours no defect band.
+_BROADEST_FILTER = 25.0
+# In standard deviations. Noise alone reaches about 5 somewhere in a sample.
+_WORTH_NAMING = 6.0
+# In meV. What an instrument adds is about as narrow as its resolution.
+_WIDEST_ARTEFACT = 6.0
+
+
+def spread_out(layout: Layout) -> Ints:
+    """Return an even sample of the steps, with the first and the last."""
+    counts = np.array(layout.lengths)
+    while counts.prod() > _SAMPLE:
+        counts[counts.argmax()] *= 0.9
+    lines = [
+        np.linspace(0, length - 1, count).round().astype(np.intp)
+        for length, count in zip(layout.lengths, counts, strict=True)
+    ]
+    return np.arange(layout.size).reshape(layout.lengths)[np.ix_(*lines)].ravel()
+
+
+def recipe_for(scan: Scan, sample: Floats, signal: str, shape: str) -> Recipe:
+    """Settle the grid, the Jacobian and the noise from the spectra in `sample`."""
+    axis = energy = scan.energy
+    finite = np.isfinite(sample)
+    spacing = np.diff(axis[finite[finite.sum(axis=1).argmax()]])
+    if spacing.size > 1 and np.median(spacing) > 1.3 * np.median(np.diff(axis)):
+        # The steps have grids of their own, and the axis is the union of them all.
+        energy = np.linspace(axis[0], axis[-1], round(np.ptp(axis) / np.median(spacing)) + 1)
+    # Emission per wavelength becomes emission per energy: |dλ/dE| falls as 1/E².
+    per_wavelength = (signal, scan.about.axis_unit) == ("pl", "nm")
+    gain = (energy.mean() / energy) ** 2 if per_wavelength else np.ones(energy.size)
+    recipe = Recipe(axis, energy, gain, signal, shape)
+
+    with np.errstate(all="ignore"):
+        batch = clean(sample[:: max(len(sample) // 8, 1)], recipe)
+        ratios = [
+            np.quantile((gain * point_noise(row / gain, counted=False) / noise)[known], 0.25)
+            for row, noise in zip(*(part[batch.usable] for part in batch.curves), strict=True)
+            for known in [np.isfinite(noise)]
+        ]
+    smoothed = float(np.median(ratios)) if ratios else 1.0
+    return replace(recipe, smoothed=smoothed) if smoothed > 1.3 else recipe
+
+
+def portraits(values: Floats, recipe: Recipe) -> Floats:
+    """Return how strongly each spectrum suggests a line at each point, in standard deviations."""
+    filters, curves = Filters(recipe), spline(recipe.energy, recipe.knot_spacing)
+    narrow = filters.widths * np.diff(recipe.energy).mean() <= _BROADEST_FILTER
+    narrow[0] = True
+    with np.errstate(all="ignore"):
+        signal, noise = clean(values, recipe).curves
+        responses = filters((signal - signal @ np.linalg.pinv(curves) @ curves) / noise)[0]
+    return np.nan_to_num(responses[:, narrow].max(axis=1).clip(0), posinf=0).astype(float)
+
+
+def clarity(portrait: Floats) -> Floats:
+    """Return a measure of all the lines of each spectrum together; 0 if it has none."""
+    return np.linalg.norm(portrait, axis=1) * (portrait.max(axis=1) > _WORTH_NAMING)
+
+
+def varied(portrait: Floats, count: int) -> list[int]:
+    """Return the clearest row, and then each time the clear one that is least like those before."""
+    clear = clarity(portrait)
+    chosen: list[int] = []
+    direction = portrait / np.where(clear > 0, clear, np.inf)[:, None]
+    novelty = np.ones(len(clear))
+    while len(chosen) < count and (merit := novelty * np.sqrt(clear)).max() > 0:
+        chosen.append(int(merit.argmax()))
+        novelty = np.minimum(novelty, 1.001 - direction @ direction[chosen[-1]])
+        novelty[chosen] = 0
+    return chosen
+
+
+def fixed_lines(values: Floats, recipe: Recipe) -> Records:
+    """Return the narrow lines that are the same in all these spectra, while a larger one changes.
+
+    They belong to the instrument or the room, and not to the layer.
+    """
+    lanes = np.arange(len(values))[:, None]
+    steps = Chunk(values, lanes, no_lines(SLOTS), recipe)()
+    lines = steps["lines"][steps["outcome"] == MEASURED]
+    if len(lines) < 3:
+        return no_lines(0)
+    one, other = lines[..., None, None], lines[None, None]
+    same = (
+        (abs(one["energy"] - other["energy"]) < 0.2 * one["width"])
+        & (abs(np.log(one["width"] / other["width"])) < np.log(1.5))
+        & (abs(np.log(one["height"] / other["height"])) < np.log(2.5))
+    )
+    stays = same.any(axis=3).all(axis=2)
+    first, changing = lines[0], lines[~stays & (lines["significance"] > 3 * _WORTH_NAMING)][:, None]
+    outdone = (changing["area"] > first["area"]) & (changing["height"] > first["height"] / 3)
+    return first[stays[0] & (first["width"] < _WIDEST_ARTEFACT) & outdone.any(axis=0)]

@@ -1,0 +1,172 @@
+"""From the seeds to the tracks: follow the best seed, and hold the result against the others."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from excitonfit.common.arrays import Floats
+from excitonfit.scans.following.growth import Tracks, follow
+from excitonfit.scans.following.matching import CLEAR
+from excitonfit.scans.following.seeds import Namer, Seed
+from excitonfit.scans.measuring.batch import Recipe
+from excitonfit.scans.measuring.records import Records, no_lines
+from excitonfit.scans.steps.source import Scan
+
+# In meV below an exciton: where its charged and bound states lie.
+_COMPLEXES = (10.0, 70.0)
+_MOST_RESCUES = 4
+
+
+@dataclass(frozen=True)
+class Following:
+    """The `lines` of the `states`, by [step, state], as followed from `seed`.
+
+    `method` is the error of each state at the seed that noise does not explain, and `rivals` are
+    the seeds that name another line as one of the states. `longest_leap` is the largest
+    unexpected change of the lowest state between neighbours, in meV.
+    """
+
+    states: tuple[int, ...]
+    lines: Records
+    seed: Seed | None
+    method: Floats
+    rivals: tuple[Seed, ...] = ()
+    longest_leap: float = 0.0
+
+
+def track(steps: Records, scan: Scan, recipe: Recipe, namer: Namer, *, thorough: bool) -> Following:
+    """Follow the states through the records of all `steps`; a seed's record is replaced.
+
+    If `thorough`, steps where a state was lost are named afresh.
+    """
+    tracker = _Tracker(steps, scan, recipe)
+    main = next((seed for seed in namer.named if tracker.start(seed)), None)
+    if main is None:
+        states = tuple(namer.near) or (1,)
+        return Following(states, no_lines(len(steps), len(states)), None, np.zeros(len(states)))
+    if not namer.near:
+        for seed in namer.named:
+            if tracker.is_below(seed):
+                tracker.start(seed)
+    if thorough and not namer.near and not scan.layout.gates:
+        for seed in namer.named:
+            tracker.adopt(seed)
+        for _ in range(_MOST_RESCUES):
+            if not any(map(tracker.adopt, namer.name(tracker.clearest_loss()))):
+                break
+    rivals = () if namer.near else tuple(filter(tracker.contradicts, namer.named))
+    method, leap = tracker.method_errors(), tracker.longest_leap()
+    return Following(tracker.states, tracker.found, tracker.seed, method, rivals, leap)
+
+
+class _Tracker:
+    """`found` holds the lines of the `states` by [step, state], as followed from the `anchors`."""
+
+    seed: Seed
+    states: tuple[int, ...]
+    anchors: dict[int, Records]
+    tracks: Tracks
+    found: Records
+
+    def __init__(self, steps: Records, scan: Scan, recipe: Recipe) -> None:
+        self.steps, self.scan, self.recipe = steps, scan, recipe
+
+    def start(self, seed: Seed) -> bool:
+        """Follow the states of this seed alone, if the quick fit sees its lowest one."""
+        anchor = self._anchor(seed)
+        if anchor is None:
+            return False
+        self.seed, self.states, self.anchors = seed, tuple(seed.peaks), {seed.step: anchor}
+        self._follow()
+        return True
+
+    def adopt(self, seed: Seed) -> bool:
+        """Follow this seed too, if it has a series of which the tracks lack one of the first two."""
+        lacking = np.isnan(self.found["energy"][seed.step, :2]).any()
+        series = len(self.states) > 1 and tuple(seed.peaks)[:2] == self.states[:2]
+        anchor = self._anchor(seed) if lacking and series and not self.contradicts(seed) else None
+        if anchor is None:
+            return False
+        # The states that this seed lacks are expected on a stretched copy of the first ladder.
+        ladder = self.anchors[self.seed.step].copy()
+        stretch = np.diff(anchor["energy"][:2]) / np.diff(ladder["energy"][:2])
+        ladder["energy"] = anchor["energy"][0] + stretch * (ladder["energy"] - ladder["energy"][0])
+        ladder["area"] *= anchor["area"][0] / ladder["area"][0]
+        for n, line in zip(seed.peaks, anchor, strict=True):
+            ladder[np.equal(self.states, n)] = line
+        self.anchors[seed.step] = ladder
+        self._follow()
+        return True
+
+    def is_below(self, seed: Seed) -> bool:
+        """Say whether the track is a charged or bound state of the exciton that `seed` names."""
+        if 1 not in seed.peaks or self.states[0] != 1 or len(seed.peaks) < len(self.states):
+            return False
+        peak = seed.peaks[1]
+        above = peak.energy - self.tracks.last_seen[seed.step, 0]
+        return bool(max(_COMPLEXES[0], peak.width / 2) < above < _COMPLEXES[1])
+
+    def contradicts(self, seed: Seed) -> bool:
+        """Say whether `seed` names another line than the track has at its step."""
+        for n, line in zip(self.states, self.found[seed.step], strict=True):
+            if peak := seed.peaks.get(n):
+                above = peak.energy - line["energy"]
+                # Where a trion has taken over, one spectrum alone would call it 1s.
+                charged = self.scan.layout.gates and above < 0
+                if abs(above) > max(peak.width, line["width"]) / 2 + peak.error and not charged:
+                    return True
+        return False
+
+    def clearest_loss(self) -> list[int]:
+        """Return the step that lacks one of the first two states and has the clearest other line."""
+        if len(self.states) < 2:
+            return []
+        lines, first = self.steps["lines"], self.found["energy"][:, :1]
+        wanted = np.isnan(self.found["energy"][:, 1:2]) & ~(lines["energy"] < first + _COMPLEXES[1])
+        # A series needs two lines.
+        wanted &= (lines["significance"] > CLEAR).sum(axis=1, keepdims=True) > 1
+        clear = np.where(wanted & (lines["significance"] > 2 * CLEAR), lines["significance"], 0)
+        return [int(clear.max(axis=1).argmax())] if clear.any() else []
+
+    def longest_leap(self) -> float:
+        """Return the largest change of the lowest state across the border of a region."""
+        neighbours, region = self.scan.layout.neighbours, self.tracks.region
+        border = (neighbours >= 0) & (region[neighbours] != region[:, None])
+        energy = self.tracks.last_seen[:, 0]
+        return float(abs(energy[neighbours] - energy[:, None])[border].max(initial=0))
+
+    def method_errors(self) -> Floats:
+        """Return the careful fit's errors other than noise, with its distance from the quick one."""
+        peaks, quick = self.seed.peaks.values(), self.anchors[self.seed.step]
+        budget = np.array([peak.error**2 - peak.budget["noise"] ** 2 for peak in peaks])
+        return np.sqrt(budget.clip(0) + (quick["energy"] - [peak.energy for peak in peaks]) ** 2)
+
+    def _anchor(self, seed: Seed) -> Records | None:
+        """Return the states of a seed as the quick fit has them, and keep that fit of its step."""
+        record = seed.measure(self.scan.take(np.array([seed.step])), self.recipe)
+        lines, states = record["lines"], no_lines(len(seed.peaks))
+        lowest = next(iter(seed.peaks.values()))
+        for index, peak in enumerate(seed.peaks.values()):
+            offset = abs(lines["energy"] - peak.energy) / np.maximum(lines["width"], peak.width)
+            unlike = np.hypot(2 * offset, np.log(lines["width"] / peak.width))
+            unlike = np.where(offset < 0.5, unlike, np.inf)
+            if unlike.min() < 1.5:
+                states[index] = lines[unlike.argmin()]
+            elif index:
+                # Too faint or too blended here, it may still be found in other steps.
+                share = peak.significance / lowest.significance * (peak.width / lowest.width) ** 0.5
+                states["area"][index] = share * states["area"][0]
+                for name in ("energy", "width", "error", "significance"):
+                    states[name][index] = getattr(peak, name)
+            else:
+                return None
+        self.steps[seed.step] = record
+        return states
+
+    def _follow(self) -> None:
+        lines = self.steps["lines"]
+        self.tracks = follow(lines, self.scan.layout, self.anchors)
+        slots = self.tracks.slots
+        self.found = np.where(slots >= 0, np.take_along_axis(lines, slots, axis=1), no_lines(1))
