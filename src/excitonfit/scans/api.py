@@ -13,6 +13,7 @@ import numpy as np
 
 from excitonfit.common.files import PathLike
 from excitonfit.common.messages import InputError, Notice
+from excitonfit.data.spectra.options import Condition, Reading, Source
 from excitonfit.inference.api import fit
 from excitonfit.inference.steps import StepModel
 from excitonfit.physics.models import check_model
@@ -39,10 +40,10 @@ _STIFFNESS = 5.0
 
 
 def fit_scan(
-    source: Any,
+    source: Source,
     *,
     signal: str,
-    reference: Any = None,
+    reference: Source = None,
     near: Mapping[str, float | str] | None = None,
     shape: str = "voigt",
     window: Sequence[float | str] | None = None,
@@ -56,7 +57,16 @@ def fit_scan(
     executor: Executor | None = None,
     checkpoint: PathLike | None = None,
     progress: bool | Callable[[int, int], None] = False,
-    **reading: Any,
+    axis: Source = None,
+    dark: Source = None,
+    laser: float | str | None = None,
+    field: Condition = None,
+    polarization: Condition = None,
+    temperature: Condition = None,
+    gate: Condition = None,
+    unit: str | None = None,
+    air: bool = False,
+    column: str | int | None = None,
 ) -> ScanFit:
     """Follow the exciton lines through a scan or a map, and get kappa and the gap at each step.
 
@@ -82,8 +92,8 @@ def fit_scan(
         A folder that keeps each finished chunk, from which the same call goes on.
     progress
         Show the progress and the time left on standard error.
-    **reading
-        The keywords of `load_spectra`.
+    axis, dark, laser, field, polarization, temperature, gate, unit, air, column
+        How to read the spectra, as for `load_spectra`.
 
     Returns
     -------
@@ -102,8 +112,8 @@ def fit_scan(
     priors: dict[str, Any] = {"mu": mu, "r0": r0, "literature": literature, "scatter": scatter}
     StepModel.read({}, model=model, **priors)
     store = Checkpoint(None if checkpoint is None else Path(checkpoint))
-    given = {key: one for key, one in reading.items() if one is not None and one is not False}
-    scan = open_scan(source, reference, given).within(*ends)
+    reading = Reading(axis, dark, laser, field, polarization, temperature, gate, unit, air, column)
+    scan = open_scan(source, reference, reading).within(*ends)
     physics = StepModel.read(scan.about.header, model=model, **priors)
     check_model(model, in_field=bool(scan.layout.numbers("field").any()))
 
@@ -132,7 +142,6 @@ def fit_scan(
         *notices.of_model(findings),
         *verdicts,
         *scan.about.warnings,
-        *(scan.reference.about.warnings if scan.reference else ()),
     )
     return ScanFit(
         scan.about.name, signal, findings.states, (*dict.fromkeys(warnings),), findings, systematic

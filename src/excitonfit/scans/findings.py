@@ -9,6 +9,8 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 from scipy.special import chdtrc
 
 from excitonfit.common.arrays import Bools, Floats
@@ -16,7 +18,7 @@ from excitonfit.inference.steps import Estimate, StepModel
 from excitonfit.scans.following.matching import CLEAR
 from excitonfit.scans.following.tracking import Following
 from excitonfit.scans.measuring.batch import Recipe
-from excitonfit.scans.measuring.records import FAILED, PENDING, UNUSABLE, Records, no_lines
+from excitonfit.scans.measuring.records import FAILED, MEASURED, PENDING, UNUSABLE, Records, no_lines
 from excitonfit.scans.steps.layout import Layout
 from excitonfit.scans.steps.source import Scan
 
@@ -86,7 +88,7 @@ def conclude(
 ) -> Findings:
     """Give each step its errors, its quantities and its status."""
     layout, lines = scan.layout, following.lines.copy()
-    weakened, dissolved = _bleaching(lines[:, 0], layout)
+    weakened, dissolved = _bleaching(lines[:, 0], layout, steps["outcome"] != MEASURED)
     lines[dissolved] = no_lines(1)
     error = np.hypot(lines["error"], _method_error(lines, following))
     neutral = np.where(weakened[:, None], np.nan, lines["energy"])
@@ -122,10 +124,11 @@ def _method_error(lines: Records, following: Following) -> Floats:
 
 def _gate_sweeps(layout: Layout) -> NDArray[np.intp]:
     """Number the runs of steps in which nothing changes but the gates."""
-    others = [layout.numbers(name) for name in layout.axes if name not in layout.gates]
-    if not (others and layout.grid) or len(layout.axes) == 1:
+    if not layout.grid or len(layout.axes) == 1:
         return np.zeros(layout.size, dtype=np.intp)
-    return np.unique(np.transpose(others), axis=0, return_inverse=True)[1].ravel()
+    places = np.indices(layout.lengths)
+    places[[name in layout.gates for name in layout.axes]] = 0
+    return np.ravel_multi_index(tuple(places), layout.lengths).ravel()
 
 
 def _is_gated(layout: Layout, found: Bools) -> Bools:
@@ -134,8 +137,11 @@ def _is_gated(layout: Layout, found: Bools) -> Bools:
     return (np.bincount(sweeps, found) > 0)[sweeps] & bool(layout.gates)
 
 
-def _bleaching(line: Records, layout: Layout) -> tuple[Bools, Bools]:
-    """Mark where doping has weakened the line, and where it has left a mere hump."""
+def _bleaching(line: Records, layout: Layout, skipped: Bools) -> tuple[Bools, Bools]:
+    """Mark where doping has weakened the line, and where what is left could be anything.
+
+    That is a mere hump, or a weak line that no unbroken track joins to a strong one.
+    """
     if not layout.gates:
         return np.zeros(len(line), dtype=bool), np.zeros(len(line), dtype=bool)
     sweeps = _gate_sweeps(layout)
@@ -144,4 +150,8 @@ def _bleaching(line: Records, layout: Layout) -> tuple[Bools, Bools]:
     tallest[sweeps[rising]] = rising
     full = line[tallest[sweeps]]
     strength = np.minimum(line["height"] / full["height"], line["area"] / full["area"])
-    return strength < _WEAKENED, line["width"] > _DISSOLVED * full["width"]
+    passable = (line["width"] <= _DISSOLVED * full["width"]) | skipped
+    step, side = np.nonzero((layout.neighbours >= 0) & passable[:, None] & passable[layout.neighbours])
+    links = coo_array((np.ones(step.size), (step, layout.neighbours[step, side])), (len(line),) * 2)
+    pieces = connected_components(links, directed=False)[1]
+    return strength < _WEAKENED, np.bincount(pieces, strength >= _WEAKENED)[pieces] == 0

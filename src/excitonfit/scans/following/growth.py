@@ -62,7 +62,7 @@ class _Growth:
         # Where the lowest state was last seen, how many links ago, and its shift with each link.
         self.seen_at, self.links = np.arange(size), np.zeros(size)
         self.drift = np.zeros(size)
-        self.thermal = _thermal_shift(layout.temperature)
+        self.thermal = _thermal_shift(layout.numbers("temperature"))
         # For a step that no easy link has reached: its best neighbour so far, and that score.
         self.offer, self.score = np.full(size, -1), np.full(size, -np.inf)
         self.found = np.zeros(size, dtype=bool)

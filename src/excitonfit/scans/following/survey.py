@@ -68,7 +68,9 @@ def portraits(values: Floats, recipe: Recipe) -> Floats:
     narrow[0] = True
     with np.errstate(all="ignore"):
         signal, noise = clean(values, recipe).curves
-        responses = filters((signal - signal @ np.linalg.pinv(curves) @ curves) / noise)[0]
+        responses, excess = filters((signal - signal @ np.linalg.pinv(curves) @ curves) / noise)
+        # A strong line that has not been fitted passes for noise, so the quieter spectra judge it.
+        responses *= (excess / np.nanquantile(excess, 0.25, axis=0))[..., None]
     return np.nan_to_num(responses[:, narrow].max(axis=1).clip(0), posinf=0).astype(float)
 
 

@@ -12,14 +12,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from excitonfit.common.arrays import Floats, Ints
+from excitonfit.data.conditions import UNITS, condition_heading
+from excitonfit.data.helicity import parse_helicity
 
 if TYPE_CHECKING:
     import xarray as xr
 
-# Positions have a unit only where their coordinate states one, since they may be mere indices.
-_UNITS = {"temperature": "K", "gate": "V", "power": "µW", "field": "T"}
 _GATE = re.compile(r"gate|volt|bias|doping|^v_?[tb]?g$", re.IGNORECASE)
-_TEMPERATURE = re.compile(r"^(T$|(?i:temp))")
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +28,7 @@ class Layout:
     Step k lies at the flat index `order[k]` of an array with these `dims` and `shape`.
     `conditions` holds every coordinate by step. `axes` names those that span the scan, the
     slowest first; on a `grid` there is one for each dimension that is longer than 1.
+    `measured` holds the conditions that the reader knows, under its names and in its units.
     """
 
     dims: tuple[str, ...]
@@ -38,10 +38,11 @@ class Layout:
     axes: tuple[str, ...]
     grid: bool
     units: Mapping[str, str]
+    measured: Mapping[str, Floats]
 
     @classmethod
-    def of(cls, steps: xr.DataArray) -> Layout:
-        """Return the layout of an array that has one element for each step."""
+    def of(cls, steps: xr.DataArray, stated: Mapping[str, Floats]) -> Layout:
+        """Lay out an array with one element for each step. `stated` conditions hold for all."""
         dims = tuple(map(str, steps.dims))
         flat = {
             str(name): steps[name].variable.set_dims(dict(steps.sizes)).values.ravel()
@@ -56,8 +57,14 @@ class Layout:
         conditions = {name: values[order] for name, values in flat.items()}
         lengths = [np.unique(flat[name]).size for name in axes]
         grid = len(axes) == 1 or (len(axes) == len(spanning) and np.prod(lengths) == order.size)
-        units = {name: str(steps[name].attrs.get("units", _UNITS.get(name, ""))) for name in flat}
-        return cls(dims, steps.shape, order, conditions, axes, bool(grid), units)
+        # A dimension without a coordinate only counts, and has no unit.
+        usual = {name: UNITS.get(name, "") * (name in steps.coords) for name in flat}
+        units = {name: str(steps[name].attrs.get("units", usual[name])) for name in flat}
+        measured = {name: np.full(order.size, values[0]) for name, values in stated.items()}
+        for name, values in conditions.items():
+            measured |= _as_measured(name, units[name], values)
+        units = {name: re.sub(r"^u(?=[mW]$)", "µ", unit) for name, unit in units.items()}
+        return cls(dims, steps.shape, order, conditions, axes, bool(grid), units, measured)
 
     @property
     def size(self) -> int:
@@ -91,26 +98,15 @@ class Layout:
         nearest = KDTree(points).query(points, min(3 * len(self.axes) + 1, self.size))[1]
         return np.column_stack([nearest, *beside])
 
-    @property
+    @cached_property
     def gates(self) -> tuple[str, ...]:
         """The conditions that vary and dope the layer."""
-        return tuple(filter(_GATE.search, self.varying))
-
-    @cached_property
-    def varying(self) -> tuple[str, ...]:
-        """The conditions that are not the same in all steps."""
-        return tuple(name for name, values in self.conditions.items() if _varies(values))
-
-    @property
-    def temperature(self) -> Floats:
-        """The temperature of each step, or zeros."""
-        return self.numbers(next(filter(_TEMPERATURE.match, self.varying), ""))
+        named = filter(_GATE.search, self.conditions)
+        return tuple(name for name in named if _is_stepped(self.conditions[name]))
 
     def numbers(self, name: str) -> Floats:
-        """Return a condition of each step, or zeros if it is not stated as a number."""
-        values = self.conditions.get(name)
-        known = values is not None and values.dtype.kind in "iuf"
-        return np.nan_to_num(np.asarray(values, dtype=float)) if known else np.zeros(self.size)
+        """Return a `measured` condition of each step, or zeros if it is not stated."""
+        return np.nan_to_num(self.measured.get(name, np.zeros(self.size)))
 
     def folded(self, values: NDArray[Any]) -> NDArray[Any]:
         """Return values that are listed by step in the shape and order of the input."""
@@ -126,8 +122,21 @@ class Layout:
         return ", ".join(parts)
 
 
-def _varies(values: NDArray[Any]) -> bool:
-    return np.unique(values.astype(str) if values.dtype == object else values).size > 1
+def _as_measured(name: str, unit: str, values: NDArray[Any]) -> dict[str, Floats]:
+    known, factor = condition_heading(f"{name} ({unit})" if unit else name) or (name, 1)
+    if values.dtype.kind in "iuf":
+        return {known: values * float(factor)}
+    if known != "polarization":
+        return {}
+    hands = [parse_helicity(str(value)) for value in values]
+    return {known: np.array([hand.sign if hand else 0 for hand in hands], dtype=float)}
+
+
+def _is_stepped(volts: NDArray[Any]) -> bool:
+    """A voltage that is held wanders in its last digits."""
+    if volts.dtype.kind not in "iuf":
+        return bool((volts != volts[0]).any())
+    return bool(np.ptp(np.nan_to_num(volts)) > 0.01)
 
 
 def _spanning(steps: xr.DataArray, dim: str) -> list[str]:
@@ -135,7 +144,7 @@ def _spanning(steps: xr.DataArray, dim: str) -> list[str]:
     along = [
         str(name)
         for name, values in steps.coords.items()
-        if values.dims == (dim,) and values.dtype.kind in "iufmM" and _varies(values.values)
+        if values.dims == (dim,) and values.dtype.kind in "iufmM" and len(np.unique(values)) > 1
     ]
     others = [name for name in along if name != dim]
     if not others or (dim in along and dim != "trace"):

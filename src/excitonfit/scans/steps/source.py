@@ -2,38 +2,36 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from excitonfit.common.arrays import Floats, Ints
 from excitonfit.common.messages import InputError
-from excitonfit.data.spectra.loading import load_spectra
-from excitonfit.data.spectra.reading import Reading, read_spectra
+from excitonfit.data.spectra.labelled import to_array
+from excitonfit.data.spectra.options import Reading, Source
+from excitonfit.data.spectra.picking import counterparts
+from excitonfit.data.spectra.reading import read_companion, read_spectra
 from excitonfit.data.spectra.spectra import Spectra
 from excitonfit.scans.measuring.batch import FEWEST_POINTS
 from excitonfit.scans.steps.layout import Layout
 
 # Where the reference has under this share of its brightest value, the ratio is mostly dark counts.
 _DIMMEST_REFERENCE = 0.005
-# The options that describe the spectrometer, and so hold for the reference too.
-_OF_INSTRUMENT = ("axis", "dark", "laser", "unit", "air")
 
 
 @dataclass(frozen=True, eq=False)
 class Scan:
-    """An `array` whose last dimension is energy, and what its files say of it in `about`.
+    """An `array` whose last dimension is energy, and in `about` all that its files say of it.
 
-    With a `reference`, which has one step or the same ones, the spectra are contrasts.
+    With a `reference`, which says too which of its traces each step takes, they are contrasts.
     """
 
     array: xr.DataArray
     layout: Layout
     about: Spectra
-    reference: Scan | None = None
+    reference: tuple[Spectra, Ints] | None = None
 
     @property
     def energy(self) -> Floats:
@@ -44,21 +42,23 @@ class Scan:
         """Return the same scan between two energies."""
         first, last = self.energy.searchsorted(low), self.energy.searchsorted(high, "right")
         if last - first < FEWEST_POINTS:
-            raise InputError(
-                f"{self.about.source} runs from {self.energy[0]:.0f} to {self.energy[-1]:.0f} meV "
-                f"and has {last - first} points to fit, but a fit needs {FEWEST_POINTS} or more. "
-                "Give a wider range of the spectrum, or a wider --window."
+            raise self.about.error(
+                f"it runs from {self.energy[0]:.0f} to {self.energy[-1]:.0f} meV and has "
+                f"{last - first} points to fit, but a fit needs {FEWEST_POINTS} or more. Give a "
+                "wider range of the spectrum, or a wider --window."
             )
         return replace(self, array=self.array.isel(energy=slice(first, last)))
 
     def take(self, steps: Ints) -> Floats:
         """Return the spectra of these steps as rows, with NaN where they have no point."""
-        values = self._read(np.array(np.unravel_index(self.layout.order[steps], self.layout.shape)))
+        places = self.layout.order[steps]
+        values = self._read(np.array(np.unravel_index(places, self.layout.shape)))
         if self.reference is None:
             return values
-        shared = self.reference.layout.size == 1
-        rows = self.reference.take(np.zeros(1, dtype=np.intp) if shared else steps)
-        return values / np.array([self._light(self.reference.energy, row) for row in rows]) - 1
+        bare, partners = self.reference
+        rows, which = np.unique(partners[places], return_inverse=True)
+        light = np.array([self._light(bare.energy, bare.traces[row]) for row in rows])
+        return values / light[which] - 1
 
     def _light(self, energy: Floats, reference: Floats) -> Floats:
         known = np.isfinite(reference)
@@ -77,53 +77,50 @@ class Scan:
         return block.values[inside].astype(float)
 
 
-def open_scan(source: Any, reference: Any, reading: Mapping[str, Any]) -> Scan:
+def open_scan(source: Source, reference: Source, reading: Reading) -> Scan:
     """Return the scan in anything that `load_spectra` takes or returns."""
-    scan = _open(source, reading)
-    name = scan.about.source
-    if scan.layout.size < 2:
-        raise InputError(
-            f"{name} holds one spectrum, and a scan needs several. Give a folder or all the files "
-            "of the scan, or use `peaks` (`fit_spectrum` in Python) for this one."
+    array, about = _in_place(source, reading) or _loaded(source, reference, reading)
+    if array.size == array.sizes["energy"]:
+        raise about.error(
+            "it holds one spectrum, and a scan needs several. Give a folder or all the files of "
+            "the scan, or use `peaks` (`fit_spectrum` in Python) for this one."
         )
+    layout = Layout.of(array.isel(energy=0, drop=True), about.conditions)
+    # The traces stay in the array alone.
+    conditions = {name: layout.folded(one).ravel() for name, one in layout.measured.items()}
+    about = replace(about, traces=np.empty((layout.size, 0)), conditions=conditions, labels=())
     if reference is None:
-        return scan
-    bare = _open(reference, {key: reading[key] for key in _OF_INSTRUMENT if key in reading})
-    if bare.layout.size > 1 and set(bare.layout.axes) == {"frame"} != set(scan.layout.axes):
-        bare = _open(bare.array.median("frame", keep_attrs=True), {})
-    stated = (set(bare.layout.varying) & set(scan.layout.axes)) - {"trace"}
-    if bare.layout.size > 1 and not (
-        bare.layout.size == scan.layout.size
-        and all(np.allclose(bare.layout.numbers(one), scan.layout.numbers(one)) for one in stated)
-    ):
-        raise InputError(
-            f"The {bare.layout.size} spectra in {bare.about.source} do not match the "
-            f"{scan.layout.size} steps of {name}. Give one reference, or one for each step."
+        return Scan(array, layout, about)
+    bare = read_companion(reference, reading, about, source)
+    if ((about.energy >= bare.energy[0]) & (about.energy <= bare.energy[-1])).sum() < FEWEST_POINTS:
+        raise bare.error(
+            f"it runs from {bare.energy[0]:.0f} to {bare.energy[-1]:.0f} meV, outside the spectra "
+            f"of {about.source}. Give a reference that covers them."
         )
-    if ((scan.energy >= bare.energy[0]) & (scan.energy <= bare.energy[-1])).sum() < FEWEST_POINTS:
-        raise InputError(
-            f"{bare.about.source} runs from {bare.energy[0]:.0f} to {bare.energy[-1]:.0f} meV, "
-            f"outside the spectra of {name}. Give a reference that covers them."
-        )
-    return replace(scan, reference=bare)
+    about = replace(about, warnings=(*about.warnings, *bare.warnings))
+    return Scan(array, layout, about, (bare, counterparts(about, bare, "reference")))
 
 
-def _open(source: Any, reading: Mapping[str, Any]) -> Scan:
-    is_ready = isinstance(source, xr.DataArray) and not reading and _is_in_order(source)
-    array = source.transpose(..., "energy") if is_ready else load_spectra(source, **reading)
-    if array.ndim == 1:
-        array = array.expand_dims("trace")
-    if not array.size:
-        raise InputError(f"{array.name or 'The array'} is empty. Give a scan that has spectra.")
-    # The first step may be one without data, so the reader is shown its labels on plain ones.
-    first = array.isel(dict.fromkeys(array.dims[:-1], 0), drop=True)
-    about = read_spectra(first.copy(data=np.ones(first.size)), Reading())
-    return Scan(array, Layout.of(array.isel(energy=0, drop=True)), about)
+def _loaded(source: Source, reference: Source, reading: Reading) -> tuple[xr.DataArray, Spectra]:
+    spectra = read_spectra(source, reading, apart=[reference])
+    return to_array(spectra), spectra
 
 
-def _is_in_order(array: xr.DataArray) -> bool:
-    """Say whether the axis is as `load_spectra` leaves it: in meV, and rising."""
-    if "energy" not in array.indexes or array["energy"].attrs.get("units", "meV") != "meV":
-        return False
-    energy = array["energy"].values
-    return bool(energy.size and energy[0] > 10 and (np.diff(energy) > 0).all())
+def _in_place(source: Source, reading: Reading) -> tuple[xr.DataArray, Spectra] | None:
+    """Put a DataArray on a rising axis in meV without reading its values, if nothing else is asked.
+
+    The reader gets one step whose values count the points, and so tells where each one goes.
+    """
+    if not isinstance(source, xr.DataArray) or source.dtype.kind not in "fiu" or not source.size:
+        return None
+    along = next((dim for dim in ("energy", "wavelength") if dim in source.indexes), None)
+    if along is None or reading.conditions or reading.dark is not None or reading.column:
+        return None
+    first = source.isel({dim: 0 for dim in source.dims if dim != along}, drop=True)
+    about = read_spectra(first.copy(data=np.arange(first.size, dtype=float)), reading)
+    points = about.traces[0].round().astype(int)
+    in_order = np.array_equal(points, np.arange(first.size))
+    array = source if in_order else source.isel({along: points})
+    array = array.drop_vars([name for name, one in array.coords.items() if along in one.dims])
+    array = array.rename({along: "energy"} if along != "energy" else {})
+    return array.assign_coords(energy=about.energy).transpose(..., "energy"), about
