@@ -23,7 +23,7 @@ KNOWN = {"mu": 0.2, "r0": 4.2}
 def labelled(values, energy, **conditions):
     """Return spectra with a dimension for each condition."""
     coords = conditions | {"energy": ("energy", energy, {"units": "meV"})}
-    return xr.DataArray(np.asarray(values), coords, list(coords), name="simulated")
+    return xr.DataArray(np.asarray(values), coords, list(coords), "simulated", {"simulated": "yes"})
 
 
 def _truth(spectra, **values):

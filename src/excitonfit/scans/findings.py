@@ -40,6 +40,8 @@ STATUSES = {
 _WEAKENED = 0.5
 # and one that has grown this many times wider is no exciton any more.
 _DISSOLVED = 3.0
+# A tail pulls the maximum off the line by about this share of the difference of its half widths.
+_LEAN = 0.3
 _IMPROBABLE = 1e-3
 
 
@@ -119,7 +121,8 @@ def _method_error(lines: Records, following: Following) -> Floats:
     if following.seed is None:
         return np.zeros(lines.shape)
     widths = np.array([peak.width for peak in following.seed.peaks.values()])
-    return following.method * lines["width"] / widths
+    lean = _LEAN * abs(np.tanh(lines["skew"]))
+    return np.maximum(following.method / widths, lean) * lines["width"]
 
 
 def _gate_sweeps(layout: Layout) -> NDArray[np.intp]:

@@ -25,6 +25,8 @@ from excitonfit.spectra.trace import Trace
 # Steps that are named at a time. A gate scan needs more: it has a charged state on either side.
 _AT_A_TIME, _IF_GATED = 2, 4
 _MOST_SEEDS = 8
+# A seed with under this share of the best one's significance does not lead, whatever it has named.
+_FAINT = 0.2
 # Steps in which a line must be the same to count as fixed.
 _WITNESSES = 8
 _BLOCK = 400
@@ -102,9 +104,12 @@ class Namer:
             # Of two lines near a given energy, the sharper is likelier the exciton.
             miss = abs(lowest.energy - self.near[n]) + lowest.width / 2 if self.near else 0
             clearness = math.prod(peak.significance for peak in seed.peaks.values())
-            return n, -len(seed.peaks), miss, -clearness, seed.step
+            is_faint = not self.near and lowest.significance < _FAINT * best
+            return n, is_faint, -len(seed.peaks), miss, -clearness, seed.step
 
-        return sorted((seed for seed in self.seeds if seed.peaks), key=merit)
+        seeds = [seed for seed in self.seeds if seed.peaks]
+        best = max((seed.fit.peaks[0].significance for seed in seeds), default=0)
+        return sorted(seeds, key=merit)
 
     def name(self, steps: Iterable[int]) -> list[Seed]:
         """Name the lines in those of these steps that have not been tried; return the new seeds."""

@@ -106,7 +106,9 @@ class _Tracker:
             return False
         peak = seed.peaks[1]
         above = peak.energy - self.tracks.last_seen[seed.step, 0]
-        return bool(max(_COMPLEXES[0], peak.width / 2) < above < _COMPLEXES[1])
+        # An exciton is about as sharp as its trions, unlike what doping leaves of it.
+        sharp = peak.width < 2 * self.seed.peaks[1].width and peak.significance > 2 * CLEAR
+        return bool(sharp and max(_COMPLEXES[0], peak.width / 2) < above < _COMPLEXES[1])
 
     def contradicts(self, seed: Seed) -> bool:
         """Say whether `seed` names another line than the track has at its step."""

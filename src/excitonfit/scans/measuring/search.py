@@ -47,7 +47,7 @@ class Search:
         rows = np.arange(len(lines))
         for turn in range(_MOST_ROUNDS):
             before = trimmed(lines[rows])
-            blurred = self._with_tolerance(noise[rows], before)
+            blurred = self.with_tolerance(noise[rows], before)
             after, curve, _ = self.fit(signal[rows], blurred, before)
             residual = signal[rows] - curve
             misfit[rows] = np.sqrt(((residual / noise[rows]) ** 2).mean(axis=1))
@@ -83,7 +83,7 @@ class Search:
         curve = spread(bins, solution.curve, solution.slope, self.energy) + background
         return solution.lines, curve, background
 
-    def _with_tolerance(self, noise: Floats, lines: Records) -> Floats:
+    def with_tolerance(self, noise: Floats, lines: Records) -> Floats:
         """With an even tolerance added, the core of a strong line decides, and not its tails."""
         size = _SHAPE_TOLERANCE * lines["height"] / np.maximum(lines["width"] / _SHARP, 1)
         size, energy, width = (

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -112,10 +112,10 @@ class Layout:
         """Return values that are listed by step in the shape and order of the input."""
         return values[np.argsort(self.order)].reshape(*self.shape, *values.shape[1:])
 
-    def place(self, step: int) -> str:
-        """Describe a step, as in ``y = 2 µm, x = 3.5 µm``."""
+    def place(self, step: int, axes: Sequence[str] = ()) -> str:
+        """Describe a step by some or all axes, as in ``y = 2 µm, x = 3.5 µm``."""
         parts = []
-        for name in self.axes:
+        for name in axes or self.axes:
             value = self.conditions[name][step]
             text = f"{value:g}" if isinstance(value, np.number) else str(value)
             parts.append(f"{name} = {text} {self.units[name]}".rstrip())
