@@ -1,6 +1,5 @@
 """``excitonfit scan``: from many spectra to a table, a NetCDF file and a report."""
 
-import itertools
 import json
 from contextlib import suppress
 from pathlib import Path
@@ -88,6 +87,8 @@ def scan(
     command = json.dumps(given, default=str, sort_keys=True)
     folder = _folder(out, spectra, keywords, command, force=force)
     unfinished = folder / _UNFINISHED
+    new = [path for path in (unfinished, *unfinished.parents) if not path.exists()]
+    write_file(unfinished / _COMMAND, command, force=True)
     try:
         result = ef.fit_scan(
             spectra,
@@ -99,13 +100,20 @@ def scan(
             progress=True,
             **keywords,
         )
-        write_file(unfinished / _COMMAND, command, force=True)
         with status_line("Writing the report"):
             # Whatever is in the way has been judged above, or is this scan's own.
             page = result.report(folder, force=True, plot_unit=plot_unit, plot_columns=plot_columns)
     except KeyboardInterrupt:
         typer.echo("Stopped. Run the same command again to go on.", err=True)
         raise typer.Exit(_INTERRUPTED) from None
+    except InputError:
+        # Bad input leaves no trace, unless there is work to keep.
+        if new and len(list(unfinished.iterdir())) == 1:
+            (unfinished / _COMMAND).unlink()
+            with suppress(OSError):
+                for path in new:
+                    path.rmdir()
+        raise
     options.echo_result(result, as_json=as_json)
     typer.echo(f"\nWrote {page}, with table.csv and scan.nc beside it.", err=as_json)
     statuses = set(result._findings.status)
@@ -126,10 +134,8 @@ def _folder(
 
     listing = list_files(spectra)
     if out is None:
-        fresh = new_folder(listing.name)
-        stem = fresh.name.rstrip("0123456789").removesuffix("-")
-        earlier = itertools.chain(Path().glob(stem), sorted(Path().glob(f"{stem}-*")))
-        out = next((folder for folder in earlier if _goes_on(folder, command)), fresh)
+        earlier = (one for one in sorted(Path().glob("excitonfit*")) if _goes_on(one, command))
+        out = next(earlier, None) or new_folder(listing.name)
     if out.suffix.lower() in (".html", ".htm", ".csv", ".nc"):
         raise InputError(f"--out names the folder for all the files. Use --out {out.stem}.")
     inputs = [*listing.paths, *files_in(keywords.values())]

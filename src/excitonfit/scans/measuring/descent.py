@@ -24,11 +24,11 @@ _NAMES = ("energy", "width", "mixture", "skew", "tail")
 _LEEWAY = (2.5, 0.2, 1.5)
 # The longest step of each parameter; for the energy, in widths.
 _STRIDE = np.array([0.7, 0.5, 2.0, 0.3, 2.0])
-_MOST_STEPS = 30
+_MOST_STEPS = 20
 # A last step that promises to lower chi2 by less than this is taken on trust.
-_SETTLED = 0.3
+_SETTLED = 1.5
 # In standard deviations. The parameters of a fainter line would only chase the noise.
-_FAINTEST = 2.0
+_FAINTEST = 3.0
 
 
 class Solution(NamedTuple):
