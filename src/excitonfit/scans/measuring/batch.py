@@ -27,6 +27,7 @@ class Recipe:
     Spectra come on the rising `axis` in meV and are fitted on `energy`, which differs only where
     the steps have grids of their own. `gain` multiplies the signal, and is NaN at points to leave
     out. Smoothing has hidden a factor `smoothed` of the noise from neighbouring points.
+    Where the continuum shows as a step, that lies about `edge_above` meV above the tallest line.
     """
 
     axis: Floats
@@ -36,6 +37,7 @@ class Recipe:
     shape: str
     smoothed: float = 1.0
     knot_spacing: float = 120.0
+    edge_above: float = 0.0
 
     @property
     def phased(self) -> bool:

@@ -15,7 +15,7 @@ from excitonfit.common.arrays import Bools, Floats, Ints
 from excitonfit.scans.measuring.batch import Recipe
 from excitonfit.scans.measuring.bins import Bins
 from excitonfit.scans.measuring.records import Records, no_lines
-from excitonfit.spectra.shapes.profiles import SHAPES, height_of, lopsided, voigt
+from excitonfit.spectra.shapes.profiles import SHAPES, Complexes, height_of, lopsided, voigt
 
 # The searched parameters; the width is searched as its logarithm. A line with a phase has only the
 # first three, since the phase already lets it lean.
@@ -84,6 +84,7 @@ class _Problem:
     def __init__(self, bins: Bins, start: Records, recipe: Recipe) -> None:
         self.bins, self.phased = bins, recipe.phased
         self.present: Bools = np.isfinite(start["energy"])
+        self.is_edge: Bools = start["edge"] == 1
         self.size = size = 3 if self.phased else 5
         energy = recipe.energy
         self.centre = np.array([0, 0, SHAPES[recipe.shape], 0, 0])[:size]
@@ -97,6 +98,9 @@ class _Problem:
         self.low[..., 0], self.high[..., 0] = energy[0], energy[-1]
         self.low[..., 1] = np.log(np.interp(table[..., 0], energy, np.gradient(energy)))
         self.high[..., 1] = np.log(recipe.broadest)
+        if recipe.edge_above:
+            # A sharper step would take the place of the last line before it.
+            self.low[self.is_edge, 1] = self.high[self.is_edge, 1] = np.log(recipe.edge_above / 12)
         self.start = table.clip(self.low, self.high)
 
     def evaluate(self, values: Floats, rows: Ints) -> _Point:
@@ -140,19 +144,17 @@ class _Problem:
 
     def _profiles(self, values: Floats, rows: Ints) -> tuple[NDArray[np.inexact], ...]:
         """Return profiles of unit height by [row, line, bin], and their derivatives."""
-        present = self.present[rows]
-        energy, log_width, *shape = values[present].T[..., None]
-        offset = self.bins.energy[rows[np.nonzero(present)[0]]] - energy
-        width = np.exp(log_width)
-        found: tuple[NDArray[np.inexact], ...]
-        if self.phased:
-            height = height_of(width, *shape)[0]
-            found = tuple(part / height for part in voigt(offset, width, *shape))
-        else:
-            found = tuple(part.real for part in lopsided(offset, width, *shape))
-        profile = np.zeros((*present.shape, offset.shape[1]), found[0].dtype)
-        slopes = np.zeros((*values.shape, offset.shape[1]), found[0].dtype)
-        profile[present], slopes[present] = found[0], found[1].transpose(1, 0, 2)
+        kind, count = complex if self.phased else float, self.bins.energy.shape[1]
+        profile = np.zeros((*values.shape[:2], count), kind)
+        slopes = np.zeros((*values.shape, count), kind)
+        edges, line = self.is_edge[rows], _phased if self.phased else lopsided
+        for chosen, function in ((self.present[rows] & ~edges, line), (edges, _step)):
+            if chosen.any():
+                energy, log_width, *shape = values[chosen].T[..., None]
+                offset = self.bins.energy[rows[np.nonzero(chosen)[0]]] - energy
+                found = function(offset, np.exp(log_width), *shape)
+                value, varied = found if self.phased else (part.real for part in found)
+                profile[chosen], slopes[chosen, : len(varied)] = value, varied.transpose(1, 0, 2)
         return profile, slopes
 
     def step(
@@ -183,6 +185,7 @@ class _Problem:
         table[..., 1] = np.exp(table[..., 1])
         for name, column in zip(_NAMES, np.moveaxis(table, -1, 0), strict=True):
             lines[name] = column
+        lines["edge"] = self.is_edge
         lines["height"], lines["significance"] = here.heights, here.significance
         sides = np.array([1.0, -1.0])[:, None, None]
         widths = lines["width"] * (1 + sides * np.tanh(lines["skew"]))
@@ -197,6 +200,19 @@ class _Problem:
         lines["error"] = np.sqrt(abs(variance) * np.maximum(misfit, 1))
         lines[~self.present] = no_lines(1)
         return lines
+
+
+def _phased(offset: Floats, width: Floats, mixture: Floats) -> tuple[Complexes, Complexes]:
+    value, slopes = voigt(offset, width, mixture)
+    height = height_of(width, mixture)[0]
+    return value / height, slopes / height
+
+
+def _step(offset: Floats, width: Floats, *_: Floats) -> tuple[Complexes, Complexes]:
+    """Return the integral of a Lorentzian of unit area, and its derivatives by energy and width."""
+    denominator = 1 - 2j * offset / width
+    by_energy = -2 / (np.pi * width) / denominator
+    return 1j / np.pi * np.log(denominator), np.array([by_energy, offset * by_energy])
 
 
 def _inverse(matrices: Floats, damping: Floats | float = 0, floor: Floats | float = 0) -> Floats:

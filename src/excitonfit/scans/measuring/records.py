@@ -13,12 +13,13 @@ Records = NDArray[Any]
 SLOTS = 12
 
 # Energies and widths are in meV. `mixture`, `skew` and `tail` are those of the profiles, and
-# `significance` is the height in standard deviations. An empty slot is all NaN.
+# `significance` is the height in standard deviations. `edge` is 1 for the step at which the
+# states crowd into the continuum, and 0 for a line. An empty slot is all NaN.
 LINE = np.dtype(
     [
         (name, float)
         for name in (
-            *("energy", "width", "mixture", "skew", "tail"),
+            *("energy", "width", "mixture", "skew", "tail", "edge"),
             *("height", "area", "significance", "error"),
         )
     ]

@@ -39,7 +39,7 @@ class Search:
 
     def __call__(self, signal: Floats, noise: Floats, start: Records) -> tuple[Records, Floats]:
         """Return the lines of each row, and its misfit in noise levels."""
-        lines, misfit = packed(start), np.zeros(len(start))
+        lines, misfit = self._with_edge(start.copy()), np.zeros(len(start))
         found = no_lines(*lines.shape)
         # Where each row last tried a new line, and how often that came to nothing.
         tried, failures = no_lines(len(lines), _MOST_ROUNDS), np.zeros(len(lines), dtype=int)
@@ -70,9 +70,9 @@ class Search:
             rows = rows[again | adding]
             if not rows.size:
                 break
-        # A line that is cut by the end of the data could be anything.
+        # The edge is no line, and a line that is cut by the end of the data could be anything.
         margin = np.minimum(found["energy"] - self.energy[0], self.energy[-1] - found["energy"])
-        found["significance"][margin < found["width"] / 2] = 0
+        found["significance"][(margin < found["width"] / 2) | (found["edge"] == 1)] = 0
         return found, misfit
 
     def fit(self, signal: Floats, noise: Floats, start: Records) -> tuple[Records, Floats, Floats]:
@@ -82,6 +82,17 @@ class Search:
         background = solution.background @ self._curves
         curve = spread(bins, solution.curve, solution.slope, self.energy) + background
         return solution.lines, curve, background
+
+    def _with_edge(self, lines: Records) -> Records:
+        """Offer the edge to each row that lacks it, as far above its tallest line as at the seed."""
+        if self.recipe.edge_above:
+            tallest = np.nan_to_num(lines["height"]).argmax(axis=1)
+            energy = lines["energy"][np.arange(len(lines)), tallest] + self.recipe.edge_above
+            lacking = (energy < self.energy[-1]) & ~(lines["edge"] == 1).any(axis=1)
+            edges = no_lines(lacking.sum())
+            edges["energy"], edges["width"], edges["edge"] = energy[lacking], _SHARP, 1
+            lines[lacking, -1] = edges
+        return packed(lines)
 
     def with_tolerance(self, noise: Floats, lines: Records) -> Floats:
         """With an even tolerance added, the core of a strong line decides, and not its tails."""
@@ -133,6 +144,7 @@ def _overlap(one: Records, other: Records) -> Bools:
     broad, narrow = (pick(one["width"], other["width"]) for pick in (np.maximum, np.minimum))
     close = abs(one["energy"] - other["energy"]) < _RESOLVED * (broad + narrow) / 2
     clear = np.fmax(one["significance"], other["significance"]) > _SHOWS_ITS_SHAPE
+    close &= (one["edge"] != 1) & (other["edge"] != 1)
     return close & (broad < _ALIKE * (1 + clear) * narrow)
 
 
