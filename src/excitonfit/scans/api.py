@@ -12,9 +12,10 @@ from typing import Any
 import numpy as np
 
 from excitonfit.common.files import PathLike
-from excitonfit.common.messages import InputError, Notice
+from excitonfit.common.messages import InputError
 from excitonfit.data.spectra.options import Condition, Reading, Source
 from excitonfit.inference.api import fit
+from excitonfit.inference.results import Fit
 from excitonfit.inference.steps import StepModel
 from excitonfit.physics.models import check_model
 from excitonfit.scans import notices
@@ -39,6 +40,8 @@ _REACH = 350.0
 _STIFFNESS = 5.0
 # From about this many 1s-2s spacings above 1s, the states crowd into a step.
 _CROWDED = 1.22
+# What `fit` says of one step in these words holds for the whole scan.
+_OF_ALL_STEPS = ("model-error", "unusual-value")
 
 
 def fit_scan(
@@ -137,16 +140,16 @@ def fit_scan(
         following = track(steps, scan, recipe, namer, thorough=PENDING not in steps["outcome"])
 
     findings = conclude(scan, recipe, physics, steps, following)
-    systematic, verdicts = _limits_of_model(findings)
+    at_seed = _fit_seed(findings)
     warnings = (
         *notices.of_run(findings, workers.setbacks),
         *notices.of_lines(findings, namer),
         *notices.of_model(findings),
-        *verdicts,
+        *(one for one in (at_seed.warnings if at_seed else ()) if one.code in _OF_ALL_STEPS),
         *scan.about.warnings,
     )
     return ScanFit(
-        scan.about.name, signal, findings.states, (*dict.fromkeys(warnings),), findings, systematic
+        scan.about.name, signal, findings.states, (*dict.fromkeys(warnings),), findings, at_seed
     )
 
 
@@ -166,16 +169,10 @@ def _around(seed: Seed, scan: Scan, recipe: Recipe) -> tuple[Scan, Recipe]:
     )
 
 
-def _limits_of_model(findings: Findings) -> tuple[dict[str, float], list[Notice]]:
-    """Return the systematic errors that `fit` gives at the seed, and its doubts about the model."""
+def _fit_seed(findings: Findings) -> Fit | None:
+    """Fit the step of the naming as `fit` does, for its systematic errors and its doubts."""
     seed, model = findings.following.seed, findings.model
     if seed is None or not findings.estimates:
-        return {}, []
+        return None
     mu = model.mu.centre if "kappa" in model.names else "free"
-    result = fit(
-        seed.fit, model=model.model, mu=mu, r0=model.r0.centre, kappa="free", gap="free"
-    )
-    quantities = {**result.parameters, **result.derived}
-    sizes = {name: quantities[name].systematic for name in findings.estimates}
-    doubts = [one for one in result.warnings if one.code in ("model-error", "unusual-value")]
-    return {name: size for name, size in sizes.items() if size is not None}, doubts
+    return fit(seed.fit, model=model.model, mu=mu, r0=model.r0.centre, kappa="free", gap="free")

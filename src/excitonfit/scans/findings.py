@@ -18,7 +18,14 @@ from excitonfit.inference.steps import Estimate, StepModel
 from excitonfit.scans.following.matching import CLEAR
 from excitonfit.scans.following.tracking import Following
 from excitonfit.scans.measuring.batch import Recipe
-from excitonfit.scans.measuring.records import FAILED, MEASURED, PENDING, UNUSABLE, Records, no_lines
+from excitonfit.scans.measuring.records import (
+    FAILED,
+    MEASURED,
+    PENDING,
+    UNUSABLE,
+    Records,
+    no_lines,
+)
 from excitonfit.scans.steps.layout import Layout
 from excitonfit.scans.steps.source import Scan
 
@@ -154,7 +161,9 @@ def _bleaching(line: Records, layout: Layout, skipped: Bools) -> tuple[Bools, Bo
     full = line[tallest[sweeps]]
     strength = np.minimum(line["height"] / full["height"], line["area"] / full["area"])
     passable = (line["width"] <= _DISSOLVED * full["width"]) | skipped
-    step, side = np.nonzero((layout.neighbours >= 0) & passable[:, None] & passable[layout.neighbours])
+    step, side = np.nonzero(
+        (layout.neighbours >= 0) & passable[:, None] & passable[layout.neighbours]
+    )
     links = coo_array((np.ones(step.size), (step, layout.neighbours[step, side])), (len(line),) * 2)
     pieces = connected_components(links, directed=False)[1]
     return strength < _WEAKENED, np.bincount(pieces, strength >= _WEAKENED)[pieces] == 0

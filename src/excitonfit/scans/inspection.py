@@ -3,35 +3,50 @@
 from __future__ import annotations
 
 import numpy as np
+from scipy.ndimage import median_filter
 
 from excitonfit.common.arrays import Floats, Ints
 from excitonfit.scans.findings import Findings
 from excitonfit.scans.measuring.batch import clean
-from excitonfit.scans.measuring.records import Records, trimmed
+from excitonfit.scans.measuring.records import MEASURED, Records, trimmed
 from excitonfit.scans.measuring.search import Search
 from excitonfit.spectra.peak import Peak, TraceFit
 
+# In widths of the lowest state: so long that the running median passes through its line.
+_BASELINE = 12
 
-def curves(findings: Findings, steps: Ints) -> tuple[Floats, Floats, Floats, Floats]:
-    """Return the signal, noise, fit and background of each step, with NaN at points left out."""
-    lines, search = trimmed(findings.steps["lines"][steps]), Search(findings.recipe)
-    with np.errstate(all="ignore"):
-        batch = clean(findings.scan.take(steps), findings.recipe)
-        found = np.full((2, *batch.signal.shape), np.nan)
-        if (good := batch.usable).any():
-            noise = search.with_tolerance(batch.noise[good], lines[good])
-            found[:, good] = search.fit(batch.signal[good], noise, lines[good])[1:]
-    known = np.isfinite(batch.noise)
-    signal, noise = (np.where(known, part, np.nan) for part in batch.curves)
-    return signal, noise, found[0], found[1]
+
+def without_baseline(findings: Findings, steps: Ints) -> tuple[Floats, Floats]:
+    """Return the signal and the noise of each step, with NaN at the points that are left out.
+
+    A fitted background would trade with the wings of the lines, and streak a map of them.
+    """
+    recipe, seed = findings.recipe, findings.following.seed
+    batch = clean(findings.scan.take(steps), recipe)
+    if recipe.signal == "pl":
+        baseline = np.quantile(batch.signal, 0.1, axis=1, keepdims=True)
+    else:
+        span = _BASELINE * seed.fit.peaks[0].width if seed else recipe.knot_spacing
+        size = int(np.clip(span / np.diff(recipe.energy).mean(), 3, recipe.energy.size))
+        baseline = np.array([median_filter(row, size, mode="nearest") for row in batch.signal])
+    known = np.isfinite(batch.noise) & batch.usable[:, None]
+    return np.where(known, batch.signal - baseline, np.nan), np.where(known, batch.noise, np.nan)
 
 
 def trace_fit(findings: Findings, step: int) -> tuple[TraceFit, list[Peak]]:
     """Return one step as a spectrum's fit, and its lines that are no state."""
-    signal, noise, curve, background = (part[0] for part in curves(findings, np.array([step])))
+    lines, search = trimmed(findings.steps["lines"][[step]]), Search(findings.recipe)
+    batch = clean(findings.scan.take(np.array([step])), findings.recipe)
+    curve = background = np.full(batch.signal.shape, np.nan)
+    if findings.steps["outcome"][step] == MEASURED:
+        blurred = search.with_tolerance(batch.noise, lines)
+        _, curve, background = search.fit(batch.signal, blurred, lines)
+    signal, noise = (np.where(np.isfinite(batch.noise), part, np.nan)[0] for part in batch.curves)
 
     def peak(n: int | None, line: Records, error: float) -> Peak:
-        energy, width, significance = (float(line[key]) for key in ("energy", "width", "significance"))
+        energy, width, significance = (
+            float(line[key]) for key in ("energy", "width", "significance")
+        )
         return Peak(n, energy, width, significance, 0.0, 0, (("noise", float(error)),))
 
     states = zip(findings.following.states, findings.lines[step], findings.error[step], strict=True)
@@ -42,4 +57,4 @@ def trace_fit(findings: Findings, step: int) -> tuple[TraceFit, list[Peak]]:
         if line["significance"] > 0 and line["energy"] not in findings.lines["energy"][step]
     ]
     energy = findings.recipe.energy
-    return TraceFit(energy, signal, noise, curve, background, 0.0, 0, (), peaks, None), others
+    return TraceFit(energy, signal, noise, curve[0], background[0], 0.0, 0, (), peaks, None), others

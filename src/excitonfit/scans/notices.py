@@ -68,7 +68,7 @@ def of_lines(findings: Findings, namer: Namer) -> Iterator[Notice]:
         yield Notice(
             "doubtful-track",
             f"Taken alone, the spectrum at {layout.place(seed.step)} gives {named} meV, which is "
-            f"not what was followed from {place}. Check the tracks, and name the lines with --near.",
+            f"not what was followed from {place}. Check the tracks, and name them with --near.",
         )
     if following.longest_leap > _FOREIGN:
         yield Notice(

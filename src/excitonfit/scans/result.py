@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -17,6 +16,7 @@ if TYPE_CHECKING:
     import xarray as xr
     from matplotlib.figure import Figure
 
+    from excitonfit.inference.results import Fit
     from excitonfit.scans.findings import Findings
 
 
@@ -41,8 +41,8 @@ class ScanFit:
     states: tuple[str, ...]
     warnings: tuple[Notice, ...]
     _findings: Findings
-    # For each quantity, what the model's omissions may shift it by, at the step of the naming.
-    _systematic: Mapping[str, float]
+    # The step of the naming as `fit` gives it, which tells what the model's omissions amount to.
+    _at_seed: Fit | None
 
     def to_xarray(self) -> xr.Dataset:
         """Return the results on the input's dimensions, with `state` added. Energies are in meV.
@@ -62,7 +62,11 @@ class ScanFit:
         return reporting("formats.scan_files").as_dict(self)
 
     def plot(
-        self, quantity: str | None = None, *, plot_unit: str = "meV", plot_columns: int | None = None
+        self,
+        quantity: str | None = None,
+        *,
+        plot_unit: str = "meV",
+        plot_columns: int | None = None,
     ) -> Figure:
         """Draw the tracks on the spectra and each quantity along the scan; for a map, images.
 

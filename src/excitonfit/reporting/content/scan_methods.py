@@ -6,11 +6,10 @@ from collections.abc import Iterator
 
 from excitonfit.common.messages import listing
 from excitonfit.common.version import __version__
-from excitonfit.reporting.content.methods import SIGNALS, model_sentences, source_of
+from excitonfit.reporting.content.budget import about_systematics
+from excitonfit.reporting.content.methods import model_sentences, prior_source
 from excitonfit.reporting.content.scan_summary import ABOUT_ERRORS, ScanSummary
 from excitonfit.reporting.content.verdict import gist
-
-_SHAPES = {"voigt": "Voigt", "lorentzian": "Lorentzian", "gaussian": "Gaussian"}
 
 
 def methods(summary: ScanSummary) -> list[str]:
@@ -22,14 +21,17 @@ def methods(summary: ScanSummary) -> list[str]:
 def _lines(summary: ScanSummary) -> Iterator[str]:
     findings, layout = summary.findings, summary.layout
     recipe, seed = findings.recipe, findings.following.seed
-    shape = _SHAPES[recipe.shape]
+    shape = recipe.shape.capitalize()
+    signal = "photoluminescence" if recipe.signal == "pl" else recipe.signal
     lines = f"{shape} lines with a free phase" if recipe.phased else f"{shape} lines"
     lopsided = not recipe.phased and recipe.shape == "voigt"
     yield (
-        f"We fitted {layout.size} {'simulated ' * summary.simulated}{SIGNALS[recipe.signal]} "
+        f"We fitted {layout.size} {'simulated ' * summary.simulated}{signal} "
         f"spectra from {recipe.energy[0]:.0f} to {recipe.energy[-1]:.0f} meV with excitonfit "
         f"{__version__}, each as {lines} on a cubic spline, after masking spikes."
     )
+    if recipe.edge_above:
+        yield "A broadened step stood for the higher states and the continuum."
     if lopsided:
         yield "A line may differ on its two sides, and its energy is that of its maximum."
     if seed is None:
@@ -51,7 +53,7 @@ def _model(summary: ScanSummary) -> Iterator[str]:
         return
     yield from model_sentences(model.model, in_field=bool(summary.layout.numbers("field").any()))
     priors = [
-        f"{name} {text} ({source_of(name, getattr(model, name))})"
+        f"{name} {text} ({prior_source(name, getattr(model, name))})"
         for name, text in summary.priors.items()
     ]
     fitted = "kappa" if "kappa" in model.names else "mu/kappa^2"
@@ -62,7 +64,7 @@ def _model(summary: ScanSummary) -> Iterator[str]:
     if model.scatter:
         yield f"A scatter of {model.scatter:g} meV was added to every error in quadrature."
     yield ABOUT_ERRORS
-    yield (
-        "The omissions are non-parabolic bands, the layer's thickness and the calibrations of "
-        "energy and field, with assumed sizes, at the step of the naming."
-    )
+    if at_seed := summary.scan._at_seed:
+        record = at_seed._record
+        held = about_systematics(record.sizes, in_field=record.problem.in_field)[0]
+        yield "The error from the model, at the step of the naming, holds" + held.partition(":")[2]

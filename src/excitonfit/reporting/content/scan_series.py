@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from excitonfit.common.arrays import Floats
+from excitonfit.common.arrays import Bools, Floats
 from excitonfit.common.rounding import rounded
 from excitonfit.reporting.content.labels import label
 from excitonfit.scans.dataset import UNITS
@@ -33,7 +33,7 @@ class Series:
     systematic: float | None = None
     n: int = 0
 
-    def statistics(self, trusted: np.ndarray) -> dict[str, float | None]:
+    def statistics(self, trusted: Bools) -> dict[str, float | None]:
         """Return the count, median and range of the `trusted` steps, and their median errors."""
         chosen = trusted & np.isfinite(self.values)
 
@@ -53,7 +53,7 @@ class Series:
             "systematic": self.systematic,
         }
 
-    def cells(self, trusted: np.ndarray) -> dict[str, str]:
+    def cells(self, trusted: Bools) -> dict[str, str]:
         """Return the `statistics` as text, rounded to the errors; empty where there is none."""
         found = self.statistics(trusted)
         precision = found["error"] or abs(found["median"] or 1) / 20
@@ -69,6 +69,7 @@ class Series:
 def all_series(scan: ScanFit) -> dict[str, Series]:
     """Return kappa, the binding energy and the gap if they are known, and then the lines."""
     findings = scan._findings
+    at_seed = scan._at_seed and {**scan._at_seed.parameters, **scan._at_seed.derived}
     found = [
         Series(
             name,
@@ -76,12 +77,16 @@ def all_series(scan: ScanFit) -> dict[str, Series]:
             label(name).tex,
             UNITS[name],
             *findings.estimates[name],
-            systematic=scan._systematic.get(name),
+            systematic=at_seed[name].systematic if at_seed else None,
         )
         for name in ("kappa", "binding_1s", "gap")
         if name in findings.estimates
     ]
-    for field, symbol, unit in (("energy", "E", "meV"), ("width", r"\Gamma", "meV"), ("area", "A", "")):
+    for field, symbol, unit in (
+        ("energy", "E", "meV"),
+        ("width", r"\Gamma", "meV"),
+        ("area", "A", ""),
+    ):
         found += [
             Series(
                 f"{field}_{n}s",

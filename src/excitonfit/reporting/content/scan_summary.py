@@ -8,7 +8,7 @@ import numpy as np
 
 from excitonfit.common.messages import listing
 from excitonfit.reporting.content.scan_series import Series, all_series
-from excitonfit.reporting.content.verdict import travels
+from excitonfit.reporting.content.verdict import doubts
 from excitonfit.scans.findings import STATUSES
 from excitonfit.scans.result import ScanFit
 
@@ -21,7 +21,7 @@ ABOUT_ERRORS = (
 
 
 class ScanSummary:
-    """The verdict and the tables. Steps in which doping has weakened 1s count in no figure of them."""
+    """The verdict and the tables. They leave out the steps in which doping has weakened 1s."""
 
     def __init__(self, scan: ScanFit) -> None:
         self.scan, self.findings, self.layout = scan, scan._findings, scan._findings.layout
@@ -30,7 +30,7 @@ class ScanSummary:
         self.simulated = "simulated" in self.findings.scan.about.header
         self.names = [scan.name]
         self.warnings = scan.warnings
-        self.doubts = [notice for notice in scan.warnings if travels(notice)]
+        self.doubts = doubts(scan.warnings)
 
     @property
     def title(self) -> str:
@@ -41,7 +41,7 @@ class ScanSummary:
 
     @cached_property
     def leading(self) -> list[Series]:
-        """The quantities that answer the question: those of the model, or else the lowest energy."""
+        """The quantities of the model, or else the energy of the lowest state."""
         known = [one for one in self.series.values() if np.isfinite(one.values).any()]
         return [one for one in known if not one.n] or known[:1]
 
@@ -58,7 +58,8 @@ class ScanSummary:
         errors += [f"± {cells['systematic']}{unit} from the model"] * bool(cells["systematic"])
         return (
             f"In {cells['count']} of {self.layout.size} steps {name} runs from {cells['low']} to "
-            f"{cells['high']}{unit}, with a median of {cells['median']}{unit} ({', '.join(errors)})."
+            f"{cells['high']}{unit}, with a median of {cells['median']}{unit} "
+            f"({', '.join(errors)})."
         )
 
     @property
@@ -110,7 +111,10 @@ class ScanSummary:
         ]
         columns = [column for column in zip(_HEADINGS, *quantities, strict=True) if any(column[1:])]
         statuses = [[status, str(count), meaning(status)] for status, count in self.counts.items()]
-        tables = [list(map(list, zip(*columns, strict=True))), [["Status", "Steps", "Meaning"], *statuses]]
+        tables = [
+            list(map(list, zip(*columns, strict=True))),
+            [["Status", "Steps", "Meaning"], *statuses],
+        ]
         return [table for table in tables if table]
 
     @cached_property
@@ -127,4 +131,6 @@ class ScanSummary:
 
 def meaning(status: str) -> str:
     """Say what a status means."""
-    return STATUSES.get(status) or f"{status.removeprefix('no-')} was not found, nor any higher state"
+    return (
+        STATUSES.get(status) or f"{status.removeprefix('no-')} was not found, nor any higher state"
+    )

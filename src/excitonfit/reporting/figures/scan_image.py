@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
@@ -12,7 +14,7 @@ from excitonfit.reporting.content.scan_series import Series
 from excitonfit.reporting.figures import frames
 from excitonfit.reporting.figures.canvas import state_colour
 from excitonfit.reporting.figures.scan_view import View, scaled
-from excitonfit.reporting.figures.spectrum_map import edges
+from excitonfit.reporting.figures.spectrum_map import cell_edges
 from excitonfit.reporting.look import Look
 
 _EMPTY = "#DDDDDD"
@@ -25,14 +27,14 @@ def no_value() -> Patch:
 
 
 def image_height(view: View, width: float) -> float:
-    """Return the height in inches of a cell in which a place on the sample keeps its proportions."""
-    across, up = (np.ptp(edges(np.unique(view.place(name)))) for name in view.axes)
+    """Return the height in inches of a cell in which the sample keeps its proportions."""
+    across, up = (np.ptp(cell_edges(np.unique(view.place(name)))) for name in view.axes)
     shape = np.clip(up / across, 0.35, 1.3) if _is_spatial(view) else 0.8
     return float(shape * (width - frames.LEFT - 0.14)) + _BAR + frames.BELOW + 0.05
 
 
 def draw_image(figure: Figure, cell: frames.Cell, view: View, series: Series, look: Look) -> None:
-    """Draw the steps as pixels, or as dots if they lie on no grid. Outliers do not set the scale."""
+    """Draw the steps as pixels, or as dots if they lie on no grid. No outlier sets the scale."""
     scale, label = scaled(series, look)
     (axes,) = frames.stack(figure, cell, [1], above=_BAR)
     x, y = (view.place(name)[view.shown] for name in view.axes)
@@ -44,7 +46,9 @@ def draw_image(figure: Figure, cell: frames.Cell, view: View, series: Series, lo
     if columns.size * rows.size <= 4 * values.size:
         pixels = np.full((rows.size, columns.size), np.nan)
         pixels[j, i] = values
-        shades = axes.pcolormesh(edges(columns), edges(rows), pixels, norm=norm, rasterized=True)
+        shades = axes.pcolormesh(
+            cell_edges(columns), cell_edges(rows), pixels, norm=norm, rasterized=True
+        )
     else:
         size = 72**2 * np.prod(frames.inches(axes)) / values.size / 2
         shades = axes.scatter(x, y, min(size, 40), values, norm=norm, lw=0, rasterized=True)
@@ -73,7 +77,7 @@ def draw_histogram(
     top = 1.2 * max(counts.max(), 1)
     if series.error is not None and values.size:
         error = np.median(series.error[chosen]) / scale
-        style = {"color": "black", "capsize": 2, "elinewidth": 0.8, "capthick": 0.8}
+        style: dict[str, Any] = {"color": "black", "capsize": 2, "elinewidth": 0.8, "capthick": 0.8}
         axes.errorbar(np.median(values), 0.92 * top, xerr=error, **style)
     axes.set(xlabel=label, ylabel="Steps", ylim=(0, top))
 

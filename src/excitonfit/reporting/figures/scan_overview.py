@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
 from excitonfit.common.messages import InputError, unknown_choice
@@ -37,8 +38,10 @@ def overview(scan: ScanFit, quantity: str | None = None, look: Look = USUAL) -> 
     width = look.width(2 if quantity is None else 1)
     across = 3 if width == PAGE and quantity is None else 1
     if view.is_image:
-        figure = _panels(view, shown, look, draw_image, width, image_height(view, width / across), across)
-        handles = [no_value()]
+        figure = _panels(
+            view, shown, look, draw_image, width, image_height(view, width / across), across
+        )
+        handles: Sequence[Artist] = [no_value()]
         if view.others:
             handles[0].set_label(f"no value; at {view.group_name(view.shown[0])}")
     else:
@@ -55,7 +58,9 @@ def overview(scan: ScanFit, quantity: str | None = None, look: Look = USUAL) -> 
 def histograms(summary: ScanSummary, look: Look = USUAL) -> Figure:
     """Draw how the main quantities of a map are distributed."""
     view, width = View(summary), look.width(2)
-    figure = _panels(view, _main(view), look, draw_histogram, width, _PANEL, 3 if width == PAGE else 1)
+    figure = _panels(
+        view, _main(view), look, draw_histogram, width, _PANEL, 3 if width == PAGE else 1
+    )
     _finish(figure, view, [])
     return figure
 
@@ -87,7 +92,7 @@ def _panels(
     return figure
 
 
-def _finish(figure: Figure, view: View, handles: list) -> None:  # type: ignore[type-arg]
+def _finish(figure: Figure, view: View, handles: Sequence[Artist]) -> None:
     if handles:
         frames.key(figure, handles, simulated=view.summary.simulated)
     elif view.summary.simulated:

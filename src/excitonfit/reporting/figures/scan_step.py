@@ -13,7 +13,13 @@ from excitonfit.reporting.figures import frames
 from excitonfit.reporting.figures.canvas import house_style
 from excitonfit.reporting.figures.plot_labels import file_name
 from excitonfit.reporting.figures.spectrum_plot import SIGNAL_LABELS
-from excitonfit.reporting.figures.trace_axes import NAMES, draw_residuals, draw_trace, excited_span
+from excitonfit.reporting.figures.trace_axes import (
+    NAMES,
+    Span,
+    draw_residuals,
+    draw_trace,
+    excited_span,
+)
 from excitonfit.reporting.look import PAGE, USUAL, Look
 from excitonfit.scans.inspection import trace_fit
 from excitonfit.scans.result import ScanFit
@@ -49,12 +55,18 @@ def steps_figure(
 
 
 def _draw_step(
-    figure: Figure, cell: frames.Cell, summary: ScanSummary, step: int, look: Look, *, magnified: bool
+    figure: Figure,
+    cell: frames.Cell,
+    summary: ScanSummary,
+    step: int,
+    look: Look,
+    *,
+    magnified: bool,
 ) -> Axes:
     fit, others = trace_fit(summary.findings, step)
     span = excited_span(fit) if magnified and len(fit.peaks) > 1 else None
     whole = cell._replace(width=0.62 * cell.width) if span else cell
-    parts = [(whole, None)]
+    parts: list[tuple[frames.Cell, Span | None]] = [(whole, None)]
     parts += [(cell._replace(left=whole.width, width=cell.width - whole.width), span)] * bool(span)
     for part, ends in reversed(parts):
         top, bottom = frames.stack(figure, part, (3, 1), above=NAMES + frames.LINE)

@@ -46,7 +46,7 @@ class View:
     def place(self, name: str) -> Floats:
         """Return where each step lies along a condition: at its value, or else at its rank."""
         values = self.layout.conditions[name]
-        return values.astype(float) if self._is_number(name) else self._ranks[name] + 1.0
+        return np.asarray(values if self._is_number(name) else self._ranks[name] + 1, float)
 
     def label(self, name: str) -> str:
         """Return the label of a condition's axis."""

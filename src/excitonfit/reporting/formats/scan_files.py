@@ -64,7 +64,9 @@ def curves_csv(summary: ScanSummary) -> str:
     for title, step in summary.examples.items():
         fit = trace_fit(summary.findings, step)[0]
         parts = {"data": fit.signal, "fit": fit.curve, "background": fit.background}
-        columns |= {f"{title} {part} at {summary.layout.place(step)}": parts[part] for part in parts}
+        columns |= {
+            f"{title} {part} at {summary.layout.place(step)}": parts[part] for part in parts
+        }
     rows = zip(*([float(f"{value:.7g}") for value in one] for one in columns.values()), strict=True)
     return csv_text([columns, *rows])
 
@@ -96,7 +98,8 @@ def table_latex(summary: ScanSummary) -> str:
 
     caption = [written(text) for text in (f"{summary.title}.", *summary.verdict[1:], ABOUT_ERRORS)]
     caption += [
-        rf"\textbf{{Warning ({tex_text(one.code)}):}} {written(gist(one))}" for one in summary.doubts
+        rf"\textbf{{Warning ({tex_text(one.code)}):}} {written(gist(one))}"
+        for one in summary.doubts
     ]
     rows = [
         [

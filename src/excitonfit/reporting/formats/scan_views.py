@@ -5,11 +5,14 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from excitonfit.common.layout import aligned, blocks, opening, warning_lines
-from excitonfit.reporting.content.references import bibtex_of, cited_in
+from excitonfit.common.version import __version__
+from excitonfit.reporting.content.references import entries_for
 from excitonfit.reporting.content.scan_methods import methods
 from excitonfit.reporting.content.scan_summary import ABOUT_ERRORS, ScanSummary, meaning
 from excitonfit.reporting.formats.templates import render
 from excitonfit.scans.result import ScanFit
+
+_SOURCES = {"goryca2019": "Goryca et al. 2019", "ly2023": "Ly et al. 2023"}
 
 
 def text(scan: ScanFit) -> str:
@@ -30,7 +33,8 @@ def html(scan: ScanFit) -> str:
 def page(summary: ScanSummary, figures: Mapping[str, bytes]) -> str:
     """Return the self-contained report, with these PNG figures inside it."""
     model = summary.findings.model
-    keys = ["rytova1967", "keldysh1979", "dinh2024", *cited_in([model.mu.origin, model.r0.origin])]
+    keys = ["rytova1967", "keldysh1979", "dinh2024"]
+    keys += [key for key, name in _SOURCES.items() if name in model.mu.origin + model.r0.origin]
     keys = ["excitonfit", *keys * bool(summary.findings.estimates), "numpy", "scipy", "matplotlib"]
     return render(
         "scan.html",
@@ -39,5 +43,5 @@ def page(summary: ScanSummary, figures: Mapping[str, bytes]) -> str:
         about_errors=ABOUT_ERRORS,
         meaning=meaning,
         methods=methods(summary),
-        bibtex=bibtex_of(keys),
+        bibtex=entries_for(keys, __version__),
     )

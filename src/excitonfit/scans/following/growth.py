@@ -17,7 +17,9 @@ from excitonfit.scans.measuring.records import Records, no_lines, packed, trimme
 from excitonfit.scans.steps.layout import Layout
 
 # What is remembered of a line.
-_SIGHTING = np.dtype([(name, float) for name in ("energy", "width", "area", "significance", "error")])
+_SIGHTING = np.dtype(
+    [(name, float) for name in ("energy", "width", "area", "significance", "error")]
+)
 _FIELDS = list(_SIGHTING.names or ())
 # Links in one batch, which bounds the memory.
 _BATCH = 1000
@@ -139,7 +141,7 @@ class _Growth:
         named = (slots[..., None] == np.arange(lines.shape[1])).any(axis=1)
         named[:, : result.doubtful.shape[1]] |= result.doubtful
         lines["energy"][named] = np.nan
-        empty = ~(self.lines["significance"][steps] >= CLEAR).any(axis=1)
+        empty = (self.lines["significance"][steps] >= CLEAR).sum(axis=1) == 0
         others = np.where(empty[:, None], self.known[parents, self.states :], packed(lines))
         self.known[steps] = np.hstack([states, others])
 

@@ -90,7 +90,9 @@ def match(expected: Expectation, lines: Records, states: int) -> Match:
         # Where charges come and go, a line at a new place is a charged state.
         reach = _STRETCH * spacing[:, None] * expected.may_leap
         jump = (abs(surprise) < reach) & (lines["significance"] >= CLEAR)
-        cost = np.minimum((surprise / pairs.scale[:, state]) ** 2 / 2, np.where(jump, _JUMP, np.inf))
+        cost = np.minimum(
+            (surprise / pairs.scale[:, state]) ** 2 / 2, np.where(jump, _JUMP, np.inf)
+        )
         cost += pairs.unlike[:, state]
         cost += _outlying((pairs.strength[:, state] - brighter[:, None]) / _RATIO)
         # Without the state below it, a state is taken for no more than a line.
@@ -141,7 +143,9 @@ class _Pairs:
         move = self.shift[link, state, line][:, None, None]
         # What moves a state also changes its distance to the higher ones.
         is_state = np.arange(state + 1, self.shift.shape[1]) < self.states
-        slack = (move - settled[link, None, None]) * np.where(is_state, 1 / (state + 1), 0.1)[:, None]
+        slack = (move - settled[link, None, None]) * np.where(is_state, 1 / (state + 1), 0.1)[
+            :, None
+        ]
         moving = worth[link] - (shift[link] - move) ** 2 / (scale[link] ** 2 + slack**2) / 2
         brighter = self.strength[link, state, line][:, None, None]
         moving -= _outlying((strength[link] - brighter) / _RATIO)

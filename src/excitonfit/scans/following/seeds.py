@@ -167,8 +167,7 @@ def _name(
     values: Floats, recipe: Recipe, tesla: float, analysis: partial[SpectrumFit]
 ) -> SpectrumFit | InputError | None:
     """A refusal is returned, since a worker that raises counts as broken."""
-    with np.errstate(all="ignore"):
-        batch = clean(values, recipe)
+    batch = clean(values, recipe)
     if not batch.usable[0]:
         return None
     known = np.isfinite(batch.noise[0])

@@ -83,7 +83,7 @@ class _Tracker:
         return True
 
     def adopt(self, seed: Seed) -> bool:
-        """Follow this seed too, if it has a series of which the tracks lack one of the first two."""
+        """Follow this seed too, if it has the two lowest states and the tracks lack one."""
         lacking = np.isnan(self.found["energy"][seed.step, :2]).any()
         series = len(self.states) > 1 and tuple(seed.peaks)[:2] == self.states[:2]
         anchor = self._anchor(seed) if lacking and series and not self.contradicts(seed) else None
@@ -122,7 +122,7 @@ class _Tracker:
         return False
 
     def clearest_loss(self) -> list[int]:
-        """Return the step that lacks one of the first two states and has the clearest other line."""
+        """Return the step with the clearest unnamed line, of those without the second state."""
         if len(self.states) < 2:
             return []
         lines, first = self.steps["lines"], self.found["energy"][:, :1]
@@ -140,7 +140,7 @@ class _Tracker:
         return float(abs(energy[neighbours] - energy[:, None])[border].max(initial=0))
 
     def method_errors(self) -> Floats:
-        """Return the careful fit's errors other than noise, with its distance from the quick one."""
+        """Return the careful fit's errors other than noise, and its distance from the quick."""
         peaks, quick = self.seed.peaks.values(), self.anchors[self.seed.step]
         budget = np.array([peak.error**2 - peak.budget["noise"] ** 2 for peak in peaks])
         return np.sqrt(budget.clip(0) + (quick["energy"] - [peak.energy for peak in peaks]) ** 2)

@@ -66,6 +66,7 @@ class Batch:
         return self.signal, self.noise
 
 
+@np.errstate(all="ignore")
 def clean(values: Floats, recipe: Recipe) -> Batch:
     """Return the rows of `values`, which may have gaps, ready to be fitted."""
     signal, known = _on_one_grid(values, recipe)
@@ -82,7 +83,7 @@ def clean(values: Floats, recipe: Recipe) -> Batch:
     gain = np.nan_to_num(recipe.gain, nan=1.0)
     count = (np.diff(spikes.astype(int), axis=1, prepend=0) == 1).sum(axis=1)
     noise = np.where(known, noise * gain, np.inf)
-    return Batch(signal * gain, noise, usable, count, saturated.any(axis=1))
+    return Batch(signal * gain, noise, usable, count, saturated.sum(axis=1) > 0)
 
 
 def _on_one_grid(values: Floats, recipe: Recipe) -> tuple[Floats, Bools]:

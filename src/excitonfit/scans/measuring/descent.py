@@ -220,4 +220,4 @@ def _inverse(matrices: Floats, damping: Floats | float = 0, floor: Floats | floa
     diagonal = np.einsum("rii->ri", matrices).clip(0)
     added = diagonal * (np.reshape(damping, (-1, 1)) + 1e-10) + floor
     added = np.where(added > 0, added, 1.0)
-    return np.linalg.inv(matrices + added[:, None] * np.eye(matrices.shape[1]))
+    return np.asarray(np.linalg.inv(matrices + added[:, None] * np.eye(added.shape[1])), float)

@@ -14,7 +14,7 @@ from excitonfit.scans.measuring.records import SLOTS, Records, no_lines, packed,
 
 # No real line has the model's shape to better than this share of its height.
 _SHAPE_TOLERANCE = 0.01
-# In meV. The tolerance of a broader line falls with its width, or a band would drown its neighbours.
+# In meV. The tolerance of a broader line falls with its width, or it would drown others.
 _SHARP = 10.0
 # In standard deviations: what a new line must reach in the filters, and any line in the fit.
 _WORTH_TRYING = 4.5
@@ -84,7 +84,7 @@ class Search:
         return solution.lines, curve, background
 
     def _with_edge(self, lines: Records) -> Records:
-        """Offer the edge to each row that lacks it, as far above its tallest line as at the seed."""
+        """Offer the edge to each row that lacks it, above its tallest line as at the seed."""
         if self.recipe.edge_above:
             tallest = np.nan_to_num(lines["height"]).argmax(axis=1)
             energy = lines["energy"][np.arange(len(lines)), tallest] + self.recipe.edge_above

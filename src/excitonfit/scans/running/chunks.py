@@ -38,7 +38,7 @@ def measure(
     checkpoint: Checkpoint,
     tell: Listener,
 ) -> None:
-    """Fill in `records` from the lines at step `seed`, so that an interruption leaves what is done."""
+    """Fill in `records` from the lines at step `seed`. An interruption leaves what is done."""
     size, start = scan.layout.size, records["lines"][seed].copy()
     done = restored = 0
     # Near the seed first, since an unfinished scan can be followed only from there.

@@ -8,7 +8,6 @@ import numpy as np
 import xarray as xr
 
 from excitonfit.common.arrays import Floats, Ints
-from excitonfit.common.messages import InputError
 from excitonfit.data.spectra.labelled import to_array
 from excitonfit.data.spectra.options import Reading, Source
 from excitonfit.data.spectra.picking import counterparts
