@@ -14,6 +14,7 @@ if _TYPE_CHECKING:
     from excitonfit.data.bundled import datasets
     from excitonfit.data.loading import load
     from excitonfit.data.measurements import Measurements
+    from excitonfit.data.spectra.loading import load_spectra
     from excitonfit.inference.api import fit, load_result, sample
     from excitonfit.inference.results import Fit, Posterior
     from excitonfit.inference.simulation import simulate
@@ -35,6 +36,7 @@ __all__ = [
     "fit_spectrum",
     "load",
     "load_result",
+    "load_spectra",
     "radius",
     "sample",
     "simulate",
@@ -53,6 +55,7 @@ _HOMES = {
     "fit_spectrum": "spectra.api",
     "load": "data.loading",
     "load_result": "inference.api",
+    "load_spectra": "data.spectra.loading",
     "radius": "physics.levels",
     "sample": "inference.api",
     "simulate": "inference.simulation",

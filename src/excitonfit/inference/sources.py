@@ -98,7 +98,8 @@ class Sources:
                     f"{name} looks like a spectrum, and not like a peak table. Say what was "
                     "measured with --signal reflectance, --signal pl or --signal absorption "
                     "(signal= in Python), or find its peaks first with 'excitonfit peaks'."
-                    + f"\nAs a peak table: {error}" * (not settled)
+                    + f"\nAs a peak table: {error}"
+                    * (not settled)
                 ) from None
             raise
         word = table.source if isinstance(item, str | Path) else f"{table.name}.csv"

@@ -5,11 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from excitonfit.common.messages import InputError, Notice, listing
-from excitonfit.spectra.finding.tracking import follow
-from excitonfit.spectra.peak import Peak
+from excitonfit.spectra.finding.search import has_dips
+from excitonfit.spectra.naming.assignment import Assignment
+from excitonfit.spectra.naming.doubts import doubts
+from excitonfit.spectra.naming.known import Known
+from excitonfit.spectra.outcome import trace_fit, unassigned
+from excitonfit.spectra.peak import TraceFit
 from excitonfit.spectra.result import SpectrumFit
-from excitonfit.spectra.shapes.background import has_dips
 from excitonfit.spectra.trace import Trace
+from excitonfit.spectra.tracking import follow
 
 
 def analyse(
@@ -26,31 +30,58 @@ def analyse(
 ) -> SpectrumFit:
     """Find, name and measure the lines. `notices` are those of reading and preparing the traces."""
     signal = "pl" if traces[0].emission else "reflectance" if traces[0].phased else "absorption"
+    known = Known.of(literature, environment, header)
     if signal != "reflectance" and has_dips(traces[0]):
         raise InputError(
             f"The clearest line in {source} is a dip, and {signal} has peaks. For "
             "transmission or reflectance use --signal reflectance, which fits lines of any sign."
         )
-    tracks = follow(traces, near)
-    peaks = [peak for fit in tracks.fits for peak in fit.peaks]
-    found = {peak.n for peak in peaks}
+    assignments, undecided = follow(traces, near, known)
+    fits = tuple(map(trace_fit, assignments))
+    found = {peak.n for fit in fits for peak in fit.peaks}
     missing = [n for n in near or (1, 2, 3) if n not in found]
+    # The names are chosen in the first trace that has a state, and a later 2s confirms them too.
+    naming = next((one for one in assignments if one.states), assignments[0])
     warnings = [
-        *tracks.notices,
+        *(one for one in doubts(naming) if one.code != "unconfirmed-1s" or 2 not in found),
+        *undecided,
         *(_not_found(n, near[n], traces[0]) for n in missing if near),
-        *_gaps(peaks, len(traces)),
+        *_gaps(fits),
         *notices,
     ]
     return SpectrumFit(
         name,
         signal,
-        tuple(tracks.unassigned),
+        unassigned(assignments[0]),
         not_found=tuple(f"{n}s" for n in missing),
         warnings=tuple(dict.fromkeys(warnings)),
-        _fits=tuple(tracks.fits),
+        _fits=fits,
         _header=dict(header),
         _is_sweep=is_sweep,
-        _method=("Each line was fitted with its neighbours in a window around it.",),
+        _method=tuple(_method(assignments, named=bool(near))),
+    )
+
+
+def _method(assignments: Sequence[Assignment], *, named: bool) -> Iterator[str]:
+    trace = assignments[0].description.trace
+    in_series = any(one.series for one in assignments)
+    profile = f"{trace.shape.capitalize()} profile"
+    if trace.phased:
+        profile = f"complex {profile} with a free phase"
+    elif trace.shape == "voigt":
+        profile += " whose two sides may differ and whose maximum is its energy"
+    subject = "The 1s line" if in_series else "Each line"
+    yield f"{subject} was fitted in a window of its own, on a smooth background, as a {profile}."
+    if in_series:
+        yield (
+            "The excited states and the band edge were fitted together, as the response of a "
+            "Rytova-Keldysh series with its continuum. Each reported state had a free energy."
+        )
+    compared = "comparing explanations of the positions, widths and strengths of all lines"
+    yield f"The states were named by {'their given energies' if named else compared}."
+    yield (
+        "The error of each energy includes the noise and changes of the window, the background "
+        f"and the profile{', and the radiative shift' * trace.phased}."
     )
 
 
@@ -64,13 +95,14 @@ def _not_found(n: int, energy: float, trace: Trace) -> Notice:
     return Notice("not-found", f"{n}s was not found near {energy:.0f} meV: {reason}.")
 
 
-def _gaps(peaks: Sequence[Peak], traces: int) -> Iterator[Notice]:
-    states = [peak.state for peak in peaks]
-    counts = {state: states.count(state) for state in states}
-    partial = [f"{state} in {count}" for state, count in counts.items() if count < traces]
+def _gaps(fits: Sequence[TraceFit]) -> Iterator[Notice]:
+    states = sorted(peak.n or 0 for fit in fits for peak in fit.peaks)
+    partial = [
+        f"{n}s in {states.count(n)}" for n in dict.fromkeys(states) if states.count(n) < len(fits)
+    ]
     if partial:
         yield Notice(
             "incomplete-track",
-            f"Of the {traces} traces, the table has {listing(partial)}. In the others the line is "
-            "lost in the noise or in a neighbour. Check the tracks on the map.",
+            f"Of the {len(fits)} traces, the table has {listing(partial)}. In the others the "
+            "line is lost in the noise or in a neighbour. Check the tracks on the map.",
         )

@@ -12,7 +12,7 @@ from excitonfit.spectra.analysis import analyse
 from excitonfit.spectra.cleaning.preparation import prepare
 from excitonfit.spectra.options import choice, energy_window, named_energies
 from excitonfit.spectra.result import SpectrumFit
-from excitonfit.spectra.shapes.lineshapes import SHAPES
+from excitonfit.spectra.shapes.profiles import SHAPES
 
 _SIGNALS = ("reflectance", "pl", "absorption")
 

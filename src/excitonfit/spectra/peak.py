@@ -83,5 +83,3 @@ class TraceFit:
     spikes: tuple[float, ...]
     peaks: tuple[Peak, ...]
     edge: Edge | None
-    model: object = None
-    windows: tuple[object, ...] = ()

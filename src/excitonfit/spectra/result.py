@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 # The rest of a spectrum's header is about the instrument.
 _CARRIED_OVER = ("simulated", "material", "environment", "mu", "r0", "kappa", "gap")
 # These bear on whether the rows are what they claim to be, so a fit of the rows repeats them.
-_DOUBTS = ("implausible-series", "unconfirmed-1s", "saturated")
+_DOUBTS = ("doubtful-assignment", "implausible-series", "unconfirmed-1s", "saturated")
 _RECORDED = (*_DOUBTS, "wavelength-medium")
 
 
@@ -76,7 +76,10 @@ class SpectrumFit:
 
     @property
     def measurements(self) -> Measurements:
-        """The peak table. Raises `InputError` if no state was found."""
+        """The peak table. Raises `InputError` if no state was found.
+
+        The band edge is a row too, unless a state above 2s is: those come from the same points.
+        """
         rows = tuple(
             Row(
                 "peak",
@@ -86,6 +89,7 @@ class SpectrumFit:
                 field=peak.field,
                 polarization=peak.polarization,
                 place=f"the peak at {peak.energy:.1f} meV",
+                common_error=peak._common_error if len(self._fits) > 1 else 0.0,
             )
             for peak in self.peaks
             if peak.n
@@ -95,7 +99,16 @@ class SpectrumFit:
                 f"No s state was found in {self.name}, so there is no peak table. Look at the "
                 'plot, and name the states that you see, as in near={"1s": 1723, "2s": 1853}.'
             )
+        if (edge := self.edge) and all(row.n < 3 for row in rows):
+            trace = self._fits[0]
+            where = {
+                "field": trace.field,
+                "polarization": trace.polarization,
+                "place": "the band edge",
+            }
+            rows += (Row("edge", 0, edge.energy, edge.error, **where),)  # type: ignore[arg-type]
         header = {key: self._header[key] for key in _CARRIED_OVER if key in self._header}
+        header["method"] = " ".join(self._method)
         # Whoever gets the saved table has not seen the warnings.
         header |= {one.code: one.message for one in self.warnings if one.code in _RECORDED}
         doubts = tuple(one for one in self.warnings if one.code in _DOUBTS)
@@ -125,9 +138,13 @@ class SpectrumFit:
         frame = pd.DataFrame(self.to_dict()["peaks"], columns=["state", *titles])
         return frame.rename(columns=titles)
 
-    def plot(self) -> Figure:
-        """Draw the data, the fit and the residuals; for a sweep, the map with its tracks."""
-        return reporting("formats.spectrum_views").plot(self)
+    def plot(self, *, plot_unit: str = "meV", plot_columns: int | None = None) -> Figure:
+        """Draw the data, the fit and the residuals; for a sweep, the map with its tracks.
+
+        `plot_unit` is ``meV`` or ``eV``, and `plot_columns` the width: 1 or 2 columns of a journal.
+        """
+        look = reporting("look").Look(plot_unit, plot_columns)
+        return reporting("figures.spectrum_plot").lines_figure(self, look)
 
     def __repr__(self) -> str:
         return reporting("formats.spectrum_views").text(self)

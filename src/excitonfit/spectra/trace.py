@@ -13,7 +13,7 @@ from excitonfit.common.arrays import Floats
 class Trace:
     """The `signal` and its `noise` at each rising `energy` (meV), with the model to fit to it.
 
-    `phased` says that each line has a free phase; otherwise all have the phase factor `rotation`.
+    `phased` says that each line has a free phase, as in reflectance; otherwise all are peaks.
     `shape` is a key of `SHAPES`. `spikes` holds the energies of the spikes that were taken out.
     """
 
@@ -23,7 +23,6 @@ class Trace:
     emission: bool
     phased: bool
     shape: str
-    rotation: complex = 1
     field: float = 0.0
     polarization: int = 0
     spikes: tuple[float, ...] = ()

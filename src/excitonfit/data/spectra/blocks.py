@@ -10,7 +10,14 @@ from excitonfit.data.conditions import Mention, condition_heading, mentions, men
 from excitonfit.data.labels import parse_label
 from excitonfit.data.numbers import is_missing
 from excitonfit.data.sheet import BLANKS, Line, Sheet
-from excitonfit.data.spectra.block import FEWEST_POINTS, NOT_FINITE, Block, is_bare_number, read_rows, stands_off
+from excitonfit.data.spectra.block import (
+    FEWEST_POINTS,
+    NOT_FINITE,
+    Block,
+    is_bare_number,
+    read_rows,
+    stands_off,
+)
 from excitonfit.data.spectra.extent import (
     check_widths,
     find_runs,
@@ -96,7 +103,9 @@ def _is_damaged_row(sheet: Sheet, line: Line, rows: list[Line]) -> bool:
         return False
     start = [Line("", row.cells[:12], "") for row in (line, *rows[:FEWEST_POINTS])]
     own, *others = np.nan_to_num(read_rows(sheet, start).values[:, 1:])
-    return len(own) == 1 or bool(own.size and (np.abs(own - others[0]) <= 3 * np.ptp(others, 0)).all())
+    return len(own) == 1 or bool(
+        own.size and (np.abs(own - others[0]) <= 3 * np.ptp(others, 0)).all()
+    )
 
 
 def _block(sheet: Sheet, part: _Part, stated: tuple[Mention, ...], *, titled: bool) -> Block:
@@ -116,7 +125,9 @@ def _numeric_headings(sheet: Sheet, rows: list[Line], anchor: int) -> list[Line]
     for count in (3, 2, 1):
         if len(axis) > count + 3 and stands_off(axis[count - 1], axis[count:]):
             cells = [row.cells for row in rows[:count]]
-            damaged = np.isnan(axis[count - 1]) and _is_damaged_row(sheet, rows[count - 1], rows[count:])
+            damaged = np.isnan(axis[count - 1]) and _is_damaged_row(
+                sheet, rows[count - 1], rows[count:]
+            )
             if not damaged and all(width - 1 <= len(own) <= width for own in cells):
                 return [
                     row._replace(cells=["", *own[len(own) - width + 1 :]])

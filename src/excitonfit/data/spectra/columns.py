@@ -25,7 +25,9 @@ _AXIS_WORDS = ENERGY_WORDS | WAVELENGTH_WORDS | WAVENUMBER_WORDS
 _COUNTER = re.compile(
     r"(?:[xy]?pixels?|px|pix|channels?|index|no|row|column|frame|roi|number|\W|_)+", re.IGNORECASE
 )
-_NAMED_AXIS = re.compile(r"raman[ _]?shift|rel\w*\.? ?(?:1/cm|cm)|^wavelength[ _]?\d+$", re.IGNORECASE)
+_NAMED_AXIS = re.compile(
+    r"raman[ _]?shift|rel\w*\.? ?(?:1/cm|cm)|^wavelength[ _]?\d+$", re.IGNORECASE
+)
 _MOST_LEADING = 6
 _SAMPLE = 50_000  # rows
 
@@ -55,7 +57,11 @@ def sort_columns(block: Block, *, has_axis: bool = True) -> Columns:
                 f"column {rest[0] + 1} counts the points, so column {rest[1] + 1} is the axis.",
             )
         counters.append(rest.pop(0))
-    if not axes and len(rest) > bool(counters) and _may_be_axis(block, rest, sure=has_axis and not counters):
+    if (
+        not axes
+        and len(rest) > bool(counters)
+        and _may_be_axis(block, rest, sure=has_axis and not counters)
+    ):
         axes = rest[:1]
     if not axes and has_axis:
         unordered = f"found no axis, since no column of numbers rises or falls. {NO_AXIS}"
@@ -117,10 +123,16 @@ def _steps(block: Block, axes: list[int], headed: list[int]) -> tuple[dict[str, 
     steps: dict[str, Floats] = {}
     taken: set[int] = set()
     wordy = [column for column in block.words if column not in block.columns]
-    for column in sorted({*block.columns[:_MOST_LEADING], *headed, *wordy} - {*axes, *settings(block)}):
+    for column in sorted(
+        {*block.columns[:_MOST_LEADING], *headed, *wordy} - {*axes, *settings(block)}
+    ):
         cells = [cell for cell in block.cells(column) if not is_missing(cell)]
         text = " ".join(cells)
-        named = (condition_heading(" ".join(cells[:count])) for count in (2, 1) if not any(map(is_bare_number, cells)))
+        named = (
+            condition_heading(" ".join(cells[:count]))
+            for count in (2, 1)
+            if not any(map(is_bare_number, cells))
+        )
         name, factor = next(filter(None, named), ("", 1.0))
         if column in wordy:
             steps = _from_words(block, column, name) | steps

@@ -66,7 +66,9 @@ def _wanted(block: Block, columns: Columns, choice: Choice) -> tuple[list[int], 
         kept = np.flatnonzero(signal if np.any(signal) else np.ones(len(traces))).tolist()
         unused = [traces[at] for at in sorted({*range(len(traces))} - {*kept})]
     _note_unused(block, unused, stepped=bool(columns.steps))
-    return [traces[at] for at in kept], {name: one[kept] for name, one in conditions.items() if np.isfinite(one[kept]).any()}
+    return [traces[at] for at in kept], {
+        name: one[kept] for name, one in conditions.items() if np.isfinite(one[kept]).any()
+    }
 
 
 def _is_signal(block: Block, column: int) -> bool:
@@ -103,7 +105,11 @@ def _chosen(block: Block, traces: list[int], wanted: str | int | None) -> list[i
         for index, column in enumerate(traces)
         if isinstance(wanted, str)
         and text in map(squeezed, (block.text(column), *block.cells(column)))
-    ] or [index for index, column in enumerate(traces) if text.removeprefix("column") == str(column + 1)]
+    ] or [
+        index
+        for index, column in enumerate(traces)
+        if text.removeprefix("column") == str(column + 1)
+    ]
 
 
 def squeezed(text: str) -> str:

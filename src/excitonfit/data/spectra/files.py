@@ -53,7 +53,9 @@ def with_decimals(names: list[str]) -> list[str]:
     found = [_SPLIT_NUMBER.search(name) for name in names]
     pairs = {(match[1], match[2]) for match in found if match}
     wholes, fractions = ({pair[at] for pair in pairs} for at in (0, 1))
-    if max(len(wholes), len(fractions)) < len(pairs) or (fractions in ({"0"}, {"5"}, {"00"}) and len(wholes) > 1):
+    if max(len(wholes), len(fractions)) < len(pairs) or (
+        fractions in ({"0"}, {"5"}, {"00"}) and len(wholes) > 1
+    ):
         if "0" in wholes or "00" in wholes or len(wholes) > len(fractions):
             return [_SPLIT_NUMBER.sub(r"\1.\2", name) for name in names]
     return names

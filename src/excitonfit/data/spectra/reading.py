@@ -15,7 +15,14 @@ from excitonfit.data.spectra.axis import laser_option
 from excitonfit.data.spectra.block import counts
 from excitonfit.data.spectra.combining import join, on_grid, with_stated
 from excitonfit.data.spectra.cutting import Choice
-from excitonfit.data.spectra.files import Listing, files_in, is_path, list_files, natural, with_decimals
+from excitonfit.data.spectra.files import (
+    Listing,
+    files_in,
+    is_path,
+    list_files,
+    natural,
+    with_decimals,
+)
 from excitonfit.data.spectra.folders import read_files
 from excitonfit.data.spectra.frames import as_frames, average_frames, sum_rows
 from excitonfit.data.spectra.given import Given, check_fields, parse_given, with_given
@@ -112,7 +119,9 @@ def _gather(
         labels = [listing.label(path) for path in by_file]
         parts = [
             _named(part, listing, label, text)
-            for own, label, text in zip(by_file.values(), labels, with_decimals(labels), strict=True)
+            for own, label, text in zip(
+                by_file.values(), labels, with_decimals(labels), strict=True
+            )
             for part in own
         ]
         spectra = join([part.spectra for part in parts], listing.name, listing.source)

@@ -36,7 +36,9 @@ def turned_block(sheet: Sheet, points: int | None) -> tuple[Block, list[Line]] |
     height = sum(weight(sheet, row) for row in rows)
     if points is None:
         # A line of settings, such as the terms of a calibration, may stand above a narrow table.
-        narrow = sum(weight(sheet, line) for line in sheet.lines if looks_like_data(line.cells)) - height
+        narrow = (
+            sum(weight(sheet, line) for line in sheet.lines if looks_like_data(line.cells)) - height
+        )
         if _score(axis) <= _score_down(sheet, rows, height) or narrow >= len(axis):
             return None
     elif 0 <= height - points <= 3 or not 0 <= len(rows[-1].cells) - points <= _MOST_LEADING_CELLS:
@@ -112,7 +114,11 @@ def _turned(
             "Correct it, or remove the line.",
         )
     body.require_numbers(range(lead, lead + points))
-    corner = [""] * lead + ["" if is_bare_number(cell) else cell for cell in top.cells[:-points]] if top else [""] * lead
+    corner = (
+        [""] * lead + ["" if is_bare_number(cell) else cell for cell in top.cells[:-points]]
+        if top
+        else [""] * lead
+    )
     headings = [
         [corner[column - lead]] * bool(top) + _leading_cells(body, column) for column in range(lead)
     ]

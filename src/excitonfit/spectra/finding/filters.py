@@ -1,47 +1,119 @@
-"""Matched filters: how much of a line of each width a residual holds, at each place."""
+"""Matched filters: how much of a line of each width a curve holds, at each place.
+
+Each filter ignores a parabola under its line, so no background has to be known. The widths and the
+places are fixed in meV, so that they do not move when a spectrum is cut.
+"""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable
 
 import numpy as np
 
-from excitonfit.common.arrays import Floats
-from excitonfit.spectra.cleaning.noise import excess, response
-from excitonfit.spectra.shapes.lineshapes import Line
-from excitonfit.spectra.shapes.model import BROADEST, Model, project_out
+from excitonfit.common.arrays import Floats, Ints
+from excitonfit.spectra.cleaning.noise import excess
+from excitonfit.spectra.shapes.line import SHAPE_TOLERANCE, Line, likeness
 from excitonfit.spectra.trace import Trace
 
-
-def surroundings(trace: Trace, line: Line) -> slice:
-    """Return the points whose residual tells how noisy the spectrum is at `line`."""
-    # Twenty widths on each side hold enough independent samples for a median.
-    reach = max(round(20 * line.width / trace.step(line.energy)), 150)
-    index = trace.index(line.energy)
-    return slice(max(index - reach, 0), index + reach)
-
-
-def _pattern(points: float, *, phased: bool) -> Floats:
-    """Return a line that is `points` wide, less all that a parabola under it could imitate."""
-    reach = math.ceil(3 * points)
-    offset = np.arange(-reach, reach + 1) / points
-    value = 1 / (1 - 2j * offset)
-    parts = np.array([value.real, value.imag] if phased else [value.real])
-    return project_out(parts, np.vander(offset, 3).T)
+# In meV. The broadest filter. A line much broader than this is background, even when warm.
+BROADEST = 170.0
+# In meV, and in points.
+_WIDEST_FRINGE, _LONGEST_SMOOTHING = 25.0, 15
+# From one width to the next, so that any line matches a filter to a few per cent.
+_WIDER = 1.5
+# A filter has this many bins to a width, and reaches three widths to each side.
+_BINS, _REACH = 4, 12
 
 
-def line_patterns(trace: Trace) -> Iterator[tuple[int, Floats]]:
-    """Yield widths in points, close enough that any line matches one of them to a few per cent."""
-    points = 2
-    while points <= min(trace.energy.size / 6, max(BROADEST / np.diff(trace.energy).mean(), 2)):
-        yield points, _pattern(points, phased=trace.phased)
-        points = round(points * 1.6)
+class Filters:
+    """All filters of a trace. Each has an `energy`, a `width` and an `error` of the height."""
+
+    def __init__(self, trace: Trace) -> None:
+        self.trace = trace
+        narrowest = _WIDER * np.median(np.diff(trace.energy))
+        broadest = min(BROADEST, np.ptp(trace.energy) / 3)
+        first, last = (round(math.log(width, _WIDER)) for width in (narrowest, broadest))
+        self._banks = [_Bank(trace, _WIDER**power) for power in range(first, max(last, first) + 1)]
+        self.energy = np.concatenate([bank.energy for bank in self._banks])
+        self.error = np.concatenate([bank.error for bank in self._banks])
+        self._sizes = [bank.energy.size for bank in self._banks]
+        self.width = np.repeat([bank.width for bank in self._banks], self._sizes)
+        self.usual_error = np.repeat([np.median(bank.error) for bank in self._banks], self._sizes)
+
+    def responses(self, curve: Floats, lines: Iterable[Line] = ()) -> Floats:
+        """Return the height in standard deviations: one row, or two where lines have a phase.
+
+        The likely misfit of `lines`, which have been taken off the curve, counts as noise.
+        """
+        found = np.hstack([bank.responses(curve) for bank in self._banks])
+        misfit = sum(
+            line.height
+            * likeness(self.width, line.width)
+            / (1 + (2 * (self.energy - line.energy) / (self.width + line.width)) ** 2)
+            for line in lines
+        )
+        return found / np.hypot(1, SHAPE_TOLERANCE * misfit / self.error)
+
+    def sizes(self, responses: Floats) -> Floats:
+        """Return how much of a possible line each filter sees. Only with a phase can it dip."""
+        return np.hypot(*responses) if self.trace.phased else responses[0]
+
+    def excesses(self, responses: Floats) -> Floats:
+        """Return for each filter the excess over white noise of all filters of its width."""
+        parts = np.hsplit(responses, np.cumsum(self._sizes)[:-1])
+        return np.repeat([excess(part) for part in parts], self._sizes)
+
+    def scatter(self, responses: Floats, line: Line) -> float:
+        """Return the excess over white noise around `line`, and on its scale.
+
+        Beyond the reach of smoothing and of fringes, it would measure the background instead.
+        """
+        step = self.trace.step(line.energy)
+        width = min(line.width, max(_WIDEST_FRINGE, _LONGEST_SMOOTHING * step))
+        # Twenty widths on each side hold enough independent samples for a median.
+        reach = max(20 * width, 150 * step)
+        return excess(responses[:, self.near(Line.at(line.energy, width), reach)])
+
+    def near(self, line: Line, reach: float) -> Ints:
+        """Return the filters of the line's width within `reach` of it; at least the nearest."""
+        width = min(
+            (bank.width for bank in self._banks), key=lambda w: abs(math.log(w / line.width))
+        )
+        own = np.flatnonzero(self.width == width)
+        distance = np.abs(self.energy[own] - line.energy)
+        return own[distance <= max(reach, distance.min())]
 
 
-def scatter(model: Model, line: Line) -> float:
-    """Return the excess of the residual over white noise, around `line` and on its scale."""
-    trace = model.trace
-    patterns = _pattern(line.width / trace.step(line.energy), phased=trace.phased)
-    nearby = surroundings(trace, line)
-    return excess(np.array([response(model.residual, row)[nearby] for row in patterns]))
+class _Bank:
+    """The filters of one width, exact also at the ends and across gaps in the data."""
+
+    def __init__(self, trace: Trace, width: float) -> None:
+        self.width = width
+        bins = np.floor(trace.energy * _BINS / width).astype(np.intp)
+        self._bins, self._weights = bins - bins[0] + _REACH, trace.noise**-2
+        total = self._binned(np.ones(bins.size))
+        filled = np.flatnonzero(total)
+        place = self._binned(trace.energy) / np.where(total, total, 1)
+        self.energy = place[filled]
+        self._windows = filled[:, None] + np.arange(-_REACH, _REACH + 1)
+        root = np.sqrt(total)[self._windows]
+        x = (place[self._windows] - self.energy[:, None]) / width
+        peak = root / (1 + 4 * x**2)
+        basis, lengths = [], []
+        for rows in [root, root * x, root * x**2, peak, *([2 * x * peak] if trace.phased else [])]:
+            whole = np.sqrt(np.einsum("ij,ij->i", rows, rows))
+            for done in basis:
+                rows = rows - np.einsum("ij,ij->i", rows, done)[:, None] * done
+            length = np.sqrt(np.einsum("ij,ij->i", rows, rows))
+            # A window with too few points has no filter.
+            basis.append(rows / np.where(length > 1e-4 * whole, length, np.inf)[:, None])
+            lengths.append(length)
+        self.error = 1 / np.mean(lengths[3:], axis=0).clip(min=1e-100)
+        self._kernels = np.array(basis[3:]) / np.where(root, root, 1)
+
+    def responses(self, curve: Floats) -> Floats:
+        return np.einsum("kij,ij->ki", self._kernels, self._binned(curve)[self._windows])
+
+    def _binned(self, values: Floats) -> Floats:
+        return np.bincount(self._bins, values * self._weights, self._bins[-1] + _REACH + 1)

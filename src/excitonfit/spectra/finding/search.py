@@ -1,233 +1,187 @@
-"""Finding lines: take the likeliest one, fit it with its neighbours, and look again.
+"""Finding components: take the tallest that a filter sees, fit it with its neighbours, look again.
 
-The search keeps whatever describes the spectrum, corrections to a strong line's shape included;
-`measuring` decides which of these components are lines.
+The search only proposes. Each line is then measured in a fit of its own, which does not depend on
+the order in which the components were found.
 """
 
 from __future__ import annotations
 
-import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from excitonfit.common.arrays import Bools
-from excitonfit.spectra.cleaning.noise import excess, response
-from excitonfit.spectra.finding.filters import line_patterns, scatter
-from excitonfit.spectra.shapes import background
-from excitonfit.spectra.shapes.lineshapes import SHAPES, Line
-from excitonfit.spectra.shapes.model import (
-    BROADEST,
-    Model,
-    fit_lines,
-    is_possible,
-    line_columns,
-    project_out,
-    separation,
-)
+from excitonfit.spectra.finding import artefacts
+from excitonfit.spectra.finding.description import Description
+from excitonfit.spectra.finding.filters import BROADEST, Filters
+from excitonfit.spectra.shapes.background import remainder, spline, usual
+from excitonfit.spectra.shapes.fitting import Fit, fit_terms, gain
+from excitonfit.spectra.shapes.line import Line, separation
 from excitonfit.spectra.trace import Trace
 
 Interval = tuple[float, float]
 
-# No real line has the model's shape to better than this share of its height.
-SHAPE_TOLERANCE = 0.01
-# In standard deviations: of white noise, and of the residual on the scale of the line.
-_ABOVE_WHITE_NOISE = 3.7
-_ABOVE_RESIDUAL = 2.7
-# What a component must reach in the end, once the others are in place.
-_WORTH_KEEPING = 4.0
-# Enough for the forest of lines below 1s in emission; it bounds the time on hopeless input.
-_MOST_LINES = 18
-_MOST_FAILURES = 3
-# Lines closer than this, in the sum of their widths, are fitted together.
-_NEIGHBOURS = 3
-# In meV above the main line, which may be a trion: clear of 1s and short of 2s.
-_ABOVE_COMPLEXES = 80.0
-_MOST_ARTEFACTS = 5
-# In standard deviations. Less than this could be a faint line, or chance.
-_CLEAR_ARTEFACT = 7.0
+# In standard deviations of white noise, and of the residual on the scale of the line. Both lie
+# below what any name needs, so that the score decides and not the search.
+_ABOVE_NOISE, _ABOVE_RESIDUAL = 4.0, 2.8
+# These bound the time. The first is enough for the forest of lines below 1s in emission.
+_MOST_TALL, _MOST_FAINT, _MOST_FAILURES, _MOST_NEIGHBOURS = 14, 5, 3, 3
+_BEFORE_FRINGES = 3
+# As a share of chi2: a fit of the search ends when a step gains less.
+_ROUGHLY = 2e-3
+# In meV. What is broader and cut off by an end of the data counts as background.
+_WIDEST_AT_AN_END = 30.0
+# In meV above the tallest line, which may be a trion: clear of 1s.
+_ABOVE_COMPLEXES = 60.0
 
 
-def find_lines(trace: Trace, expected: Sequence[Interval] = ()) -> Model:
-    """Describe `trace` by lines on a spline, with a second look in each `expected` interval."""
-    # A wrong shape would be patched with false lines, so the search always uses the general one.
-    shape, trace = trace.shape, replace(trace, shape="voigt")
-    search = _strong_lines(trace, background.SUPPLE)
-    main = max(search.model.lines, key=lambda line: line.sharpness, default=None)
-    # A spline can imitate lines that are not much narrower than its pieces, so broad ones need a
-    # stiffer background.
-    if main and 4 * main.width > background.SUPPLE:
-        search = _strong_lines(trace, min(8 * main.width, background.STIFF))
-    search.scan(np.ones(trace.energy.size, dtype=bool), _MOST_LINES - len(search.model.lines))
-    # The misfit of the strong lines can use up that scan, so the excited states get their own.
-    if main:
-        search.scan(trace.energy > main.energy + _ABOVE_COMPLEXES, 6)
+def describe(
+    trace: Trace, expected: Iterable[Interval] = (), *, brief: bool = False
+) -> Description:
+    """Find the components of `trace`, with a second look in each `expected` interval.
+
+    A `brief` search ends with the few tallest, and leaves a Landau fan to the fit of its series.
+    """
+    search, most = _Search(trace), _MOST_TALL // 2 if brief else _MOST_TALL
+    # Fringes are sought early, before the search takes them for lines.
+    search.run(search.inner, _BEFORE_FRINGES, by_height=True)
+    wave = artefacts.fringes(replace(trace, signal=search.found.residual))
+    if wave is not None:
+        search = _Search(trace)
+        search.found = replace(search.found, artefacts=wave)
+    search.run(search.inner, most - len(search.found.signals), by_height=True)
+    # What the ends cut off has a pass of its own, since it often fails.
+    search.run(~search.inner & (search.found.filters.width < _WIDEST_AT_AN_END), 2, by_height=True)
+    if wave is not None:
+        better = artefacts.fringes(replace(trace, signal=search.found.residual + wave))
+        change = 0 if better is None else better - wave
+        search.found = replace(search.found, artefacts=search.found.artefacts + change)
+    search.run(search.inner, 1 if brief else _MOST_FAINT)
+    # A forest of tall lines can use up those passes, so the excited states get their own.
+    if len(search.found.signals) >= _MOST_TALL:
+        tallest = max(search.found.signals, key=lambda line: line.height)
+        expected = [*expected, (tallest.energy + _ABOVE_COMPLEXES, np.inf)]
+    energy = search.found.filters.energy
     for low, high in expected:
-        search.scan((trace.energy >= low) & (trace.energy <= high), 2)
-    model = _without_humps(search.pruned(), 0.8 * search.knot_spacing)
-    return replace(model, trace=replace(model.trace, shape=shape))
+        search.run((energy >= low) & (energy <= high), _MOST_FAINT)
+    return search.found
 
 
-def _strong_lines(trace: Trace, knot_spacing: float) -> _Search:
-    """Start with the strong lines, by size alone, since they raise the scatter on their scale."""
-    search = _Search(trace, knot_spacing)
-    everywhere = np.ones(trace.energy.size, dtype=bool)
-    while len(search.model.lines) < _MOST_LINES and search.add(everywhere, by_size=True):
-        pass
-    return search
-
-
-def _without_humps(model: Model, broadest: float) -> Model:
-    """Count the components that are as broad as the background as a part of it."""
-    broadest = min(broadest, 0.8 * BROADEST)
-    humps = sum(line.signal(model.trace.energy) for line in model.lines if line.width >= broadest)
-    lines = tuple(line for line in model.lines if line.width < broadest)
-    return replace(model, lines=lines, background=model.background + humps)
+def has_dips(trace: Trace) -> bool:
+    """Say whether the clearest feature of `trace` points down, as in a transmission spectrum."""
+    above = remainder(trace, spline(trace, 3 * BROADEST)) * trace.noise
+    down, up = -np.quantile(above, 0.005), np.quantile(above, 0.995)
+    return bool(down > max(3 * up, 10 * np.median(trace.noise)))
 
 
 class _Search:
-    """The model so far, and the places where a further line has been tried in vain."""
+    """The description so far, and the filters whose line has not been tried yet."""
 
-    def __init__(self, trace: Trace, knot_spacing: float) -> None:
-        self.trace = trace
-        self.knot_spacing = knot_spacing
-        self.artefacts = 0
-        self.curves = background.spline(trace, knot_spacing)
-        self.patterns = dict(line_patterns(trace))
-        self.untried = {points: np.ones(trace.energy.size, dtype=bool) for points in self.patterns}
-        self.model = fit_lines(trace, self.curves, ())
+    def __init__(self, trace: Trace) -> None:
+        self.found = Description(Filters(trace), {}, np.zeros_like(trace.signal))
+        filters = self.found.filters
+        self.untried = np.ones(filters.energy.size, dtype=bool)
+        margin = np.minimum(filters.energy - trace.energy[0], trace.energy[-1] - filters.energy)
+        self.inner = margin > filters.width
 
-    def scan(self, allowed: Bools, most: int) -> None:
-        """Add up to `most` components that stand out of the residual among the `allowed` points."""
-        added = failed = 0
-        while added < most and failed < _MOST_FAILURES:
-            if self.add(allowed, by_size=False):
-                added += 1
-            else:
-                failed += 1
+    def run(self, allowed: Bools, most: int, *, by_height: bool = False) -> None:
+        """Add up to `most` components: the tallest, or else those that stand out most.
 
-    def add(self, allowed: Bools, *, by_size: bool) -> bool:
-        """Try the best candidate among the `allowed` points, and say whether it was kept."""
-        score, points, index = max(self._candidates(allowed, by_size=by_size))
-        if score < (_ABOVE_WHITE_NOISE if by_size else _ABOVE_RESIDUAL):
-            return False
-        for other, untried in self.untried.items():
-            if points / 2 <= other <= points * 2:
-                untried[max(index - points // 2, 0) : index + points // 2 + 1] = False
-        energy = float(self.trace.energy[index])
-        line = Line(energy, points * self.trace.step(energy), SHAPES[self.trace.shape])
-        trials = [trial for trial in self._trials(line) if self._is_better(trial)]
-        best = min(trials, key=lambda trial: trial.chi2, default=self.model)
-        if self._add_artefact(slice(max(index - 2 * points, 0), index + 2 * points), best):
-            return True
-        if trials:
-            self.model = fit_lines(self._tolerant(best.lines), self.curves, (), best.lines)
-        return bool(trials)
-
-    def _add_artefact(self, points: slice, rival: Model) -> bool:
-        """Add fringes, or a step among `points`, if that describes the data better than `rival`."""
-        if self.artefacts >= _MOST_ARTEFACTS:
-            return False
-        model = self.model
-        extras = background.fringes(model), background.step(model, points)
-        for extra in (extra for extra in extras if extra is not None):
-            curves = np.vstack([self.curves, extra])
-            trial = fit_lines(model.trace, curves, (), model.lines)
-            gain = model.chi2 - trial.chi2
-            clear = gain > _CLEAR_ARTEFACT**2 * max(trial.chi2 / trial.residual.size, 1)
-            if not clear or gain < (model.chi2 - rival.chi2) / 2:
-                continue
-            # The rival was free to move the other lines as well.
-            trial = fit_lines(model.trace, curves, trial.lines)
-            if trial.chi2 < rival.chi2 and _is_physical(trial):
-                self.model, self.curves, self.artefacts = trial, curves, self.artefacts + 1
-                return True
-        return False
-
-    def pruned(self) -> Model:
-        """Drop the faintest line until all stand out, and fit the rest together.
-
-        What is dropped returns to the residual, so that bumps of noise, once fitted away, do not
-        make each other look significant.
+        Tall lines must come first, since they raise the scatter on their own scale.
         """
-        model = self.model
-        while model.lines:
-            scores = list(self._standings(model))
-            if min(scores) >= _WORTH_KEEPING:
-                break
-            dropped = model.lines[np.argmin(scores)]
-            kept = [line for line in model.lines if line is not dropped]
-            free = [line for line in kept if separation(line, dropped) < 1]
-            held = [line for line in kept if line not in free]
-            model = fit_lines(model.trace, self.curves, free, held)
-        polished = fit_lines(model.trace, self.curves, model.lines)
-        return polished if polished.chi2 < model.chi2 and _is_physical(polished) else model
+        filters, failures = self.found.filters, 0
+        while most and failures < _MOST_FAILURES:
+            responses = self.found.responses
+            sizes = filters.sizes(responses) * (allowed & self.untried)
+            standing = sizes / filters.excesses(responses)
+            sharpness = sizes * filters.usual_error / np.sqrt(filters.width)
+            # A free phase gives noise more chances.
+            least = _ABOVE_NOISE + 0.4 * filters.trace.phased
+            ranks = sharpness * (sizes > least) if by_height else standing * (standing > least)
+            best = int(np.argmax(ranks))
+            if not ranks[best]:
+                return
+            energy, width = filters.energy[best], filters.width[best]
+            alike = np.abs(np.log(filters.width / width)) < 0.5
+            self.untried &= ~(alike & (np.abs(filters.energy - energy) < width / 2))
+            start = replace(Line.at(energy, width), amplitude=sizes[best] * filters.error[best])
+            if self._add(start):
+                most -= 1
+            else:
+                failures += 1
 
-    def _trials(self, new: Line) -> Iterator[Model]:
-        """Yield the model with `new` added, and with the line under it split in two instead."""
-        lines = self.model.lines
-        yield self._refit(new, lines)
-        under = min(lines, key=lambda line: separation(line, new), default=None)
-        if under and separation(under, new) < 0.5 and new.width > under.width / 6:
-            lower, upper = (
-                replace(under, energy=under.energy + side * under.width / 3, width=under.width / 2)
-                for side in (-1, 1)
+    def _add(self, start: Line) -> bool:
+        """Try a line, or a step in its place, and say whether either was kept."""
+        found = self.found
+        window = found.window(start.energy - start.reach, start.energy + start.reach, [], start)
+        curves = usual(window)
+        # Most of what the broad filters see is no more than a usual background.
+        if gain(window, curves, remainder(window, curves), start) < 1:
+            return False
+        close = [
+            line
+            for line in sorted(found.signals, key=lambda line: separation(line, start))
+            if separation(line, start) < 1.5 and 1 / 4 < line.width / start.width < 8
+        ][:_MOST_NEIGHBOURS]
+        fit = self._fit([start, *close], close)
+        # The filter's width may be far from the line's, and with it the window.
+        for _ in range(2):
+            if fit.terms[0].width < BROADEST and not 0.7 < fit.terms[0].width / start.width < 1.4:
+                start = fit.terms[0]
+                fit = self._fit(fit.terms, close)
+        if close and separation(close[0], start) < 0.6 and start.height > close[0].height / 30:
+            halves = [*_halves(close[0]), *close[1:]]
+            split = fit_terms(
+                fit.trace, fit.curves, [one.free(fit.trace) for one in halves], precision=_ROUGHLY
             )
-            yield self._refit(lower, [upper, *(line for line in lines if line is not under)])
+            fit = min(fit, split, key=lambda one: one.chi2)
+        window = fit.trace
+        held = sum(line.signal(window.energy) for line in close)
+        before = replace(window, signal=window.signal - held)
+        without = float(np.sum(remainder(before, fit.curves) ** 2))
+        gained = without - fit.residual @ fit.residual
+        at, height, chi2 = artefacts.step(before, fit.curves)
+        # On a line, a sharp bend of the misfit can pass for a step.
+        clear = abs(height) > sum(abs(line.signal(np.array([at]))[0]) for line in found.signals) / 3
+        if clear and without - chi2 > max(gained, 3 * _ABOVE_NOISE**2):
+            self.found = replace(
+                found, artefacts=found.artefacts + height * (found.trace.energy >= at)
+            )
+            return True
+        new = fit.terms[0]
+        if gained < _ABOVE_NOISE**2 / 2 or not all(
+            _is_possible(line, window) for line in fit.terms
+        ):
+            return False
+        trial, filters = found.replacing(close, fit.terms), found.filters
+        error = filters.error[filters.near(new, 0)[0]]
+        if new.height / error < _ABOVE_RESIDUAL * filters.scatter(trial.responses, new):
+            return False
+        self.found = trial
+        return True
 
-    def _candidates(self, allowed: Bools, *, by_size: bool) -> Iterator[tuple[float, int, int]]:
-        """Yield the best score, the width in points and the place, for each width."""
-        for points, patterns in self.patterns.items():
-            responses = np.array([response(self.model.residual, row) for row in patterns])
-            scores = np.hypot(*responses) if self.trace.phased else responses[0]
-            scores = scores * (allowed & self.untried[points] & (scores > _ABOVE_WHITE_NOISE - 0.5))
-            index = int(np.argmax(scores))
-            yield scores[index] / (1 if by_size else excess(responses)), points, index
-
-    def _refit(self, new: Line, old: Sequence[Line]) -> Model:
-        """Fit `new` together with the lines that it overlaps."""
-        nearest = sorted(old, key=lambda line: separation(line, new))
-        # More than a few free neighbours cost much and change little.
-        count = min(sum(separation(line, new) < _NEIGHBOURS for line in old), 4)
-        model = fit_lines(self.model.trace, self.curves, [new, *nearest[:count]], nearest[count:])
-        # A leftover component that turns negative once `new` is there must not count against it.
-        first, *others = model.lines
-        kept = [line for line in others if is_possible(model.trace, line)]
-        if len(kept) < len(others) and is_possible(model.trace, first):
-            return self._refit(first, kept)
-        return model
-
-    def _is_better(self, trial: Model) -> bool:
-        new = trial.lines[0]
-        needed = max(_ABOVE_WHITE_NOISE, _ABOVE_RESIDUAL * scatter(trial, new))
-        # What is amiss far from the new line is not its doing.
-        nearby = tuple(line for line in trial.lines if separation(line, new) < _NEIGHBOURS)
-        gain = self.model.chi2 - trial.chi2
-        return gain > needed**2 and _is_physical(replace(trial, lines=nearby))
-
-    def _standings(self, model: Model) -> Iterator[float]:
-        """Yield the significance of the part of each line that the others cannot imitate."""
-        trace = model.trace
-        columns = [np.vstack(line_columns(trace, line)) for line in model.lines]
-        for index, line in enumerate(model.lines):
-            others = np.vstack([self.curves / trace.noise, *columns[:index], *columns[index + 1 :]])
-            own = project_out(line.signal(trace.energy) / trace.noise, others)
-            yield float(np.linalg.norm(own)) / scatter(model, line)
-
-    def _tolerant(self, lines: Sequence[Line]) -> Trace:
-        """Count the likely misfit of each line as noise, or a strong one would bend the rest."""
-        size = sum(line.height * np.abs(line.profile(self.trace.energy)[0].real) for line in lines)
-        return replace(self.trace, noise=np.hypot(self.trace.noise, SHAPE_TOLERANCE * size))
+    def _fit(self, lines: Sequence[Line], replaced: Sequence[Line]) -> Fit:
+        low = min(line.energy - line.reach for line in lines)
+        high = max(line.energy + line.reach for line in lines)
+        window = self.found.window(low, high, replaced, lines[0])
+        return fit_terms(
+            window, usual(window), [line.free(window) for line in lines], precision=_ROUGHLY
+        )
 
 
-def _is_physical(model: Model) -> bool:
-    """Refuse negative light, and pairs of lines that mostly cancel each other."""
-    if not model.trace.phased:
-        return all(is_possible(model.trace, line) for line in model.lines)
-    for one, other in itertools.combinations(model.lines, 2):
-        if separation(one, other) < 0.5:
-            first, second = (line.signal(model.trace.energy) for line in (one, other))
-            if np.ptp(first + second) < 0.7 * max(np.ptp(first), np.ptp(second)):
-                return False
-    return True
+def _halves(line: Line) -> list[Line]:
+    """Return the two lines for which `line` may have stood in."""
+    return [Line.at(line.energy + side * line.width / 4, line.width / 2) for side in (-1, 1)]
+
+
+def _is_possible(line: Line, window: Trace) -> bool:
+    """Refuse negative light, and a line that the background or another line mostly cancels."""
+    upright = window.phased or line.amplitude.real > 0
+    inside = window.energy[0] - line.width / 2 < line.energy < window.energy[-1] + line.width / 2
+    return (
+        upright
+        and inside
+        and window.step(line.energy) / 2 < line.width < 1.5 * BROADEST
+        and line.height < 2 * np.ptp(window.signal)
+    )

@@ -1,6 +1,7 @@
-"""What lies under the lines: a smooth curve, and the steps and fringes that instruments add.
+"""What lies under the lines.
 
-Each function returns curves as rows, of which the fit takes the best sum.
+A background is a sum of curves, given as rows. Each row has the size that is expected of it, which
+acts as a normal prior: a background follows what is usual for one, and cannot cancel a line.
 """
 
 from __future__ import annotations
@@ -11,13 +12,34 @@ import numpy as np
 from scipy.interpolate import BSpline
 
 from excitonfit.common.arrays import Floats
-from excitonfit.spectra.shapes.model import Model, fit_lines
 from excitonfit.spectra.trace import Trace
 
-# In meV, under narrow lines and under the broadest. The first follows thin-film interference.
-SUPPLE, STIFF = 120.0, 500.0
-# A wave with fewer periods than this in the spectrum could be made of real lines.
-_FEWEST_FRINGES = 4
+# In meV. Higher bands and thin-film interference make waves of 2 pi times this period and longer.
+# Shorter waves fade as the cube of their period.
+_SMOOTHNESS = 80.0
+# Enough for a window of 1 eV.
+_MOST_WAVES = 16
+# In the range of the signal: so large that the data alone decide.
+_UNBOUND = 1e3
+
+
+def usual(window: Trace, roughness: float = 1.0) -> Floats:
+    """Return a straight line, and the bend and the waves that a real background has."""
+    size = 0.3 * roughness * _range(window)
+    polynomial = polynomials(window, 2)
+    pitch = 2 * np.pi * _SMOOTHNESS / (1.5 * np.ptp(window.energy))
+    wavenumbers = pitch * np.arange(1, _MOST_WAVES + 1)
+    sizes = size * math.sqrt(pitch) / (1 + wavenumbers**2) ** 1.5
+    seen = sizes * np.linalg.norm(1 / window.noise) > 0.01
+    phases = np.outer(wavenumbers[seen], window.energy / _SMOOTHNESS)
+    waves = [sizes[seen, None] * wave(phases) for wave in (np.cos, np.sin)]
+    return np.vstack([polynomial[:2], size * polynomial[2] / polynomial[2, 0], *waves])
+
+
+def polynomials(trace: Trace, degree: int) -> Floats:
+    """Return the Legendre polynomials up to `degree` across the trace."""
+    across = 2 * (trace.energy - trace.energy[0]) / np.ptp(trace.energy) - 1
+    return unbound(trace, np.polynomial.legendre.legvander(across, degree).T)
 
 
 def spline(trace: Trace, knot_spacing: float) -> Floats:
@@ -25,41 +47,37 @@ def spline(trace: Trace, knot_spacing: float) -> Floats:
     first, last = trace.energy[[0, -1]]
     pieces = min(math.ceil((last - first) / knot_spacing), max(trace.energy.size // 20, 1), 40)
     knots = np.pad(np.linspace(first, last, pieces + 1), 3, mode="edge")
-    return BSpline.design_matrix(trace.energy, knots, 3).toarray().T
+    return unbound(trace, BSpline.design_matrix(trace.energy, knots, 3).toarray().T)
 
 
-def polynomials(trace: Trace, degree: int) -> Floats:
-    """Return the Legendre polynomials up to `degree` across the trace."""
-    across = 2 * (trace.energy - trace.energy[0]) / np.ptp(trace.energy) - 1
-    return np.polynomial.legendre.legvander(across, degree).T
+def unbound(trace: Trace, curves: Floats) -> Floats:
+    """Return `curves` at a size at which no prior holds them."""
+    sizes = np.abs(curves).max(axis=1, keepdims=True, initial=1e-100)
+    return curves / sizes * _UNBOUND * (_range(trace) + np.abs(trace.signal).max())
 
 
-def step(model: Model, points: slice) -> Floats:
-    """Return a step at the sharpest jump among `points`, as where two exposures are joined."""
-    jumps = np.convolve(model.residual * model.trace.noise, np.repeat([-1, 1], 3), mode="valid")
-    jumps = np.pad(np.abs(jumps), (3, 2))
-    index = points.start + np.argmax(jumps[points])
-    return np.array([np.arange(jumps.size) >= index], dtype=float)
+def basis(trace: Trace, curves: Floats) -> Floats:
+    """Return the rows with which `beyond` takes the background off a curve in noise levels."""
+    vectors, sizes, _ = np.linalg.svd((curves / trace.noise).T, full_matrices=False)
+    return (vectors * np.sqrt(1 - 1 / np.hypot(1, sizes))).T
 
 
-def fringes(model: Model) -> Floats | None:
-    """Return the wave in the residual, if an etalon has left one, with room to fade and drift."""
-    energy = model.trace.energy
-    even, spacing = np.linspace(energy[0], energy[-1], energy.size, retstep=True)
-    # Padding places the frequency to an eighth of a period over the whole range.
-    power = np.abs(np.fft.rfft(np.interp(even, energy, model.residual), 8 * even.size))
-    frequencies = np.fft.rfftfreq(8 * even.size, float(spacing))
-    best = int(np.argmax(power * (frequencies >= _FEWEST_FRINGES / np.ptp(energy))))
-    # Smoothed noise has a band of frequencies, while a fringe stands alone among its neighbours.
-    if power[best] <= 3.5 * np.quantile(power[max(best - 100, 0) : best + 100], 0.7):
-        return None
-    phase = 2 * np.pi * frequencies[best] * energy
-    envelopes = polynomials(model.trace, 2)
-    return np.vstack([np.cos(phase) * envelopes, np.sin(phase) * envelopes])
+def beyond(rows: Floats, background: Floats) -> Floats:
+    """Return `rows` without the `background`, such that their squares add up to chi2."""
+    return rows - (rows @ background.T) @ background
 
 
-def has_dips(trace: Trace) -> bool:
-    """Say whether the clearest feature of `trace` points down, as in a transmission spectrum."""
-    above = fit_lines(trace, spline(trace, STIFF), ()).residual * trace.noise
-    down, up = -np.quantile(above, 0.005), np.quantile(above, 0.995)
-    return bool(down > max(3 * up, 10 * np.median(trace.noise)))
+def remainder(trace: Trace, curves: Floats) -> Floats:
+    """Return what the best sum of `curves` leaves of the signal, in noise levels."""
+    return beyond(trace.signal / trace.noise, basis(trace, curves))
+
+
+def weighted(trace: Trace, curves: Floats) -> Floats:
+    """Return each of `curves` at its size in the best sum."""
+    vectors, sizes, mixtures = np.linalg.svd((curves / trace.noise).T, full_matrices=False)
+    weights = (trace.signal / trace.noise @ vectors * sizes / (1 + sizes**2)) @ mixtures
+    return weights[:, None] * curves
+
+
+def _range(trace: Trace) -> float:
+    return float(np.ptp(trace.signal) + trace.noise.min())

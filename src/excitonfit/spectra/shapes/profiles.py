@@ -68,7 +68,9 @@ def lopsided(
     """
     side = np.where(offset < 0, 1.0, -1.0)
     lean = np.tanh(skew)
-    own_width, own_mixture = width * (1 + side * lean), mixture + side * tail
+    own_width, own_mixture = width, mixture
+    if np.any(skew) or np.any(tail):
+        own_width, own_mixture = width * (1 + side * lean), mixture + side * tail
     value, (by_energy, by_width, by_mixture) = voigt(offset, own_width, own_mixture)
     height, growth = height_of(own_width, own_mixture)
     by_width, by_mixture = by_width + value, by_mixture - growth * value
@@ -82,7 +84,7 @@ def _parts(mixture: Floats | float) -> tuple[Floats, Floats, Floats, Floats]:
     Their derivatives by the mixture follow: that of minus the scale's logarithm, and the damping's.
     """
     # Further out the derivatives lose their digits, and the shape no longer changes.
-    share = expit(np.clip(mixture, -12.0, 12.0))
+    share = expit(np.minimum(np.maximum(mixture, -12.0), 12.0))
     rest, olivero = 1 - share, 1 - _OLIVERO * share
     gaussian = np.sqrt(rest * olivero / math.log(16))
     damping = share / (2 * gaussian)

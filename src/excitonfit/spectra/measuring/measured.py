@@ -1,0 +1,50 @@
+"""A line with its error, however it was measured."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from statistics import fmean
+
+from excitonfit.spectra.measuring.budget import Budget, radiative_error, total
+from excitonfit.spectra.measuring.feature import Feature
+from excitonfit.spectra.peak import DECIMALS, Peak
+from excitonfit.spectra.shapes.line import Line
+from excitonfit.spectra.trace import Trace
+
+
+@dataclass(frozen=True)
+class Measured:
+    """A `line` with the `budget` of its energy, and the `features` that it accounts for."""
+
+    line: Line
+    significance: float
+    budget: Budget
+    features: tuple[Feature, ...] = ()
+
+    @classmethod
+    def of(cls, features: Sequence[Feature]) -> Measured:
+        """Measure one feature, or the centre of the two features of a Zeeman doublet."""
+        lines = [one.measured for one in features]
+        centre = sum(line.parameters for line in lines) / len(lines)
+        line = replace(lines[0], parameters=centre, amplitude=sum(line.amplitude for line in lines))
+        parts = {part: fmean(one.budget[part] for one in features) for part in features[0].budget}
+        return cls(line, min(one.significance for one in features), parts, tuple(features))
+
+    @property
+    def error(self) -> float:
+        """The standard error of the energy in meV, as far as the spectrum shows it."""
+        return total(self.budget)
+
+    def peak(self, n: int | None, trace: Trace, main: Line) -> Peak:
+        """Return state `n` as a result holds it, given the `main` line of the spectrum."""
+        parts = self.budget | {"radiative": radiative_error(self.line.area, main) * trace.phased}
+        return Peak(
+            n,
+            energy=round(self.line.energy, DECIMALS),
+            width=round(self.line.width, DECIMALS),
+            significance=round(self.significance, 1),
+            field=trace.field,
+            polarization=trace.polarization,
+            _budget=tuple((part, round(size, DECIMALS)) for part, size in parts.items()),
+        )

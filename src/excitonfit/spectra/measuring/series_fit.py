@@ -1,0 +1,248 @@
+"""The excited states and the band edge, fitted together in a window that leaves 1s out.
+
+1s is a thousand times the noise, so its slight mismatch in shape would move the edge. The series is
+fitted twice: on the ladder for the gap, and with each resolved state free for that state's energy.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from excitonfit.common.arrays import Floats
+from excitonfit.spectra.cleaning.noise import misfit
+from excitonfit.spectra.finding.description import Description
+from excitonfit.spectra.measuring import series_start as start
+from excitonfit.spectra.measuring.budget import Budget, budget
+from excitonfit.spectra.measuring.feature import Feature
+from excitonfit.spectra.shapes import series as names
+from excitonfit.spectra.shapes.background import polynomials, unbound
+from excitonfit.spectra.shapes.fitting import Fit, Response, amplitude_rows, fit_terms, gain
+from excitonfit.spectra.shapes.line import Line
+from excitonfit.spectra.shapes.series import Series
+from excitonfit.spectra.trace import Trace
+
+# The windows of the refits, against the usual one.
+_NARROW, _WIDE = 0.75, 1.4
+# In chi2: what another line must gain to enter the window. That is five standard deviations.
+_WORTH_A_LINE = 30.0
+_MOST_LINES = 3
+# The far wing of 1s is known to this share of a Lorentzian one.
+_WING_ERROR = 0.5
+
+
+@dataclass(frozen=True)
+class Window:
+    """The part of a `description` above 1s, in which a series stands for the `own` components."""
+
+    description: Description
+    own: tuple[Line, ...]
+    first: Line | None
+    second: Line
+
+    def cut(self, series: Series, stretch: float = 1.0) -> Trace:
+        """Return the points to fit `series` to."""
+        return self.description.window(*start.extent(series, stretch), self.own, self.second)
+
+    def curves(self, points: Trace, more: int = 0) -> Floats:
+        """Return the background: a polynomial, and the wing of 1s, which is never known exactly."""
+        curves = polynomials(points, (3 if points.phased else 1) + more)
+        if self.first is None or points.phased:
+            return curves
+        wing = Line.at(self.first.energy, self.first.width).profile(points.energy)[0].real
+        return np.vstack([curves, _WING_ERROR * self.first.height * wing])
+
+
+def fit_series(
+    window: Window,
+    series: Series,
+    factor: Floats,
+    lines: Sequence[Feature],
+    candidates: Sequence[Feature],
+    named: int,
+) -> SeriesFit:
+    """Fit the series with the other `lines` in its window, and with any `candidates` that it needs.
+
+    `factor` is that of the covariance of depth and mass, and `named` the highest state to free.
+    """
+    points = window.cut(series)
+    held = [
+        (amplitude_rows(points, row) * points.noise)
+        for one in lines
+        for value, slopes in [one.line.profile(points.energy)]
+        for row in (value, *slopes[:2])
+    ]
+    curves = np.vstack([window.curves(points), *(unbound(points, rows) for rows in held)])
+    series = start.with_own_states(
+        start.best_on_grid(series, factor, points, curves), named, points.energy[-1]
+    )
+
+    def fitted(series: Series, points: Trace, others: Sequence[Line]) -> Fit:
+        guesses = [
+            start.guess(series, points, on_ladder=True),
+            *(one.free(points) for one in others),
+        ]
+        return fit_terms(points, window.curves(points), guesses, precision=1e-4)
+
+    points, kept = window.cut(series), list(lines)
+    fit = fitted(series, points, [one.line for one in kept])
+    for one in candidates:
+        series, *others = fit.terms
+        if (
+            len(kept) < _MOST_LINES
+            and gain(points, fit.curves, fit.residual, one.line) > _WORTH_A_LINE / 2
+        ):
+            trial = fitted(series, points, [*others, one.line])
+            if fit.chi2 - trial.chi2 > _WORTH_A_LINE * misfit(trial.residual) ** 2:
+                fit, kept = trial, [*kept, one]
+    # A line that the search saw may have been no more than the edge.
+    for one in list(kept):
+        series, *others = fit.terms
+        rest = [line for line, owner in zip(others, kept, strict=True) if owner is not one]
+        if (
+            one in lines
+            and one.line.energy > window.second.energy
+            and one.significance < _WORTH_A_LINE
+        ):
+            trial = fitted(series, points, rest)
+            if trial.chi2 - fit.chi2 < _WORTH_A_LINE * misfit(fit.residual) ** 2:
+                fit = trial
+                kept.remove(one)
+    # The last fit has its window where the series turned out to be, wherever that began.
+    series, *others = fit.terms
+    points = window.cut(series)
+    series = start.with_own_states(series, named, points.energy[-1])
+    return SeriesFit(window, fitted(series, points, others), tuple(kept))
+
+
+@dataclass(frozen=True, eq=False)
+class SeriesFit:
+    """A series as fitted on the ladder, with the features that are `lines` of their own."""
+
+    window: Window
+    on_ladder: Fit
+    lines: tuple[Feature, ...]
+
+    @cached_property
+    def free(self) -> Fit:
+        """The fit in which the ladder holds no resolved state."""
+        fit = self.on_ladder
+        if not fit.terms[0].own:
+            return fit
+        guesses = [start.guess(fit.terms[0], fit.trace, on_ladder=False), *fit.guesses[1:]]
+        return fit_terms(fit.trace, fit.curves, guesses, precision=1e-4)
+
+    @property
+    def series(self) -> Series:
+        """The series as it is reported."""
+        return self.free.terms[0]
+
+    @property
+    def gap(self) -> float:
+        """The limit of the ladder in meV."""
+        return float(self.on_ladder.terms[0].comb.gap)
+
+    @cached_property
+    def gap_budget(self) -> Budget:
+        """The parts of the error of `gap`."""
+        fit = self.on_ladder
+        return self._budget(fit, fit.terms[0].slopes[1].gap, self._refits(fit))
+
+    @cached_property
+    def step(self) -> tuple[float, float]:
+        """All that lies above 2s as a share of what the ladder expects, and its error.
+
+        That is about 1 for a Rydberg series, and 0 for any other line.
+        """
+        return self._share(self.on_ladder, names.REST)
+
+    def share(self, n: int) -> tuple[float, float]:
+        """Return the strength of one of the series' own states in the same way."""
+        return self._share(self.free, names.SHARES.start + 2 * (n - 3))
+
+    def _share(self, fit: Fit, index: int) -> tuple[float, float]:
+        """Let the data alone say how large a share is."""
+        spread = fit.guesses[0].spread.copy()
+        spread[index] = 10
+        shift, points, priors = (part[index] for part in fit.response(spread=spread))
+        noise = self._scatter * self.window.description.noise_in(fit.trace)
+        widening = np.maximum(noise / fit.trace.noise, misfit(fit.residual))
+        return float(fit.terms[0].parameters[index] + shift), math.hypot(
+            *widening * points, *priors
+        )
+
+    def line(self, n: int) -> Line:
+        """Return state `n`, which is 2s or one of the series' own, as a line."""
+        series, comb = self.series, self.series.comb
+        parameters = [
+            comb.energy[n - 2],
+            comb.log_width[n - 2],
+            series.parameters[names.MIXTURE],
+            0,
+            0,
+        ]
+        unit = Line(np.array(parameters), 1)
+        return replace(unit, amplitude=series.amplitude * comb.area[n - 2] / unit.area)
+
+    def significance(self, n: int) -> float:
+        """Return how far state `n` stands out of the states above it, in standard deviations.
+
+        Lines that merge into a smooth step have a strength, but nothing shows where each one is.
+        """
+        whole, line = self.description, self.line(n)
+        curve = whole.residual + self._from_each_state[n - 2]
+        sizes = whole.filters.sizes(whole.filters.responses(curve))
+        return max(float(sizes[whole.filters.near(line, line.width / 4)].max()), 0) / self._scatter
+
+    @cached_property
+    def _from_each_state(self) -> Floats:
+        parts = self.series.amplitude * self.series.lines(self.window.description.trace.energy)
+        return np.cumsum(parts.real[::-1], axis=0)[::-1]
+
+    def budget(self, n: int) -> Budget:
+        """Return the parts of the error of the energy of state `n`."""
+        return self._budget(self.free, self.series.slopes[1].energy[:, n - 2], self._free_refits)
+
+    @cached_property
+    def description(self) -> Description:
+        """The description with the series in place of its components. It counts as an artefact."""
+        whole, (series, *others) = self.window.description, self.free.terms
+        signal = (series.amplitude * series.profile(whole.trace.energy)[0]).real
+        return replace(whole.replacing(self.window.own, others), artefacts=whole.artefacts + signal)
+
+    @cached_property
+    def _scatter(self) -> float:
+        return self.description.filters.scatter(self.description.responses, self.line(2))
+
+    @cached_property
+    def _free_refits(self) -> dict[str, list[Response]]:
+        return self._refits(self.free)
+
+    def _refits(self, fit: Fit) -> dict[str, list[Response]]:
+        window, even = self.window, fit.guesses[0].spread.copy()
+        even[names.TURN] /= 10
+        cuts = [window.cut(fit.terms[0], stretch) for stretch in (_NARROW, _WIDE)]
+        return {
+            "plain": [fit.response()],
+            "windows": [
+                fit.response(cut, window.curves(cut, more)) for more, cut in enumerate(cuts)
+            ],
+            "backgrounds": [fit.response(curves=window.curves(fit.trace, more)) for more in (1, 2)],
+            "phases": [fit.response(spread=even)] if fit.trace.phased else [],
+        }
+
+    def _budget(self, fit: Fit, gradient: Floats, refits: dict[str, list[Response]]) -> Budget:
+        return budget(
+            fit,
+            gradient,
+            refits["plain"][0],
+            scatter=self._scatter * self.window.description.noise_in(fit.trace),
+            width=math.exp(fit.terms[0].parameters[names.WIDTH]),
+            windows=refits["windows"],
+            backgrounds=refits["backgrounds"],
+            phases=refits["phases"],
+        )

@@ -1,0 +1,160 @@
+"""The excited states of an absorbing layer: whether a line begins a series, and what that holds."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from excitonfit.spectra.measuring.budget import total
+from excitonfit.spectra.measuring.feature import Feature
+from excitonfit.spectra.measuring.measured import Measured
+from excitonfit.spectra.measuring.series_fit import SeriesFit, Window, fit_series
+from excitonfit.spectra.measuring.series_start import extent, plain_series
+from excitonfit.spectra.naming.explanations import Explanation
+from excitonfit.spectra.naming.forecast import Forecast, Level
+from excitonfit.spectra.naming.known import Known, normal
+from excitonfit.spectra.naming.picking import AT_ONE_PLACE, is_near
+from excitonfit.spectra.peak import DECIMALS, Edge
+from excitonfit.spectra.shapes.line import Line
+
+# These may be no more than the search's attempts at the edge.
+_LIKE_THE_EDGE = ("series", "onset", "background", "noise", "cut off", "clutter", "stray", "other")
+_MOST_LINES = 3
+# The step of a real layer is the ladder's to this share, and a background can imitate as much.
+_STEP_SPREAD = 0.3
+# The area of 2s against 1s: below that of 2D hydrogen, and above the step of a 2D perovskite.
+_WEAKEST_2S, _STRONGEST_2S = 0.02, 0.7
+# The misfit of a real step, as a share of its height.
+_STEP_TOLERANCE = 0.05
+
+
+def series_from(
+    second: Line,
+    features: Sequence[Feature],
+    explanation: Explanation,
+    earlier: Sequence[Level],
+    splitting: float,
+    named: int,
+    *,
+    bare: bool = False,
+) -> SeriesFit:
+    """Fit the series that begins at `second`, among the other lines of an `explanation`.
+
+    A `bare` series must account by itself for all lines but those that are plainly something else.
+    """
+    description, first = features[0].description, explanation.first
+    trace = description.trace
+    lines = {1: first.line, 2: second} if first else {2: second}
+    here = [
+        Level(n, trace.field, trace.polarization, line.energy, splitting)
+        for n, line in lines.items()
+    ]
+    forecast = Forecast.through([*earlier, *here])
+    series = plain_series(second, forecast.mean[1:4], trace.field, splitting)
+    low, high = extent(series, 1.5)
+    inside = [
+        one
+        for one in sorted(features, key=lambda one: -one.significance)
+        if one is not first and low < one.line.energy < high + one.line.width
+    ]
+    others = [
+        one
+        for one in inside
+        if one in explanation.others
+        and abs(one.line.energy - second.energy) > 0.7 * splitting + bare * one.line.width
+    ]
+    separate = [one for one in others if explanation.role(one) not in _LIKE_THE_EDGE]
+    # What is left out of `own` stays subtracted, as the search found it.
+    own = tuple(part for one in inside if one not in separate[_MOST_LINES:] for part in one.parts)
+    own += tuple(
+        part
+        for one in explanation.others
+        if one not in inside and explanation.role(one) == "series"
+        for part in one.parts
+    )
+    window = Window(description, own, first and first.line, second)
+    covariance = forecast.factor[2:4] @ forecast.factor[2:4].T
+    candidates = [one for one in others if one not in separate and not bare]
+    return fit_series(
+        window, series, np.linalg.cholesky(covariance), separate[:_MOST_LINES], candidates, named
+    )
+
+
+def evidence(fit: SeriesFit) -> float:
+    """Return the log odds that the step above a line adds to its being 2s."""
+    share, error = fit.step
+    spread = math.hypot(_STEP_SPREAD, error)
+    other = 0.95 * normal(share, 0, spread) + 0.05 * normal(share, 1, math.hypot(1, error))
+    # A step may also be missing from a real series, or be lost in the background.
+    return math.log(0.2 + 0.8 * normal(share, 1, spread) / max(other, 1e-3))
+
+
+def edge_of(fit: SeriesFit) -> Edge | None:
+    """Return the band edge, if the data show the step and its place."""
+    share, error = fit.step
+    if not (share > 2 * error and 1 / 3 < share < 3):
+        return None
+    error = total(fit.gap_budget)
+    if error > fit.series.spacing / 8 or fit.gap > fit.on_ladder.trace.energy[-1]:
+        return None
+    return Edge(round(fit.gap, DECIMALS), round(error, DECIMALS))
+
+
+def onset(first: Feature, known: Known) -> Line | None:
+    """Return the likeliest shoulder with which a series that has no resolved 2s could begin."""
+    whole, filters = first.description, first.description.filters
+    curve = whole.trace.signal - whole.artefacts - sum(whole.signals[part] for part in first.parts)
+    probe = Line.at(first.line.energy, 1.3 * first.line.width)
+    places = filters.near(probe, math.inf)
+    spacings = filters.energy[places] - first.line.energy
+    sizes = filters.sizes(filters.responses(curve, first.parts))[places] * (
+        spacings > 3 * probe.width
+    )
+    best = places[
+        np.argmax(sizes.clip(min=0) ** 2 * [known.density(one) ** 0.5 for one in spacings])
+    ]
+    size = sizes[places == best][0]
+    line = replace(Line.at(filters.energy[best], probe.width), amplitude=size * filters.error[best])
+    return line if size > 2 * AT_ONE_PLACE * filters.scatter(whole.responses, line) else None
+
+
+def is_bare_edge(fit: SeriesFit, first: Line) -> bool:
+    """Say whether a series with no resolved line describes a step by itself, as no band does."""
+    share, error = fit.step
+    points, series = fit.on_ladder.trace, fit.series
+    height = abs(series.amplitude) * series.comb.area[-1]
+    noise = fit.window.description.noise_in(points)
+    left = np.mean((fit.on_ladder.residual * points.noise) ** 2 - (1.2 * noise) ** 2)
+    usual = _WEAKEST_2S < abs(series.amplitude) / first.area < _STRONGEST_2S
+    clear = share > AT_ONE_PLACE * error and left < (_STEP_TOLERANCE * height) ** 2
+    return bool(usual and clear and not fit.lines and edge_of(fit))
+
+
+def resolves_2s(fit: SeriesFit) -> bool:
+    """Say whether 2s is narrower than its distance from 3s."""
+    second, third = fit.series.comb.energy[:2]
+    return bool(fit.line(2).width < 0.9 * (third - second))
+
+
+def states_of(fit: SeriesFit, near: Mapping[int, float]) -> dict[int, Measured]:
+    """Return 2s, and the states above it whose energy the data fix. The first gap ends them."""
+    states = {2: Measured(fit.line(2), fit.significance(2), fit.budget(2))}
+    for n in fit.series.own:
+        state = Measured(fit.line(n), fit.significance(n), fit.budget(n))
+        share, error = fit.share(n)
+        apart = n in near or state.line.energy - fit.line(n - 1).energy > state.line.width
+        located = (
+            apart and state.error < state.line.width / 3 and share > max(3 * error, _STEP_SPREAD)
+        )
+        meant = n not in near or is_near(state.line.energy, state.line.width, near[n])
+        if (
+            state.significance >= AT_ONE_PLACE
+            and located
+            and meant
+            and (n - 1 in states or n in near)
+        ):
+            states[n] = state
+    return states

@@ -1,0 +1,94 @@
+"""One line, and what is expected of its parameters before it is fitted."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from excitonfit.common.arrays import Floats
+from excitonfit.spectra.shapes.fitting import Guess
+from excitonfit.spectra.shapes.profiles import SHAPES, Complexes, height_of, lopsided
+from excitonfit.spectra.trace import Trace
+
+# No real line has the model's shape to better than this share of its height.
+SHAPE_TOLERANCE = 0.01
+# The spreads of the mixture, which may reach either pure shape, and of the skew and the tail.
+MIXTURE_SPREAD, _SKEW_SPREAD, _TAIL_SPREAD = 2.0, 0.08, 0.7
+# One side is at most e times as wide as the other. A more lopsided line would be a step.
+_MOST_SKEW = 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class Line:
+    """A `lopsided` profile, with its energy, log width, mixture, skew and tail as `parameters`."""
+
+    parameters: Floats
+    amplitude: complex = 0j
+
+    @classmethod
+    def at(cls, energy: float, width: float) -> Line:
+        """Return a symmetric Voigt line."""
+        return cls(np.array([energy, math.log(width), SHAPES["voigt"], 0.0, 0.0]))
+
+    @property
+    def energy(self) -> float:
+        """The resonance in meV, which for a peak is its maximum."""
+        return float(self.parameters[0])
+
+    @property
+    def width(self) -> float:
+        """The full width at half maximum in meV."""
+        return math.exp(min(max(self.parameters[1], -12.0), 12.0))
+
+    @property
+    def height(self) -> float:
+        """The size of the line at resonance, whatever its phase."""
+        return abs(self.amplitude)
+
+    @property
+    def area(self) -> float:
+        """The area, if the line were symmetric and a peak."""
+        return self.height / float(height_of(self.width, self.parameters[2])[0])
+
+    def profile(self, energy: Floats) -> tuple[Complexes, Complexes]:
+        """Return the profile, which is 1 at resonance, and its derivatives by the parameters."""
+        mixture, skew, tail = self.parameters[2:]
+        lean = math.tanh(skew / _MOST_SKEW)
+        value, slopes = lopsided(energy - self.energy, self.width, mixture, _MOST_SKEW * lean, tail)
+        slopes[3] *= 1 - lean**2
+        return value, slopes
+
+    @property
+    def reach(self) -> float:
+        """How far in meV a window must extend to each side, to tell the line from a parabola.
+
+        That is 3.5 widths, and down to 2 for broad lines, under which a background has more shape.
+        """
+        return self.width * (2 + 1.5 / (1 + (self.width / 40) ** 2))
+
+    def signal(self, energy: Floats) -> Floats:
+        """Return what the line adds to the spectrum."""
+        return (self.amplitude * self.profile(energy)[0]).real
+
+    def free(self, trace: Trace, shape: str = "voigt", *, symmetric: bool = False) -> Guess[Line]:
+        """Return the line as one that is to be fitted. In reflectance its phase is its skew."""
+        centre = np.array([*self.parameters[:2], SHAPES[shape], 0.0, 0.0])
+        spread = np.array([self.width, 1.0, MIXTURE_SPREAD, _SKEW_SPREAD, _TAIL_SPREAD])
+        spread[2 if shape != "voigt" else 3 if trace.phased or symmetric else 5 :] = 0
+        return Guess(Line(np.where(spread, self.parameters, centre)), centre, spread)
+
+    def held(self) -> Guess[Line]:
+        """Return the line as a neighbour, which moves too little to take another's place."""
+        return Guess(self, self.parameters, np.array([self.width / 8, 0.15, 0.5, 0.0, 0.0]))
+
+
+def separation(one: Line, other: Line) -> float:
+    """Return the distance between two lines, in the sum of their widths."""
+    return abs(one.energy - other.energy) / (one.width + other.width)
+
+
+def likeness(width: Floats | float, other: float) -> Floats | float:
+    """Return how much of a line's misfit lies on the scale of another width: 1 at the most."""
+    return 2 * width * other / (width**2 + other**2)
