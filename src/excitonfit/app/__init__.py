@@ -1,0 +1,1 @@
+"""The local page of ``excitonfit app``: a thin face over the public functions."""

@@ -1,0 +1,1 @@
+"""The page: its layout, its panels, and their wiring to a tab through Shiny."""

@@ -1,0 +1,230 @@
+"""The page from top to bottom: all that is there before any data are."""
+
+import json
+from pathlib import Path
+
+from htmltools import HTMLDependency, Tag, TagChild, tags
+from shiny import ui
+
+from excitonfit.app.page.widgets import action, button, control, fold, marks
+from excitonfit.app.state import uploads
+from excitonfit.app.state.controls import CONTROLS, Group
+from excitonfit.app.state.examples import EXAMPLES
+from excitonfit.common.version import __version__
+
+STATIC = Path(__file__).resolve().parent / "static"
+
+# Scripts that Shiny would load. An empty one of a higher version takes the place of each.
+_UNUSED = ("bootstrap-datepicker", "ionrangeslider", "selectize", "shiny-busy-indicators")
+_PASTE_HINT = "state\tenergy (eV)\terror (eV)\n1s\t1.7210\t0.0005\n2s\t1.8513\t0.0005"
+
+
+def layout() -> Tag:
+    """Return the page."""
+    steps = _data(), _lines(), _known(), _result()
+    return ui.page_bootstrap(
+        *(HTMLDependency(name, "999") for name in _UNUSED),
+        ui.head_content(
+            tags.link(rel="stylesheet", href="app.css"),
+            tags.link(rel="icon", href="data:,"),
+            tags.script(src="app.js", defer=True),
+        ),
+        tags.header(
+            tags.h1("excitonfit ", tags.small(__version__)),
+            tags.span(id="status", role="status"),
+            button("Undo", action("undo"), id="undo", disabled=True),
+        ),
+        tags.p(
+            "excitonfit has stopped. Start it again, and use the tab that it opens.",
+            id="stopped",
+            class_="problem",
+            hidden=True,
+        ),
+        tags.main(*steps, data_kind="none", data_limits=json.dumps(uploads.LIMITS)),
+        title="excitonfit",
+        lang="en",
+    )
+
+
+def _data() -> Tag:
+    examples = (tags.option(example.label, value=name) for name, example in EXAMPLES.items())
+    drop = tags.div(
+        tags.p(tags.b("Drop a spectrum, a folder of spectra or a peak table")),
+        tags.div(
+            _upload("data", "Choose files", multiple=True),
+            tags.label(
+                "Choose a folder",
+                tags.input(type="file", webkitdirectory=True, id="folder"),
+                class_="btn btn-sm btn-outline-secondary chooser",
+            ),
+            class_="row-of",
+        ),
+        tags.small("Text, spreadsheets or a spectrometer's files. Nothing leaves this computer."),
+        class_="drop",
+    )
+    paste = fold(
+        "Paste a peak table from a spreadsheet",
+        tags.textarea(
+            id="pasted", rows=5, placeholder=_PASTE_HINT, class_="form-control", aria_label="Table"
+        ),
+        button("Use this table", action("paste"), data_text_from="pasted"),
+    )
+    example = tags.select(
+        action("example"),
+        tags.option("Take an example", value="", hidden=True),
+        *examples,
+        id="example",
+        class_="form-select form-select-sm",
+        aria_label="Example",
+    )
+    signals = (
+        tags.label(
+            tags.input(
+                action("set", key="signal"),
+                type="radio",
+                name="signal",
+                value=choice,
+                data_option="signal",
+            ),
+            f" {shown}",
+        )
+        for choice, shown in CONTROLS["signal"].choices.items()
+    )
+    signal = tags.fieldset(tags.legend(CONTROLS["signal"].label), *signals, marks("signal"))
+    reading = fold(
+        "If the files leave something open",
+        tags.div(*_controls("reading", but=("signal",)), class_="grid"),
+        _side_file("dark"),
+        _side_file("axis"),
+        class_="with-data",
+    )
+    return _step(
+        "1. Data",
+        tags.div(drop, example, paste),
+        tags.div(
+            _panel("data_note"),
+            _panel("data"),
+            tags.div(signal, _side_file("reference"), class_="with-data"),
+            reading,
+        ),
+        columns="narrow-wide",
+    )
+
+
+def _lines() -> Tag:
+    left = tags.div(
+        tags.div(
+            tags.span("Click a line to name it. Drag to zoom.", class_="hint"),
+            button("Show all", action("show_all"), data_when="zoomed"),
+            button("Fit only this range", action("fit_shown"), data_when="zoomed"),
+            button("Fit the whole range", action("set", key="window", text=""), data_when="window"),
+            class_="row-of tools",
+            data_when="spectrum",
+        ),
+        tags.div(_panel("spectrum"), ui.output_ui("picked"), class_="stage"),
+        tags.div(
+            button("◀", {"data-step": "-1"}, aria_label="Previous trace"),
+            tags.input(action("show_trace"), type="range", id="trace", min=0, aria_label="Trace"),
+            button("▶", {"data-step": "1"}, aria_label="Next trace"),
+            tags.span(id="trace-label"),
+            class_="row-of",
+            data_when="traces",
+        ),
+        tags.div(*_controls("lines"), class_="names"),
+        _panel("overview"),
+        data_kinds="spectra scan",
+    )
+    right = tags.div(
+        _panel("lines_note"),
+        _panel("tables", stale_with="lines"),
+        tags.div(
+            ui.download_button("table_file", "Download the table", class_="btn-sm"),
+            button("Discard the edits", action("revert"), data_when="edited"),
+            class_="row-of",
+            data_when="tables",
+        ),
+        _panel("lines"),
+    )
+    return _step("2. Lines", left, right, columns="wide-narrow")
+
+
+def _known() -> Tag:
+    plain = ("environment", "literature")
+    left = tags.div(
+        control("environment"),
+        ui.output_ui("surroundings"),
+        control("literature"),
+        fold(
+            "Your own values, and more",
+            tags.p(
+                "Write 4.5 to fix a value, 4.5+-0.2 if it has an error, 4..5 for a range, or free. "
+                "Press Enter to see the fit.",
+                class_="hint",
+            ),
+            tags.div(*_controls("known", but=plain), class_="grid"),
+        ),
+        _panel("fit_plot"),
+    )
+    return _step("3. What is known", left, _panel("fit"), columns="narrow-wide")
+
+
+def _result() -> Tag:
+    start = tags.div(
+        button("Sample the posterior", action("start"), "primary", id="start", disabled=True),
+        tags.progress(id="progress", data_when="running"),
+        tags.span(id="progress-text", data_when="running"),
+        button("Cancel", action("cancel"), data_when="running"),
+        ui.download_button(
+            "report_file", "Download the report", class_="btn-sm", data_when="report"
+        ),
+        class_="row-of",
+    )
+    outdated = tags.p(
+        "The entries above have changed since this result. Run it again for the new ones.",
+        class_="warning",
+        data_when="outdated",
+    )
+    return _step(
+        "4. Result",
+        tags.div(start, outdated, _panel("report"), class_="across"),
+        tags.div(_panel("result_plot"), _panel("step"), data_when="result"),
+        tags.div(_panel("result"), data_when="result"),
+        tags.div(
+            _panel("commands"),
+            fold(
+                "Sampling options",
+                tags.div(*_controls("sampling"), class_="grid"),
+                data_kinds=CONTROLS["seed"].kinds,
+            ),
+            class_="across",
+        ),
+        columns="narrow-wide outcome",
+    )
+
+
+def _step(title: str, *parts: TagChild, columns: str) -> Tag:
+    return tags.section(tags.h2(title), tags.div(*parts, class_=f"columns {columns}"))
+
+
+def _panel(name: str, stale_with: str = "") -> Tag:
+    return ui.output_ui(f"{name}_panel", data_panel=stale_with or name)
+
+
+def _controls(group: Group, but: tuple[str, ...] = ()) -> list[Tag]:
+    return [control(key) for key, it in CONTROLS.items() if it.group == group and key not in but]
+
+
+def _upload(role: str, label: str, *, multiple: bool = False) -> Tag:
+    return ui.input_file(f"upload_{role}", None, multiple=multiple, button_label=label)
+
+
+def _side_file(role: str) -> Tag:
+    return tags.div(
+        marks(role),
+        tags.span(CONTROLS[role].label),
+        _upload(role, "Choose"),
+        tags.span(data_option=role, data_hint=CONTROLS[role].hint),
+        button("Remove", action("set", key=role, text=""), "link", data_when=role),
+        class_="side-file",
+        data_role=role,
+    )

@@ -1,0 +1,185 @@
+// Reports what is done on the page to its tab on the server, and shows the state that comes back.
+"use strict";
+
+const all = (selector) => [...document.querySelectorAll(selector)];
+const byId = (id) => document.getElementById(id);
+const main = document.querySelector("main");
+
+function act(element, more = {}) {
+  const action = { ...JSON.parse(element.dataset.action), ...more };
+  Shiny.setInputValue("action", action, { priority: "event" });
+}
+
+// Buttons, boxes and the links in messages
+
+document.addEventListener("click", (event) => {
+  const { dataset } = event.target;
+  if (dataset.show) {
+    event.preventDefault();
+    show(dataset.show);
+  } else if (dataset.step) {
+    byId("trace").stepUp(Number(dataset.step));
+    byId("trace").dispatchEvent(new Event("change", { bubbles: true }));
+  } else if (event.target.matches("button[data-action]")) {
+    act(event.target, dataset.textFrom ? { value: byId(dataset.textFrom).value } : {});
+  }
+});
+
+document.addEventListener("change", ({ target }) => {
+  if (!target.dataset.action) return;
+  let { value } = target;
+  if (target.type === "range") value = Number(value);
+  if (target.type === "checkbox") value = target.checked;
+  if (target.type === "checkbox" && target.dataset.option) value = value ? "yes" : "";
+  act(target, { value });
+  if (target.id === "example") target.value = "";
+});
+
+document.addEventListener("keydown", ({ key }) => {
+  if (key === "Escape") document.querySelector(".menu [aria-label=Close]")?.click();
+});
+
+function reveal(key) {
+  const control = document.querySelector(`[data-control="${key}"]`);
+  control.closest("details")?.setAttribute("open", "");
+  return control;
+}
+
+function show(key) {
+  const control = reveal(key);
+  control.scrollIntoView({ block: "center", behavior: "smooth" });
+  control.querySelector("input, select").focus({ preventScroll: true });
+  control.animate({ background: ["#ffe08a", "#ffe08a", "transparent"] }, 2000);
+}
+
+// Clicks and drags on pictures, as fractions of their size
+
+document.addEventListener("pointerdown", (down) => {
+  const image = down.target;
+  if (down.button || !image.matches("img[data-action]")) return;
+  const box = image.getBoundingClientRect();
+  const across = (event) => Math.min(Math.max((event.clientX - box.left) / box.width, 0), 1);
+  const dragged = (event) => image.dataset.drag && Math.abs(event.clientX - down.clientX) > 5;
+  const band = Object.assign(document.createElement("div"), { className: "band" });
+  const listening = new AbortController();
+  const on = (name, handler) => addEventListener(name, handler, { signal: listening.signal });
+  const stop = () => {
+    listening.abort();
+    band.remove();
+  };
+  on("pointermove", (event) => {
+    if (!dragged(event)) return;
+    band.style.left = `${Math.min(across(down), across(event)) * box.width}px`;
+    band.style.width = `${Math.abs(across(down) - across(event)) * box.width}px`;
+    image.closest(".stage")?.append(band);
+  });
+  on("pointercancel", stop);
+  on("pointerup", (event) => {
+    stop();
+    if (dragged(event)) act(image, { do: image.dataset.drag, start: across(down), end: across(event) });
+    else act(image, { x: across(down), y: (down.clientY - box.top) / box.height });
+  });
+});
+
+// Files, which Shiny uploads once their sizes have passed
+
+function tooLarge(files) {
+  const most = JSON.parse(main.dataset.limits);
+  const isText = (file) => most.suffixes.some((suffix) => file.name.toLowerCase().endsWith(suffix));
+  const fits = (file) => file.size <= (isText(file) ? most.text : most.binary);
+  const total = files.reduce((sum, file) => sum + file.size, 0);
+  if (files.length <= most.files && total <= most.total && files.every(fits)) return false;
+  Shiny.setInputValue("too_large", { files: files.map((file) => [file.name, file.size]) }, { priority: "event" });
+  return true;
+}
+
+function upload(role, files) {
+  const chosen = new DataTransfer();
+  if (!files.length || tooLarge(files)) return;
+  files.forEach((file) => chosen.items.add(file));
+  byId(`upload_${role}`).files = chosen.files;
+  byId(`upload_${role}`).dispatchEvent(new Event("change", { bubbles: true }));
+}
+
+const named = (file, path) => new File([file], path);
+
+async function filesOf(entry) {
+  if (entry.isFile) return [named(await new Promise((...both) => entry.file(...both)), entry.fullPath.slice(1))];
+  const reader = entry.createReader();
+  const files = [];
+  for (let batch; (batch = await new Promise((...both) => reader.readEntries(...both))).length; ) {
+    files.push(...(await Promise.all(batch.map(filesOf))).flat());
+  }
+  return files;
+}
+
+function before(name, handler) {
+  addEventListener(name, handler, { capture: true });
+}
+
+before("change", (event) => {
+  const input = event.target;
+  if (input.type !== "file") return;
+  if (input.id === "folder") {
+    upload("data", [...input.files].map((file) => named(file, file.webkitRelativePath)));
+  } else if (!tooLarge([...input.files])) {
+    return;
+  }
+  event.stopPropagation();
+  input.value = "";
+});
+
+for (const name of ["dragenter", "dragover", "dragleave", "drop"]) {
+  before(name, async (event) => {
+    if (!event.dataTransfer?.types.includes("Files")) return;
+    event.preventDefault();
+    event.stopPropagation();
+    main.classList.toggle("dropping", name === "dragover" || name === "dragenter");
+    if (name !== "drop") return;
+    const role = event.target.closest?.("[data-role]")?.dataset.role ?? "data";
+    const items = [...event.dataTransfer.items].filter((item) => item.kind === "file");
+    const found = items.map((item) => (item.webkitGetAsEntry() ? filesOf(item.webkitGetAsEntry()) : item.getAsFile()));
+    upload(role, (await Promise.all(found)).flat());
+  });
+}
+
+// The state
+
+let shown = { options: {}, trace: {} };
+
+Shiny.addCustomMessageHandler("state", (state) => {
+  main.dataset.kind = state.kind;
+  for (const element of all("[data-option]")) {
+    const text = state.options[element.dataset.option] ?? "";
+    if (text === (shown.options[element.dataset.option] ?? "")) continue;
+    if (element.type === "radio") element.checked = element.value === text;
+    else if (element.type === "checkbox") element.checked = Boolean(text);
+    else if (element.matches("span")) element.textContent = text;
+    else element.value = text;
+  }
+  all("[data-when]").forEach((it) => it.classList.toggle("holds", state.holds.includes(it.dataset.when)));
+  all("[data-panel]").forEach((it) => it.classList.toggle("stale", state.stale.includes(it.dataset.panel)));
+  main.setAttribute("aria-busy", Boolean(state.status));
+  byId("status").textContent = state.status;
+  byId("undo").disabled = !state.undo;
+  byId("start").disabled = !state.ready || state.holds.includes("running");
+  byId("start").textContent = { scan: "Fit the scan", result: "Open the result" }[state.kind] ?? "Sample the posterior";
+  byId("progress-text").textContent = state.progress.text ?? "";
+  if (state.progress.part) byId("progress").value = state.progress.part;
+  else byId("progress").removeAttribute("value");
+  if (!state.stale.includes("spectrum") && JSON.stringify(state.trace) !== JSON.stringify(shown.trace)) {
+    byId("trace").max = state.trace.count - 1;
+    byId("trace").value = state.trace.index;
+    byId("trace-label").textContent = state.trace.label;
+    shown.trace = state.trace;
+  }
+  shown.options = state.options;
+});
+
+// A reader that needs a choice gets its control opened, right below its message.
+new MutationObserver(() => all("#data_panel .problem [data-show]").forEach((link) => reveal(link.dataset.show))).observe(
+  byId("data_panel"),
+  { childList: true },
+);
+
+$(document).on("shiny:disconnected", () => (byId("stopped").hidden = false));

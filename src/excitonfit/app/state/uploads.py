@@ -1,0 +1,79 @@
+"""Keeping uploaded files under their own names, which often state the field or the temperature."""
+
+import os
+import shutil
+import tempfile
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from excitonfit.common.layout import printable
+from excitonfit.common.messages import InputError
+from excitonfit.data.binary.limits import MOST_BINARY_BYTES
+from excitonfit.data.limits import MOST_BYTES, MOST_FILES, MOST_FOLDER_BYTES
+
+_TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".asc")
+# What static/app.js checks before a byte is sent, in the way of `check_sizes`.
+LIMITS = {
+    "files": MOST_FILES,
+    "total": MOST_FOLDER_BYTES,
+    "binary": MOST_BINARY_BYTES,
+    "text": MOST_BYTES,
+    "suffixes": _TEXT_SUFFIXES,
+}
+
+
+def check_sizes(files: Sequence[tuple[str, int]]) -> None:
+    """Refuse files, given by name and size, that are past the readers' limits."""
+    if len(files) > MOST_FILES:
+        raise InputError(
+            f"These are {len(files)} files, and at most {MOST_FILES} can be read. Choose fewer."
+        )
+    for name, size in files:
+        most = MOST_BYTES if name.lower().endswith(_TEXT_SUFFIXES) else MOST_BINARY_BYTES
+        if size > most:
+            raise InputError(
+                f"{name} has {size / 1e6:.0f} MB, and at most {most / 1e6:.0f} MB can "
+                "be read. Export a part of it."
+            )
+    if (total := sum(size for _, size in files)) > MOST_FOLDER_BYTES:
+        raise InputError(
+            f"These files have {total / 1e6:.0f} MB in all, and at most "
+            f"{MOST_FOLDER_BYTES / 1e6:.0f} MB can be read. Choose fewer."
+        )
+
+
+def new_folder(home: Path, old: str = "", kept: Iterable[str] = ()) -> Path:
+    """Make a folder in `home`, with the files `kept` from the folder `old`."""
+    folder = Path(tempfile.mkdtemp(dir=home), "spectra")  # a random name might state a field
+    folder.mkdir()
+    for name in kept:
+        source, target = Path(old, name), folder / name
+        if source.is_file():
+            target.parent.mkdir(parents=True, exist_ok=True)
+            try:
+                os.link(source, target)
+            except OSError:
+                shutil.copyfile(source, target)
+    return folder
+
+
+def store(folder: Path, name: str, upload: Path) -> str:
+    """Move an upload into `folder`, and return its path from there."""
+    wanted = path = _within(name)
+    try:
+        count = 1
+        while (folder / path).exists():  # a number in the name itself might pass for a condition
+            count += 1
+            path = f"copy{count}/{wanted}"
+        (folder / path).parent.mkdir(parents=True, exist_ok=True)
+        shutil.move(upload, folder / path)
+    except OSError as error:
+        raise InputError(f"Cannot keep {name}: {error.strerror}. Rename the file.") from error
+    return path
+
+
+def _within(name: str) -> str:
+    """Return a relative path that cannot lead out of its folder, to a drive or to a home."""
+    plain = printable(name).replace("\\", "_").replace(":", "_" if os.name == "nt" else ":")
+    path = "/".join(part for part in plain.split("/") if part.strip(". ")) or "unnamed"
+    return f"_{path[1:]}" if path.startswith("~") else path

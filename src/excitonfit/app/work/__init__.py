@@ -1,0 +1,1 @@
+"""The processes in which a tab's fits run, and the jobs that they do."""

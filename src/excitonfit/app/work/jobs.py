@@ -1,0 +1,38 @@
+"""The job behind each panel, by its name."""
+
+import os
+import traceback
+from collections.abc import Callable
+from typing import Any
+
+# These are the slow imports. A worker does them while the user is still choosing a file.
+import excitonfit.inference.api
+import excitonfit.spectra.api  # noqa: F401
+from excitonfit.app.state.entries import Entries
+from excitonfit.app.work import lines, reading, results
+from excitonfit.common.messages import InputError
+
+_JOBS: dict[str, Callable[[Entries], dict[str, Any] | None]] = {
+    job.__name__: job
+    for job in (
+        reading.data,
+        *(lines.lines, lines.spectrum, lines.overview),
+        *(results.fit, results.fit_plot, results.commands),
+        *(results.result, results.result_plot, results.step, results.report),
+    )
+}
+
+
+def answer(job: str, entries: Entries) -> dict[str, Any] | None:
+    """Do a job in the folder of the files, so that messages call them as the user does."""
+    try:
+        os.chdir(entries.folder)
+        return _JOBS[job](entries)
+    except InputError as error:
+        return {"error": str(error)}
+    except Exception as error:  # the page must outlive a fault of ours
+        traceback.print_exc()
+        return {
+            "error": f"This failed through a fault in excitonfit ({error!r}). "
+            "Your entries are kept. Please report it, with the lines that the terminal shows."
+        }

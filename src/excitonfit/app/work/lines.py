@@ -1,0 +1,139 @@
+"""The second step's jobs: the lines of the spectra, their picture and their peak table."""
+
+import csv
+from dataclasses import asdict, replace
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+import excitonfit as ef
+from excitonfit.app.state import calls
+from excitonfit.app.state.entries import Entries, Table
+from excitonfit.app.work.memory import latest
+from excitonfit.app.work.pictures import picture
+from excitonfit.app.work.reading import Data, read
+from excitonfit.common.messages import InputError
+from excitonfit.data.spectra.labelled import to_array
+from excitonfit.data.spectra.spectra import Spectra, written
+from excitonfit.data.text.header import comment_line
+from excitonfit.reporting.figures.spectrum_plot import trace_figure
+
+_NAMING_PRIORS = ("literature", "environment")
+
+
+def lines(entries: Entries) -> dict[str, Any]:
+    """Return the peak tables, with the warnings that the first step has not shown."""
+    data = read(entries)
+    if data.spectra is None:
+        return {"tables": [asdict(_table(table)) for table in data.tables]}
+    if "signal" not in entries.options:
+        return {"error": "Choose --signal above, and the lines are found for you.", "waiting": True}
+    if data.kind == "scan":
+        note = (
+            "Check the names in a step where the lines are clear. The scan follows them from there."
+        )
+        return {"note": note}
+    found = fitted(entries)
+    return {
+        "tables": [asdict(_table(found.measurements))] if found.peaks else [],
+        "note": "" if found.peaks else "No line has a name yet. Click the one that is 1s.",
+        "warnings": [asdict(one) for one in found.warnings if one not in data.spectra.warnings],
+    }
+
+
+def spectrum(entries: Entries) -> dict[str, Any] | None:
+    """Draw one trace. `names` are the states in the trace `naming`, where new lines are named."""
+    data = read(entries)
+    if data.spectra is None:
+        return None
+    if data.kind == "scan":
+        count = len(data.spectra.traces)
+        index = naming = _within(entries.trace, count, _liveliest(data))
+        place = {"index": index, "count": count, "label": _label(data.spectra, index)}
+        try:
+            found, shown, first = _fitted_step(replace(entries, trace=index)), 0, 0
+        except InputError as error:  # the other steps must stay in reach
+            return place | {"error": str(error)}
+    else:
+        found = fitted(entries)
+        fits = found._fits
+        order = sorted(range(len(fits)), key=lambda at: (-fits[at].polarization, fits[at].field))
+        naming, first = order.index(0), 0
+        index = _within(entries.trace, len(order), naming)
+        shown = order[index]
+        label = f"{fits[shown].field:g} T, {written('polarization', fits[shown].polarization)}"
+        place = {"index": index, "count": len(order), "label": label}
+    peaks = [*found._fits[shown].peaks, *(found.unassigned if shown == first else ())]
+    weakest_last = sorted(found.peaks, key=lambda peak: -abs(peak.field))
+    return {
+        **place,
+        **_drawn(found, shown, (entries.span[0], entries.span[1]) if entries.span else None),
+        "lines": [{"n": peak.n, "energy": peak.energy, "width": peak.width} for peak in peaks],
+        "names": {peak.n: peak.energy for peak in weakest_last},
+        "naming": naming,
+    }
+
+
+def overview(entries: Entries) -> dict[str, Any] | None:
+    """Draw a sweep as a map."""
+    if read(entries).kind != "spectra" or len((found := fitted(entries))._fits) == 1:
+        return None
+    return _mapped(found)
+
+
+def _keywords(entries: Entries) -> dict[str, Any]:
+    priors = {key: entries.options[key] for key in _NAMING_PRIORS if key in entries.options}
+    return calls.keywords(entries, "spectra", "reading", "file", "lines") | priors
+
+
+@latest(lambda it: (it.folder, it.files, _keywords(it)), count=8)
+def fitted(entries: Entries) -> ef.SpectrumFit:
+    """Fit the lines as `sample` will."""
+    return ef.fit_spectrum(calls.spectrum_sources(entries), **_keywords(entries))
+
+
+@latest(lambda it: (it.folder, it.files, _keywords(it), it.trace), count=8)
+def _fitted_step(entries: Entries) -> ef.SpectrumFit:
+    spectra = read(entries.with_options(dark="")).spectra  # a reference needs the dark one too
+    assert spectra and entries.trace is not None
+    applied = ("column", "field", "polarization", "temperature", "gate")
+    rest = {name: value for name, value in _keywords(entries).items() if name not in applied}
+    return ef.fit_spectrum(to_array(spectra.take([entries.trace])), **rest)
+
+
+@lru_cache(maxsize=32)
+def _drawn(found: ef.SpectrumFit, index: int, span: tuple[float, float] | None) -> dict[str, Any]:
+    energy = found._fits[index].energy
+    if span and np.count_nonzero((energy >= span[0]) & (energy <= span[1])) < 2:
+        span = None
+    return picture(trace_figure(found, index, span))
+
+
+@lru_cache(maxsize=2)
+def _mapped(found: ef.SpectrumFit) -> dict[str, Any]:
+    return picture(found.plot())
+
+
+@lru_cache(maxsize=1)
+def _liveliest(data: Data) -> int:
+    """Return the step to show first, which should not be one off the flake."""
+    assert data.spectra
+    return int(np.argmax([np.std(np.nan_to_num(trace)) for trace in data.spectra.traces]))
+
+
+def _within(index: int | None, count: int, usual: int) -> int:
+    return index if index is not None and 0 <= index < count else usual
+
+
+def _label(spectra: Spectra, index: int) -> str:
+    stated = [written(name, spectra.conditions[name][index]) for name in spectra.varying]
+    return ", ".join(stated) or f"trace {index + 1}"
+
+
+def _table(table: ef.Measurements) -> Table:
+    text = replace(table, header={}).to_csv()
+    columns, *rows = csv.reader(text.splitlines())
+    # Whoever gets the saved table has not seen the warnings.
+    header = {notice.code: notice.message for notice in table.warnings} | dict(table.header)
+    return Table(table.name, [comment_line(*item) for item in header.items()], columns, rows)

@@ -1,0 +1,156 @@
+"""The jobs of the last two steps: the best fit, the posterior or the scan, and the report."""
+
+import re
+import shutil
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import excitonfit as ef
+from excitonfit.app.state import calls
+from excitonfit.app.state.entries import Entries, Table
+from excitonfit.app.work import channel
+from excitonfit.app.work.lane import analysis_key
+from excitonfit.app.work.lines import fitted
+from excitonfit.app.work.memory import latest
+from excitonfit.app.work.pictures import picture
+from excitonfit.app.work.reading import read
+from excitonfit.common.files import write_file
+from excitonfit.common.messages import InputError, Notice, listing
+
+_SCAN_PRIORS = (
+    "With --literature, or your own μ and r₀, each step that has 1s and 2s also gives κ, the "
+    "binding energy and the gap. Without them, the scan gives the lines."
+)
+
+
+def fit(entries: Entries) -> dict[str, Any] | None:
+    """Find the best fit, from the lines that the second step has fitted."""
+    kind = read(entries).kind
+    if kind == "scan":
+        return {"note": _SCAN_PRIORS}
+    if kind == "result":
+        return None
+    if kind == "spectra" and not fitted(entries).peaks:
+        return None
+    note = "This best fit has no extra scatter. Only sampling can estimate one."
+    return {"html": _best(entries)._repr_html_(), "note": note * _free_scatter(entries)}
+
+
+def fit_plot(entries: Entries) -> dict[str, Any] | None:
+    return None if read(entries).kind == "scan" else picture(_best(entries).plot())
+
+
+@latest(analysis_key)
+def _best(entries: Entries) -> ef.Fit:
+    kind = read(entries).kind
+    keywords = calls.priors(entries, kind)
+    if _free_scatter(entries):
+        del keywords["scatter"]
+    data = _tables(entries) if kind == "table" or entries.edits else fitted(entries)
+    return ef.fit(data, **keywords)
+
+
+def _free_scatter(entries: Entries) -> bool:
+    return bool(re.search(r"free|\.\.|\+-|±", entries.options.get("scatter", "").lower()))
+
+
+def commands(entries: Entries) -> dict[str, Any] | None:
+    """Return the command and the Python that give the result."""
+    kind = read(entries).kind
+    if kind == "spectra" and not fitted(entries).peaks:
+        return None
+    call = calls.analysis(entries, kind)
+    own = [name for name in call.sources if name in _made_here(entries)]
+    note = "Run either in the folder that holds your files."
+    if own:
+        note = f"These read {listing(own)}, which comes with the report."
+    elif not Path(entries.files[0]).exists():
+        note = ""
+    return {"command": call.command(), "python": call.python(), "note": note}
+
+
+def result(entries: Entries) -> dict[str, Any]:
+    return {"html": _result(entries)._repr_html_()}
+
+
+@latest(analysis_key)
+def _result(entries: Entries) -> Any:
+    """Make the very call that `commands` shows."""
+    kind = read(entries).kind
+    call = calls.analysis(entries, kind)
+    if kind == "result":
+        return ef.load_result(call.sources[0])
+    if kind == "scan":
+
+        def progress(done: int, total: int) -> None:
+            channel.tell(f"Fitted {done} of {total} spectra", done / total)
+
+        return ef.fit_scan(call.data, **call.keywords, progress=progress)
+    data = _tables(entries) if entries.edits else call.data
+    return ef.sample(data, **call.keywords, progress=channel.tell)
+
+
+def result_plot(entries: Entries) -> dict[str, Any]:
+    found = _result(entries)
+    return picture(found.corner() if isinstance(found, ef.Posterior) else found.plot())
+
+
+def step(entries: Entries) -> dict[str, Any] | None:
+    """Draw the spectrum of the scan's step that lies nearest to the click."""
+    if not entries.step:
+        return None
+    from excitonfit.reporting.figures.scan_step import step_figure
+
+    steps = _result(entries).to_xarray()
+    distance: Any = sum(abs(steps[name] - value) for name, value in entries.step.items())
+    nearest = {dim: int(index) for dim, index in distance.argmin(...).items()}
+    return picture(step_figure(_result(entries), nearest))
+
+
+def report(entries: Entries) -> dict[str, Any]:
+    """Write the report, with the tables that were made on the page, and pack it."""
+    found, place = _result(entries), Path(tempfile.mkdtemp(dir=Path(entries.folder).parent))
+    name = found.name if read(entries).kind == "scan" else found.data[0].name
+    folder = place / ("excitonfit-" + re.sub(r"[^\w.+-]+", "_", name)[:100])
+    found.report(folder)
+    for file in _made_here(entries):
+        shutil.copy(file, folder)
+    return {"path": shutil.make_archive(str(folder), "zip", place, folder.name)}
+
+
+def _made_here(entries: Entries) -> list[str]:
+    """Return the files that the user does not have: those edited, pasted or simulated."""
+    edited = [calls.edited_file(entries, table) for table in entries.edits.values()]
+    return edited + [
+        name for name in entries.files if name in calls.NOT_UPLOADED and Path(name).exists()
+    ]
+
+
+def _tables(entries: Entries) -> list[ef.Measurements]:
+    data = read(entries)
+    tables = list(data.tables or [fitted(entries).measurements])
+    for place, table in entries.edits.items():
+        before = tables[int(place)].warnings
+        edited = _load(calls.edited_file(entries, table), table)
+        carried = (
+            Notice(one.code, f"Before the table was edited: {one.message}")
+            for one in before
+            if one.code not in {own.code for own in edited.warnings}
+        )
+        tables[int(place)] = replace(edited, warnings=(*edited.warnings, *carried))
+    return tables
+
+
+def _load(name: str, table: Table) -> ef.Measurements:
+    """Read an edited table from its file, with a fault placed by the page's row and not by line."""
+    write_file(name, table.to_csv(), force=True)
+    try:
+        return ef.load(calls.as_argument(name))
+    except InputError as error:
+        rows = {str(len(table.comments) + 2 + at): row + 1 for at, row in enumerate(table.used())}
+        text = re.sub(
+            r"\bline (\d+)", lambda it: f"row {rows.get(it[1], 'of headings')}", str(error)
+        )
+        raise InputError(text) from None
