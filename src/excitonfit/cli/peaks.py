@@ -10,6 +10,7 @@ from excitonfit.cli import options, spectrum_options
 from excitonfit.common.files import protect_inputs, refuse_overwrite, require_writable, write_file
 from excitonfit.common.layout import status_line
 from excitonfit.common.messages import InputError
+from excitonfit.reporting.look import Look
 
 EXAMPLES = [
     "excitonfit peaks pl.csv --signal pl",
@@ -56,19 +57,23 @@ def peaks(
         Path | None,
         typer.Option(help="The peak table, by default NAME-peaks.csv. The plots go beside it."),
     ] = None,
+    plot_unit: options.PlotUnit = "meV",
+    plot_columns: options.PlotColumns = None,
     force: options.Force = False,
     as_json: options.AsJson = False,
 ) -> None:
     """Find the exciton peaks in a spectrum or a field sweep, and write them as a peak table."""
     keywords = spectrum_options.keywords(context.params)
+    look = Look(plot_unit, plot_columns)
     table, png, pdf = _outputs(out, spectra, keywords, force=force)
     with status_line("Fitting the lines"):
         result = ef.fit_spectrum(
             spectra, literature=literature, environment=environment, **keywords
         )
     from excitonfit.reporting.figures.canvas import Drawing
+    from excitonfit.reporting.figures.spectrum_plot import lines_figure
 
-    drawing = Drawing(lambda: result.plot())
+    drawing = Drawing(lambda: lines_figure(result, look))
     write_file(png, drawing.png, force=force)
     write_file(pdf, drawing.pdf, force=force)
     if result.peaks:

@@ -112,7 +112,9 @@ def test_the_name_of_one_file(load, name, stated):
 def test_strays_are_left_out_and_named(folder, save):
     path = folder([f"PL_{b}T.txt" for b in FIELDS])
     strays = {"notes.txt": "cooled overnight", "flake.png": b"\x89PNG\0", "dark_0T.txt": ONE}
-    for name, content in (strays | {".DS_Store": b"\0", "run-peaks.csv": "", "test.txt": ONE}).items():
+    for name, content in (
+        strays | {".DS_Store": b"\0", "run-peaks.csv": "", "test.txt": ONE}
+    ).items():
         save(f"run/{name}", content)
     assert_holds(spectra := load_spectra(path), field=FIELDS)
     assert all(name in warnings(spectra)["ignored-file"] for name in [*strays, "test.txt"])
@@ -133,7 +135,9 @@ def test_a_folder_without_spectra(save, tmp_path):
         load_spectra(tmp_path)
 
 
-@pytest.mark.parametrize(("limit", "what"), [("MOST_FILES", "files"), ("MOST_FOLDER_BYTES", "bytes")])
+@pytest.mark.parametrize(
+    ("limit", "what"), [("MOST_FILES", "files"), ("MOST_FOLDER_BYTES", "bytes")]
+)
 def test_limits_hold_before_any_file_is_opened(save, tmp_path, monkeypatch, limit, what):
     for name in "abc":
         save(name, b"\0\0")
@@ -155,7 +159,9 @@ def test_grids_that_differ_are_interpolated_only_past_a_limit(save, tmp_path, mo
 NUMBERED = ["s1.txt", "s2.txt", "s10.txt"]
 
 
-@pytest.mark.parametrize("field", ["0..9", "0T..9T", "0..9000mT", "0,4.5,9", FIELDS, np.array(FIELDS)])
+@pytest.mark.parametrize(
+    "field", ["0..9", "0T..9T", "0..9000mT", "0,4.5,9", FIELDS, np.array(FIELDS)]
+)
 def test_fields_as_an_option(folder, field):
     assert_holds(spectra := load_spectra(folder(NUMBERED), field=field), field=FIELDS)
     assert "s10 9 T" in warnings(spectra)["read-conditions"]

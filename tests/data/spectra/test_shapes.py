@@ -30,7 +30,9 @@ SWEEPS = {
     "stacked, titles split by blanks": stacked("{b} T\n{body}", " "),
     "stacked, keys in cells": stacked("Field (T),{b}\n{body}", ","),
     "stacked, headings": stacked("nm\tPL {b} T\n{body}"),
-    "stacked, whole headers": stacked("Step: {i}\nField (T): {b}\nGrating: 600\nnm\tcounts\n{body}"),
+    "stacked, whole headers": stacked(
+        "Step: {i}\nField (T): {b}\nGrating: 600\nnm\tcounts\n{body}"
+    ),
     "stacked, footers": stacked("{body}\nExposure: 2\nField: {b} T\n\n"),
     "stacked, under a title": "# sweep from 0 T to 9 T\n" + stacked("# {b} T\n{body}"),
     "stacked, headings once": "nm\tcounts\n" + stacked("# step {i}, B={b}\n{body}"),
@@ -42,9 +44,7 @@ SWEEPS = {
     "long, a name in each row": "file,nm,PL\n" + long("PL_{b}T,{x},{y}"),
     "long, by wavelength": "nm,B (T),PL\n" + "".join(sorted(long("{x},{b},{y}").splitlines(True))),
     "long, field written once": "B (T),nm,PL\n"
-    + "".join(
-        columns([b] + [""] * 119, NM, trace) for b, trace in zip(FIELDS, SWEEP, strict=True)
-    ),
+    + "".join(columns([b] + [""] * 119, NM, trace) for b, trace in zip(FIELDS, SWEEP, strict=True)),
     "long, with a clock": "time (s),B (T),nm,PL\n" + long("1{b},{b},{x},{y}"),
     "long, pandas index": pd.DataFrame(
         {"B": np.repeat(FIELDS, 120), "wavelength": np.tile(NM, 3), "PL": SWEEP.ravel()}
@@ -84,6 +84,7 @@ BARE = {
     "empty corner": ",0,4.5,9\n" + WIDE,
     "unit in the corner": "nm,0,4.5,9\n" + WIDE,
     "no corner": ("0,4.5,9\n" + WIDE).replace(",", " "),
+    "in a comment": ("# 0,4.5,9\n" + WIDE).replace(",", " "),
     "rows": rows([[0, *NM], *ACROSS], " "),
     "rows, no corner": rows([NM, *ACROSS], " "),
     "long": long("{b} {x} {y}"),
@@ -165,7 +166,9 @@ def test_a_reading_that_wanders_is_one_field(load):
 
 def test_traces_keep_their_own_points(load):
     pad = [""] * 20
-    text = "nm,0 T,nm,9 T\n" + columns([*NM[:100], *pad], [*SWEEP[0, :100], *pad], NM + 0.1, SWEEP[2])
+    text = "nm,0 T,nm,9 T\n" + columns(
+        [*NM[:100], *pad], [*SWEEP[0, :100], *pad], NM + 0.1, SWEEP[2]
+    )
     spectra = load(text)
     assert doubts(spectra) == set()
     for field, axis, trace in ((0, NM[:100], SWEEP[0, :100]), (9, NM + 0.1, SWEEP[2])):
@@ -226,12 +229,17 @@ def test_settings_in_columns_of_their_own(load):
         rows([NM, SWEEP[0]]),
         rows([["wavelength", *NM], ["counts", *SWEEP[0]]], " "),
         "nm,counts,error\n" + columns(NM, SWEEP[0], np.sqrt(SWEEP[0])),
+        columns(NM[:60], SWEEP[0, :60]) + "# 719.9,1\n" + columns(NM[60:], SWEEP[0, 60:]),
+        columns(NM[60:], SWEEP[0, 60:]) + columns(NM[:60], SWEEP[0, :60]),
+        "Terms,1,2,3,4,5,6,7,8,9\n" + columns(NM, SWEEP[0]),
+        "nm,PL\n-,-\n" + columns(NM, SWEEP[0]),
         "nm,T\n" + columns(NM, SWEEP[0]),
         "x,y\n" + columns(NM, SWEEP[0]),
         "A,B\n" + columns(NM, SWEEP[0]),
         "Wavelength (nm),Voltage (V)\n" + columns(NM, SWEEP[0]),
         columns(NM[:60], SWEEP[0, :60]) + "# next window\n" + columns(NM[60:], SWEEP[0, 60:]),
-        "It was taken between 700 and 740 nm on the flake.\n" + columns(NM, SWEEP[0], separator=" "),
+        "It was taken between 700 and 740 nm on the flake.\n"
+        + columns(NM, SWEEP[0], separator=" "),
     ],
 )
 def test_single_spectra(load, text):

@@ -123,16 +123,11 @@ def _numeric_headings(sheet: Sheet, rows: list[Line], anchor: int) -> list[Line]
     start = [row._replace(place="", cells=row.cells[: anchor + 1]) for row in rows[:FEWEST_POINTS]]
     axis = read_rows(sheet, start).values[:, -1]
     for count in (3, 2, 1):
-        if len(axis) > count + 3 and stands_off(axis[count - 1], axis[count:]):
-            cells = [row.cells for row in rows[:count]]
-            damaged = np.isnan(axis[count - 1]) and _is_damaged_row(
-                sheet, rows[count - 1], rows[count:]
-            )
-            if not damaged and all(width - 1 <= len(own) <= width for own in cells):
-                return [
-                    row._replace(cells=["", *own[len(own) - width + 1 :]])
-                    for row, own in zip(rows, cells, strict=False)
-                ]
+        above, below = rows[:count], rows[count:]
+        if len(axis) > count + 3 and all(stands_off(at, axis[count:]) for at in axis[:count]):
+            damaged = np.isnan(axis[count - 1]) and _is_damaged_row(sheet, above[-1], below)
+            if not damaged and all(width - 1 <= len(row.cells) <= width for row in above):
+                return [row._replace(cells=["", *row.cells[1 - width :]]) for row in above]
     return []
 
 
@@ -166,6 +161,10 @@ def _heading_cells(line: Line, width: int, separator: str) -> list[str] | None:
     if len(short) == width - 1 > 1 and not has_corner and all(map(_is_condition, short)):
         if len({mentions(cell)[0].name for cell in short}) == 1:
             return ["", *short]
+    if line.comment and all(map(is_bare_number, cells)):
+        # Numbers in a comment head the traces, unless they are a row that was struck out.
+        in_corner = len(cells) == width and not cells[0].strip("0.,")
+        return ["", *cells[in_corner:]] if len(cells) - in_corner == width - 1 > 1 else None
     if line.comment and len(cells) > width:
         cells = cells[1:] if len(cells) == width + 1 and not cells[0] else [*filter(None, cells)]
     # A row of units or comments may end early, and a last column may have stayed empty.

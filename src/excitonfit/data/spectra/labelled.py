@@ -45,7 +45,9 @@ def to_array(spectra: Spectra) -> xr.DataArray:
     if dims == ["trace"]:
         coords["trace"] = np.arange(len(order)) + 1
     for name, values in spectra.conditions.items():
-        whole = name in ("polarization", "frame") and np.isfinite(values).all()
+        whole = (
+            name in ("polarization", "frame") and (values == np.round(values).clip(-1, 1e9)).all()
+        )
         on, grid = _reduced((values.astype(int) if whole else values)[order].reshape(shape), dims)
         coords[name] = (on, grid, {"units": UNITS[name]} if name in UNITS else {})
     if len(set(spectra.labels)) > 1:

@@ -11,7 +11,7 @@ from excitonfit.data.sheet import BLANKS, Sheet
 
 _NO_NUMBER = re.compile(r"\n(?![0-9])(?! *+[-+.0-9])")
 # The first lines of a run stay lines, since they may be headings that consist of numbers.
-_HEAD = re.compile(r"(?:.*+\n){10}")
+_HEAD = re.compile(r"(?:.*+\n){16}")
 # Characters at a time. One odd cell sends only its own chunk down the slow path.
 _CHUNK = 1_000_000
 _SHORTEST = 400
