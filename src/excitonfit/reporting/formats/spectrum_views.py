@@ -9,14 +9,7 @@ from excitonfit.common.lazy import reporting
 from excitonfit.reporting.content.lines import LinesSummary
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
     from excitonfit.spectra.result import SpectrumFit
-
-
-def plot(result: SpectrumFit) -> Figure:
-    """Return the maps of a sweep, or the plot of a single spectrum."""
-    return reporting("figures.spectrum_plot").lines_figure(result)
 
 
 def text(result: SpectrumFit) -> str:
