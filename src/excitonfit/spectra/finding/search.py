@@ -151,7 +151,7 @@ class _Search:
             return True
         new = fit.terms[0]
         if gained < _ABOVE_NOISE**2 / 2 or not all(
-            _is_possible(line, window) for line in fit.terms
+            _is_possible(line, window, found.trace) for line in fit.terms
         ):
             return False
         trial, filters = found.replacing(close, fit.terms), found.filters
@@ -175,7 +175,7 @@ def _halves(line: Line) -> list[Line]:
     return [Line.at(line.energy + side * line.width / 4, line.width / 2) for side in (-1, 1)]
 
 
-def _is_possible(line: Line, window: Trace) -> bool:
+def _is_possible(line: Line, window: Trace, whole: Trace) -> bool:
     """Refuse negative light, and a line that the background or another line mostly cancels."""
     upright = window.phased or line.amplitude.real > 0
     inside = window.energy[0] - line.width / 2 < line.energy < window.energy[-1] + line.width / 2
@@ -183,5 +183,5 @@ def _is_possible(line: Line, window: Trace) -> bool:
         upright
         and inside
         and window.step(line.energy) / 2 < line.width < 1.5 * BROADEST
-        and line.height < 2 * np.ptp(window.signal)
+        and line.height < 2 * min(np.ptp(window.signal), np.ptp(whole.signal))
     )

@@ -85,11 +85,12 @@ class Feature:
         first, last = self.description.trace.energy[[0, -1]]
         return float(min(self.line.energy - first, last - self.line.energy))
 
-    @property
+    @cached_property
     def is_whole(self) -> bool:
         """Whether the data reach down both flanks of the line, and have points across it."""
         trace, line = self.description.trace, self.line
-        return self.margin > line.width / 3 and line.width > trace.step(line.energy)
+        ends = line.profile(trace.energy[[0, -1]])[0].real
+        return bool(self.margin > 0 and ends.max() < 0.75 and line.width > trace.step(line.energy))
 
     @property
     def measured(self) -> Line:

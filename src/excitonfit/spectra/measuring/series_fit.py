@@ -196,7 +196,8 @@ class SeriesFit:
         whole, line = self.description, self.line(n)
         curve = whole.residual + self._from_each_state[n - 2]
         sizes = whole.filters.sizes(whole.filters.responses(curve))
-        return max(float(sizes[whole.filters.near(line, line.width / 4)].max()), 0) / self._scatter
+        lower = Line.at(line.energy - self.series.splitting / 2, line.width)
+        return max(float(sizes[whole.filters.near(lower, line.width / 4)].max()), 0) / self._scatter
 
     @cached_property
     def _from_each_state(self) -> Floats:

@@ -123,7 +123,7 @@ class Assignment:
             return {}
         if self.series:
             named = 2 in self.near or 2 in self.history.lines
-            if named or (self.second and (excited.resolves_2s(self.series) or not self.edge)):
+            if named or (self.second and excited.resolves_2s(self.series)):
                 near = {n: at for n, at in self.near.items() if n not in self.history.lines}
                 found = excited.states_of(self.series, near)
                 states |= found if found[2].significance > excited.AT_ONE_PLACE else {}

@@ -19,6 +19,7 @@ from excitonfit.spectra.naming.known import Known, normal
 from excitonfit.spectra.naming.picking import AT_ONE_PLACE, is_near
 from excitonfit.spectra.peak import DECIMALS, Edge
 from excitonfit.spectra.shapes.line import Line
+from excitonfit.spectra.shapes.series import Series
 
 # These may be no more than the search's attempts at the edge.
 _LIKE_THE_EDGE = ("series", "onset", "background", "noise", "cut off", "clutter", "stray", "other")
@@ -29,6 +30,8 @@ _STEP_SPREAD = 0.3
 _WEAKEST_2S, _STRONGEST_2S = 0.02, 0.7
 # The misfit of a real step, as a share of its height.
 _STEP_TOLERANCE = 0.05
+# Between the broadest state of a series and the narrowest.
+_WIDTH_RATIO = 3.0
 
 
 def series_from(
@@ -95,12 +98,17 @@ def evidence(fit: SeriesFit) -> float:
 def edge_of(fit: SeriesFit) -> Edge | None:
     """Return the band edge, if the data show the step and its place."""
     share, error = fit.step
-    if not (share > 2 * error and 1 / 3 < share < 3):
+    if not (share > 2 * error and 1 / 3 < share < 3 and _has_one_width(fit.on_ladder.terms[0])):
         return None
     error = total(fit.gap_budget)
     if error > fit.series.spacing / 8 or fit.gap > fit.on_ladder.trace.energy[-1]:
         return None
     return Edge(round(fit.gap, DECIMALS), round(error, DECIMALS))
+
+
+def _has_one_width(series: Series) -> bool:
+    """Say whether the states have much the same width, or else one imitates some other line."""
+    return bool(np.ptp(series.comb.log_width) < math.log(_WIDTH_RATIO))
 
 
 def onset(first: Feature, known: Known) -> Line | None:
@@ -130,13 +138,14 @@ def is_bare_edge(fit: SeriesFit, first: Line) -> bool:
     left = np.mean((fit.on_ladder.residual * points.noise) ** 2 - (1.2 * noise) ** 2)
     usual = _WEAKEST_2S < abs(series.amplitude) / first.area < _STRONGEST_2S
     clear = share > AT_ONE_PLACE * error and left < (_STEP_TOLERANCE * height) ** 2
-    return bool(usual and clear and not fit.lines and edge_of(fit))
+    broad = fit.line(2).width > first.width / 2
+    return bool(usual and clear and broad and not fit.lines and edge_of(fit))
 
 
 def resolves_2s(fit: SeriesFit) -> bool:
-    """Say whether 2s is narrower than its distance from 3s."""
-    second, third = fit.series.comb.energy[:2]
-    return bool(fit.line(2).width < 0.9 * (third - second))
+    """Say whether 2s is narrower than its distance from 3s, or plainly has no step beside it."""
+    (second, third), (share, error) = fit.series.comb.energy[:2], fit.step
+    return bool(fit.line(2).width < 0.9 * (third - second) or share + 2 * error < 1 / 2)
 
 
 def states_of(fit: SeriesFit, near: Mapping[int, float]) -> dict[int, Measured]:
