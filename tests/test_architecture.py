@@ -10,7 +10,9 @@ MAY_IMPORT = {
     "data": {"common"},
     "spectra": {"common", "physics", "data"},
     "inference": {"common", "physics", "data", "spectra"},
+    "scans": {"common", "physics", "data", "spectra", "inference"},
     "reporting": {"common", "physics", "data", "spectra", "inference", "scans"},
+    "app": {"common", "physics", "data", "spectra", "inference", "scans", "reporting"},
 }
 
 

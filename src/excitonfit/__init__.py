@@ -19,6 +19,8 @@ if _TYPE_CHECKING:
     from excitonfit.inference.results import Fit, Posterior
     from excitonfit.inference.simulation import simulate
     from excitonfit.physics.levels import diamagnetic_coefficient, energies, radius
+    from excitonfit.scans.api import fit_scan
+    from excitonfit.scans.result import ScanFit
     from excitonfit.spectra.api import fit_spectrum
     from excitonfit.spectra.result import SpectrumFit
 
@@ -27,12 +29,14 @@ __all__ = [
     "InputError",
     "Measurements",
     "Posterior",
+    "ScanFit",
     "SpectrumFit",
     "__version__",
     "datasets",
     "diamagnetic_coefficient",
     "energies",
     "fit",
+    "fit_scan",
     "fit_spectrum",
     "load",
     "load_result",
@@ -47,11 +51,13 @@ _HOMES = {
     "Fit": "inference.results",
     "Measurements": "data.measurements",
     "Posterior": "inference.results",
+    "ScanFit": "scans.result",
     "SpectrumFit": "spectra.result",
     "datasets": "data.bundled",
     "diamagnetic_coefficient": "physics.levels",
     "energies": "physics.levels",
     "fit": "inference.api",
+    "fit_scan": "scans.api",
     "fit_spectrum": "spectra.api",
     "load": "data.loading",
     "load_result": "inference.api",

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from excitonfit.cli import fitting, forward, peaks
+from excitonfit.cli import browser, fitting, forward, peaks, scan
 from excitonfit.common.messages import InputError
 from excitonfit.common.version import __version__
 
@@ -24,6 +24,8 @@ _COMMANDS = (
     (fitting.report, fitting.REPORT_EXAMPLES),
     (forward.simulate, forward.SIMULATE_EXAMPLES),
     (peaks.peaks, peaks.EXAMPLES),
+    (scan.scan, scan.EXAMPLES),
+    (browser.app, browser.EXAMPLES),
 )
 
 _app = typer.Typer(
