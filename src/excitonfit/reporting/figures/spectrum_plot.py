@@ -24,7 +24,7 @@ from excitonfit.reporting.look import PAGE, USUAL, Look
 from excitonfit.spectra.peak import Peak, TraceFit
 from excitonfit.spectra.result import SpectrumFit
 
-SIGNAL_LABELS = {"reflectance": "Reflectance signal", "pl": "Emission", "absorption": "Absorption"}
+SIGNAL_LABELS = {"reflectance": "Reflectance", "pl": "Emission", "absorption": "Absorption"}
 _WHOLE, _DETAIL, _MAP = 2.6, 2.3, 1.9  # heights in inches
 
 
@@ -33,10 +33,7 @@ def lines_figure(lines: SpectrumFit, look: Look = USUAL) -> Figure:
     """Draw a single spectrum, or the maps of a sweep, above the details of one trace."""
     fits = lines._fits
     fit = max(fits, key=lambda fit: len(fit.peaks))
-    details = [
-        (span, net) for span, net in ((ground_span(fit), False), (excited_span(fit), True)) if span
-    ]
-    details = details or [((fit.energy[0], fit.energy[-1]), True)]
+    details: list[Span | None] = [*filter(None, [ground_span(fit), excited_span(fit)])] or [None]
     hands = len({fit.polarization for fit in fits})
     width = look.width(2)
     rows = [(_WHOLE if len(fits) == 1 else 0.5 + _MAP * hands, 1)]
@@ -45,11 +42,9 @@ def lines_figure(lines: SpectrumFit, look: Look = USUAL) -> Figure:
 
     unassigned = lines.unassigned if fit is fits[0] else ()
     drawn = [
-        _panel(figure, cell, lines, fit, look, span, unassigned, net=net)
-        for cell, (span, net) in zip(parts, details, strict=True)
+        _panel(figure, cell, lines, fit, look, span, unassigned, net=span is None)
+        for cell, span in zip(parts, details, strict=True)
     ]
-    if not fit.peaks:
-        _magnify_weak_lines(drawn[0], fit)
     if len(fits) == 1:
         drawn.append(_panel(figure, whole, lines, fit, look, None, unassigned))
         handles = drawn[-1].get_legend_handles_labels()[0]
@@ -87,7 +82,9 @@ def _panel(
     top, bottom = frames.stack(figure, cell, (3, 1), above=NAMES + 0.03)
     draw_trace(top, fit, look, span, unassigned=unassigned, net=net)
     draw_residuals(bottom, fit, look, span)
-    frames.label_y(top, "Less background" if net else SIGNAL_LABELS[lines.signal])
+    if net:
+        _magnify_weak_lines(top, fit)
+    frames.label_y(top, "Net signal" if net else SIGNAL_LABELS[lines.signal])
     return top
 
 
@@ -96,4 +93,3 @@ def _magnify_weak_lines(axes: Axes, fit: TraceFit) -> None:
     net = np.abs(fit.signal - fit.background)
     reach = max(10 * np.median(fit.noise), 1.5 * np.quantile(net[np.isfinite(net)], 0.9))
     axes.set_ylim(np.clip(axes.get_ylim(), -reach, reach))
-    frames.label_y(axes, "Less background")

@@ -34,6 +34,7 @@ _STYLE = {
     "lines.markersize": 3.5,
     "savefig.dpi": 300,
     "pdf.fonttype": 42,  # TrueType keeps the text editable, and journals refuse Type 3 fonts
+    "ps.fonttype": 42,  # without it, matplotlib 3.11 embeds each font of a PDF twice
     "svg.fonttype": "none",
 }
 _SETTINGS: dict[Any, Any] = {

@@ -25,6 +25,7 @@ def _environment() -> jinja2.Environment:
         loader=jinja2.PackageLoader("excitonfit.reporting"),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
+        optimized=False,  # a template is compiled for one use
         trim_blocks=True,
         lstrip_blocks=True,
     )
