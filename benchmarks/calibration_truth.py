@@ -13,12 +13,12 @@ KINETIC = constants.hbar**2 / (2 * constants.m_e * constants.e) * 1e21  # meV nm
 MAGNETIC = constants.e / (8 * constants.m_e) * 1e-15  # meV / (nm T)^2
 
 _ROOT = np.linspace(0, np.sqrt(130.0), 2 * 1500 + 1)
-_WALLS, _R = _ROOT[::2] ** 2, _ROOT[1::2] ** 2
-_COARSE = np.geomspace(_R[0], _R[-1], 500)
+_WALLS, RADII = _ROOT[::2] ** 2, _ROOT[1::2] ** 2
+_COARSE = np.geomspace(RADII[0], RADII[-1], 500)
 
 
 def _on_grid(potential):
-    return np.interp(np.log(_R), np.log(_COARSE), potential * _COARSE) / _R
+    return np.interp(np.log(RADII), np.log(_COARSE), potential * _COARSE) / RADII
 
 
 def sheet(r0, kappa):
@@ -38,9 +38,9 @@ def slab(r0, kappa, thickness):
 def levels(mu, potential, field, count=4):
     """Return the lowest s levels, and the mean square kinetic energy of each."""
     area = np.diff(_WALLS**2) / 2
-    link = KINETIC / mu * _WALLS[1:-1] / np.diff(_R)
+    link = KINETIC / mu * _WALLS[1:-1] / np.diff(RADII)
     diagonal = (np.append(link, 0) + np.append(0, link)) / area
-    diagonal += potential + MAGNETIC / mu * (field * _R) ** 2
+    diagonal += potential + MAGNETIC / mu * (field * RADII) ** 2
     beside = -link / np.sqrt(area[1:] * area[:-1])
     energy, waves = eigh_tridiagonal(diagonal, beside, False, "i", (0, count - 1), tol=1e-7)
     return energy, (waves**2 * (energy - potential[:, None]) ** 2).sum(axis=0)

@@ -53,6 +53,7 @@ class Sources:
             raise InputError("There are no data to fit. Give a file or a name from `datasets`.")
         self._check_keywords()
         if self.signal is None:
+            self._refuse_keywords()
             return _named_apart(map(self._table, items))
         tell("Measuring the lines")
         if len(items) > 1 and self._is_one_sweep(items):
@@ -62,7 +63,10 @@ class Sources:
                 "sweep of one sample. For several samples, give a folder for each."
             )
             return [replace(sweep, notices=(*sweep.notices, Notice("taken-as-sweep", message)))]
-        return _named_apart(map(self._table_or_spectrum, items))
+        datasets = _named_apart(map(self._table_or_spectrum, items))
+        if all(dataset.spectrum is None for dataset in datasets):
+            self._refuse_keywords()
+        return datasets
 
     def arguments(self, datasets: Sequence[Dataset]) -> list[str]:
         """Return the options of a command that reads these datasets in the same way."""
@@ -76,10 +80,12 @@ class Sources:
             return
         from excitonfit.spectra.api import fit_spectrum
 
+        for name in self.keywords.keys() - inspect.signature(fit_spectrum).parameters.keys():
+            raise TypeError(f"got an unexpected keyword argument {name!r}")
+
+    def _refuse_keywords(self) -> None:
         for name, value in self.keywords.items():
-            if name not in inspect.signature(fit_spectrum).parameters:
-                raise TypeError(f"got an unexpected keyword argument {name!r}")
-            if self.signal is None and value is not None and value is not False:
+            if value is not None and value is not False:
                 raise InputError(
                     f"--{name} is for spectra. For a spectrum, add --signal reflectance, pl or "
                     f"absorption. For a peak table leave --{name} out: it gives its fields and "

@@ -116,6 +116,7 @@ def test_simulations_are_seeded_and_labelled(tmp_path):
     assert ef.fit(read).to_dict()["priors"]["mu"]["origin"] == "default"
 
 
+@pytest.mark.slow
 def test_the_forecast_is_the_scatter_of_repeated_experiments():
     runs = [ef.simulate(**MATERIAL, fields=[0, 15, 30], seed=seed) for seed in range(40)]
     forecast = float(runs[0].header["expected errors"].split()[2])

@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 
 import excitonfit as ef
@@ -81,3 +82,56 @@ def test_headers_that_disagree_are_refused(peaks):
 def test_doubtful_combinations_are_called_out(warned):
     assert "WSe2 and MoTe2" in warned(ef.fit(["liu", "goryca"]), "mixed-materials")
     assert "same rows" in warned(ef.fit(["liu", "liu"]), "counted-twice")
+
+
+@pytest.fixture(scope="module")
+def flakes(peaks):
+    def make(**header):
+        return [
+            peaks(*1890 + ef.energies([1, 2, 3, 4], 0.2, 4.2, kappa), error=0.1, **header)
+            for kappa in np.linspace(4.4, 4.6, 6)
+        ]
+
+    return make
+
+
+@pytest.mark.parametrize(
+    ("header", "options"),
+    [
+        ({}, {"environment": "hBN"}),
+        ({}, {"kappa": "4.5+-0.2"}),
+        ({}, {"kappa": "4.1536..4.8464"}),
+        ({"environment": "h-BN"}, {}),
+        ({"environment": "hBN"}, {"environment": "peaks=hBN"}),
+    ],
+)
+def test_one_assumption_counts_once(flakes, header, options, warned):
+    best = ef.fit(flakes(**header), **options)
+    mu, low, high = (best.parameters[name] for name in ("mu", "kappa[peaks]", "kappa[peaks-6]"))
+    # At zero field mu goes with the square of kappa.
+    assert (mu.value, mu.error) == pytest.approx((0.2, 0.2 * 2 * 0.2 / 4.5), rel=0.01)
+    assert (low.value, high.value) == pytest.approx((4.4, 4.6), abs=0.002)
+    assert (low.status, high.status) == ("prior", "prior")
+    assert "kappa[peaks]" in mu.rests_on
+    assert not warned(best, "repeated-prior")
+
+
+def test_the_posterior_of_six_files_is_that_of_one_assumption(flakes):
+    samples = ef.sample(flakes(), environment="hBN", seed=1).samples
+    mean = samples.filter(regex="^kappa").mean(axis=1)
+    assert (mean.mean(), mean.std()) == pytest.approx((4.5, 0.2), abs=0.012)
+
+
+def test_numbers_given_file_by_file_are_independent_and_said_to_be(flakes, warned):
+    best = ef.fit(flakes(kappa="4.5+-0.2"))
+    assert best.parameters["mu"].error == pytest.approx(0.0178 / np.sqrt(6), rel=0.02)
+    assert "--kappa 4.5+-0.2" in warned(best, "repeated-prior")
+
+
+def test_one_prior_on_the_gaps_counts_once(peaks):
+    files = [peaks(1723 + k, error=0.01) for k in range(4)]
+    best = ef.fit(files, literature="WSe2", kappa=4.4, gap="1890+-1")
+    alone = ef.fit(files[0], literature="WSe2", kappa=4.4, gap="1890+-1")
+    assert best.derived["binding_1s[peaks]"].error == pytest.approx(
+        alone.derived["binding_1s"].error, rel=1e-3
+    )

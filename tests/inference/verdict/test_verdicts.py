@@ -76,6 +76,7 @@ def test_1s_alone_in_a_weak_field_determines_nothing(run, warned):
     assert "1s alone up to 2 T" in warned(result, "undetermined")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_no_noise_makes_that_sweep_look_determined(seed):
     data = ef.simulate(**WSE2, states=[1], fields=np.linspace(0, 2, 21), noise=0.05, seed=seed)
