@@ -50,11 +50,11 @@ def table(random, peaks, fields, g, own, common=0.0, name="simulated"):
 
 
 def with_omitted_effects(random, fields):
-    """Draw each effect from a normal distribution of its default size. A thickness has no sign."""
+    """Draw each effect from a normal distribution whose width is its default size."""
     truth = monolayer(random)
-    dirac, thickness, scale, offset = random.normal(0, [1, 0.65, 0.01, 0.5])
+    dirac, thick, scale, offset = random.normal(0, [1, 1, 0.01, 0.5])
     material = [truth[name] for name in ("mu", "r0", "kappa", "gap")]
-    levels = true_levels(*material, fields * (1 + scale), dirac=dirac, thickness=abs(thickness))
+    levels = true_levels(*material, fields * (1 + scale), dirac=dirac, thick=thick)
     data = table(random, truth["gap"] + offset + levels, fields, truth["g"] * (1 + scale), 0.3)
     return truth | {"binding_1s": -levels[0, 0]}, data
 

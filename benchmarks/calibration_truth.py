@@ -46,11 +46,15 @@ def levels(mu, potential, field, count=4):
     return energy, (waves**2 * (energy - potential[:, None]) ** 2).sum(axis=0)
 
 
-def true_levels(mu, r0, kappa, gap, fields, *, dirac, thickness):
-    """Return 1s to 4s at each field, in a slab, with `dirac` times the non-parabolic shift."""
-    flat = sheet(r0, kappa)
-    # A thinner slab moves no level by 0.05 meV, and would need very many images.
-    layer = slab(r0, kappa, thickness) if thickness > 0.002 else flat
-    return np.array(
-        [levels(mu, layer, b)[0] - dirac * levels(mu, flat, b)[1] / (2 * gap) for b in fields]
-    )
+def true_levels(mu, r0, kappa, gap, fields, *, dirac, thick):
+    """Return 1s to 4s at each field, with multiples of the two omitted effects added.
+
+    `dirac` multiplies the shift by non-parabolic bands, and `thick` that in a slab of 0.65 nm.
+    """
+    flat, layer = sheet(r0, kappa), slab(r0, kappa, 0.65)
+    found = []
+    for field in fields:
+        plain, squares = levels(mu, flat, field)
+        in_slab = levels(mu, layer, field)[0]
+        found.append(plain - dirac * squares / (2 * gap) + thick * (in_slab - plain))
+    return np.array(found)

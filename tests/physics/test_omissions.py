@@ -26,9 +26,9 @@ def test_the_diamagnetic_changes_are_those_of_a_weak_field():
         rest, weak = calibration_truth.true_levels(*WSE2, 1890, [0, 1], **effect)
         return (weak - rest)[:3]
 
-    plain = shift(dirac=0, thickness=0)
+    plain = shift(dirac=0, thick=0)
     effects = omitted(*WSE2, gap=1890, thickness=0.65, count=3, field=0)
-    dirac, thick = shift(dirac=1, thickness=0), shift(dirac=0, thickness=0.65)
+    dirac, thick = shift(dirac=1, thick=0), shift(dirac=0, thick=1)
     assert effects["nonparabolic"].diamagnetic == pytest.approx(dirac / plain - 1, rel=0.02)
     assert effects["thickness"].diamagnetic == pytest.approx(thick / plain - 1, rel=0.02)
 

@@ -37,8 +37,8 @@ def test_shifts_match_independent_fits(fan, highest, source, expected):
 @pytest.mark.parametrize(
     ("source", "effect"),
     [
-        ("nonparabolic", {"dirac": 1, "thickness": 0}),
-        ("thickness", {"dirac": 0, "thickness": 0.65}),
+        ("nonparabolic", {"dirac": 1, "thick": 0}),
+        ("thickness", {"dirac": 0, "thick": 1}),
     ],
 )
 def test_a_shift_is_the_miss_when_the_effect_is_real(peaks, source, effect):
