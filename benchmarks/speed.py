@@ -1,5 +1,10 @@
-"""Every speed target, each as a ratio within this one run: python benchmarks/speed.py"""
+"""Every speed target, each as a ratio within this one run.
 
+python benchmarks/speed.py [forward_models] [sampling_rate] [scaling] [processes] [memory]
+"""
+
+import argparse
+import os
 import statistics
 import subprocess
 import sys
@@ -12,12 +17,51 @@ from pathlib import Path
 import baselines
 import numpy as np
 import pandas as pd
-from spectrum_simulator import absorption, noise, wse2
+from spectrum_simulator import Series, spectrum
 
 import excitonfit as ef
 
 SETS = 100_000
 LIU = "liu2019-wse2"
+ROOT = Path(__file__).parents[1]
+COMMAND = [sys.executable, "-m", "excitonfit"]
+
+# Prints the share of a process's time that goes into the systematic errors.
+BUDGET = """
+import sys, time
+from excitonfit.cli.app import main
+from excitonfit.inference import analysis
+
+def timed(*arguments, work=analysis.with_shifts):
+    start = time.process_time()
+    found = work(*arguments)
+    timed.seconds = time.process_time() - start
+    return found
+
+analysis.with_shifts = timed
+try:
+    main(sys.argv[1:])
+finally:
+    print(timed.seconds, time.process_time(), file=sys.stderr)
+"""
+
+parser = argparse.ArgumentParser(description=__doc__)
+parser.add_argument("parts", nargs="*", help="by default all")
+parser.add_argument("--cpu", action="store_true", help="count CPU time, on a busy machine")
+for option, default in {
+    "--spectrum": "data/simulated/simulated-reflectance.csv",
+    "--sweep": "data/simulated/simulated-reflectance-sweep.csv",
+    "--table": "tests/reference/simulated_sweep_peaks.csv",
+}.items():
+    parser.add_argument(option, type=Path, default=ROOT / default, help=f"in place of {default}")
+ARGUMENTS = parser.parse_args(None if __name__ == "__main__" else [])
+
+
+def clock():
+    if not ARGUMENTS.cpu:
+        return time.perf_counter()
+    spent = os.times()
+    return time.process_time() + spent.children_user + spent.children_system
 
 
 def seconds(*works, repeats=5):
@@ -25,9 +69,9 @@ def seconds(*works, repeats=5):
     times = [[] for _ in works]
     for _ in range(repeats + 1):
         for work, taken in zip(works, times, strict=True):
-            start = time.perf_counter()
+            start = clock()
             work()
-            taken.append(time.perf_counter() - start)
+            taken.append(clock() - start)
     return [statistics.median(taken[1:]) for taken in times]
 
 
@@ -67,13 +111,14 @@ def forward_models():
 
 
 def sampling_rate():
-    start = time.perf_counter()
-    theirs = baselines.minimizer_emcee() / (time.perf_counter() - start)
-    start = time.perf_counter()
+    ef.sample(LIU, seed=0, max_steps=2)  # imports and tables
+    start = clock()
+    theirs = baselines.minimizer_emcee() / (clock() - start)
+    start = clock()
     ours = sum(ef.sample(LIU, seed=seed).to_dict()["sampling"]["ess"] for seed in range(5))
-    ours /= time.perf_counter() - start
+    ours /= clock() - start
     detail = f"{ours:.0f} against {theirs:.0f}"
-    show("effective samples a second / Minimizer.emcee", ours / theirs, detail, least=25)
+    show("effective samples a second / Minimizer.emcee", ours / theirs, detail, least=100)
 
 
 def sweep(rows):
@@ -82,25 +127,25 @@ def sweep(rows):
     return ef.simulate(mu=0.2, r0=4.2, kappa=4.45, fields=fields, seed=1)
 
 
-def spectrum(points):
+def absorption(points):
     """The same simulated absorption on so many points."""
     energy = np.linspace(1600, 1950, points)
-    curve = absorption(energy, wse2()) + 2e-4 * noise(np.random.default_rng(0), points)
+    curve = spectrum("absorption", energy, [Series()], level=2e-4, rng=np.random.default_rng(0))
     return pd.DataFrame({"energy (meV)": energy, "absorption": curve})
 
 
 def scaling():
     sample = partial(ef.sample, seed=1)
-    liu, large = seconds(partial(sample, LIU), partial(sample, sweep(500)), repeats=3)
-    show("sample: 500 rows / Liu", large / liu, f"{large:.2f} s against {liu:.2f} s", most=10)
+    liu, large = seconds(partial(sample, LIU), partial(sample, sweep(500)))
+    show("sample: 500 rows / Liu", large / liu, f"{large:.2f} s against {liu:.2f} s", most=3)
     show("sample: 500 rows, MB allocated", megabytes(partial(sample, sweep(500))), "", most=1000)
 
     peaks = partial(ef.fit_spectrum, signal="absorption")
     for name, work, make, size in (
         ("fit", ef.fit, sweep, 500),
         ("sample", sample, sweep, 500),
-        ("fit_spectrum", peaks, spectrum, 800),
-        ("fit_spectrum", peaks, spectrum, 8000),
+        ("fit_spectrum", peaks, absorption, 800),
+        ("fit_spectrum", peaks, absorption, 8000),
     ):
         works = partial(work, make(size)), partial(work, make(10 * size))
         for measure, unit, (small, large) in (
@@ -112,19 +157,57 @@ def scaling():
 
 
 def processes():
+    # An installed package is compiled, so let the warm-up compile this one.
+    usual = {key: text for key, text in os.environ.items() if key != "PYTHONDONTWRITEBYTECODE"}
+    run = partial(subprocess.run, check=True, capture_output=True, env=usual)
     with tempfile.TemporaryDirectory() as folder:
-        run = partial(subprocess.run, check=True, capture_output=True)
-        command = [sys.executable, "-m", "excitonfit"]
-        imports, fit, sample = seconds(
+        peaks = ["--signal", "reflectance", "--force", "--out", Path(folder, "peaks.csv")]
+        targets = {
+            f"`fit {LIU}`": (["fit", LIU], 1.2),
+            "`sample goryca2019-mote2` with report": (
+                ["sample", "goryca2019-mote2", "--force", "--out", Path(folder, "out")],
+                2.5,
+            ),
+            "`peaks` on a spectrum": (["peaks", ARGUMENTS.spectrum, *peaks], 2),
+            "`peaks` on a sweep": (["peaks", ARGUMENTS.sweep, *peaks], 5),
+        }
+        imports, *times = seconds(
             partial(run, [sys.executable, "-c", "import lmfit, pandas"]),
-            partial(run, [*command, "fit", LIU]),
-            partial(run, [*command, "sample", LIU, "--force", "--out", Path(folder, "out")]),
+            *(partial(run, [*COMMAND, *words]) for words, _ in targets.values()),
         )
-    show("`fit` process / import", fit / imports, f"{fit:.2f} s against {imports:.2f} s", most=1.5)
-    show("`sample` process with report / import", sample / imports, f"{sample:.2f} s", most=6)
+    for (name, (_, most)), taken in zip(targets.items(), times, strict=True):
+        show(f"{name} / import", taken / imports, f"{taken:.2f} against {imports:.2f} s", most=most)
+
+    said = run([sys.executable, "-c", BUDGET, "fit", ARGUMENTS.table]).stderr
+    budget, whole = map(float, said.split()[-2:])
+    detail = f"{budget:.3f} of {whole:.2f} s"
+    show(
+        "`fit` of a sweep: % added by the budget", 100 * budget / (whole - budget), detail, most=10
+    )
+
+
+def memory():
+    """The peak memory of the whole process. This part needs Linux."""
+    with tempfile.TemporaryDirectory() as folder:
+        table = Path(folder, "long.csv")
+        # A child's peak counts the parent's memory at its start, so the parent makes no table.
+        words = ["simulate", "--mu", "0.2", "--r0", "4.2", "--kappa", "4.45", "--g", "-4", "--seed", "1", "--out"]
+        fields = "0:61.87:0.01,0.005:61.87:0.01"
+        subprocess.run(
+            [*COMMAND, *words, table, "--fields", fields], check=True, capture_output=True
+        )
+        rows = sum(line[0].isdigit() for line in table.read_text("utf-8").splitlines())
+        start = clock()
+        process = subprocess.Popen([*COMMAND, "fit", table], stdout=subprocess.DEVNULL)
+        _, status, usage = os.wait4(process.pid, 0)
+        process.returncode = os.waitstatus_to_exitcode(status)
+    if process.returncode:
+        raise SystemExit(f"The fit ended with status {process.returncode}.")
+    show(f"`fit` of {rows} rows, MB", usage.ru_maxrss / 1e3, f"{clock() - start:.1f} s", most=600)
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (forward_models, sampling_rate, scaling, processes)}
-    for name in sys.argv[1:] or parts:
-        parts[name]()
+    parts = (memory, forward_models, sampling_rate, scaling, processes)
+    by_name = {part.__name__: part for part in parts}
+    for name in ARGUMENTS.parts or by_name:
+        by_name[name]()

@@ -7,8 +7,10 @@ import pandas as pd
 import pytest
 
 import excitonfit as ef
+from excitonfit.inference.analysis import least_squares
+from excitonfit.inference.storage.schema import FORMAT
 
-FIXTURES = Path(__file__).parents[2] / "fixtures" / "format-1"
+FIXTURES = Path(__file__).parents[2] / "fixtures"
 
 
 @pytest.fixture
@@ -34,9 +36,11 @@ def test_a_joint_fit_is_restored_whole(sweep, tmp_path):
 
 
 @pytest.mark.parametrize("name", ["fit", "posterior"])
-def test_files_of_format_1_still_open(name, tmp_path):
-    restored = ef.load_result(FIXTURES / f"{name}.npz")
-    then = json.loads((FIXTURES / f"{name}.json").read_text("utf-8"))
+@pytest.mark.parametrize("version", range(1, FORMAT + 1))
+def test_files_of_every_format_still_open(version, name, tmp_path):
+    folder = FIXTURES / f"format-{version}"
+    restored = ef.load_result(folder / f"{name}.npz")
+    then = json.loads((folder / f"{name}.json").read_text("utf-8"))
     now = restored.to_dict()
     for key in ("method", "model", "chi2", "dof", "priors", "warnings"):
         assert now[key] == then[key]
@@ -52,10 +56,45 @@ def test_files_of_format_1_still_open(name, tmp_path):
 
 
 def test_a_peak_table_of_format_1_still_opens():
-    rows = ef.load(FIXTURES / "simulated-peaks.csv").rows
-    stored = ef.load_result(FIXTURES / "fit.npz").data[0].rows
+    rows = ef.load(FIXTURES / "format-1" / "simulated-peaks.csv").rows
+    stored = ef.load_result(FIXTURES / "format-1" / "fit.npz").data[0].rows
     assert rows == stored
     assert len(rows) == 18
+
+
+def test_format_1_gains_the_systematic_errors_of_a_new_fit(tmp_path):
+    old = ef.load_result(FIXTURES / "format-1" / "fit.npz")
+    new = ef.Fit(least_squares(old._record.problem))
+    assert old.parameters["r0"].systematic == pytest.approx(new.parameters["r0"].systematic)
+    assert old.parameters["r0"].systematic > 0
+    assert ef.load_result(old.save(tmp_path / "again.npz")).to_dict() == old.to_dict()
+
+
+def test_format_2_keeps_what_it_added():
+    record = ef.load_result(FIXTURES / "format-2" / "fit.npz")._record
+    table = ef.load(FIXTURES / "format-2" / "simulated-peaks.csv")
+    assert record.problem.files[0].rows == table.rows
+    assert {(row.kind, row.common_error) for row in table.rows} == {("peak", 0.2), ("edge", 0)}
+    assert (record.sizes.thickness, record.sizes.given) == (0.7, ("thickness",))
+    assert [group.tolist() for group in record.problem.priors.groups] == [[2, 3]]
+    assert record.spectra[0] is None
+    assert record.spectra[1].peaks[0].energy == pytest.approx(1721, abs=0.1)
+
+
+def test_arrays_are_read_in_the_scales_that_the_file_states(tmp_path):
+    path = ef.fit("stier2018-wse2").save(tmp_path / "result.npz")
+    expected = ef.load_result(path)._record
+    with np.load(path) as stored:
+        arrays = dict(stored)
+    description = json.loads(arrays["description"].tobytes())
+    description["parameters"][3]["scale"] /= 4
+    arrays["point"][3] *= 4
+    arrays["factor"][3] *= 4
+    arrays["description"] = np.frombuffer(json.dumps(description).encode(), np.uint8)
+    np.savez(path, **arrays)
+    found = ef.load_result(path)._record
+    assert (found.point == expected.point).all()
+    assert (found.factor == expected.factor).all()
 
 
 def test_the_file_holds_no_pickle(saved):
@@ -105,7 +144,7 @@ def test_foreign_files_are_refused(tmp_path):
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        ({"format": 3}, "Upgrade excitonfit"),
+        ({"format": FORMAT + 1}, "Upgrade excitonfit"),
         ({"parameters": []}, "damaged"),
         ({"quantities": {}}, "damaged"),
     ],
