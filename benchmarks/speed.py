@@ -191,11 +191,9 @@ def memory():
     with tempfile.TemporaryDirectory() as folder:
         table = Path(folder, "long.csv")
         # A child's peak counts the parent's memory at its start, so the parent makes no table.
-        words = ["simulate", "--mu", "0.2", "--r0", "4.2", "--kappa", "4.45", "--g", "-4", "--seed", "1", "--out"]
-        fields = "0:61.87:0.01,0.005:61.87:0.01"
-        subprocess.run(
-            [*COMMAND, *words, table, "--fields", fields], check=True, capture_output=True
-        )
+        material = ["--mu", "0.2", "--r0", "4.2", "--kappa", "4.45", "--g", "-4"]
+        plan = ["--fields", "0:61.87:0.01,0.005:61.865:0.01", "--seed", "1", "--out", table]
+        subprocess.run([*COMMAND, "simulate", *material, *plan], check=True, capture_output=True)
         rows = sum(line[0].isdigit() for line in table.read_text("utf-8").splitlines())
         start = clock()
         process = subprocess.Popen([*COMMAND, "fit", table], stdout=subprocess.DEVNULL)
