@@ -49,24 +49,39 @@ def table(random, peaks, fields, g, own, common=0.0, name="simulated"):
     return ef.Measurements(name, rows)
 
 
-def with_omitted_effects(random, fields):
-    """Draw each effect from a normal distribution whose width is its default size."""
+def with_omitted_effects(random, fields, *, either_sign):
+    """Draw each effect from a normal distribution whose width is its default size.
+
+    A slab can only lower the levels. With `either_sign` its shift may also be reversed.
+    """
     truth = monolayer(random)
     dirac, thick, scale, offset = random.normal(0, [1, 1, 0.01, 0.5])
     material = [truth[name] for name in ("mu", "r0", "kappa", "gap")]
-    levels = true_levels(*material, fields * (1 + scale), dirac=dirac, thick=thick)
+    levels = true_levels(
+        *material, fields * (1 + scale), dirac=dirac, thick=thick if either_sign else abs(thick)
+    )
     data = table(random, truth["gap"] + offset + levels, fields, truth["g"] * (1 + scale), 0.3)
-    return truth | {"binding_1s": -levels[0, 0]}, data
+    truth["binding_1s"] = -levels[0, 0]
+    if fields.any():
+        return truth, data, {}
+    del truth["g"]
+    return truth, data, {"environment": "hBN"}
 
 
 def omitted_in_a_sweep(random):
-    return *with_omitted_effects(random, np.linspace(0, 65, 6)), {}
+    return with_omitted_effects(random, np.linspace(0, 65, 6), either_sign=False)
 
 
 def omitted_at_zero_field(random):
-    truth, data = with_omitted_effects(random, np.zeros(1))
-    del truth["g"]
-    return truth, data, {"environment": "hBN"}
+    return with_omitted_effects(random, np.zeros(1), either_sign=False)
+
+
+def either_sign_in_a_sweep(random):
+    return with_omitted_effects(random, np.linspace(0, 65, 6), either_sign=True)
+
+
+def either_sign_at_zero_field(random):
+    return with_omitted_effects(random, np.zeros(1), either_sign=True)
 
 
 def shared_errors(random):
@@ -89,10 +104,12 @@ def six_files(random):
 
 # For each design, whether it is the total error that has to hold the truth.
 DESIGNS = {
-    omitted_in_a_sweep: True,
-    omitted_at_zero_field: True,
+    either_sign_in_a_sweep: True,
+    either_sign_at_zero_field: True,
     shared_errors: False,
     six_files: False,
+    omitted_in_a_sweep: True,
+    omitted_at_zero_field: True,
 }
 
 

@@ -157,9 +157,12 @@ def _keywords(context: typer.Context) -> dict[str, Any]:
 
 def _inputs(keywords: dict[str, Any]) -> list[Path]:
     """Return every file that the run may read, those in a folder of spectra included."""
+    if "signal" not in keywords:
+        return [*map(Path, keywords["data"])]
     from excitonfit.data.spectra.files import files_in
 
-    return files_in([*keywords["data"], *keywords.values()])
+    beside = ("reference", "axis", "dark", "field", "polarization", "temperature", "gate")
+    return files_in([*keywords["data"], *map(keywords.get, beside)])
 
 
 def _write(result: "ef.Fit | ef.Posterior", folder: Path, look: Look, *, force: bool) -> Path:

@@ -1,7 +1,6 @@
 """lmfit's minimiser without its own error estimates, which are never used."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from typing import Any
 
 import lmfit
@@ -25,10 +24,3 @@ def minimize(
     """Run lmfit's ``least_squares`` with these options. It is safe in threads."""
     with np.errstate(all="ignore"):
         return _Minimizer(residuals, start).least_squares(start, **options)
-
-
-@contextmanager
-def quiet_lmfit() -> Iterator[None]:
-    """Silence NumPy's part of what lmfit says about a singular covariance."""
-    with np.errstate(all="ignore"):
-        yield

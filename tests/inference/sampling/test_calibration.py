@@ -18,7 +18,7 @@ def test_intervals_hold_the_truth_at_their_rates(design):
         assert min(calibration.p_values(hits["posterior, all", name])) > 0.002
 
 
-@pytest.mark.parametrize(("design", "total"), calibration_errors.DESIGNS.items())
+@pytest.mark.parametrize(("design", "total"), [*calibration_errors.DESIGNS.items()][2:])
 def test_errors_beyond_the_noise_hold_the_truth_at_their_rates(design, total):
     hits, _ = calibration.coverage(partial(calibration_errors.experiment, design, 0), 40)
     for name in ("mu", "r0"):

@@ -30,11 +30,6 @@ def goodness(chi2: float, dof: int) -> str:
     return f"chi2 = {chi2:.2f} for {dof} degree{'s' * (dof != 1)} of freedom"
 
 
-def p_value(chi2: float, dof: int) -> float | None:
-    """Return the chance of a chi2 this large, or None if nothing is left to test the model."""
-    return float(chdtrc(dof, chi2)) if dof > 0 else None
-
-
 def of_fit(optimum: Optimum, leftovers: Leftovers) -> Iterator[Notice]:
     """Warn of a poor chi2, and of a prior that the data contradict."""
     problem, dof, priors = optimum.problem, optimum.dof, optimum.problem.priors
