@@ -10,7 +10,7 @@ from simulated_sweep import FIELDS, NM, SWEEP, columns, long, rows, stacked
 from excitonfit import InputError
 from excitonfit.data.conditions import mentions, stated_in_each, stated_in_lines
 from excitonfit.data.sources import read_sheets
-from excitonfit.data.spectra.blocks import find_blocks
+from excitonfit.data.spectra.cells.finding import find_blocks
 from excitonfit.data.spectra.labelled import to_array
 from excitonfit.data.spectra.options import Reading
 from excitonfit.data.spectra.reading import read_spectra

@@ -10,8 +10,8 @@ from excitonfit.common.messages import InputError, listing
 from excitonfit.data.labels import ENERGY_WORDS, WAVELENGTH_WORDS, WAVENUMBER_WORDS, parse_label
 from excitonfit.data.numbers import fold
 from excitonfit.data.sheet import Sheet, quoted
-from excitonfit.data.spectra.block import counts
-from excitonfit.data.spectra.columns import PIXELS
+from excitonfit.data.spectra.cells.block import counts
+from excitonfit.data.spectra.cells.columns import PIXELS
 from excitonfit.data.spectra.recording import Recording
 from excitonfit.data.units import HC, SPECTRAL, parse_quantity, parse_unit, to_mev, usual_units
 

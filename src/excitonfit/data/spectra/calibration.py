@@ -8,8 +8,8 @@ from excitonfit.common.arrays import Floats, Ints
 from excitonfit.data.labels import parse_label
 from excitonfit.data.sheet import Sheet
 from excitonfit.data.spectra.axis import RAMAN, axis_unit, laser_option
-from excitonfit.data.spectra.block import FEWEST_POINTS
-from excitonfit.data.spectra.columns import NO_AXIS
+from excitonfit.data.spectra.cells.block import FEWEST_POINTS
+from excitonfit.data.spectra.cells.columns import NO_AXIS
 from excitonfit.data.spectra.options import Reading
 from excitonfit.data.spectra.recording import Recording
 from excitonfit.data.spectra.spectra import Spectra

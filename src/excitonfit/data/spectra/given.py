@@ -13,7 +13,7 @@ from excitonfit.data.conditions import UNITS, condition_heading, stated_in
 from excitonfit.data.helicity import convention_notice, parse_helicity
 from excitonfit.data.sheet import few, quoted
 from excitonfit.data.sources import as_path
-from excitonfit.data.spectra.block import counts
+from excitonfit.data.spectra.cells.block import counts
 from excitonfit.data.spectra.files import is_path, stem
 from excitonfit.data.spectra.parts import open_list
 from excitonfit.data.spectra.spectra import Spectra, described, written

@@ -19,7 +19,7 @@ from excitonfit.data.helicity import convention_notice, parse_helicity
 from excitonfit.data.labels import ENERGY_WORDS, WAVELENGTH_WORDS, WAVENUMBER_WORDS, parse_label
 from excitonfit.data.sheet import Sheet, few, quoted
 from excitonfit.data.spectra.axis import laser_in
-from excitonfit.data.spectra.headings import other_name
+from excitonfit.data.spectra.cells.headings import other_name
 from excitonfit.data.spectra.parts import HEADER, Part, Reader
 from excitonfit.data.spectra.recording import Recording
 from excitonfit.data.spectra.spectra import Spectra

@@ -13,10 +13,10 @@ from excitonfit.data.conditions import Mention, mentions, mentions_in_line
 from excitonfit.data.sheet import Line, Sheet, few, quoted
 from excitonfit.data.sources import as_path, opening, read_sheets
 from excitonfit.data.spectra.axis import laser_in
-from excitonfit.data.spectra.block import counts, is_steady
-from excitonfit.data.spectra.blocks import find_blocks
 from excitonfit.data.spectra.calibration import calibrate
-from excitonfit.data.spectra.cutting import Choice, cut_block
+from excitonfit.data.spectra.cells.block import counts, is_steady
+from excitonfit.data.spectra.cells.cutting import Choice, cut_block
+from excitonfit.data.spectra.cells.finding import find_blocks
 from excitonfit.data.spectra.files import is_path
 from excitonfit.data.spectra.options import Reading
 from excitonfit.data.spectra.picking import names_traces, pick

@@ -8,7 +8,7 @@ import numpy as np
 from excitonfit.common.arrays import Ints
 from excitonfit.data.conditions import mentions
 from excitonfit.data.sheet import few, quoted
-from excitonfit.data.spectra.cutting import squeezed
+from excitonfit.data.spectra.cells.cutting import squeezed
 from excitonfit.data.spectra.spectra import Spectra, written
 
 _NUMBERED = re.compile(r"trace ?=?(\d{1,9})")

@@ -12,9 +12,9 @@ from excitonfit.data.conditions import mentions
 from excitonfit.data.numbers import parse_number
 from excitonfit.data.sources import as_path
 from excitonfit.data.spectra.axis import laser_option
-from excitonfit.data.spectra.block import counts
+from excitonfit.data.spectra.cells.block import counts
+from excitonfit.data.spectra.cells.cutting import Choice
 from excitonfit.data.spectra.combining import join, on_grid, with_stated
-from excitonfit.data.spectra.cutting import Choice
 from excitonfit.data.spectra.files import (
     Listing,
     files_in,

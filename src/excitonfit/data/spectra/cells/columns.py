@@ -11,8 +11,14 @@ from excitonfit.data.helicity import convention_notice, parse_helicity
 from excitonfit.data.labels import ENERGY_WORDS, WAVELENGTH_WORDS, WAVENUMBER_WORDS, parse_label
 from excitonfit.data.numbers import is_missing
 from excitonfit.data.sheet import quoted
-from excitonfit.data.spectra.block import FEWEST_POINTS, Block, counts, is_bare_number, is_steady
-from excitonfit.data.spectra.headings import other_name, settings
+from excitonfit.data.spectra.cells.block import (
+    FEWEST_POINTS,
+    Block,
+    counts,
+    is_bare_number,
+    is_steady,
+)
+from excitonfit.data.spectra.cells.headings import other_name, settings
 from excitonfit.data.units import SPECTRAL
 
 NO_AXIS = (

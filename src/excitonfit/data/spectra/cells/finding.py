@@ -10,7 +10,7 @@ from excitonfit.data.conditions import Mention, condition_heading, mentions, men
 from excitonfit.data.labels import parse_label
 from excitonfit.data.numbers import is_missing
 from excitonfit.data.sheet import BLANKS, Line, Sheet
-from excitonfit.data.spectra.block import (
+from excitonfit.data.spectra.cells.block import (
     FEWEST_POINTS,
     NOT_FINITE,
     Block,
@@ -18,14 +18,14 @@ from excitonfit.data.spectra.block import (
     read_rows,
     stands_off,
 )
-from excitonfit.data.spectra.extent import (
+from excitonfit.data.spectra.cells.extent import (
     check_widths,
     find_runs,
     first_numeric_column,
     resembles_row,
     usual_width,
 )
-from excitonfit.data.spectra.turning import turned_block
+from excitonfit.data.spectra.cells.turning import turned_block
 from excitonfit.data.text.blanks import group_heading
 from excitonfit.data.text.header import line_text
 from excitonfit.data.units import SPECTRAL

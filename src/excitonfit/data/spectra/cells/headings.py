@@ -11,7 +11,7 @@ from excitonfit.data.helicity import convention_notice, parse_helicity
 from excitonfit.data.labels import parse_label
 from excitonfit.data.numbers import fold
 from excitonfit.data.sheet import Line
-from excitonfit.data.spectra.block import Block, is_bare_number, read_rows
+from excitonfit.data.spectra.cells.block import Block, is_bare_number, read_rows
 from excitonfit.data.units import FIELD
 
 _GRID_POINT = re.compile(r"\((\d+)/(\d+)\)$")  # as WITec heads the spectra of a map

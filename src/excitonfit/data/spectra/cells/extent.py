@@ -8,7 +8,7 @@ from excitonfit.data.conditions import mentions
 from excitonfit.data.labels import parse_label
 from excitonfit.data.numbers import is_missing
 from excitonfit.data.sheet import BLANKS, Line, Sheet, is_number
-from excitonfit.data.spectra.block import FEWEST_POINTS, NOT_FINITE, is_bare_number, weight
+from excitonfit.data.spectra.cells.block import FEWEST_POINTS, NOT_FINITE, is_bare_number, weight
 
 _SAMPLE = 200
 

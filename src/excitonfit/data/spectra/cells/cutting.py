@@ -10,9 +10,9 @@ import numpy as np
 from excitonfit.common.arrays import Floats, Ints
 from excitonfit.data.numbers import fold, is_missing
 from excitonfit.data.sheet import few
-from excitonfit.data.spectra.block import FEWEST_POINTS, Block
-from excitonfit.data.spectra.columns import NO_AXIS, Columns, sort_columns
-from excitonfit.data.spectra.headings import axis_name, heading_conditions
+from excitonfit.data.spectra.cells.block import FEWEST_POINTS, Block
+from excitonfit.data.spectra.cells.columns import NO_AXIS, Columns, sort_columns
+from excitonfit.data.spectra.cells.headings import axis_name, heading_conditions
 from excitonfit.data.spectra.recording import Recording
 from excitonfit.data.spectra.spectra import equal_rows
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from excitonfit.common.arrays import Floats
 from excitonfit.data.sheet import Line, Sheet, looks_like_data
-from excitonfit.data.spectra.block import (
+from excitonfit.data.spectra.cells.block import (
     FEWEST_POINTS,
     Block,
     counts,

@@ -1,0 +1,1 @@
+"""From any sheet of cells to recordings, by way of labelled blocks of numbers."""
