@@ -71,9 +71,8 @@ def peaks(
             spectra, literature=literature, environment=environment, **keywords
         )
     from excitonfit.reporting.figures.canvas import Drawing
-    from excitonfit.reporting.figures.spectrum_plot import lines_figure
 
-    drawing = Drawing(lambda: lines_figure(result, look))
+    drawing = Drawing(lambda: result.plot(plot_unit=look.unit, plot_columns=look.columns))
     write_file(png, drawing.png, force=force)
     write_file(pdf, drawing.pdf, force=force)
     if result.peaks:

@@ -39,7 +39,8 @@ _NAMES = {
     "power": rf"(?:(?:laser|excitation|pump){_GAP})?powers?|p",
     "x": rf"(?:(?:stage|pos|position){_GAP})?x(?:{_GAP}pos(?:ition)?)?|pos(?:itions?)?|distance",
     "y": rf"(?:(?:stage|pos|position){_GAP})?y(?:{_GAP}pos(?:ition)?)?",
-    "frame": rf"(?:frames?|rep|repeat|repetition|acq|acquisition|shot)(?:{_GAP}(?:no\.?|number|#))?",
+    "frame": r"(?:frames?|rep|repeat|repetition|acq|acquisition|shot)"
+    rf"(?:{_GAP}(?:no\.?|number|#))?",
     "polarization": rf"(?:(?:det\.?|detection|detected|collection|circular){_GAP})?"
     r"(?:polari[sz]ations?|pol\.?|helicity|helicities)|valley",
 }
@@ -62,7 +63,9 @@ _NAMED_HAND = re.compile(rf"{_START}(?:{_NAMES['polarization']}) ?[=:,;_ ] ?([^,
 _OTHER_FIELD = re.compile(r"(?:electric|\be|displacement|flat|dark|bright|near|far)[ _-]?$")
 # What makes a number the end of a range, or the rating of a magnet.
 _BEFORE_A_LIMIT = re.compile(rf"(?:{_START}[\d.p]+t?(?:-|\.\.|[ _]?to[ _]?)|\b(?:to|max\w*) ?)$")
-_AFTER_A_LIMIT = re.compile(r"[ _]?to[ _]?[+\-\d]|\.\.| magnet\b|-(?:mo|w|ta|ti|re)(?:s|se|te)2")
+_AFTER_A_LIMIT = re.compile(r"[ _]?to[ _]?[+\-\d]|\.\.| magnet\b")
+_PHASE = re.compile(r"1t-(?:mo|w|ta|ti|re|v|pt|hf|zr|sn)(?:s|se|te)2")
+_NEXT_CONDITION = re.compile(r" (?:σ|sig|s[+-]|[rl]cp|\w+ ?=)|y")
 _INCIDENT = re.compile(r"(?:exc|laser|pump|incident)(?!.*(?:det|coll|anal|emi))[^,;]*$")
 _INSTRUMENT = re.compile(r"detector temp|ccd temp|sensor|camera|chip|colou?r temp|cool")
 _KEY = re.compile(r"([^:=]{1,80})[:=]")
@@ -108,6 +111,11 @@ def condition_heading(text: str) -> tuple[str, float] | None:
 def stated_in(text: str) -> Stated:
     """Read the name of a file or a sheet, a heading or a title, such as ``PL_4p5T_RCP``."""
     return _settled(mentions(text))
+
+
+def states_a_condition(text: str) -> bool:
+    """Tell whether a text states a condition for sure."""
+    return any(mention.sure for mention in mentions(text))
 
 
 def stated_in_header(header: Mapping[str, str]) -> Stated:
@@ -194,11 +202,7 @@ def _quantity(match: re.Match[str]) -> Mention | None:
         if unit in _UNITS_THAT_NEED_A_NAME:
             return None
     named = name == key
-    if name in ("", "polarization") or (not unit and re.match(r" ?[^\W\d_]{2,}|[^\W_]", after)):
-        # A unit of something else follows, unless it is the next condition.
-        if not (named and name and re.match(r" (?:σ|sig|s[+-]|[rl]cp|\w+ ?=)|y", after)):
-            return None
-    if name == "polarization" or (name == "field" and _OTHER_FIELD.search(before) and not unit):
+    if name in ("", "polarization") or (not unit and _is_something_else(name, before, after)):
         return None
     if unit in ("mt", "mv", "mk") and re.fullmatch(r"[1-9]\d{0,2},\d{3}", match["size"]):
         return None  # the comma may group thousands
@@ -212,8 +216,16 @@ def _quantity(match: re.Match[str]) -> Mention | None:
     assigned = named and bool(re.search("[=:]", match["link"]) or match["stated"])
     limit = _BEFORE_A_LIMIT.search(lead + "-" * hyphen) or _AFTER_A_LIMIT.match(after)
     sure = not limit and (bool(unit) or (assigned and name in ("field", "gate", "x", "y")))
-    # A bare B4 is not even worth a warning.
-    return Mention(name, value, match[0] * bool(unit or assigned), sure, assigned, hyphen)
+    # Neither a bare B4 nor the phase of a crystal is worth a warning.
+    phase = _PHASE.match(text, match.start("size"))
+    quote = match[0] if (unit or assigned) and not phase else ""
+    return Mention(name, value, quote, sure and not phase, assigned, hyphen)
+
+
+def _is_something_else(name: str, before: str, after: str) -> bool:
+    """Tell whether a number without our unit has another one, or is another kind of field."""
+    has_unit = re.match(r" ?[^\W\d_]{2,}|[^\W_]", after) and not _NEXT_CONDITION.match(after)
+    return bool(has_unit or (name == "field" and _OTHER_FIELD.search(before)))
 
 
 def _helicities(text: str, in_field: bool) -> Iterator[Mention]:

@@ -102,7 +102,7 @@ def with_stated(spectra: Spectra, parts: Sequence[Part], given: Sequence[str]) -
             if name not in given:
                 spectra = _compared(spectra, name, best, layer)
             values = np.where(np.isnan(values), layer.values, values)
-        spectra = replace(spectra, conditions={**spectra.conditions, name: values})
+        spectra = spectra.having(name, values)
         if best.where and name not in given and (best.varies or name not in ("x", "y", "frame")):
             read.setdefault(best.where, []).append(described(name, values))
             conventions |= best.conventions if name == "polarization" else set()

@@ -8,8 +8,10 @@ from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
 from excitonfit.common.messages import InputError
+from excitonfit.data.conditions import states_a_condition
 from excitonfit.data.limits import MOST_FILES, MOST_FOLDER_BYTES
 from excitonfit.data.sheet import Sheet
 from excitonfit.data.sources import as_path, opening
@@ -53,11 +55,10 @@ def with_decimals(names: list[str]) -> list[str]:
     found = [_SPLIT_NUMBER.search(name) for name in names]
     pairs = {(match[1], match[2]) for match in found if match}
     wholes, fractions = ({pair[at] for pair in pairs} for at in (0, 1))
-    if max(len(wholes), len(fractions)) < len(pairs) or (
-        fractions in ({"0"}, {"5"}, {"00"}) and len(wholes) > 1
-    ):
-        if "0" in wholes or "00" in wholes or len(wholes) > len(fractions):
-            return [_SPLIT_NUMBER.sub(r"\1.\2", name) for name in names]
+    # Decimals come round again, and so do the whole numbers unless all decimals are zero.
+    cycles = len(fractions) < len(pairs) and (len(wholes) < len(pairs) or fractions <= {"0", "00"})
+    if cycles and (wholes & {"0", "00"} or len(wholes) > len(fractions) > 1):
+        return [_SPLIT_NUMBER.sub(r"\1.\2", name) for name in names]
     return names
 
 
@@ -92,9 +93,8 @@ def list_files(sources: Sequence[str | os.PathLike[str]], apart: Collection[Path
             size = sum(path.stat().st_size for path in paths if path.is_file())
         whole.check_size(size, MOST_FOLDER_BYTES, "bytes")
     parents = {os.path.abspath(path.parent) for path in paths}  # noqa: PTH100 (links keep names)
-    folder = Path(
-        os.path.commonpath(parents) if len({p[:2] for p in parents}) == 1 or os.sep == "/" else ""
-    )
+    with opening(paths[0], whole):  # on Windows, files on two drives have no folder in common
+        folder = Path(os.path.commonpath(parents))
     alone = len(paths) == 1 and not found
     name = (paths[0].stem if alone else folder.name) or "spectra"
     return Listing(paths, frozenset(found), folder, name, whole.source)
@@ -104,7 +104,7 @@ def files_in(options: Iterable[object]) -> list[Path]:
     """Return the real paths of the files that these options name, for those that name any."""
     files = []
     for option in options:
-        items = option if isinstance(option, list | tuple) else [option]
+        items: Any = option if isinstance(option, list | tuple) else [option]
         with suppress(InputError, OSError):
             paths = list_files(items).paths if all(map(is_path, items)) else []
             files += [path.resolve() for path in paths if path.is_file()]
@@ -117,9 +117,10 @@ def _expand(path: Path, sheet: Sheet) -> list[Path]:
         entries = _visible(path.iterdir(), sheet)
         files = [entry for entry in entries if entry.is_file()]
         folders = [entry for entry in entries if entry.is_dir()]
-        if len(files) < len(folders):  # a folder for each helicity, or for each step
-            inner = (entry for folder in folders for entry in folder.iterdir() if entry.is_file())
-            files += _visible(inner, sheet)
+        if len(files) >= len(folders):  # otherwise each step may have a folder, whatever its name
+            folders = [folder for folder in folders if states_a_condition(folder.name)]
+        inner = (entry for folder in folders for entry in folder.iterdir() if entry.is_file())
+        files += _visible(inner, sheet)
         missing = "this folder holds no files. Check the path."
     elif not path.exists() and re.search(r"[*?[]", str(path)):
         matches = map(Path, glob.iglob(str(path), recursive=True))  # noqa: PTH207 (it is absolute)

@@ -23,32 +23,35 @@ _NOT_THE_SAMPLE = re.compile(
 def read_files(listing: Listing, reader: Reader) -> tuple[dict[Path, list[Part]], list[Notice]]:
     """Return the parts of each file that belongs, and the notices of all of them."""
     whole = Sheet(listing.source)
-    paths = _members(listing)
-    kinds = Counter(map(_kind, paths))
     parts: dict[Path, list[Part]] = {}
     notices: list[Notice] = []
-    errors, size = [], 0
-    for path in paths:
+    errors: dict[Path, InputError] = {}
+    size = 0
+    for path in _members(listing):
         try:
             parts[path], own = reader.read(path)
         except InputError as error:
-            # One of a series is a damaged step, whose loss must not go unnoticed.
-            if path not in listing.found or kinds[_kind(path)] == max(kinds.values()) > 1:
+            if path not in listing.found:
                 raise
-            errors.append(error)
+            errors[path] = error
             continue
         notices += own
         size += sum(part.spectra.traces.size for part in parts[path])
         whole.check_size(size, MOST_VALUES, "values")
+    # A file that is named like those of the series is a damaged step, and no stray.
+    read, failed = Counter(map(_kind, parts)), Counter(map(_kind, errors))
+    for path in sorted(errors, key=lambda path: -failed[_kind(path)]):
+        if read[_kind(path)] or failed[_kind(path)] > len(parts):
+            raise errors[path]
     if not parts:
-        raise errors[0] if errors else whole.error("", "it holds no spectrum. Check the path.")
+        raise whole.error("", "it holds no spectrum. Check the path.")
     whole.note(
         "ignored-file",
         [path.name for path in listing.paths if path not in parts],
         "not read, as no spectrum of this series. Give a dark spectrum with --dark and a "
         "reference with --reference; to read other files, name them.",
     )
-    return parts, [*_once_each(notices, [str(path) for path in parts]), *whole.notices]
+    return parts, [*_once_each(notices, len(parts)), *whole.notices]
 
 
 def _kind(path: Path) -> str:
@@ -60,33 +63,33 @@ def _members(listing: Listing) -> list[Path]:
     found = [path for path in listing.paths if path in listing.found]
     found = [path for path in found if not _NO_DATA.fullmatch(path.suffix.lower())]
     label = {path: listing.label(path).casefold() for path in found}
-    found = [path for path in found if not _NOT_THE_SAMPLE.search(label[path])] or found
-    # Of a spectrometer's file and its export, one is enough.
-    suffixes = Counter(path.suffix for path in found)
-    found = [
-        *{label[path]: path for path in sorted(found, key=lambda p: suffixes[p.suffix])}.values()
-    ]
+    samples = [path for path in found if not _NOT_THE_SAMPLE.search(label[path])]
+    if 3 * len(samples) >= len(found):  # otherwise the word is part of the series' own name
+        found = samples
+    # Of a spectrum and its export or its log, that kind is read which most bytes are in.
+    sizes: Counter[str] = Counter()
+    for path in found:
+        sizes[path.suffix] += path.stat().st_size
+    ranked = sorted(found, key=lambda path: sizes[path.suffix])
+    found = list({label[path]: path for path in ranked}.values())
+    stated = {path: mentions(label[path]) for path in found}
     for name in ("field", "gate", "temperature", "power"):
-        values = {
-            path: {m.value for m in mentions(label[path]) if m.name == name} for path in found
-        }
+        values = {path: tuple(m.value for m in stated[path] if m.name == name) for path in found}
         stating = [path for path in found if values[path]]
-        if len({frozenset(values[path]) for path in stating}) > 1 and 2 * len(stating) >= len(
-            found
-        ):
+        if len({values[path] for path in stating}) > 1 and 2 * len(stating) >= len(found):
             found = stating
     kept = set(found)
     return [path for path in listing.paths if path in kept or path not in listing.found]
 
 
-def _once_each(notices: list[Notice], sources: list[str]) -> list[Notice]:
+def _once_each(notices: list[Notice], files: int) -> list[Notice]:
     """Say only once what holds for many files alike, but for its numbers."""
     alike: dict[tuple[str, str], list[Notice]] = {}
     for notice in dict.fromkeys(notices):
         gist = re.sub(r"[\d.]+", "", notice.message.partition(": ")[2])
         alike.setdefault((notice.code, gist), []).append(notice)
     return [
-        Notice(first.code, first.message + _likewise(others, len(sources)))
+        Notice(first.code, first.message + _likewise(others, files))
         for first, *others in alike.values()
     ]
 

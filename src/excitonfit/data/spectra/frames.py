@@ -9,8 +9,6 @@ import numpy as np
 from excitonfit.common.arrays import Bools, Floats, Ints
 from excitonfit.data.spectra.spectra import Spectra, equal_rows
 
-# The median size of a standard normal number.
-_MEDIAN_DEVIATION = 0.6745
 # In noise levels. Noise passes it once in some million points, even where it is a fifth too low.
 _SMALLEST_RAY = 6.0
 _WIDEST_RAY = 12  # points
@@ -49,8 +47,8 @@ def average_frames(spectra: Spectra) -> Spectra:
         return averaged.noting(
             "frames-differ",
             "the frames differ by more than their noise and brightness, so their average may blur "
-            "the lines. If they are steps of a sweep, give --field; to follow the lines from frame "
-            "to frame, use 'excitonfit scan'; to take one, pass --column 'frame 1'.",
+            "the lines. If they are steps of a sweep, give --field; to follow the lines from "
+            "frame to frame, use 'excitonfit scan'; to take one, pass --column 'frame 1'.",
         )
     return averaged
 
@@ -58,10 +56,7 @@ def average_frames(spectra: Spectra) -> Spectra:
 def sum_rows(spectra: Spectra) -> Spectra:
     """Sum the rows of a camera: those called so, or many that show one spectrum unequally bright."""
     if "row" not in spectra.conditions and _is_image(spectra):
-        rows = np.arange(len(spectra.traces), dtype=float)
-        spectra = replace(
-            spectra.without("step"), conditions={**spectra.without("step").conditions, "row": rows}
-        )
+        spectra = _numbered(spectra, "row")
     groups = _repeats(spectra, "row") if "row" in spectra.varying else []
     if len(groups) in (0, len(spectra.traces)):
         return spectra.without("row")
@@ -85,13 +80,15 @@ def as_frames(spectra: Spectra) -> Spectra:
     sizes = traces.std(axis=1)
     if sizes.max() > 2 * sizes.min() or np.ptp(traces.mean(axis=1)) > sizes.max():
         return spectra
-    spectra = spectra.without("step").noting(
+    return _numbered(spectra, "frame").noting(
         "assumed-frames",
         "nothing tells the traces apart and they agree within their noise, so they were taken as "
         "repeats. If they are steps, give --field; to take one, pass --column.",
     )
-    frames = np.arange(len(spectra.traces)) + 1.0
-    return replace(spectra, conditions={**spectra.conditions, "frame": frames})
+
+
+def _numbered(spectra: Spectra, name: str) -> Spectra:
+    return spectra.without("step").having(name, np.arange(len(spectra.traces), dtype=float) + 1)
 
 
 def _is_unexplained(spectra: Spectra) -> bool:
@@ -173,9 +170,9 @@ def _cosmic_rays(frames: Floats) -> Bools:
     order = np.argsort(expected.mean(axis=0))
     spread = np.abs(np.diff(frames - expected, axis=0)).mean(axis=0) * np.sqrt(np.pi) / 2
     noise = np.empty_like(spread)
-    noise[order] = median_filter(spread[order], 51, mode="mirror") / (
-        0.85 if len(frames) < 4 else 1
-    )
+    noise[order] = median_filter(spread[order], 51, mode="mirror")
+    if len(frames) < 4:  # the median of so few differences falls short of their mean
+        noise /= 0.85
     lines = expected - np.median(expected, axis=1, keepdims=True)
     excess = frames - expected - _FLICKER * np.maximum(lines, 0)
     hit[:, known] = (excess > _SMALLEST_RAY * noise) & (noise > 0)

@@ -1,7 +1,6 @@
 """Conditions given as options: one value, a list, a range spread over the traces, or a file."""
 
 import re
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -41,16 +40,15 @@ def parse_given(name: str, option: Any) -> Given:
         texts = option.strip().split("..") if is_range else re.split(r" ?[,;] ?", option.strip())
         unit = _UNIT_AT_THE_END.search(texts[-1])
         texts = [text + unit[0] * text[-1:].isdigit() if unit else text for text in texts]
-        if all(_value(name, text) is not None for text in texts) and (
-            len(texts) == 2 or not is_range
-        ):
+        numbers = all(_value(name, text) is not None for text in texts)
+        if numbers and (len(texts) == 2 or not is_range):
             return replace(_listed(name, texts), is_range=is_range, is_list=not is_range)
     if is_path(option):
         if not as_path(option).is_file():
             raise _unclear(name, option)
         return _from_file(name, option)
-    listed = isinstance(option, Iterable) and np.ndim(option) > 0
-    return replace(_listed(name, np.ravel([*option] if listed else option).tolist()), is_list=True)
+    items = np.ravel(np.array(option, dtype=object)).tolist()
+    return replace(_listed(name, items), is_list=True)
 
 
 def _value(name: str, text: str) -> float | None:
@@ -97,15 +95,11 @@ def _from_file(name: str, path: Any) -> Given:
     }
     if len(rows) == 1 and sum(_value(name, cell) is not None for cell in rows[0]) > 1:
         rows = [[cell] for cell in rows[0]]
-    columns = {
-        column: filled
-        for column in range(max(map(len, rows), default=0))
-        if (
-            filled := [
-                row for row in rows if _value(name, "".join(row[column : column + 1])) is not None
-            ]
-        )
-    }
+    columns: dict[int, list[list[str]]] = {}
+    for row in rows:
+        for column, cell in enumerate(row):
+            if _value(name, cell) is not None:
+                columns.setdefault(column, []).append(row)
     found = {column: _listed(name, [row[column] for row in own]) for column, own in columns.items()}
     usable = [at for at in found if at in heads] or [
         at for at in found if len(found) == 1 or not counts(found[at].values)
@@ -121,11 +115,7 @@ def with_given(spectra: Spectra, given: Given) -> Spectra:
     """Give each trace its value, in place of what the files state."""
     name, values = given.name, _spread(spectra, given)
     stated = spectra.conditions.get(name)
-    spectra = replace(
-        spectra,
-        conditions={**spectra.conditions, name: values},
-        warnings=(*spectra.warnings, *given.notices),
-    )
+    spectra = replace(spectra.having(name, values), warnings=(*spectra.warnings, *given.notices))
     if stated is not None and (np.abs(stated - values) > 1e-6).any():
         return spectra.noting(
             "read-conditions", f"--{name} overrules the {described(name, stated)} that is stated."
@@ -148,7 +138,7 @@ def _spread(spectra: Spectra, given: Given) -> Floats:
     groups = _steps(spectra, given)
     for group in groups:
         if given.is_range and len(group) == len(groups[0]) > 1:
-            spread[group] = np.round(np.linspace(*values, len(group)), 12) + 0.0
+            spread[group] = np.round(np.linspace(values[0], values[1], len(group)), 12) + 0.0
         elif not given.is_range and len(group) == len(values):
             spread[group] = values
         elif given.name == "polarization" and not given.is_range and not len(group) % len(values):
@@ -166,11 +156,11 @@ def _steps(spectra: Spectra, given: Given) -> list[Ints]:
     """Return the sets of traces that nothing else tells apart: each runs through all the values."""
     others = [name for name in spectra.varying if name not in (given.name, "step")]
     repeats = [name for name in others if name in ("frame", "row")]
-    for names in (others, [name for name in others if name not in repeats], repeats, []):
-        groups = spectra.groups(names)
-        if len(groups) < len(spectra.traces) and (names or not others or len(groups) == 1):
-            break
-    return groups
+    # Where all traces differ already, the values go along with that, frame by frame if need be.
+    for names in (others, [name for name in others if name not in repeats], repeats):
+        if len(groups := spectra.groups(names)) < len(spectra.traces):
+            return groups
+    return spectra.groups([])
 
 
 def check_fields(spectra: Spectra) -> None:

@@ -63,7 +63,7 @@ def to_array(spectra: Spectra) -> xr.DataArray:
 
 
 def _grid(spectra: Spectra) -> tuple[list[str], Ints, list[int]]:
-    """Return the fewest conditions that fill a grid, the order of the traces in it, and its shape."""
+    """Return the fewest conditions that fill a grid, the traces' order in it, and its shape."""
     count, known = len(spectra.traces), spectra.conditions
     if count == 1:
         return [], np.zeros(1, dtype=np.intp), []
@@ -174,7 +174,8 @@ def _stored(attrs: dict[Any, Any]) -> tuple[dict[str, str], list[Notice]]:
 
 def _coordinates(steps: Any, sheet: Sheet) -> tuple[dict[str, Floats], tuple[str, ...]]:
     """Return the conditions and the names of the traces."""
-    conditions, labels = {}, ()
+    conditions = {}
+    labels: tuple[str, ...] = ()
     for key, coordinate in steps.coords.items():
         values = coordinate.variable.set_dims(steps.sizes).values.ravel()
         named = condition_heading(_heading(key, coordinate))

@@ -10,6 +10,7 @@ import numpy as np
 from excitonfit.common.messages import InputError, Notice
 from excitonfit.data.binary.reading import read_binary
 from excitonfit.data.conditions import Mention, mentions, mentions_in_line
+from excitonfit.data.helicity import parse_helicity
 from excitonfit.data.sheet import Line, Sheet, few, quoted
 from excitonfit.data.sources import as_path, opening, read_sheets
 from excitonfit.data.spectra.axis import laser_in
@@ -63,16 +64,16 @@ class Reader:
         if wanted is not None and not names_traces(wanted):  # it has chosen an array or a region
             self.choice.used = True
             steps = len(spectra.traces) > 1 and not {"row", "frame"} & spectra.conditions.keys()
-            spectra = (
-                pick(spectra, f"trace {wanted}") if steps and str(wanted).isdecimal() else spectra
-            )
+            if steps and str(wanted).isdecimal():
+                spectra = pick(spectra, f"trace {wanted}")
         return [Part(spectra, stated)], sheet.notices
 
     def _from_sheets(self, sheets: list[Sheet]) -> tuple[list[Part], list[Notice]]:
-        """Read the first worksheet with a spectrum, and the others if their names are conditions."""
-        named = [sheet for sheet in sheets if any(one.sure for one in mentions(sheet.title))]
+        """Read the first worksheet with a spectrum, or all that are named for a condition."""
+        named = [sheet for sheet in sheets if any(one.sure for one in _in_title(sheet))]
         parts: list[Part] = []
-        used, errors = [], []
+        used: list[Sheet] = []
+        errors: list[tuple[int, int, InputError]] = []
         for sheet in named if len(named) > 1 else sheets:
             try:
                 parts += self._from_sheet(sheet)
@@ -107,7 +108,7 @@ class Reader:
         header, _ = read_header(sheet, around)
         texts = [line_text(line, sheet.separator) for line in around]
         for block in blocks:
-            stated = {HEADER: block.mentions, WORKSHEET: mentions(sheet.title)}
+            stated = {HEADER: block.mentions, WORKSHEET: _in_title(sheet)}
             for recording in cut_block(block, self.choice, has_axis=apart is None):
                 yield Part(self.calibrated(sheet, replace(recording, header=header), texts), stated)
 
@@ -136,6 +137,13 @@ class Reader:
                 laser=recording.laser or axis.laser,
             )
         return calibrate(sheet, recording, self.reading, around, ragged=ragged)
+
+
+def _in_title(sheet: Sheet) -> tuple[Mention, ...]:
+    hand = parse_helicity(sheet.title)
+    if hand and sheet.title.startswith("K"):  # elsewhere a lone K is not sure to be a valley
+        return (Mention("polarization", hand.sign, sheet.title, convention=hand.convention),)
+    return mentions(sheet.title)
 
 
 def open_source(

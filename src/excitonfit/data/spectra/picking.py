@@ -1,4 +1,4 @@
-"""Choosing among traces by their names or conditions, and matching them with those of another set."""
+"""Choosing traces by their names or conditions, and pairing them with those of another set."""
 
 import re
 from dataclasses import replace

@@ -3,33 +3,25 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from numbers import Real
-from pathlib import Path
 
 import numpy as np
 
-from excitonfit.common.messages import InputError
-from excitonfit.data.conditions import mentions
+from excitonfit.common.messages import InputError, Notice
 from excitonfit.data.numbers import parse_number
 from excitonfit.data.sources import as_path
 from excitonfit.data.spectra.axis import laser_option
 from excitonfit.data.spectra.cells.block import counts
 from excitonfit.data.spectra.cells.cutting import Choice
-from excitonfit.data.spectra.combining import join, on_grid, with_stated
+from excitonfit.data.spectra.combining import on_grid, with_stated
 from excitonfit.data.spectra.files import (
-    Listing,
     files_in,
-    is_path,
-    list_files,
-    natural,
-    with_decimals,
 )
-from excitonfit.data.spectra.folders import read_files
 from excitonfit.data.spectra.frames import as_frames, average_frames, sum_rows
-from excitonfit.data.spectra.given import Given, check_fields, parse_given, with_given
-from excitonfit.data.spectra.labelled import from_array, is_labelled
+from excitonfit.data.spectra.gathering import gather
+from excitonfit.data.spectra.given import check_fields, parse_given, with_given
 from excitonfit.data.spectra.options import Reading, Source
-from excitonfit.data.spectra.parts import Part, Reader, read_axis
-from excitonfit.data.spectra.picking import counterparts, labelled, pick
+from excitonfit.data.spectra.parts import Reader, read_axis
+from excitonfit.data.spectra.picking import counterparts, pick
 from excitonfit.data.spectra.spectra import Spectra, described
 from excitonfit.data.units import HIGHEST_FIELD, unit_option
 
@@ -45,7 +37,7 @@ def read_spectra(source: Source, reading: Reading, *, apart: Sequence[Source] = 
     axis = None if reading.axis is None else read_axis(reading.axis)
     reader = Reader(reading, Choice(reading.column), axis)
     aside = files_in([reading.axis, reading.dark, *reading.conditions.values()])
-    spectra, parts = _gather(source, reader, given, {*aside, *files_in(apart)})
+    spectra, parts = gather(source, reader, given, {*aside, *files_in(apart)})
     spectra = with_stated(spectra, parts, list(reading.conditions))
     for one in given:
         spectra = with_given(spectra, one)
@@ -56,7 +48,14 @@ def read_spectra(source: Source, reading: Reading, *, apart: Sequence[Source] = 
     check_fields(spectra)
     spectra = replace(spectra, files=(*spectra.files, *aside))
     spectra = _without_dark(spectra, reading, source)
-    return replace(spectra, warnings=tuple(dict.fromkeys(spectra.warnings)))
+    warnings = (one for one in spectra.warnings if not _is_settled(one, reading))
+    return replace(spectra, warnings=tuple(dict.fromkeys(warnings)))
+
+
+def _is_settled(notice: Notice, reading: Reading) -> bool:
+    """Tell whether a notice only asks for an option that was given."""
+    asked = (f"--{name}." for name in reading.conditions)
+    return notice.code == "ignored-field" and notice.message.endswith(tuple(asked))
 
 
 def read_companion(companion: Source, reading: Reading, main: Spectra, source: Source) -> Spectra:
@@ -78,9 +77,7 @@ def read_companion(companion: Source, reading: Reading, main: Spectra, source: S
             continue
         if len(found.traces) != len(main.traces):
             found = average_frames(as_frames(found))
-        said = _ON_CONDITIONS | (
-            {"wavelength-medium"} if found.axis_unit == main.axis_unit else set()
-        )
+        said = _ON_CONDITIONS | {"wavelength-medium" if found.axis_unit == main.axis_unit else ""}
         found = replace(found, warnings=tuple(w for w in found.warnings if w.code not in said))
         return _without_dark(found, reading, source)
     raise errors[reading.column is not None]
@@ -90,76 +87,20 @@ def _without_dark(spectra: Spectra, reading: Reading, source: Source) -> Spectra
     """Subtract the dark spectrum or the constant that `reading` gives, if any."""
     if reading.dark is None:
         return spectra
-    if isinstance(reading.dark, Real | str) and (number := parse_number(str(reading.dark))):
-        if not number.unit:
-            return replace(spectra, traces=spectra.traces - number.value)
+    number = parse_number(str(reading.dark)) if isinstance(reading.dark, Real | str) else None
+    if number and not number.unit:
+        return replace(spectra, traces=spectra.traces - number.value)
     dark = read_companion(reading.dark, replace(reading, dark=None), spectra, source)
-    counts_ = np.array([on_grid(spectra.energy, dark.energy, trace) for trace in dark.traces])
-    if np.isnan(counts_).all(axis=0).any():
+    levels = np.array([on_grid(spectra.energy, dark.energy, trace) for trace in dark.traces])
+    if np.isnan(levels).all(axis=0).any():
         raise dark.error(
             f"it covers {dark.energy[0]:.0f} to {dark.energy[-1]:.0f} meV, and {spectra.source} "
             f"{spectra.energy[0]:.0f} to {spectra.energy[-1]:.0f} meV. Give a dark spectrum that "
             "was taken with the same setting of the grating."
         )
-    rows = counterparts(spectra, dark, "dark spectrum") if len(counts_) > 1 else [0]
-    traces = spectra.traces - counts_[rows]
+    rows = counterparts(spectra, dark, "dark spectrum") if len(levels) > 1 else [0]
+    traces = spectra.traces - levels[rows]
     return replace(spectra, traces=traces, warnings=(*spectra.warnings, *dark.warnings))
-
-
-def _gather(
-    source: Source, reader: Reader, given: list[Given], apart: set[Path]
-) -> tuple[Spectra, list[Part]]:
-    """Return all traces on one axis, and the parts from which they came."""
-    if not isinstance(source, str | np.ndarray) and hasattr(source, "__next__"):
-        source = list(source)  # as Path.glob gives them
-    items = source if isinstance(source, list | tuple) else [source]
-    if all(map(is_path, items)):
-        listing = _ordered(list_files(items, apart), given)
-        by_file, notices = read_files(listing, reader)
-        labels = [listing.label(path) for path in by_file]
-        parts = [
-            _named(part, listing, label, text)
-            for own, label, text in zip(
-                by_file.values(), labels, with_decimals(labels), strict=True
-            )
-            for part in own
-        ]
-        spectra = join([part.spectra for part in parts], listing.name, listing.source)
-        spectra = replace(spectra, files=tuple(by_file))
-    else:
-        is_table = all(isinstance(item, Real | list | tuple) for item in items)
-        read = [
-            from_array(item, reader) if is_labelled(item) else reader.read(item)
-            for item in ([source] if is_table else items)
-        ]
-        parts = [part for own, _ in read for part in own]
-        notices = [notice for _, own in read for notice in own]
-        first = parts[0].spectra
-        spectra = join([part.spectra for part in parts], first.name or "data", first.source)
-    return replace(spectra, warnings=(*notices, *spectra.warnings)), parts
-
-
-def _ordered(listing: Listing, given: list[Given]) -> Listing:
-    """Sort the files by the numbers in their names, unless an option goes by the order given."""
-    texts = [str(path) for path in listing.paths]
-    # A shell sorts 10 before 2, and in many languages it passes over case and punctuation.
-    plain = ["".join(filter(str.isalnum, text.casefold())) for text in texts]
-    by_shell = texts == sorted(texts) or plain == sorted(plain)
-    several = [one for one in given if len(one.values) > 1]
-    if any(one.is_list for one in several) or (several and not by_shell):
-        return listing
-    return replace(listing, paths=sorted(listing.paths, key=natural))
-
-
-def _named(part: Part, listing: Listing, label: str, text: str) -> Part:
-    """Add what the name of a part's file says, which is `text`, and that of its folder."""
-    several = len(listing.paths) > 1
-    stated = {**part.mentions, "the file name" + "s" * several: mentions(text)}
-    folder = mentions(listing.folder.name)
-    # A folder that was not named may be called anything, unless its name is only a condition.
-    if listing.found or 2 * sum(len(one.text) for one in folder) > len(listing.folder.name):
-        stated["the folder's name"] = folder
-    return Part(labelled(part.spectra, label) if several else part.spectra, stated)
 
 
 def _completed(spectra: Spectra) -> Spectra:
@@ -184,7 +125,7 @@ def _completed(spectra: Spectra) -> Spectra:
         return spectra
     if not np.abs(steps).max() <= HIGHEST_FIELD / 2:  # only a few pulsed magnets go higher
         return spectra
-    return replace(rest, conditions={**rest.conditions, "field": steps}).noting(
+    return rest.having("field", steps).noting(
         "assumed-field",
         f"the traces are numbered without a name or a unit, and were taken to be at the "
         f"{described('field', steps)}. If the numbers are something else, give --gate or "

@@ -14,8 +14,14 @@ from excitonfit.data.conditions import UNITS
 from excitonfit.data.sheet import few
 
 # By how much the reading of a condition that is held wanders: in its unit, and as a share of it.
-_WANDER = {"temperature": (1, 0.05), "power": (0, 0.1), "gate": (2e-3, 0), "x": (0.3, 0)}
-_WANDER["y"] = _WANDER["x"]
+_WANDER = {
+    "field": (0.02, 0),
+    "temperature": (1, 0.05),
+    "power": (0, 0.1),
+    "gate": (2e-3, 0),
+    "x": (0.3, 0),
+    "y": (0.3, 0),
+}
 
 
 @dataclass(frozen=True)
@@ -72,6 +78,10 @@ class Spectra:
         """Return the traces that share their values of these conditions, in the files' order."""
         columns = [self.conditions[name] for name in names]
         return equal_rows(np.reshape(columns, (len(columns), len(self.traces))).T)
+
+    def having(self, name: str, values: Floats) -> Spectra:
+        """Return the same traces with these values of a condition."""
+        return replace(self, conditions={**self.conditions, name: values})
 
     def without(self, *names: str) -> Spectra:
         """Return the same traces without these conditions."""

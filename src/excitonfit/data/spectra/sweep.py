@@ -18,7 +18,7 @@ def as_sweep(spectra: Spectra) -> Spectra:
     """Average the frames, and refuse traces that differ in more than field and polarization."""
     spectra = average_frames(as_frames(average_frames(spectra)))
     count = len(spectra.traces)
-    swept = [name for name in _SWEPT if name in spectra.conditions]
+    swept = [name for name in _SWEPT if name in spectra.varying]
     repeats = [group for group in spectra.groups(swept) if len(group) > 1]
     for name in spectra.varying:
         values = spectra.conditions[name]
@@ -55,7 +55,7 @@ def as_sweep(spectra: Spectra) -> Spectra:
         spectra = spectra.noting(
             "repeated-field",
             f"{few([quoted(spectra.labels[row]) for row in repeats[0]])} are at the same field, "
-            "and were fitted as separate measurements. If they are helicities, give --polarization.",
+            "and were fitted one by one. If they are helicities, give --polarization.",
         )
     return spectra
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from excitonfit.common.arrays import Floats
-from excitonfit.data.conditions import CONDITIONS, condition_heading, stated_in
+from excitonfit.data.conditions import condition_heading, stated_in
 from excitonfit.data.helicity import convention_notice, parse_helicity
 from excitonfit.data.labels import ENERGY_WORDS, WAVELENGTH_WORDS, WAVENUMBER_WORDS, parse_label
 from excitonfit.data.numbers import is_missing
@@ -95,19 +95,19 @@ def _runs(block: Block, column: int) -> bool:
 
 
 def _may_be_axis(block: Block, rest: list[int], *, sure: bool) -> bool:
-    """Take the first column for the axis if it runs one way, or is a grid in no order."""
+    """Take the first column for the axis if it runs one way.
+
+    Where there must be an axis for `sure`, it may also turn back, or be a grid in no order.
+    """
     values = block.values[:, rest[0]]
-    if is_steady(values):
-        return True
-    steps = np.diff(np.unique(values[np.isfinite(values)]))
-    even = len(steps) > 1 and np.quantile(steps, 0.9) < 3 * np.quantile(steps, 0.1)
-    signs = np.sign(np.diff(values[np.isfinite(values)]))
+    if is_steady(values) or not sure or len(rest) < 2:
+        return is_steady(values)
+    values = values[np.isfinite(values)]
+    signs = np.sign(np.diff(values))
     turns = np.count_nonzero(np.diff(signs[signs != 0]))
-    return (
-        sure
-        and len(rest) > 1
-        and (4 * turns < len(values) or (even and 2 * len(steps) > len(values)))
-    )
+    steps = np.diff(np.unique(values))
+    even = 2 * len(steps) > len(values) and np.quantile(steps, 0.9) < 3 * np.quantile(steps, 0.1)
+    return bool(4 * turns < len(values) or even)
 
 
 def _further_axes(block: Block, axes: list[int], rest: list[int]) -> list[int]:
@@ -122,46 +122,44 @@ def _further_axes(block: Block, axes: list[int], rest: list[int]) -> list[int]:
 
 def _steps(block: Block, axes: list[int], headed: list[int]) -> tuple[dict[str, Floats], set[int]]:
     """Find the columns that hold a condition, as where spectra are listed below one another."""
-    size = len(block.values)
-    first = axes[0] if axes else None
-    sample = block.values[:_SAMPLE, first]
-    repeats = first is not None and 2 * len(np.unique(sample)) <= len(sample)
+    size, first = len(block.values), block.columns[:_MOST_LEADING]
+    sample = block.values[:_SAMPLE, (axes or first or [0])[0]]
+    repeats = 2 * len(np.unique(sample)) <= len(sample)
     steps: dict[str, Floats] = {}
     taken: set[int] = set()
-    wordy = [column for column in block.words if column not in block.columns]
-    for column in sorted(
-        {*block.columns[:_MOST_LEADING], *headed, *wordy} - {*axes, *settings(block)}
-    ):
-        cells = [cell for cell in block.cells(column) if not is_missing(cell)]
-        text = " ".join(cells)
-        named = (
-            condition_heading(" ".join(cells[:count]))
-            for count in (2, 1)
-            if not any(map(is_bare_number, cells))
-        )
-        name, factor = next(filter(None, named), ("", 1.0))
+    wordy = block.words.keys() - block.columns
+    for column in sorted({*first, *headed, *wordy} - {*axes, *settings(block)}):
+        name, factor = _named(block, column)
         if column in wordy:
             steps = _from_words(block, column, name) | steps
+        if column in wordy or not (name or column in first) or len(taken) + 3 > len(block.columns):
             continue
-        if not name and column not in block.columns[:_MOST_LEADING]:
-            continue
-        values = block.values[:, column]
+        values, text = block.values[:, column], block.text(column)
         changes = np.count_nonzero(np.diff(values[np.isfinite(values)]))
-        held = FEWEST_POINTS * changes < size or (
-            repeats and FEWEST_POINTS * len(np.unique(values)) <= size
+        leads = taken >= set(block.columns[: block.columns.index(column)])
+        held = FEWEST_POINTS * changes < size and (name or leads or (repeats and changes))
+        cycles = (
+            name and axes and repeats and FEWEST_POINTS * len(np.unique(values[:_SAMPLE])) <= size
         )
-        leads = taken >= {other for other in block.columns if other < column}
-        # A heading such as T or V may also be that of a signal, unless it has a condition's unit.
-        certain = name in ("field", "temperature") and re.search(r"[(\[/_]", text)
-        certain = certain and not (leads and is_steady(values))  # the corner of a matrix
-        told = (name or leads or (repeats and changes)) and not stated_in(text).values
-        if (certain or (held and told)) and len(taken) + 2 < len(block.columns):
+        # T or B may also head a signal, but not with its unit. It may head the corner of a matrix.
+        with_unit = name in ("field", "temperature") and re.search(r"[(\[/_]", text)
+        measured = with_unit and not (leads and is_steady(values))
+        if measured or ((held or cycles) and not stated_in(text).values):
             block.require_numbers([column])
-            name = name or other_name(text)
-            if changes or name in CONDITIONS:
-                steps[name + "_" * (name in steps)] = _filled_down(values) * factor
             taken.add(column)
+            if changes or name:
+                name = name or other_name(text)
+                steps[name + "_" * (name in steps)] = _filled_down(values) * factor
     return steps, taken
+
+
+def _named(block: Block, column: int) -> tuple[str, float]:
+    """Return the condition that heads a column, with its unit in the same row or in the next."""
+    cells = [cell for cell in block.cells(column) if not is_missing(cell)]
+    if any(map(is_bare_number, cells)):  # then the name is for the numbers in the headings
+        return "", 1.0
+    named = (condition_heading(" ".join(cells[:count])) for count in (2, 1))
+    return next(filter(None, named), ("", 1.0))
 
 
 def _filled_down(values: Floats) -> Floats:

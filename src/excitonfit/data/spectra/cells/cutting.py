@@ -1,8 +1,9 @@
 """A block as recordings: one for each axis in it, and for each stretch of rows below another."""
 
 from bisect import bisect_left
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import groupby
 
 import numpy as np
@@ -15,6 +16,11 @@ from excitonfit.data.spectra.cells.columns import NO_AXIS, Columns, sort_columns
 from excitonfit.data.spectra.cells.headings import axis_name, heading_conditions
 from excitonfit.data.spectra.recording import Recording
 from excitonfit.data.spectra.spectra import equal_rows
+
+_NO_SIGNAL = (
+    "there is an axis but no signal. Add a column for it, or if the signal has a file of its own, "
+    "name that file and give this one with --axis."
+)
 
 
 @dataclass
@@ -33,7 +39,8 @@ def cut_block(block: Block, choice: Choice, *, has_axis: bool) -> Iterator[Recor
     block.require_numbers([*columns.axes[:1], *owners, *traces])
     labels = [_label(block, column, len(columns.traces)) for column in traces]
     start = 0
-    for axis, group in groupby(owners or [None] * len(traces)):
+    axes: Sequence[int | None] = owners or [None for _ in traces]
+    for axis, group in groupby(axes):
         part = slice(start, start := start + len(list(group)))
         own = {name: values[part] for name, values in conditions.items()}
         yield from _recordings(block, columns, axis, traces[part], own, labels[part])
@@ -45,16 +52,10 @@ def _label(block: Block, column: int, count: int) -> str:
 
 
 def _wanted(block: Block, columns: Columns, choice: Choice) -> tuple[list[int], dict[str, Floats]]:
-    """Return the columns that were asked for, or else all that are traces, with their conditions."""
+    """Return the columns that were asked for, or else all traces, with their conditions."""
     traces = columns.traces
     if not traces:
-        raise block.sheet.error(
-            "",
-            "there is an axis but no signal. Add a column for it, or if the signal has a file of "
-            f"its own, name that file and give this one with --axis."
-            if columns.axes
-            else NO_AXIS,
-        )
+        raise block.sheet.error("", _NO_SIGNAL if columns.axes else NO_AXIS)
     conditions = heading_conditions(block, traces, _own_axes(columns, traces))
     kept = _chosen(block, traces, choice.wanted)
     choice.used |= bool(kept)
@@ -66,15 +67,15 @@ def _wanted(block: Block, columns: Columns, choice: Choice) -> tuple[list[int], 
         kept = np.flatnonzero(signal if np.any(signal) else np.ones(len(traces))).tolist()
         unused = [traces[at] for at in sorted({*range(len(traces))} - {*kept})]
     _note_unused(block, unused, stepped=bool(columns.steps))
-    return [traces[at] for at in kept], {
-        name: one[kept] for name, one in conditions.items() if np.isfinite(one[kept]).any()
-    }
+    own = {name: values[kept] for name, values in conditions.items()}
+    return [traces[at] for at in kept], {n: v for n, v in own.items() if np.isfinite(v).any()}
 
 
 def _is_signal(block: Block, column: int) -> bool:
-    return block.label(column).role != "error" and bool(
-        np.nan_to_num(block.values[:, column]).any()
-    )
+    values = block.values[:, column]
+    low, high = np.nanmin(values), np.nanmax(values)
+    is_filler = low == high and (high == 0 or not block.text(column))
+    return block.label(column).role != "error" and not is_filler
 
 
 def _note_unused(block: Block, unused: list[int], *, stepped: bool) -> None:
@@ -83,7 +84,7 @@ def _note_unused(block: Block, unused: list[int], *, stepped: bool) -> None:
             "ignored-column",
             [""],
             f"column {few([block.name(column) for column in unused], 6)} was not read, since it "
-            "holds errors or zeros, or lacks the condition that heads the others.",
+            "holds errors or one value, or lacks the condition that heads the others.",
         )
     filled = {*block.columns, *(block.words if stepped else ())}
     empty = [
@@ -118,7 +119,7 @@ def squeezed(text: str) -> str:
 
 
 def _own_axes(columns: Columns, traces: list[int]) -> list[int]:
-    """Give each trace the axis before it. Of axes side by side, in nm and eV say, the first counts."""
+    """Give each trace the axis before it. Of axes side by side, the first counts."""
     axes, known = columns.axes, set(columns.axes)
     firsts = [axis for axis in axes if axis - 1 not in known]
     if not firsts:
@@ -158,8 +159,12 @@ def _recordings(
             conditions=stepped
             | {name: np.tile(one, len(parts)) for name, one in conditions.items()},
             labels=tuple(labels * len(parts)),
-            place=lambda point, rows=rows: block.place(int(rows[point])),  # type: ignore[misc]
+            place=partial(_place, block, rows),
         )
+
+
+def _place(block: Block, rows: Ints, point: int) -> str:
+    return block.place(int(rows[point]))
 
 
 def _stretches(axis: Floats, steps: list[Floats], rows: Ints) -> list[Ints]:

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from itertools import groupby
 
-from excitonfit.data.conditions import mentions
+from excitonfit.data.conditions import mentions, states_a_condition
 from excitonfit.data.labels import parse_label
 from excitonfit.data.numbers import is_missing
 from excitonfit.data.sheet import BLANKS, Line, Sheet, is_number
@@ -60,7 +60,7 @@ def _with_ends(lines: list[Line], indices: list[int], anchor: int) -> list[int]:
     before = lines[first - 1]
     if first and not before.comment and resembles_row(before, len(lines[first].cells)):
         cell = before.cell(anchor)
-        known = parse_label(cell).understood or any(one.sure for one in mentions(before.text))
+        known = parse_label(cell).understood or states_a_condition(before.text)
         indices = [first - 1] * bool(re.search(r"\d{3}|\d[.,]\d", cell) and not known) + indices
     while end < len(lines) and is_missing(lines[end].cell(anchor)) and not lines[end].comment:
         if sum(map(is_bare_number, lines[end].cells)) < 2:
@@ -89,7 +89,7 @@ def _cut_at_comments(sheet: Sheet, indices: list[int]) -> list[range]:
 
 def _starts_row(line: Line, anchor: int) -> bool:
     cell, following = line.cell(anchor), line.cell(anchor + 1)
-    if following[:1].isalpha() and any(one.sure for one in mentions(f"{cell} {following}")):
+    if following[:1].isalpha() and states_a_condition(f"{cell} {following}"):
         return False  # blanks have split a title such as "4 T"
     return is_bare_number(cell) or bool(NOT_FINITE.fullmatch(cell))
 

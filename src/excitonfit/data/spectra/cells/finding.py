@@ -6,7 +6,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from excitonfit.data.conditions import Mention, condition_heading, mentions, mentions_in_line
+from excitonfit.data.conditions import (
+    Mention,
+    condition_heading,
+    mentions,
+    mentions_in_line,
+    states_a_condition,
+)
 from excitonfit.data.labels import parse_label
 from excitonfit.data.numbers import is_missing
 from excitonfit.data.sheet import BLANKS, Line, Sheet
@@ -44,7 +50,7 @@ class _Part:
 
 
 def find_blocks(sheet: Sheet, points: int | None = None) -> tuple[list[Block], list[Line]]:
-    """Return the blocks and the lines around them. `points` is the length of an axis given apart."""
+    """Return the blocks and the lines around them. An axis that is given apart has `points`."""
     if turned := turned_block(sheet, points):
         block, around = turned
         return [replace(block, mentions=_mentions(sheet, around))], around
@@ -157,10 +163,9 @@ def _heading_cells(line: Line, width: int, separator: str) -> list[str] | None:
     blanks = separator == BLANKS
     cells = group_heading(line, width) if blanks else line.cells
     short = group_heading(line, width - 1) if blanks else line.cells
-    has_corner = len(cells) == width and not _is_condition(cells[0])
-    if len(short) == width - 1 > 1 and not has_corner and all(map(_is_condition, short)):
-        if len({mentions(cell)[0].name for cell in short}) == 1:
-            return ["", *short]
+    has_corner = len(cells) == width and not states_a_condition(cells[0])
+    if len(short) == width - 1 > 1 and not has_corner and _count_steps(short) == len(short):
+        return ["", *short]
     if line.comment and all(map(is_bare_number, cells)):
         # Numbers in a comment head the traces, unless they are a row that was struck out.
         in_corner = len(cells) == width and not cells[0].strip("0.,")
@@ -179,22 +184,25 @@ def _heading_cells(line: Line, width: int, separator: str) -> list[str] | None:
 def _is_a_setting(cells: list[str], width: int, *, blanks: bool) -> bool:
     """Tell ``B (T),4`` or ``4 T σ+``, which hold for all columns, from a heading for each."""
     first, *others = cells
-    if not others and _is_condition(first):
+    if not others and states_a_condition(first):
         return True
     lists = len(cells) == width > 2 and all(re.search(r"\d", cell) for cell in others)
-    if lists and (condition_heading(first) or _is_condition(first)) and not blanks:
+    if _count_steps(cells) > 1 or (lists and condition_heading(first) and not blanks):
         return False
     if re.search("[:=]", first):
         return not (lists and condition_heading(first) and all(map(is_bare_number, others)))
-    if blanks and (is_bare_number(first) or _is_condition(first)):
+    if blanks and (is_bare_number(first) or states_a_condition(first)):
         names = [one.name for one in mentions(" ".join(cells))]
         return 0 < len(names) == len(set(names))
     ends_early = 1 < len(cells) < max(width, 3)
     return ends_early and bool(condition_heading(first) and mentions(" ".join(cells[:2])))
 
 
-def _is_condition(cell: str) -> bool:
-    return any(mention.sure for mention in mentions(cell))
+def _count_steps(cells: list[str]) -> int:
+    """Count the cells that state the same condition as the first does."""
+    names = {one.name for one in mentions(cells[0]) if one.sure}
+    stating = (any(one.name in names for one in mentions(cell)) for cell in cells)
+    return sum(stating) if names else 0
 
 
 def _note_strays(sheet: Sheet, parts: list[_Part], around: list[Line]) -> None:

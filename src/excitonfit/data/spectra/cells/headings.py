@@ -6,7 +6,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from excitonfit.common.arrays import Floats
-from excitonfit.data.conditions import Mention, condition_heading, mentions, stated_in_each
+from excitonfit.data.conditions import (
+    Mention,
+    condition_heading,
+    mentions,
+    stated_in_each,
+    states_a_condition,
+)
 from excitonfit.data.helicity import convention_notice, parse_helicity
 from excitonfit.data.labels import parse_label
 from excitonfit.data.numbers import fold
@@ -16,6 +22,7 @@ from excitonfit.data.units import FIELD
 
 _GRID_POINT = re.compile(r"\((\d+)/(\d+)\)$")  # as WITec heads the spectra of a map
 _CAMERA_ROW = re.compile(r"row[ _]?(\d+)", re.IGNORECASE)
+_PAIRS = ({"+", "-"}, {"k", "k'"}, {"k", "k′"}, {"k+", "k-"})
 _RESERVED = {"energy", "wavelength", "label", "trace", "state"}
 
 
@@ -30,18 +37,15 @@ def axis_name(block: Block, column: int) -> str:
     parts = [
         _corner(cell)[0] if any(map(_is_value, row[column + 1 : column + 2])) else cell
         for cell, row in zip(block.cells(column), block.headings, strict=True)
-        if not mentions_any(cell)
+        if not states_a_condition(cell)
     ]
-    return " ".join(filter(None, parts)) or " ".join(filter(mentions_any, block.cells(column)))
+    return " ".join(filter(None, parts)) or " ".join(
+        filter(states_a_condition, block.cells(column))
+    )
 
 
 def _is_value(cell: str) -> bool:
     return bool(re.match(r"[+−-]?\d", cell) or parse_helicity(cell))
-
-
-def mentions_any(cell: str) -> bool:
-    """Tell whether a cell states a condition for sure."""
-    return any(mention.sure for mention in mentions(cell))
 
 
 def heading_conditions(block: Block, traces: list[int], axes: list[int]) -> dict[str, Floats]:
@@ -59,21 +63,14 @@ def heading_conditions(block: Block, traces: list[int], axes: list[int]) -> dict
             for own, cell in zip(said, cells, strict=True):
                 own += _helicity(cell)
         elif 2 * sum(map(is_bare_number, cells)) > sum(map(bool, cells)):
-            unit = block.label(traces[0]).unit
-            if (
-                not named
-                and parse_label(corner).role in ("", "value")
-                or fold(corner) == "comments"
-            ):
-                named = ("field", FIELD[unit]) if unit in FIELD else title or ("step", 1.0)
-            name, factor = named or (other_name(corner), 1.0)
+            name, factor = named or _unnamed(corner, block.label(traces[0]).unit, title)
             numbers = read_rows(block.sheet, [Line("", [cell], "") for cell in cells]).values[:, 0]
             if len(traces) > 1 or name != "step":
                 found[name + "_" * (name in found)] = np.round(numbers * factor, 12) + 0.0
         else:
             title = named or (condition_heading(cells[0]) if len(cells[0]) > 1 else None) or title
             # Alone, a dash stands for no unit and K for kelvin.
-            hands = {"+", "-"} <= {*map(fold, cells)} or "K" in cells and {"K'", "K′"} & {*cells}
+            hands = any(pair <= {*map(fold, cells)} for pair in _PAIRS)
             for index, (own, cell) in enumerate(zip(said, cells, strict=True)):
                 own += _helicity(cell) if hands else _in_cell(cell)
                 if len(axes) > 1 and axes[0] != axes[-1] and axes[index] < len(row):
@@ -87,6 +84,13 @@ def heading_conditions(block: Block, traces: list[int], axes: list[int]) -> dict
         if name in ("field", "polarization") or not partial:
             found.setdefault(name, values)
     return _from_settings(block, traces) | found
+
+
+def _unnamed(corner: str, unit: str, title: tuple[str, float] | None) -> tuple[str, float]:
+    """Say what a row of numbers is whose first cell names no known condition."""
+    if parse_label(corner).role not in ("", "value") and fold(corner) != "comments":
+        return other_name(corner), 1.0
+    return ("field", FIELD[unit]) if unit in FIELD else title or ("step", 1.0)
 
 
 def _corner(cell: str) -> tuple[str, tuple[str, float] | None]:

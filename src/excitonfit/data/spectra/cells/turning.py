@@ -9,7 +9,6 @@ from excitonfit.data.sheet import Line, Sheet, looks_like_data
 from excitonfit.data.spectra.cells.block import (
     FEWEST_POINTS,
     Block,
-    counts,
     is_bare_number,
     is_steady,
     read_rows,
@@ -76,25 +75,21 @@ def _axis_in(sheet: Sheet, line: Line) -> tuple[Floats, str]:
 
 
 def _score(values: Floats) -> float:
-    """Say how much steady values look like an axis: by their number, and whether they may be one."""
+    """Say how much values look like an axis: the more of them, and the likelier their range."""
     if not is_steady(values):
         return 0
     low, high = np.nanmin(values), np.nanmax(values)
+    numbering = low < _MOST_LEADING_CELLS and (np.diff(values) == 1).all()
     likely = usual_units(low) and high < 20 * low
-    return len(values) * (0.3 if counts(values) else 10 if likely else 1)
+    return len(values) * (0.3 if numbering else 10 if likely else 1)
 
 
 def _score_down(sheet: Sheet, rows: list[Line], height: int) -> float:
     """Score the best of the first columns, judged by some rows below any numeric headings."""
-    if height < FEWEST_POINTS:
+    start = [Line("", row.cells[:_MOST_LEADING_CELLS], "") for row in rows[3:15]]
+    if height < FEWEST_POINTS or not start:
         return 0
-    start = [Line("", row.cells[:_MOST_LEADING_CELLS], "") for row in rows[3:50]]
-    values = read_rows(sheet, start).values if start else np.empty((0, 0))
-    scores = (
-        _score(np.arange(len(column)) if (np.diff(column) == 1).all() and column[0] < 5 else column)
-        for column in values.T
-    )
-    return max(scores, default=0) * height / max(len(values), 1)
+    return max(map(_score, read_rows(sheet, start).values.T)) * height / len(start)
 
 
 def _turned(
