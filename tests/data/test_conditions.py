@@ -30,6 +30,8 @@ from excitonfit.data.labels import parse_label
         ("PL9TLCP", {"field": 9, "polarization": -1}),
         ("4.5T+", {"field": 4.5, "polarization": 1}),
         ("9T σ+σ-", {"field": 9, "polarization": -1}),
+        ("PL_4T5", {"field": 4.5}),
+        ("PL_5Tsm", {"field": 5, "polarization": -1}),
         ("H=90kOe", {"field": 9}),
         ("1T-MoS2 flake B4 spectrum", {}),
         ("1T'-WTe2", {}),
@@ -56,6 +58,10 @@ def test_what_cannot_be_used_is_quoted(name):
         ("Magnetic field [mT];-4500,0", {"field": -4.5}),
         ("B_set = 3.0E+01", {"field": 30}),
         ("B = 4 T, T = 1.6 K", {"field": 4, "temperature": 1.6}),
+        ("Field\t30", {"field": 30}),
+        ("Field,45,kG", {"field": 4.5}),
+        ('{"field": 4.5, "polarization": "sigma-"}', {"field": 4.5, "polarization": -1}),
+        ("B = 4, 300 K", {"field": 4, "temperature": 300}),
         ("Comment: PL at 9 T", {"field": 9}),
         ("Polarization: left", {"polarization": -1}),
         ("Helicity = +1", {"polarization": 1}),
@@ -91,6 +97,10 @@ def test_lines(line, values):
 def test_what_varies_is_the_condition(names, condition, values):
     stated = stated_in_each([mentions(name) for name in names])
     assert [one.values[condition] for one in stated] == values
+
+
+def test_a_crystal_phase_is_no_field():
+    assert stated_in("1T-MoS2").unclear == ()
 
 
 def test_headings():

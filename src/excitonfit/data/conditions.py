@@ -53,23 +53,25 @@ _UNIT = "|".join(sorted({unit for known in _FACTORS.values() for unit in known},
 _STATED_UNIT = rf"(?: ?[(\[/_ ] ?(?:in )?(?P<stated>{_UNIT}){_END} ?[)\]]?)?"
 _HEADING = re.compile(rf"#? ?{_NAME}{_STATED_UNIT}")
 _VALUE = re.compile(
-    rf"(?:{_START}{_NAME}{_STATED_UNIT}(?P<link>[ _]?[=:,;][ _,;]{{0,2}}|[ _]?))?"
+    rf"(?:{_START}{_NAME}{_STATED_UNIT}(?P<link>[ _]?[=:,;][ _,;\[]{{0,2}}|[ _]?))?"
     rf"(?P<sign>[+-]|(?:(?<=b)|{_START})(?:minus|neg|[mnp]))?(?<![\d.])"
     r"(?P<size>(?:\d+(?:[.,p]\d+)?|\.\d+)(?:e[+-]?\d\d?(?!\d))?)"
-    rf"(?:[ _]?(?P<unit>{_UNIT})(?![^\W_]|['′^]|/(?:min|sec|s|h|[cnuμ]?m)\b))?"
+    rf"(?:(?(link)[ _,;]|[ _])?(?P<unit>{_UNIT})(?![^\W_]|['′^]|/(?:min|sec|s|h|[cnuμ]?m)\b))?"
 )
 _HAND = re.compile(rf"(?:{_START}|(?=σ)){HELICITY_PATTERN}(?:{_END}|(?=σ))|(?<=\0)[ _]?[+-]$")
 _NAMED_HAND = re.compile(rf"{_START}(?:{_NAMES['polarization']}) ?[=:,;_ ] ?([^,;_\0]+)")
 _OTHER_FIELD = re.compile(r"(?:electric|\be|displacement|flat|dark|bright|near|far)[ _-]?$")
 # What makes a number the end of a range, or the rating of a magnet.
 _BEFORE_A_LIMIT = re.compile(rf"(?:{_START}[\d.p]+t?(?:-|\.\.|[ _]?to[ _]?)|\b(?:to|max\w*) ?)$")
-_AFTER_A_LIMIT = re.compile(r"[ _]?to[ _]?[+\-\d]|\.\.| magnet\b")
-_PHASE = re.compile(r"1t-(?:mo|w|ta|ti|re|v|pt|hf|zr|sn)(?:s|se|te)2")
+_AFTER_A_LIMIT = re.compile(r"[ _]?to[ _]?[+\-\d]|\.\.| magnet\b|-(?:mo|w|ta|ti|re)(?:s|se|te)2")
 _NEXT_CONDITION = re.compile(r" (?:σ|sig|s[+-]|[rl]cp|\w+ ?=)|y")
 _INCIDENT = re.compile(r"(?:exc|laser|pump|incident)(?!.*(?:det|coll|anal|emi))[^,;]*$")
 _INSTRUMENT = re.compile(r"detector temp|ccd temp|sensor|camera|chip|colou?r temp|cool")
+_DECIMAL_UNIT = re.compile(r"(?<=\d)(?<!\d{3})(?<![.,p]\d)([TV])(\d\d?)(?![^\W_]|[.,]\d)")  # 4T5
+_RUN_ON = re.compile(r"(?<=\d[TKV])(?<!\d{4}.)(?=[A-Z\d]\w|σ|s[pmi+-])|(?<=\bPL)(?=\d)")
+_LIST = re.compile(r"(?:[,; ]+[+-]?\d[\d.]*+)+(?: ?t)?\]?$")
 _KEY = re.compile(r"([^:=]{1,80})[:=]")
-_TITLE_KEY = re.compile(r"title|comment|remark|note|descr|name|sample|measure|cond|spectrum|det")
+_TITLE_KEY = re.compile(r"title|comment|remark|note|descr|name|sample|measure|cond|spec|det|anal")
 _LONGEST = 300
 
 
@@ -179,9 +181,8 @@ def mentions_in_line(line: str) -> list[Mention]:
 @lru_cache(maxsize=4096)
 def mentions(text: str) -> tuple[Mention, ...]:
     """Find every condition in a text, in order."""
-    text = fold(
-        re.sub(r"(?<=\d[TKV])(?<!\d{4}.)(?=[A-Z\d]\w)|(?<=\bPL)(?=\d)", "_", text[:_LONGEST])
-    )
+    text = _DECIMAL_UNIT.sub(r".\2\1", text[:_LONGEST].replace('"', ""))
+    text = fold(_RUN_ON.sub("_", text))
     found, rest = [], text
     for match in _VALUE.finditer(text):
         if mention := _quantity(match):
@@ -213,13 +214,16 @@ def _quantity(match: re.Match[str]) -> Mention | None:
     negative = sign not in ("", "+", "p") and not hyphen
     size = float(re.sub("[,p]", ".", match["size"])) * (-1 if negative else 1)
     value = tidy(size * _FACTORS.get(name, {}).get(unit, 1), size) + 0.0
-    assigned = named and bool(re.search("[=:]", match["link"]) or match["stated"])
+    # In a line of its own, a whole word and a blank are as good as an equals sign.
+    alone = named and len(match[name]) > 3 and match["link"] == " " and match[0] == text
+    assigned = named and bool(re.search("[=:,;]", match["link"]) or match["stated"] or alone)
     limit = _BEFORE_A_LIMIT.search(lead + "-" * hyphen) or _AFTER_A_LIMIT.match(after)
+    limit = limit or (not match["unit"] and _LIST.match(after))
     sure = not limit and (bool(unit) or (assigned and name in ("field", "gate", "x", "y")))
     # Neither a bare B4 nor the phase of a crystal is worth a warning.
-    phase = _PHASE.match(text, match.start("size"))
+    phase = limit and text.startswith("1t-", match.start("size"))
     quote = match[0] if (unit or assigned) and not phase else ""
-    return Mention(name, value, quote, sure and not phase, assigned, hyphen)
+    return Mention(name, value, quote, sure, assigned, hyphen)
 
 
 def _is_something_else(name: str, before: str, after: str) -> bool:

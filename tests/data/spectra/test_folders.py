@@ -183,6 +183,11 @@ def test_fields_in_a_file(folder, save, text):
     assert doubts(spectra) == set()
 
 
+def test_fields_in_an_array_file(folder, tmp_path):
+    np.save(tmp_path / "fields.npy", FIELDS)
+    assert_holds(load_spectra(folder(NUMBERED), field=tmp_path / "fields.npy"), field=FIELDS)
+
+
 def test_a_range_goes_by_the_numbers_and_a_list_by_the_order_given(folder):
     as_a_shell_sorts = sorted(folder(NUMBERED).iterdir())
     assert_holds(load_spectra(as_a_shell_sorts, field="0..9"), field=FIELDS)

@@ -108,6 +108,16 @@ def test_numbered_steps_are_not_summed(sweep):
     assert sweep(text, field="0..9").fields == tuple(range(10))
 
 
+def test_one_field_does_not_explain_many_traces(sweep):
+    with pytest.raises(InputError, match=r"--field 0\.\.9"):
+        sweep("Field: 9 T\n" + columns(NM, *SWEEP))
+
+
+def test_a_field_that_wanders_through_a_gate_scan(sweep):
+    with pytest.raises(InputError, match="scan in gate"):
+        sweep("nm,0V 9.001T,1V 8.999T,2V 9T\n" + columns(NM, *SWEEP))
+
+
 def test_a_scan_points_to_its_command_and_to_one_step(sweep):
     text = "nm,-1 V,0 V,1 V\n" + columns(NM, *SWEEP)
     with pytest.raises(InputError, match=r"scan in gate.*'excitonfit scan'.*--column '-1 V'"):

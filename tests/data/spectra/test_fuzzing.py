@@ -76,6 +76,8 @@ def damaged(text, chance):
 
 @pytest.mark.parametrize("layout", INTACT)
 def test_damaged_files(save, layout):
+    intact = read_spectra(save("intact.txt", INTACT[layout]), Reading(axis=NM))
+    assert intact.traces[0, ::-1].tolist() == SWEEP[0].tolist()
     chance = random.Random(layout)
     for _ in range(ROUNDS):
         path = save("damaged.txt", damaged(INTACT[layout], chance))

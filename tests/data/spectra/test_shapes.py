@@ -63,6 +63,11 @@ SWEEPS = {
     "no corner": "0T 4.5T 9T\n" + WIDE.replace(",", " "),
     "no corner, blanks": "0 T 4.5 T 9 T\n" + WIDE.replace(",", " "),
     "empty corner": ",B=0,B=4.5,B=9\n" + WIDE,
+    "a list in the header": "# B = 0, 4.5, 9 T\n# grating: 600\n" + WIDE,
+    "a list over headings": "Field (mT): [0 4500 9000]\nnm,PL,PL,PL\n" + WIDE,
+    "Cary": "PL_0T,,PL_4.5T,,PL_9T,,\n" + "Wavelength (nm),Abs," * 3 + "\n" + XYXY,
+    "XYXY, only named over the axes": "B = 0 T,,B = 4.5 T,,B = 9 T\n" + XYXY,
+    "long, with a word": "field,pol,nm,PL\n" + long("{b},σ+,{x},{y}"),
     "hyphens": "nm,PL-0T,PL-4.5T,PL-9T\n" + WIDE,
     "keyed row": "Field (T):,0,4.5,9\nWavelength,PL,PL,PL\n" + WIDE,
     "gauss": "nm,I,I,I\nH (Oe),0,45000,90000\n" + WIDE,
@@ -151,6 +156,27 @@ def test_two_helicities_in_a_column_in_titles_or_beside_each_other(load):
     beside = "".join(f"# {b} T\nnm,σ+,σ-\n{columns(NM, p, m)}" for b, p, m in steps)
     for text in ("B (T),pol,nm,PL\n" + listed, titled, beside):
         assert_holds(load(text), np.stack([MINUS, SWEEP], 1), field=FIELDS, polarization=[-1, 1])
+
+
+def test_valleys_in_a_column_are_no_kelvins(load):
+    spectra = load("B,valley,nm,PL\n" + long("{b},K,{x},{y}"))
+    assert_holds(spectra, field=FIELDS, polarization=1)
+
+
+def test_a_word_chooses_among_the_traces_of_a_sweep(load):
+    heading = ",".join(f"{b} T {what}" for b in FIELDS for what in ("sample", "bare"))
+    assert_holds(load(f"nm,{heading}\n" + columns(NM, *BOTH), column="bare"), MINUS, field=FIELDS)
+    errors = load(f"nm,{heading.replace('bare', 'err')}\n" + columns(NM, *BOTH))
+    assert_holds(errors, field=FIELDS)
+
+
+def test_a_title_chooses_among_stacked_traces(load):
+    text = f"# sample\n{columns(NM, SWEEP[0])}# reference\n{columns(NM, SWEEP[1])}"
+    assert_holds(load(text, column="reference"), SWEEP[1])
+
+
+def test_a_list_of_fields_that_fits_no_traces_is_warned_of(load):
+    assert doubts(load("# field: 2 4.5 9\n" + columns(NM, SWEEP[0]))) == {"ignored-field"}
 
 
 def test_a_signed_field_with_one_helicity(load):

@@ -54,7 +54,7 @@ def average_frames(spectra: Spectra) -> Spectra:
 
 
 def sum_rows(spectra: Spectra) -> Spectra:
-    """Sum the rows of a camera: those called so, or many that show one spectrum unequally bright."""
+    """Sum the rows of a camera: those called so, or many that show one and the same spectrum."""
     if "row" not in spectra.conditions and _is_image(spectra):
         spectra = _numbered(spectra, "row")
     groups = _repeats(spectra, "row") if "row" in spectra.varying else []

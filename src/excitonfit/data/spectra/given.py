@@ -8,9 +8,11 @@ import numpy as np
 
 from excitonfit.common.arrays import Floats, Ints
 from excitonfit.common.messages import InputError, Notice
+from excitonfit.data.binary.guards import refusing_damage
 from excitonfit.data.conditions import UNITS, condition_heading, stated_in
 from excitonfit.data.helicity import convention_notice, parse_helicity
-from excitonfit.data.sheet import few, quoted
+from excitonfit.data.limits import MOST_CELLS
+from excitonfit.data.sheet import Sheet, few, quoted
 from excitonfit.data.sources import as_path
 from excitonfit.data.spectra.cells.block import counts
 from excitonfit.data.spectra.files import is_path, stem
@@ -82,9 +84,13 @@ def _unclear(name: str, option: object) -> InputError:
 
 def _from_file(name: str, path: Any) -> Given:
     """Read a row or a column of values, or the column of a log that is headed for the condition."""
+    if as_path(path).suffix == ".npy":  # too short an array to pass for a spectrum
+        with refusing_damage(Sheet(str(path)), "npy file"):
+            values = np.load(as_path(path), mmap_mode="r", allow_pickle=False)
+            return _listed(name, values.ravel()[:MOST_CELLS].tolist())
     opened = open_list(path)
     if isinstance(opened, tuple):
-        return _listed(name, opened[1].values.ravel().tolist())
+        return _listed(name, opened[1].values.ravel()[:MOST_CELLS].tolist())
     sheet = opened[0]
     rows = [line.cells for line in sheet.lines if not line.comment]
     heads = {

@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from excitonfit.common.messages import listing
+from excitonfit.data.conditions import states_a_condition
 from excitonfit.data.sheet import few, quoted
 from excitonfit.data.spectra.frames import as_frames, average_frames
 from excitonfit.data.spectra.picking import trace_name, trace_names
@@ -34,9 +35,12 @@ def as_sweep(spectra: Spectra) -> Spectra:
                 f"the traces also differ in {described(name, values)}, which moves the lines as "
                 "the field does. Keep those that were measured alike.",
             )
-    if "field" not in spectra.conditions:
-        if repeats:
-            raise spectra.error(_is_unexplained(spectra))
+    # One field in the name of a file with many traces may well be the highest of a sweep.
+    has_field = "field" in spectra.conditions
+    each_has = "field" in swept or (has_field and any(map(states_a_condition, spectra.labels)))
+    if repeats and not each_has:
+        raise spectra.error(_is_unexplained(spectra))
+    if not has_field:
         return _at_zero_field(spectra)
     if (lacking := np.flatnonzero(np.isnan(spectra.conditions["field"]))).size:
         names = [quoted(trace_name(spectra, int(row))) for row in lacking]
@@ -84,7 +88,7 @@ def _is_a_scan(spectra: Spectra, name: str) -> str:
 
 def _is_unexplained(spectra: Spectra) -> str:
     return (
-        f"there are {len(spectra.traces)} traces, {trace_names(spectra)}, and nothing states "
-        "their fields. Choose one with --column (column= in Python), or give the fields with "
+        f"there are {len(spectra.traces)} traces, {trace_names(spectra)}, and no field is "
+        "stated for each. Choose one with --column (column= in Python), or give the fields with "
         "--field, as in --field 0..9. For a scan in something else use 'excitonfit scan'."
     )

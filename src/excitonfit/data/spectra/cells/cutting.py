@@ -1,5 +1,6 @@
 """A block as recordings: one for each axis in it, and for each stretch of rows below another."""
 
+import re
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -63,7 +64,8 @@ def _wanted(block: Block, columns: Columns, choice: Choice) -> tuple[list[int], 
     if not kept:
         stated = np.isfinite([np.full(len(traces), np.nan), *conditions.values()])
         placed = np.isfinite(conditions["field"]) if "field" in conditions else stated.any(axis=0)
-        signal = placed if placed.sum() > 1 else [_is_signal(block, at) for at in traces]
+        signal = placed if placed.sum() > 1 else np.array([_is_filled(block, at) for at in traces])
+        signal &= [not _is_error(block, column) for column in traces]
         kept = np.flatnonzero(signal if np.any(signal) else np.ones(len(traces))).tolist()
         unused = [traces[at] for at in sorted({*range(len(traces))} - {*kept})]
     _note_unused(block, unused, stepped=bool(columns.steps))
@@ -71,11 +73,16 @@ def _wanted(block: Block, columns: Columns, choice: Choice) -> tuple[list[int], 
     return [traces[at] for at in kept], {n: v for n, v in own.items() if np.isfinite(v).any()}
 
 
-def _is_signal(block: Block, column: int) -> bool:
+def _is_error(block: Block, column: int) -> bool:
+    # Taking every heading apart would cost a wide matrix as long as reading its numbers.
+    worded = re.search(r"[^\W\d_]{2}|[σ±]", block.text(column))
+    return bool(worded) and block.label(column).role == "error"
+
+
+def _is_filled(block: Block, column: int) -> bool:
     values = block.values[:, column]
     low, high = np.nanmin(values), np.nanmax(values)
-    is_filler = low == high and (high == 0 or not block.text(column))
-    return block.label(column).role != "error" and not is_filler
+    return bool(low != high or (high and block.text(column)))
 
 
 def _note_unused(block: Block, unused: list[int], *, stepped: bool) -> None:
@@ -97,20 +104,19 @@ def _note_unused(block: Block, unused: list[int], *, stepped: bool) -> None:
 
 
 def _chosen(block: Block, traces: list[int], wanted: str | int | None) -> list[int]:
-    """Return which of `traces` have this heading, or else this number."""
+    """Return which of `traces` have this heading, or else this number, or else this word."""
     if wanted is None:
         return []
     text = squeezed(str(wanted))
-    return [
-        index
-        for index, column in enumerate(traces)
-        if isinstance(wanted, str)
-        and text in map(squeezed, (block.text(column), *block.cells(column)))
-    ] or [
-        index
-        for index, column in enumerate(traces)
-        if text.removeprefix("column") == str(column + 1)
-    ]
+    headings = [[block.text(column), *block.cells(column)] for column in traces]
+    for fits in (
+        [isinstance(wanted, str) and text in map(squeezed, own) for own in headings],
+        [text.removeprefix("column") == str(column + 1) for column in traces],
+        [text in re.findall(r"[^\W\d_]{2,}", fold(own[0])) for own in headings],
+    ):
+        if any(fits):
+            return np.flatnonzero(fits).tolist()
+    return []
 
 
 def squeezed(text: str) -> str:

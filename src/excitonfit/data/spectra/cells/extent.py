@@ -89,7 +89,8 @@ def _cut_at_comments(sheet: Sheet, indices: list[int]) -> list[range]:
 
 def _starts_row(line: Line, anchor: int) -> bool:
     cell, following = line.cell(anchor), line.cell(anchor + 1)
-    if following[:1].isalpha() and states_a_condition(f"{cell} {following}"):
+    wordy = following[:1].isalpha() and not is_bare_number(line.cells[-1])
+    if wordy and states_a_condition(f"{cell} {following}"):
         return False  # blanks have split a title such as "4 T"
     return is_bare_number(cell) or bool(NOT_FINITE.fullmatch(cell))
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from excitonfit.common.arrays import Floats
 from excitonfit.data.conditions import (
+    CONDITIONS,
     Mention,
     condition_heading,
     mentions,
@@ -65,7 +66,7 @@ def heading_conditions(block: Block, traces: list[int], axes: list[int]) -> dict
         elif 2 * sum(map(is_bare_number, cells)) > sum(map(bool, cells)):
             name, factor = named or _unnamed(corner, block.label(traces[0]).unit, title)
             numbers = read_rows(block.sheet, [Line("", [cell], "") for cell in cells]).values[:, 0]
-            if len(traces) > 1 or name != "step":
+            if len(traces) > 1 or name in CONDITIONS:
                 found[name + "_" * (name in found)] = np.round(numbers * factor, 12) + 0.0
         else:
             title = named or (condition_heading(cells[0]) if len(cells[0]) > 1 else None) or title

@@ -1,0 +1,168 @@
+"""The top of a run of rows: which lines head its columns, and which only stand above it."""
+
+import re
+
+import numpy as np
+
+from excitonfit.data.conditions import (
+    condition_heading,
+    mentions,
+    states_a_condition,
+)
+from excitonfit.data.labels import parse_label
+from excitonfit.data.numbers import is_missing
+from excitonfit.data.sheet import BLANKS, Line, Sheet
+from excitonfit.data.spectra.cells.block import (
+    FEWEST_POINTS,
+    NOT_FINITE,
+    is_bare_number,
+    read_rows,
+    stands_off,
+)
+from excitonfit.data.spectra.cells.extent import (
+    usual_width,
+)
+from excitonfit.data.text.blanks import group_heading
+from excitonfit.data.text.header import line_text
+from excitonfit.data.units import SPECTRAL
+
+_MOST_HEADING_LINES = 4
+_LIST = re.compile(r"([^:=]{1,40}?) ?[:=] ?\[?([-+\d.,; ]++)\]? ?([A-Za-z]+)?")
+_PROSE = re.compile(r"\b(?:the|and|with|between|from|on|is|was|were|it)\b", re.IGNORECASE)
+
+
+def split_top(
+    sheet: Sheet, above: list[Line], rows: list[Line], anchor: int
+) -> tuple[list[Line], list[Line], list[Line]]:
+    """Return the other lines above a run, its headings, and its rows."""
+    if above and not above[-1].comment and _is_damaged_row(sheet, above[-1], rows):
+        above, rows = above[:-1], [above[-1], *rows]
+    numeric = _numeric_headings(sheet, rows, anchor)
+    rows = rows[len(numeric) :]
+    width = max(len(row.cells) for row in rows)
+    lists = [one for line in above if (one := _as_list(line, sheet.separator, width))]
+    above = [line for line in above if all(line.place != one.place for one in lists)]
+    headings = lists + _headings(sheet, above, width) + numeric
+    used = {line.place for line in headings}
+    return [line for line in above if line.place not in used], headings, rows
+
+
+def _as_list(line: Line, separator: str, width: int) -> Line | None:
+    """Read a line such as ``B = 0, 4.5, 9 T`` as a heading, if it has a number for each trace."""
+    match = _LIST.fullmatch(line_text(line, separator)) if width > 2 else None
+    if not match or not condition_heading(name := f"{match[1]} {match[3] or ''}"):
+        return None
+    for between in (r"[,;]?\s+|;", r"[,;\s]+"):
+        if len(cells := re.split(between, match[2].strip(",; "))) == width - 1:
+            return line._replace(cells=[name.strip(), *cells])
+    return None
+
+
+def _is_damaged_row(sheet: Sheet, line: Line, rows: list[Line]) -> bool:
+    """Tell a row without its first number from a heading: its other numbers lead into the rows."""
+    first = line.cells[0]
+    known = parse_label(first).understood or mentions(first) or condition_heading(first)
+    if known or not (is_missing(first) or NOT_FINITE.fullmatch(first) or re.search(r"\d", first)):
+        return False
+    if len(line.cells) != len(rows[0].cells) or not all(map(is_bare_number, line.cells[1:12])):
+        return False
+    start = [Line("", row.cells[:12], "") for row in (line, *rows[:FEWEST_POINTS])]
+    own, *others = np.nan_to_num(read_rows(sheet, start).values[:, 1:])
+    return len(own) == 1 or bool(
+        own.size and (np.abs(own - others[0]) <= 3 * np.ptp(others, 0)).all()
+    )
+
+
+def _numeric_headings(sheet: Sheet, rows: list[Line], anchor: int) -> list[Line]:
+    """Return the first rows of a matrix, if they head its columns: the axis has no part in them."""
+    width = usual_width(sheet, rows)
+    if width < anchor + 3:
+        return []
+    start = [row._replace(place="", cells=row.cells[: anchor + 1]) for row in rows[:FEWEST_POINTS]]
+    axis = read_rows(sheet, start).values[:, -1]
+    for count in (3, 2, 1):
+        above, below = rows[:count], rows[count:]
+        if len(axis) > count + 3 and all(stands_off(at, axis[count:]) for at in axis[:count]):
+            damaged = np.isnan(axis[count - 1]) and _is_damaged_row(sheet, above[-1], below)
+            if not damaged and all(width - 1 <= len(row.cells) <= width for row in above):
+                return [row._replace(cells=["", *row.cells[1 - width :]]) for row in above]
+    return []
+
+
+def _headings(sheet: Sheet, above: list[Line], width: int) -> list[Line]:
+    """Return the lines just above the numbers that have a cell for each column."""
+    headings: list[Line] = []
+    for line in reversed(above[-_MOST_HEADING_LINES - 1 :]):
+        cells = _heading_cells(line, width, sheet.separator)
+        if cells and not (line.comment and headings):
+            headings.insert(0, line._replace(cells=cells))
+        elif headings:
+            break
+    named = max((len(line.cells) for line in headings), default=0)
+    if 1 < named < width and sheet.separator == ",":
+        raise sheet.error(
+            headings[0].place,
+            f"there are {named} headings for {width} columns. Add the others, or if the numbers "
+            "have decimal commas, separate the cells by semicolons or tabs.",
+        )
+    return headings
+
+
+def _heading_cells(line: Line, width: int, separator: str) -> list[str] | None:
+    """Return a line's cell for each column, or None if it is a title, a setting or prose."""
+    if len(line.cells) < 100 and len(_PROSE.findall(line.text[:300])) > 2:
+        return None
+    blanks = separator == BLANKS
+    cells = group_heading(line, width) if blanks else line.cells
+    short = group_heading(line, width - 1) if blanks else line.cells
+    has_corner = len(cells) == width and not states_a_condition(cells[0])
+    if len(short) == width - 1 > 1 and not has_corner and _count_steps(short) == len(short):
+        return ["", *short]
+    if line.comment and all(map(is_bare_number, cells)):
+        # Numbers in a comment head the traces, unless they are a row that was struck out.
+        in_corner = len(cells) == width and not cells[0].strip("0.,")
+        return ["", *cells[in_corner:]] if len(cells) - in_corner == width - 1 > 1 else None
+    if line.comment and len(cells) > width:
+        cells = cells[1:] if len(cells) == width + 1 and not cells[0] else [*filter(None, cells)]
+    # A row of units or comments may end early, and a last column may have stayed empty.
+    if spread := _spread(cells, width):
+        return spread
+    first = parse_label(cells[0])
+    early = len(cells) < width and (first.understood or not cells[0])
+    late = len(cells) > width and first.unit in SPECTRAL and not line.comment
+    if len(cells) != width and (blanks or not (early or late)):
+        return None
+    return None if _is_a_setting(cells, width, blanks=blanks) else cells
+
+
+def _spread(cells: list[str], width: int) -> list[str] | None:
+    """Repeat names that each stand over the first of a few columns, such as an X and a Y."""
+    filled = [index for index, cell in enumerate(cells) if cell]
+    span = filled[1] if len(filled) > 1 else 0
+    if span < 2 or filled != list(range(0, width, span)) or parse_label(cells[0]).unit in SPECTRAL:
+        return None
+    return [cells[index - index % span] for index in range(width)] if width % span != 1 else None
+
+
+def _is_a_setting(cells: list[str], width: int, *, blanks: bool) -> bool:
+    """Tell ``B (T),4`` or ``4 T σ+``, which hold for all columns, from a heading for each."""
+    first, *others = cells
+    if not others and states_a_condition(first):
+        return True
+    lists = len(cells) == width > 2 and all(re.search(r"\d", cell) for cell in others)
+    if _count_steps(cells) > 1 or (lists and condition_heading(first) and not blanks):
+        return False
+    if re.search("[:=]", first):
+        return not (lists and condition_heading(first) and all(map(is_bare_number, others)))
+    if blanks and (is_bare_number(first) or states_a_condition(first)):
+        names = [one.name for one in mentions(" ".join(cells))]
+        return 0 < len(names) == len(set(names))
+    ends_early = 1 < len(cells) < max(width, 3)
+    return ends_early and bool(condition_heading(first) and mentions(" ".join(cells[:2])))
+
+
+def _count_steps(cells: list[str]) -> int:
+    """Count the cells that state the same condition as the first does."""
+    names = {one.name for one in mentions(cells[0]) if one.sure}
+    stating = (any(one.name in names for one in mentions(cell)) for cell in cells)
+    return sum(stating) if names else 0
