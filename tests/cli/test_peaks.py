@@ -1,14 +1,11 @@
-import json
 import subprocess
 import sys
 
 import numpy as np
 import pytest
 from simulated_sweep import FIELDS, HC, NM, SWEEP, columns, counts
-from typer.testing import CliRunner
 
 import excitonfit as ef
-from excitonfit.cli.app import app
 
 LINES = [HC / (720 - 0.3 * field) for field in FIELDS]
 
@@ -23,14 +20,10 @@ def folder(tmp_path, monkeypatch):
     return tmp_path
 
 
-def peaks(*arguments):
-    return CliRunner().invoke(app, ["peaks", "--signal", "pl", *arguments])
-
-
-def test_a_folder_with_its_axis_and_conditions_as_options(folder):
+def test_a_folder_with_its_axis_and_conditions_as_options(folder, command):
     options = "--axis run/nm.txt --field 0..9 --polarization sigma- --dark 300 --literature WSe2"
-    result = peaks("run", *options.split(), "--plot-unit", "eV", "--plot-columns", "1", "--json")
-    assert json.loads(result.stdout)["warnings"]
+    result = command(f"peaks run --signal pl {options} --plot-unit eV --plot-columns 1 --json")
+    assert "--field gives s0 0 T" in str(result.json()["warnings"])
     rows = ef.load("run-peaks.csv").rows
     assert [(row.field, row.polarization) for row in rows][1:] == [(4.5, -1), (9, -1)]
     assert [row.value for row in rows] == pytest.approx(LINES, abs=0.2)
@@ -41,16 +34,16 @@ def test_a_folder_with_its_axis_and_conditions_as_options(folder):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        (["--out", "run/s1.txt", "--force"], "s1.txt"),
-        (["--out", "run/nm.txt", "--force"], "nm.txt"),
-        (["--plot-unit", "nm"], "--plot-unit"),
+        ("--out run/s1.txt --force", "s1.txt"),
+        ("--out run/nm.txt --force", "nm.txt"),
+        ("--plot-unit nm", "--plot-unit"),
     ],
 )
-def test_refused_before_anything_is_written(folder, options, message):
+def test_refused_before_anything_is_written(folder, command, options, message):
     before = {path: path.read_text() for path in folder.rglob("*.*")}
-    result = peaks("run", "--axis", "run/nm.txt", "--field", "0..9", *options)
-    assert isinstance(result.exception, ef.InputError)
-    assert message in str(result.exception)
+    result = command(f"peaks run --signal pl --axis run/nm.txt --field 0..9 {options}")
+    assert result.status == 2
+    assert message in result.err
     assert {path: path.read_text() for path in folder.rglob("*.*")} == before
 
 
@@ -60,8 +53,8 @@ def test_reading_a_file_needs_neither_xarray_nor_pandas(folder):
         "import sys; from excitonfit.data.spectra.reading import Reading, read_spectra; "
         "read_spectra('one.txt', Reading()); print({'xarray', 'pandas'} & set(sys.modules))"
     )
-    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
-    assert done.stdout.strip() == "set()"
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, check=True)
+    assert done.stdout.strip() == b"set()"
 
 
 def test_what_was_loaded_gives_the_peaks_of_its_files(folder):

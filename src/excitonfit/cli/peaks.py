@@ -16,6 +16,7 @@ EXAMPLES = [
     "excitonfit peaks pl.csv --signal pl",
     "excitonfit peaks sample.csv --signal reflectance --reference substrate.csv",
     "excitonfit peaks pl.csv --signal pl --near 1s=1.72eV --near 2s=1.85eV --out peaks.csv",
+    "excitonfit peaks run7/ --signal pl --field 0..9 --polarization sigma+ --dark dark.txt",
     "excitonfit peaks sweep.csv --signal absorption --out fan.csv",
 ]
 

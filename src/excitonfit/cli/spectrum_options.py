@@ -10,7 +10,7 @@ from excitonfit.common.messages import InputError
 
 
 def _reading(metavar: str, text: str) -> Any:
-    return typer.Option(metavar=metavar, help=text, rich_help_panel="Reading spectra")
+    return typer.Option(metavar=metavar, help=text)
 
 
 Signal = Annotated[str, typer.Option(help="What was measured: reflectance, pl or absorption.")]
@@ -27,14 +27,7 @@ Window = Annotated[
     str | None,
     typer.Option(metavar="LOW..HIGH", help="Use only this range, as in 1.65eV..1.95eV."),
 ]
-Air = Annotated[
-    bool,
-    typer.Option(
-        "--air",
-        help="The wavelengths are in air, not in vacuum.",
-        rich_help_panel="Reading spectra",
-    ),
-]
+Air = Annotated[bool, typer.Option("--air", help="The wavelengths are in air, not in vacuum.")]
 Column = Annotated[
     str | None,
     _reading("NAME", "Which trace to read: a heading, a column's number, or a step such as '4 T'."),
