@@ -27,7 +27,11 @@ def compare(record: Record) -> Comparison:
     values = problem.values(record.point)
     if problem.free_scatter:
         problem = problem.with_scatter(values[-1])
-    fits = {m: least_squares(Problem(problem.files, problem.parameters, m)) for m in _MODELS}
+    done = {} if record.chain else {problem.model: record}
+    fits = {
+        model: done.get(model) or least_squares(Problem(problem.files, problem.parameters, model))
+        for model in _MODELS
+    }
     names = [*record.parameters]
     names += [name for name in record.derived if name.startswith(("mu_over_kappa2", "binding_1s"))]
     ends = np.cumsum([len(file) for file in problem.files])

@@ -115,19 +115,21 @@ def cell_edges(centres: Floats) -> Floats:
 
 
 def _draw_tracks(axes: Axes, fits: Sequence[TraceFit], span: Span, look: Look) -> None:
-    """Mark each peak, and name each track at its strongest field."""
+    """Mark each peak, name each track at its strongest field, and the edge at the weakest."""
     peaks = [peak for fit in fits for peak in fit.peaks if span[0] <= peak.energy <= span[1]]
     energies = [peak.energy / look.scale for peak in peaks]
     fields = [peak.field for peak in peaks]
     axes.plot(energies, fields, "o", color="black", mec="white", mew=0.3, markersize=2.5)
-    for fit in fits:
-        if fit.edge:
-            axes.plot(fit.edge.energy / look.scale, fit.field, "|", color="black", markersize=6)
     last = sorted({peak.n: peak for peak in peaks}.values(), key=lambda peak: peak.energy)
     width = frames.inches(axes)[0]
     wanted = (np.array([peak.energy for peak in last]) - span[0]) / (span[1] - span[0])
     widths = np.full(len(last), min(0.17 / width, 1 / max(len(last), 1)))
     plate = {"boxstyle": "round,pad=0.1", "color": "white", "alpha": 0.7, "linewidth": 0}
+    weakest = min(fits, key=lambda fit: abs(fit.field))
+    if weakest.edge and span[0] <= weakest.edge.energy <= span[1]:
+        place = weakest.edge.energy / look.scale, weakest.field
+        axes.plot(*place, "|", color="black", markersize=6)
+        axes.annotate("edge", place, (3, 0), textcoords="offset points", size=8, bbox=plate)
     for peak, x in zip(last, frames.spread(wanted + 0.13 / width, widths), strict=True):
         axes.annotate(
             str(peak.state),
