@@ -44,12 +44,16 @@ _LIBRARIES = ("numpy", "scipy", "lmfit", "emcee")
 
 @dataclass(frozen=True)
 class Request:
-    """What a run is given beside its problem: the warnings about its input, and as in `Record`."""
+    """What a run is given beside its problem: the warnings about its input, and as in `Record`.
+
+    A fit that only serves for comparison can do without `systematic` errors.
+    """
 
     notices: tuple[Notice, ...] = ()
     command: tuple[str, ...] = ()
     sizes: Sizes = field(default_factory=Sizes)
     spectra: tuple[SpectrumFit | None, ...] = ()
+    systematic: bool = True
 
 
 def least_squares(problem: Problem, request: Request | None = None) -> Record:
@@ -111,7 +115,7 @@ def _record(
         *noise_warnings.of_scatter(leftovers),
         *noise_warnings.of_large_errors(leftovers),
         *fit_warnings.of_rivals(optimum),
-        *remedies.undetermined(problem, quantities),
+        *remedies.undetermined(problem, quantities, assessment.stopped),
         *value_warnings.of_values(problem, quantities, assessment.ranges),
         *fit_warnings.of_model(problem, point),
         *fit_warnings.of_bounds(problem, optimum, assessment, quantities, chain),
@@ -119,11 +123,13 @@ def _record(
         *notices,
         *request.notices,
     )
+    if request.systematic:
+        quantities = with_shifts(quantities, optimum, request.sizes)
     return Record(
         problem=problem,
         point=point,
         factor=optimum.linearisation.factor,
-        quantities=with_shifts(quantities, optimum, request.sizes),
+        quantities=quantities,
         chi2=optimum.chi2,
         dof=optimum.dof,
         converged=chain.converged if chain else optimum.converged,

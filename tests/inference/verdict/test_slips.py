@@ -32,6 +32,9 @@ def test_a_clean_sweep_gets_no_warning(fan, sweep):
         (added(lambda row: 0.4 * np.sign(row.field)), "drift between the two runs"),
         (added(lambda row: 1.5 * (row.n == 3)), "the 3s rows lie 1."),
         (added(lambda row: 0.03 * row.field * row.polarization * (row.n == 2)), "--g-per-state"),
+        (added(lambda row: 2.0 * (row.field == 10)), "all rows at 10 T lie"),
+        (lambda row: row.field == 20 and {"polarization": -row.polarization}, "splitting at 20 T"),
+        (lambda row: row.field == 25 and {"field": 28.0}, "the value of that field"),
     ],
 )
 def test_a_pattern_is_named_whatever_scatter_covers_it(fan, warned, change, words):
@@ -60,7 +63,7 @@ def test_errors_that_are_merely_too_small_show_no_pattern_and_no_outlier(fan, co
 def test_errors_that_are_too_large_are_called_out(fan, warned):
     data = fan(change=lambda row: {"error": 3.0})
     assert "common error" in warned(ef.fit(data), "errors-too-large")
-    assert ef.fit(fan(noise=0)).warnings == ()
+    assert ef.fit(fan(noise=0)).warnings == ef.fit(fan(), scatter=3).warnings == ()
 
 
 def test_one_bad_row_of_many_is_named(fan, warned):
@@ -110,6 +113,7 @@ def test_2s_taken_for_1s_is_questioned(peaks, warned):
 def test_a_default_bound_is_no_measurement(peaks, warned):
     best = ef.fit(peaks(1515, 1518.15, 1518.7333, error=0.05), kappa=12.5)
     assert best.parameters["r0"].status == "undetermined"
+    assert "lies on a default bound" in warned(best, "undetermined")
     assert "upper bound, 100 nm" in warned(best, "at-bound")
 
 

@@ -34,7 +34,7 @@ def of_fit(optimum: Optimum, leftovers: Leftovers) -> Iterator[Notice]:
     """Warn of a poor chi2, and of a prior that the data contradict."""
     problem, dof, priors = optimum.problem, optimum.dof, optimum.problem.priors
     values = problem.values(optimum.point)
-    of_rows = leftovers.misfit / problem.errors(values)
+    of_rows = problem.noise.whiten(leftovers.misfit, leftovers.scatter)
     of_priors = (priors.pulls(values[None]) ** 2).sum()
     # A fit with no freedom left should be exact; judge it as if it had one degree.
     chance = chdtrc(max(dof, 1), optimum.chi2)

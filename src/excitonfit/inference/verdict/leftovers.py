@@ -23,6 +23,9 @@ class Leftovers:
         self.misfit = problem.measured - problem.predict(values[None])[0]
         # How much of each row's own noise was stated, and not added as scatter.
         self.stated_share = problem.noise.own(0.0) / problem.noise.own(self.scatter)
+        # chi2 at this fit, had no scatter been added.
+        added = problem.noise.whiten(self.misfit, self.scatter) ** 2
+        self.stated_chi2 = self.chi2 + (problem.noise.whiten(self.misfit, 0.0) ** 2 - added).sum()
 
         directions = (row_gradients(problem, point) @ linear.factor).T
         self._absorbed = problem.noise.weigh(directions, self.scatter)

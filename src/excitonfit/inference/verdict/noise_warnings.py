@@ -55,7 +55,7 @@ def of_scatter(leftovers: Leftovers) -> Iterator[Notice]:
     if not (dof > 0 and leftovers.scatter and noise.takes_scatter.any()):
         return
     usual = float(np.median(noise.stated[noise.takes_scatter]))
-    without = float((noise.whiten(leftovers.misfit, 0.0) ** 2).sum())
+    without = leftovers.stated_chi2
     needed = without > _FAR**2 * dof and chdtrc(dof, without) < POOR_FIT
     if needed and leftovers.scatter > _FAR * usual:
         worst = int(abs(leftovers.misfit / noise.stated).argmax())
@@ -71,14 +71,13 @@ def of_scatter(leftovers: Leftovers) -> Iterator[Notice]:
 
 def of_large_errors(leftovers: Leftovers) -> Iterator[Notice]:
     """Warn of rows that scatter far less than their errors, which makes chi2 an empty test."""
-    chi2, dof = leftovers.chi2, leftovers.dof
+    chi2, dof = leftovers.stated_chi2, leftovers.dof
     if dof < 5 or abs(leftovers.misfit).max() < _COMPUTED:
         return
     if _FAR**2 * chi2 < dof and chdtr(dof, chi2) < _FALSE_CALM:
-        added = ", with the scatter," * bool(leftovers.scatter)
         yield Notice(
             "errors-too-large",
-            f"The errors{added} are {np.sqrt(dof / chi2):.0f} times what the rows scatter by "
+            f"The stated errors are {np.sqrt(dof / chi2):.0f} times what the rows scatter by "
             f"(chi2 = {chi2:.2f} for {dof} degrees of freedom), so chi2 tests nothing. Check that "
             "they are standard errors in the right unit, and not line widths. If most of an error "
             "is the same in all rows of a state, give that part in a column 'common error': "

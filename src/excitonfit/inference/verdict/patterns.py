@@ -1,6 +1,7 @@
 """Patterns in the residuals, by state, helicity and sign of the field, with their likely causes."""
 
 from collections.abc import Iterator
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,8 @@ from excitonfit.inference.verdict.leftovers import Leftovers
 
 # The chance that pure noise shows any of the patterns.
 _FALSE_ALARM = 0.003
+# Each field is tried by itself in sweeps of up to this many. In longer ones, one weighs little.
+_MOST_FIELDS = 200
 
 
 class _Pattern(NamedTuple):
@@ -63,7 +66,8 @@ def _candidates(problem: Problem) -> Iterator[tuple[str, _Pattern]]:
     if len(problem.files) > 1:
         parts |= {f" of {f.name}": energies & (file == k) for k, f in enumerate(problem.files)}
     for where, rows in parts.items():
-        for pattern in _patterns(rows, names, field * rows, hand * rows):
+        at, hands = field * rows, hand * rows
+        for pattern in chain(_patterns(rows, names, at, hands), _at_one_field(n * rows, at, hands)):
             if np.count_nonzero(pattern.shape) > 1:
                 yield where, pattern
 
@@ -113,3 +117,23 @@ def _patterns(rows: Bools, names: Floats, field: Floats, hand: Floats) -> Iterat
                 f"with rising field the {state} rows move {{side}} the model, by {{size}} {top}. "
                 "Check that the same line was followed at every field.",
             )
+
+
+def _at_one_field(n: Floats, field: Floats, hand: Floats) -> Iterator[_Pattern]:
+    """`n` is 0 in the rows that take no part."""
+    fields = np.unique(field[n > 0])
+    for tesla in fields if 2 < len(fields) <= _MOST_FIELDS else ():
+        own, at = (n > 0) & (field == tesla), f"at {tesla:g} T"
+        yield _Pattern(
+            own * hand / 2,
+            f"the splitting {at} is {{size}} off. Check whether its helicities are swapped.",
+        )
+        yield _Pattern(
+            own * 1.0,
+            f"all rows {at} lie {{size}} {{side}} the model. Check that spectrum's calibration.",
+        )
+        yield _Pattern(
+            own * n / n.max(),
+            f"the rows {at} lie {{side}} the model, the higher states by up to {{size}}. Check the "
+            "value of that field.",
+        )

@@ -1,7 +1,7 @@
 """What the data leave open or owe to a prior, and what the user can do about it."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 
 import numpy as np
 
@@ -14,9 +14,21 @@ from excitonfit.inference.verdict.value_warnings import published
 _SURROUNDINGS = "what surrounds the layer (--environment hBN, or --kappa 4.5+-0.2)"
 
 
-def undetermined(problem: Problem, quantities: Mapping[str, Quantity]) -> Iterator[Notice]:
-    """Say which parameters are not determined, why, and what would determine them."""
+def undetermined(
+    problem: Problem, quantities: Mapping[str, Quantity], stopped: Collection[int]
+) -> Iterator[Notice]:
+    """Say which parameters are not determined, why, and what would determine them.
+
+    `stopped` is as in `Assessment`.
+    """
+    if at_bound := [problem.parameters[k].name for k in stopped]:
+        yield Notice(
+            "undetermined",
+            f"{_are(at_bound)} not determined: the best fit lies on a default bound. Check the "
+            "assignments and the units, and that the sample is a single layer.",
+        )
     lost = [p for p in problem.parameters if quantities[p.name].value is None]
+    lost = [p for p in lost if p.name not in at_bound]
     material = [p.name for p in lost if p.kind in ("mu", "r0", "kappa")]
     gaps = [p.name for p in lost if p.kind == "gap"]
     factors = [p.name for p in lost if p.kind == "g"]
