@@ -1,5 +1,7 @@
 """The ``excitonfit`` command. Its modules import the numerical libraries only when they run."""
 
+import atexit
+import gc
 import io
 import sys
 from collections.abc import Sequence
@@ -10,6 +12,8 @@ import typer
 from excitonfit.cli import browser, fitting, forward, peaks, scan
 from excitonfit.common.messages import InputError
 from excitonfit.common.version import __version__
+
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 
 def _epilog(examples: Sequence[str]) -> str:
@@ -63,6 +67,10 @@ def main(arguments: Sequence[str] | None = None) -> None:
     """Run the command, and turn bad input into a message and exit status 2."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a legacy code page may lack a σ
+    # Imports and figures make objects by the million and little garbage. Looking for it less often,
+    # and not at all on the way out, saves a fifth of a short command's time.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
     try:
         _app(arguments, prog_name="excitonfit")
     except InputError as error:

@@ -12,7 +12,8 @@ from excitonfit.spectra.shapes.background import spline, weighted
 from excitonfit.spectra.shapes.line import Line
 
 # These roles are no lines to a person who looks at the spectrum.
-_NO_LINES = ("noise", "background", "cut off", "companion", "onset")
+_NO_LINES = ("noise", "background", "cut off", "companion", "onset", "clutter")
+_UNRELATED, _VISIBLE = ("artefact", "stray", "other"), 0.02
 # In standard deviations. A search of the whole spectrum gives noise a thousand chances.
 _ANYWHERE = 5.0
 # In meV: the least distance between the knots of the background that is drawn.
@@ -53,6 +54,8 @@ def unassigned(assignment: Assignment) -> tuple[Peak, ...]:
         role = best.role(one) if one in best.others else ""
         # A shoulder that stands apart from 1s is a line, if it is more than that one's misfit.
         shown = role not in _NO_LINES or (role == "companion" and one.significance > 3 * _ANYWHERE)
+        # What belongs to nothing and is too low to see is not worth a label.
+        shown &= role not in _UNRELATED or one.line.height > _VISIBLE * _main(assignment).height
         if one not in taken and shown and one.is_whole and one.significance >= _ANYWHERE:
             lines.append(Measured.of([one]))
     return tuple(

@@ -73,7 +73,9 @@ class Filters:
         width = min(line.width, max(_WIDEST_FRINGE, _LONGEST_SMOOTHING * step))
         # Twenty widths on each side hold enough independent samples for a median.
         reach = max(20 * width, 150 * step)
-        return excess(responses[:, self.near(Line.at(line.energy, width), reach)])
+        nearby = self.near(Line.at(line.energy, width), reach)
+        beside = nearby[np.abs(self.energy[nearby] - line.energy) > 1.5 * line.width]
+        return excess(responses[:, beside if beside.size > nearby.size / 3 else nearby])
 
     def near(self, line: Line, reach: float) -> Ints:
         """Return the filters of the line's width within `reach` of it; at least the nearest."""

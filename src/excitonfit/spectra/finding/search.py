@@ -57,12 +57,13 @@ def describe(
         better = artefacts.fringes(replace(trace, signal=search.found.residual + wave))
         change = 0 if better is None else better - wave
         search.found = replace(search.found, artefacts=search.found.artefacts + change)
-    search.run(search.inner, 1 if brief else _MOST_FAINT)
-    # A forest of tall lines can use up those passes, so the excited states get their own.
-    if len(search.found.signals) >= _MOST_TALL:
-        tallest = max(search.found.signals, key=lambda line: line.height)
-        expected = [*expected, (tallest.energy + _ABOVE_COMPLEXES, np.inf)]
     energy = search.found.filters.energy
+    # The misfit of tall lines, or a forest of them, can use up that pass.
+    if search.found.signals and not brief:
+        tallest = max(search.found.signals, key=lambda line: line.height)
+        above = energy > tallest.energy + _ABOVE_COMPLEXES
+        search.run(search.inner & above, _MOST_FAINT, by_height=True)
+    search.run(search.inner, 1 if brief else _MOST_FAINT)
     for low, high in expected:
         search.run((energy >= low) & (energy <= high), _MOST_FAINT)
     return search.found

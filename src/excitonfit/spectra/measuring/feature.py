@@ -9,6 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
+from excitonfit.common.arrays import Floats
 from excitonfit.spectra.finding.description import Description
 from excitonfit.spectra.measuring.budget import Budget, budget
 from excitonfit.spectra.shapes.background import usual
@@ -20,7 +21,7 @@ from excitonfit.spectra.trace import Trace
 _UNRESOLVED = 0.42
 # The windows of the refits, against the usual one.
 _NARROW, _WIDE = 0.6, 1.6
-_MOST_NEIGHBOURS = 4
+_MOST_NEIGHBOURS = 5
 
 
 def features_of(description: Description, apart: Sequence[float] = ()) -> list[Feature]:
@@ -31,9 +32,11 @@ def features_of(description: Description, apart: Sequence[float] = ()) -> list[F
 
     def joins(line: Line, seed: Line) -> bool:
         # A line on a very different scale is its own thing, as 2s is on top of the B exciton.
+        # A defect band has lumps, and a line's own misfit is centred on it or a low pedestal.
         narrow, broad = sorted([line.width, seed.width])
         concentric = abs(line.energy - seed.energy) < narrow / 2
-        alike = broad < (6 if concentric else 3) * narrow
+        alike = broad < (6 if concentric else 4.5 if description.trace.emission else 3) * narrow
+        alike |= line.width > seed.width and line.height < seed.height / 10
         return alike and separation(line, seed) < _UNRESOLVED and place(line) == place(seed)
 
     features = [Feature(description, (line,)) for line in description.signals]
@@ -108,8 +111,8 @@ class Feature:
             fit.response(),
             scatter=self._scatter * self.description.noise_in(fit.trace),
             width=line.width,
-            windows=[fit.response(one, usual(one)) for one in windows],
-            backgrounds=[fit.response(curves=usual(fit.trace, size)) for size in (0.1, 10)],
+            windows=[fit.response(one, self._curves(one)) for one in windows],
+            backgrounds=[fit.response(curves=self._curves(fit.trace, size)) for size in (0.1, 10)],
             shape=self._shape_error(),
         )
 
@@ -123,27 +126,21 @@ class Feature:
         shape = self.description.trace.shape
         return self._fit(self._fit(self.line).terms[0], shape)
 
-    @cached_property
-    def _neighbours(self) -> list[Line]:
-        seed = self.parts[0]
-        others = [line for line in self.description.signals if line not in self.parts]
-        close = [
-            line
-            for line in sorted(others, key=lambda line: separation(line, seed))
-            if abs(line.energy - seed.energy) < seed.reach + line.width / 2
-            and line.width < 8 * seed.width
-        ]
-        return close[:_MOST_NEIGHBOURS]
-
     def _window(self, line: Line, size: float = 1.0) -> Trace:
         low, high = (line.energy + side * size * line.reach for side in (-1, 1))
-        return self.description.window(low, high, [*self.parts, *self._neighbours], line)
+        return self.description.window(low, high, self.parts, line)
+
+    def _curves(self, window: Trace, roughness: float = 1.0) -> Floats:
+        """Return the background, and what may be amiss in the neighbours that were taken off."""
+        others = [line for line in self.description.signals if line not in self.parts]
+        others.sort(key=lambda line: separation(line, self.parts[0]))
+        corrections = (line.corrections(window) for line in others[:_MOST_NEIGHBOURS])
+        return np.vstack([usual(window, roughness), *corrections])
 
     def _fit(self, start: Line, shape: str = "voigt", *, symmetric: bool = False) -> Fit:
         window = self._window(start)
-        guesses = [start.free(window, shape, symmetric=symmetric)]
-        guesses += [line.held() for line in self._neighbours]
-        return fit_terms(window, usual(window), guesses)
+        guess = start.free(window, shape, symmetric=symmetric)
+        return fit_terms(window, self._curves(window), [guess])
 
     def _shape_error(self) -> float:
         """Refit with another profile. A peak that is lopsided or double has no one true energy."""

@@ -7,7 +7,6 @@ fitted twice: on the ladder for the gap, and with each resolved state free for t
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -20,17 +19,18 @@ from excitonfit.spectra.measuring import series_start as start
 from excitonfit.spectra.measuring.budget import Budget, budget
 from excitonfit.spectra.measuring.feature import Feature
 from excitonfit.spectra.shapes import series as names
-from excitonfit.spectra.shapes.background import polynomials, unbound
-from excitonfit.spectra.shapes.fitting import Fit, Response, amplitude_rows, fit_terms, gain
+from excitonfit.spectra.shapes.background import polynomials
+from excitonfit.spectra.shapes.fitting import Fit, Response, fit_terms
 from excitonfit.spectra.shapes.line import Line
 from excitonfit.spectra.shapes.series import Series
 from excitonfit.spectra.trace import Trace
 
 # The windows of the refits, against the usual one.
 _NARROW, _WIDE = 0.75, 1.4
-# In chi2: what another line must gain to enter the window. That is five standard deviations.
-_WORTH_A_LINE = 30.0
-_MOST_LINES = 3
+# Between the broadest state of a series and the narrowest.
+_WIDTH_RATIO = 4.0
+# Beside a minimum of the bare reflectance, the amplitude changes by this many times in 300 meV.
+_FASTEST_DRIFT = 12.0
 # The far wing of 1s is known to this share of a Lorentzian one.
 _WING_ERROR = 0.5
 
@@ -57,68 +57,6 @@ class Window:
         return np.vstack([curves, _WING_ERROR * self.first.height * wing])
 
 
-def fit_series(
-    window: Window,
-    series: Series,
-    factor: Floats,
-    lines: Sequence[Feature],
-    candidates: Sequence[Feature],
-    named: int,
-) -> SeriesFit:
-    """Fit the series with the other `lines` in its window, and with any `candidates` that it needs.
-
-    `factor` is that of the covariance of depth and mass, and `named` the highest state to free.
-    """
-    points = window.cut(series)
-    held = [
-        (amplitude_rows(points, row) * points.noise)
-        for one in lines
-        for value, slopes in [one.line.profile(points.energy)]
-        for row in (value, *slopes[:2])
-    ]
-    curves = np.vstack([window.curves(points), *(unbound(points, rows) for rows in held)])
-    series = start.with_own_states(
-        start.best_on_grid(series, factor, points, curves), named, points.energy[-1]
-    )
-
-    def fitted(series: Series, points: Trace, others: Sequence[Line]) -> Fit:
-        guesses = [
-            start.guess(series, points, on_ladder=True),
-            *(one.free(points) for one in others),
-        ]
-        return fit_terms(points, window.curves(points), guesses, precision=1e-4)
-
-    points, kept = window.cut(series), list(lines)
-    fit = fitted(series, points, [one.line for one in kept])
-    for one in candidates:
-        series, *others = fit.terms
-        if (
-            len(kept) < _MOST_LINES
-            and gain(points, fit.curves, fit.residual, one.line) > _WORTH_A_LINE / 2
-        ):
-            trial = fitted(series, points, [*others, one.line])
-            if fit.chi2 - trial.chi2 > _WORTH_A_LINE * misfit(trial.residual) ** 2:
-                fit, kept = trial, [*kept, one]
-    # A line that the search saw may have been no more than the edge.
-    for one in list(kept):
-        series, *others = fit.terms
-        rest = [line for line, owner in zip(others, kept, strict=True) if owner is not one]
-        if (
-            one in lines
-            and one.line.energy > window.second.energy
-            and one.significance < _WORTH_A_LINE
-        ):
-            trial = fitted(series, points, rest)
-            if trial.chi2 - fit.chi2 < _WORTH_A_LINE * misfit(fit.residual) ** 2:
-                fit = trial
-                kept.remove(one)
-    # The last fit has its window where the series turned out to be, wherever that began.
-    series, *others = fit.terms
-    points = window.cut(series)
-    series = start.with_own_states(series, named, points.energy[-1])
-    return SeriesFit(window, fitted(series, points, others), tuple(kept))
-
-
 @dataclass(frozen=True, eq=False)
 class SeriesFit:
     """A series as fitted on the ladder, with the features that are `lines` of their own."""
@@ -140,6 +78,15 @@ class SeriesFit:
     def series(self) -> Series:
         """The series as it is reported."""
         return self.free.terms[0]
+
+    @property
+    def is_sound(self) -> bool:
+        """Whether the fit is still a series that begins at its 2s, and imitates nothing else."""
+        series, start = self.on_ladder.terms[0], self.window.second
+        widths = np.append(series.comb.log_width, math.log(start.width))
+        drift = math.hypot(*series.parameters[[names.SLOPE, names.TURN]])
+        stays = abs(series.comb.energy[0] - start.energy) < start.width
+        return bool(stays and np.ptp(widths) < math.log(_WIDTH_RATIO) and drift < _FASTEST_DRIFT)
 
     @property
     def gap(self) -> float:

@@ -33,7 +33,7 @@ _BLEACHED = 10.0
 def plain_series(second: Line, ladder: Floats, field: float, splitting: float) -> Series:
     """Return the series through this 2s, for the logarithms of spacing, depth and mass."""
     parameters = np.zeros(names.REST + 1)
-    parameters[[names.ENERGY, names.WIDTH, names.MIXTURE]] = second.parameters[:3]
+    parameters[names.OF_2S] = second.parameters[:3]
     parameters[[names.DEPTH, names.MASS, names.REST]] = *ladder[1:], 1
     return Series(parameters, math.exp(ladder[0]), field, _LAST, splitting)
 

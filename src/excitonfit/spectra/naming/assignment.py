@@ -92,16 +92,15 @@ class Assignment:
         else:
             return None
         fit = self._fit(self.best, start)
-        found = fit.line(2)
-        stays = (
-            abs(found.energy - start.energy) < start.width and 1 / 3 < found.width / start.width < 3
-        )
-        return fit if stays else None
+        return fit if fit.is_sound else None
 
-    @property
+    @cached_property
     def edge(self) -> Edge | None:
         """The band edge, if the trace shows it."""
-        return self.series and excited.edge_of(self.series)
+        fit, first = self.series, self.best.first
+        if fit and (2 in self.states or (first and excited.is_bare_edge(fit, first.line))):
+            return excited.edge_of(fit)
+        return None
 
     @cached_property
     def is_implausible(self) -> bool:

@@ -8,30 +8,33 @@ from dataclasses import replace
 
 import numpy as np
 
+from excitonfit.spectra.cleaning.noise import misfit
 from excitonfit.spectra.measuring.budget import total
 from excitonfit.spectra.measuring.feature import Feature
 from excitonfit.spectra.measuring.measured import Measured
-from excitonfit.spectra.measuring.series_fit import SeriesFit, Window, fit_series
+from excitonfit.spectra.measuring.series_fit import SeriesFit, Window
+from excitonfit.spectra.measuring.series_search import MOST_LINES, fit_series
 from excitonfit.spectra.measuring.series_start import extent, plain_series
 from excitonfit.spectra.naming.explanations import Explanation
 from excitonfit.spectra.naming.forecast import Forecast, Level
 from excitonfit.spectra.naming.known import Known, normal
 from excitonfit.spectra.naming.picking import AT_ONE_PLACE, is_near
 from excitonfit.spectra.peak import DECIMALS, Edge
+from excitonfit.spectra.shapes.fitting import fit_terms
 from excitonfit.spectra.shapes.line import Line
-from excitonfit.spectra.shapes.series import Series
 
 # These may be no more than the search's attempts at the edge.
 _LIKE_THE_EDGE = ("series", "onset", "background", "noise", "cut off", "clutter", "stray", "other")
-_MOST_LINES = 3
 # The step of a real layer is the ladder's to this share, and a background can imitate as much.
 _STEP_SPREAD = 0.3
+# The chance that the step of a real series is bleached, or lost in the background.
+_NO_STEP = 0.2
 # The area of 2s against 1s: below that of 2D hydrogen, and above the step of a 2D perovskite.
 _WEAKEST_2S, _STRONGEST_2S = 0.02, 0.7
+# In its distance from 3s. A broader 2s is no more than a swelling of the step.
+_MERGING = 1.15
 # The misfit of a real step, as a share of its height.
 _STEP_TOLERANCE = 0.05
-# Between the broadest state of a series and the narrowest.
-_WIDTH_RATIO = 3.0
 
 
 def series_from(
@@ -71,7 +74,7 @@ def series_from(
     ]
     separate = [one for one in others if explanation.role(one) not in _LIKE_THE_EDGE]
     # What is left out of `own` stays subtracted, as the search found it.
-    own = tuple(part for one in inside if one not in separate[_MOST_LINES:] for part in one.parts)
+    own = tuple(part for one in inside if one not in separate[MOST_LINES:] for part in one.parts)
     own += tuple(
         part
         for one in explanation.others
@@ -82,33 +85,29 @@ def series_from(
     covariance = forecast.factor[2:4] @ forecast.factor[2:4].T
     candidates = [one for one in others if one not in separate and not bare]
     return fit_series(
-        window, series, np.linalg.cholesky(covariance), separate[:_MOST_LINES], candidates, named
+        window, series, np.linalg.cholesky(covariance), separate[:MOST_LINES], candidates, named
     )
 
 
 def evidence(fit: SeriesFit) -> float:
     """Return the log odds that the step above a line adds to its being 2s."""
+    if not fit.is_sound:
+        return math.log(_NO_STEP)
     share, error = fit.step
     spread = math.hypot(_STEP_SPREAD, error)
     other = 0.95 * normal(share, 0, spread) + 0.05 * normal(share, 1, math.hypot(1, error))
-    # A step may also be missing from a real series, or be lost in the background.
-    return math.log(0.2 + 0.8 * normal(share, 1, spread) / max(other, 1e-3))
+    return math.log(_NO_STEP + (1 - _NO_STEP) * normal(share, 1, spread) / max(other, 1e-3))
 
 
 def edge_of(fit: SeriesFit) -> Edge | None:
     """Return the band edge, if the data show the step and its place."""
     share, error = fit.step
-    if not (share > 2 * error and 1 / 3 < share < 3 and _has_one_width(fit.on_ladder.terms[0])):
+    if not (share > 2 * error and 1 / 3 < share < 3):
         return None
     error = total(fit.gap_budget)
     if error > fit.series.spacing / 8 or fit.gap > fit.on_ladder.trace.energy[-1]:
         return None
     return Edge(round(fit.gap, DECIMALS), round(error, DECIMALS))
-
-
-def _has_one_width(series: Series) -> bool:
-    """Say whether the states have much the same width, or else one imitates some other line."""
-    return bool(np.ptp(series.comb.log_width) < math.log(_WIDTH_RATIO))
 
 
 def onset(first: Feature, known: Known) -> Line | None:
@@ -138,14 +137,17 @@ def is_bare_edge(fit: SeriesFit, first: Line) -> bool:
     left = np.mean((fit.on_ladder.residual * points.noise) ** 2 - (1.2 * noise) ** 2)
     usual = _WEAKEST_2S < abs(series.amplitude) / first.area < _STRONGEST_2S
     clear = share > AT_ONE_PLACE * error and left < (_STEP_TOLERANCE * height) ** 2
-    broad = fit.line(2).width > first.width / 2
-    return bool(usual and clear and broad and not fit.lines and edge_of(fit))
+    if not (fit.is_sound and usual and clear and not fit.lines and edge_of(fit)):
+        return False
+    # A B exciton on a bent background can look much the same.
+    rival = fit_terms(points, fit.on_ladder.curves, [fit.line(2).free(points)], precision=1e-3)
+    return rival.chi2 - fit.on_ladder.chi2 > (AT_ONE_PLACE * misfit(fit.on_ladder.residual)) ** 2
 
 
 def resolves_2s(fit: SeriesFit) -> bool:
-    """Say whether 2s is narrower than its distance from 3s, or plainly has no step beside it."""
+    """Say whether 2s stands apart from 3s, or plainly has no step beside it."""
     (second, third), (share, error) = fit.series.comb.energy[:2], fit.step
-    return bool(fit.line(2).width < 0.9 * (third - second) or share + 2 * error < 1 / 2)
+    return bool(fit.line(2).width < _MERGING * (third - second) or share + 2 * error < 1 / 2)
 
 
 def states_of(fit: SeriesFit, near: Mapping[int, float]) -> dict[int, Measured]:

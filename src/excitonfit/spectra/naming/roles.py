@@ -26,7 +26,7 @@ _ANY_WIDTH, _ANY_SIZE = 1 / 6, 1 / 10
 # The chance that a 2s is there, where the data would show it.
 SHOWS_2S = 0.85
 # The scatter of a spectrum is known from about so many samples, which widens the tails of noise.
-_SAMPLES = 25
+_SAMPLES = 18
 # In standard deviations: a line that nobody would overlook.
 _CLEAR = 12.0
 
@@ -67,24 +67,27 @@ def second_state_is(feature: Feature) -> Like:
     if trace.emission:
         return Like(1.15, 0.5, 0.03, 1.4, 3.0)
     # A mirror behind the layer can broaden 1s, and favour either line.
-    return Like(0.95, 0.5, 0.1, 0.85 if trace.phased else 0.6, 2.5)
+    return Like(0.95, 0.5, 0.1, 1.0 if trace.phased else 0.6, 2.5)
 
 
 def as_first(feature: Feature) -> float:
     """Return the density of 1s. It is among the tallest lines, but defects may outshine it."""
-    line, emission = feature.line, feature.description.trace.emission
-    height = _around(_share(feature), *((0.25, 2.0) if emission else (0.6, 1.3)))
+    line, trace = feature.line, feature.description.trace
+    height = _around(_share(feature), *((0.25, 2.0) if trace.emission else (0.6, 1.15)))
     cold, warm = _around(line.width, 5, 1.3), _around(line.width, 45, 0.6)
     # People measure until their main line is clear, and take care not to cut it off.
     clear = 1 / (1 + (_CLEAR / max(feature.significance, 1)) ** 3)
-    return _ANYWHERE * (cold + warm) / 2 * height * clear * (1 if feature.is_whole else 0.05)
+    place = 1 / float(np.ptp(trace.energy))
+    return place * (cold + warm) / 2 * height * clear * (1 if feature.is_whole else 0.05)
 
 
 def as_second(feature: Feature, first: Feature, known: Known) -> float:
     """Return the density of the 2s of `first`."""
     place = known.density(feature.line.energy - first.line.energy)
     likeness = second_state_is(first).density(feature.line, first.line)
-    return SHOWS_2S * resolves_2s(first) * place * likeness * feature.is_whole
+    # The two share their disorder, and 1s has only a few meV of radiative width besides.
+    shared = 1 / (1 + (max(first.line.width - 5, 0) / (1.8 * feature.line.width)) ** 6)
+    return SHOWS_2S * resolves_2s(first) * place * likeness * shared * feature.is_whole
 
 
 def resolves_2s(first: Feature) -> float:
@@ -103,10 +106,10 @@ def alone(feature: Feature) -> dict[str, float]:
     )
     # Room lights, laser lines and hot pixels are as narrow as the spectrometer allows, and have
     # no wings.
-    sharp = _around(line.width / trace.step(line.energy), 2.5, 0.6) * _ANY_SIZE
-    sharp *= 2 * float(expit(-2 * line.parameters[2]))
+    sharp = _around(line.width / trace.step(line.energy), 3.2, 0.6) * _ANY_SIZE
+    sharp *= 0.05 + 8 * float(expit(-2 * line.parameters[2] - 3))
     # Towards its ends a spectrum often runs wild.
-    wild = math.exp(-feature.margin / line.width) / (1 + z / _CLEAR) if feature.is_whole else 1
+    wild = math.exp(-feature.margin / line.width) / 1.5 if feature.is_whole else 1
     return {
         "noise": noise,
         "background": (0.7 if trace.emission else 2) * _ANYWHERE * wave,
@@ -139,7 +142,7 @@ def beside_first(feature: Feature, first: Feature, known: Known) -> dict[str, fl
     }
     # B excitons decay into A, so they are broad even in clean samples. None is closer than in MoS2.
     b_exciton = log_normal(above - 110, 130, 0.9)
-    b_exciton *= _around(line.width, math.hypot(1.5 * main.width, 35), 0.45)
+    b_exciton *= _around(line.width, math.hypot(1.8 * main.width, 33), 0.42) / (1 + width**-4)
     if trace.emission:
         band = _around(line.width, math.hypot(1.3 * main.width, 50), 0.55) * _around(area, 12, 2.2)
         return roles | {
@@ -151,7 +154,7 @@ def beside_first(feature: Feature, first: Feature, known: Known) -> dict[str, fl
     band = log_normal(above, 700, 0.6) * _around(line.width, 170, 0.7) * _around(area, 3, 1.8)
     return roles | {
         "complex": 0.8 * trion,
-        "B exciton": 0.8 * b_exciton * _around(area, 1, 1.2 if trace.phased else 0.75),
+        "B exciton": 0.8 * b_exciton * _around(area, 1, 1.2 if trace.phased else 0.6),
         "higher band": 2 * band,
         # Where 2s is not resolved, the series begins with a shoulder.
         "onset": (1.05 - resolves_2s(first)) * known.density(above) * _ONSET.density(line, main),

@@ -26,10 +26,12 @@ _UNBOUND = 1e3
 def usual(window: Trace, roughness: float = 1.0) -> Floats:
     """Return a straight line, and the bend and the waves that a real background has."""
     size = 0.3 * roughness * _range(window)
+    # Interference has no waves as short as those of a band structure.
+    ripple = size / 6 if window.phased else size
     polynomial = polynomials(window, 2)
     pitch = 2 * np.pi * _SMOOTHNESS / (1.5 * np.ptp(window.energy))
     wavenumbers = pitch * np.arange(1, _MOST_WAVES + 1)
-    sizes = size * math.sqrt(pitch) / (1 + wavenumbers**2) ** 1.5
+    sizes = ripple * math.sqrt(pitch) / (1 + wavenumbers**2) ** 1.5
     seen = sizes * np.linalg.norm(1 / window.noise) > 0.01
     phases = np.outer(wavenumbers[seen], window.energy / _SMOOTHNESS)
     waves = [sizes[seen, None] * wave(phases) for wave in (np.cos, np.sin)]

@@ -16,8 +16,10 @@ from excitonfit.spectra.trace import Trace
 SHAPE_TOLERANCE = 0.01
 # The spreads of the mixture, which may reach either pure shape, and of the skew and the tail.
 MIXTURE_SPREAD, _SKEW_SPREAD, _TAIL_SPREAD = 2.0, 0.08, 0.7
-# One side is at most e times as wide as the other. A more lopsided line would be a step.
-_MOST_SKEW = 0.5
+# How well the search knows the height, the place and the width of a line, as shares of them.
+_CORRECTION = 0.15
+# One side is at most four times as wide as the other. A more lopsided line would be a step.
+_MOST_SKEW = 0.7
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,9 +81,11 @@ class Line:
         spread[2 if shape != "voigt" else 3 if trace.phased or symmetric else 5 :] = 0
         return Guess(Line(np.where(spread, self.parameters, centre)), centre, spread)
 
-    def held(self) -> Guess[Line]:
-        """Return the line as a neighbour, which moves too little to take another's place."""
-        return Guess(self, self.parameters, np.array([self.width / 8, 0.15, 0.5, 0.0, 0.0]))
+    def corrections(self, window: Trace) -> Floats:
+        """Return the small changes of a neighbouring line, as curves of a background."""
+        value, slopes = self.profile(window.energy)
+        rows = [value, self.width * slopes[0], slopes[1], *([1j * value] if window.phased else [])]
+        return _CORRECTION * (self.amplitude * np.array(rows)).real
 
 
 def separation(one: Line, other: Line) -> float:

@@ -24,6 +24,7 @@ from excitonfit.spectra.shapes.profiles import Complexes, voigt
 # states from 3s on, its offset from the ladder and that same share.
 ENERGY, DEPTH, MASS, WIDTH, MIXTURE, GROWTH, REST_GROWTH, SLOPE, TURN, REST = range(10)
 OFFSETS, SHARES = slice(10, None, 2), slice(11, None, 2)
+OF_2S = [ENERGY, WIDTH, MIXTURE]
 
 # In meV: the distance over which thin-film interference changes the amplitude.
 _SLOW = 300.0
