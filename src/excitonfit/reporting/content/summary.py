@@ -105,14 +105,14 @@ class Summary:
         record = self.record
         known = [k for k, entry in enumerate(self.parameters) if entry.quantity.error]
         if record.chain:
-            spread = np.array([record.samples[k].values for k in known])
-            spread = spread - spread.mean(axis=-1, keepdims=True) if known else spread
+            samples = np.array([column.values for column in record.samples])[known]
+            spread = samples - samples.mean(axis=1, keepdims=True)
         else:
             spread = record.factor[known]
-        covariance = np.atleast_2d(spread @ spread.T)
+        covariance = spread @ spread.T
         errors = np.sqrt(np.diag(covariance)).clip(1e-150)
         rows = (covariance / np.outer(errors, errors)).clip(-1, 1).tolist()
-        return {self.parameters[k].name: row for k, row in zip(known, rows, strict=False)}
+        return {self.parameters[k].name: row for k, row in zip(known, rows, strict=True)}
 
     @cached_property
     def spectra(self) -> dict[str, SpectrumFit]:

@@ -51,7 +51,7 @@ def _by_state(
 
     titles = list(file_names(summary.names).values())
     for stack, cell in zip(stacks, cells, strict=False):
-        column = frames.stack(figure, cell, [1] * len(stack), above=above)
+        column = frames.stack(figure, cell, [1] * len(stack), above=above, right=0.26)
         for axes, panel in zip(column, stack, strict=True):
             _draw(axes, panel)
         frames.label_stack(column, y_label)
@@ -76,14 +76,6 @@ def _draw(axes: Axes, panel: Panel) -> None:
         fill = "white" if points.completed else colour
         marks.dots(axes, points.x, points.y, points.error, "o", color=colour, mfc=fill)
     axes.margins(y=0.12)
-    # The top corner that the curve leaves free.
-    side = 0.06 if curve.band[2, -1] >= curve.band[2, 0] else 0.94
     axes.annotate(
-        f"{curve.state}s",
-        (side, 1),
-        (0, -3),
-        "axes fraction",
-        "offset points",
-        ha="center",
-        va="top",
+        f"{curve.state}s", (1, 0.5), (3, 0), "axes fraction", "offset points", va="center"
     )
