@@ -75,6 +75,11 @@ def test_one_bad_row_of_many_is_named(fan, warned):
     )
 
 
+def test_one_wild_row_is_no_pattern(fan, codes):
+    wild = added(lambda row: 15 * ((row.n, row.field, row.polarization) == (4, 60, 1)))
+    assert codes(ef.fit(fan(change=wild))) == {"poor-fit", "outlier"}
+
+
 def test_a_free_scatter_hides_no_wild_rows_and_has_no_p_value(fan, warned):
     wild = added(lambda row: 15 * (row.n == 2 and row.field in (10, 30, 50)))
     posterior = ef.sample(fan(change=wild), scatter="free", seed=1, max_steps=80)

@@ -41,6 +41,8 @@ def of_patterns(leftovers: Leftovers) -> Iterator[Notice]:
     if not tested:
         return
     score, size, words, where = max(tested, key=lambda one: round(abs(one[0]), 6))
+    if abs(score) <= abs(leftovers.of_rows()[0]).max():
+        return  # one wild row explains more
     rest = max(leftovers.chi2 - score**2, 1e-12) / (leftovers.dof - 1)
     against_errors = abs(score) / float(np.median(leftovers.stated_share))
     against_rest = abs(score) / np.sqrt(rest)
