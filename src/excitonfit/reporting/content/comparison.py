@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from excitonfit.inference.analysis import least_squares
+from excitonfit.inference.analysis import Request, least_squares
 from excitonfit.inference.model.problem import Problem
 from excitonfit.inference.search.molas_ladder import Ladder, fit_ladder
 from excitonfit.inference.storage.record import Record
@@ -27,9 +27,10 @@ def compare(record: Record) -> Comparison:
     values = problem.values(record.point)
     if problem.free_scatter:
         problem = problem.with_scatter(values[-1])
-    done = {} if record.chain else {problem.model: record}
     fits = {
-        model: done.get(model) or least_squares(Problem(problem.files, problem.parameters, model))
+        model: least_squares(
+            Problem(problem.files, problem.parameters, model), Request(systematic=False)
+        )
         for model in _MODELS
     }
     names = [*record.parameters]

@@ -59,7 +59,7 @@ def render(figure: Figure, suffix: str, dpi: float = 300) -> bytes:
     """Return the figure as the bytes of a ``png`` or ``pdf`` file."""
     buffer = io.BytesIO()
     # This level packs a PNG in half the usual time, and a twentieth less tightly.
-    packing = {"pil_kwargs": {"compress_level": 3}} if suffix == "png" else {}
+    packing: dict[str, Any] = {"pil_kwargs": {"compress_level": 3}} if suffix == "png" else {}
     figure.savefig(buffer, format=suffix, dpi=dpi, **packing)
     return buffer.getvalue()
 

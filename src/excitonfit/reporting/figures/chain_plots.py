@@ -1,5 +1,7 @@
 """The figures that show whether a chain has converged."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.figure import Figure
 
@@ -59,7 +61,7 @@ def convergence_plot(summary: Summary, look: Look) -> Figure:
     rhat = np.array([split_rhat(chain.points[:, :length]) for length in lengths])
     for i, k in enumerate(shown):
         turn, colour = divmod(i, len(canvas.PALETTE))
-        style = {"color": canvas.PALETTE[colour], "linestyle": ("-", "--")[turn]}
+        style: dict[str, Any] = {"color": canvas.PALETTE[colour], "linestyle": ("-", "--")[turn]}
         name = symbol(summary.parameters[k].name, files)
         above.plot(thin * lags, correlation[lags, i], label=name, **style)
         below.plot(thin * lengths, rhat[:, i], **style)

@@ -46,7 +46,7 @@ def density(x: Floats, y: Floats) -> Density | None:
     step = (high - low) / _BINS
     places = (sheared - low) / step + _MARGIN
     nodes = np.arange(_BINS + 2 * _MARGIN + 1)
-    counts = np.histogram2d(*places, bins=np.append(nodes, nodes.size) - 0.5)[0]
+    counts = np.histogram2d(places[0], places[1], bins=np.append(nodes, nodes.size) - 0.5)[0]
     height = gaussian_filter(counts, _SMOOTHING, mode="constant")
     along, across = np.meshgrid(*(low + (nodes - _MARGIN) * step), indexing="ij")
     return Density(

@@ -31,8 +31,8 @@ def dots(axes: Axes, x: Floats, y: Floats, error: Floats, marker: str, **style: 
 
 def entry(label: str, style: str, colour: str = "black", **more: Any) -> Line2D:
     """Return a legend's entry for a marker, such as ``o``, or for a line, such as ``--``."""
-    kind = {"linestyle": style} if style in ("-", "--", ":") else {"linestyle": "", "marker": style}
-    return Line2D([], [], color=colour, label=label, linewidth=0.8, mew=0.6, **kind, **more)
+    more |= {"linestyle": style} if style in ("-", "--", ":") else {"ls": "", "marker": style}
+    return Line2D([], [], color=colour, label=label, linewidth=0.8, mew=0.6, **more)
 
 
 def band_entries() -> list[Patch]:

@@ -6,6 +6,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -41,7 +42,7 @@ def draw_maps(figure: Figure, cell: frames.Cell, lines: SpectrumFit, look: Look)
         column = frames.stack(figure, part, [1] * len(hands), above=_BAR, left=left)
         energy, values = _values(fits, span, faint=faint)
         noise = float(np.median([np.median(fit.noise) for fit in fits]))
-        shades = colour_scale(values, noise, faint=faint)
+        shades: Any = colour_scale(values, noise, faint=faint)
         for axes, hand in zip(column, hands, strict=True):
             own = [index for index, fit in enumerate(fits) if fit.polarization == hand]
             edges = (
@@ -98,7 +99,7 @@ def colour_scale(values: Floats, noise: float, *, faint: bool) -> ScalarMappable
     return ScalarMappable(norm, "RdBu_r")
 
 
-def _draw_bar(axes: Axes, shades: ScalarMappable, taken_off: str) -> None:
+def _draw_bar(axes: Axes, shades: Any, taken_off: str) -> None:
     bar = axes.figure.colorbar(shades, axes, location="top")
     tick = float(f"{shades.norm.inverse(0.83):.1g}")
     bar.set_ticks([-tick, 0, tick], labels=[f"−{tick:g}", "0", f"{tick:g}"])

@@ -92,4 +92,4 @@ def _magnify_weak_lines(axes: Axes, fit: TraceFit) -> None:
     """With no state to look at, let the strong lines run off the scale."""
     net = np.abs(fit.signal - fit.background)
     reach = max(10 * np.median(fit.noise), 1.5 * np.quantile(net[np.isfinite(net)], 0.9))
-    axes.set_ylim(np.clip(axes.get_ylim(), -reach, reach))
+    axes.set_ylim(*np.clip(axes.get_ylim(), -reach, reach))

@@ -39,7 +39,7 @@ _STYLE = {
 }
 _SETTINGS: dict[Any, Any] = {
     key: value
-    for key, value in (dict.copy(mpl.rcParamsDefault) | dict.copy(mpl.RcParams(_STYLE))).items()  # type: ignore[arg-type]
+    for key, value in (dict.copy(mpl.rcParamsDefault) | dict.copy(mpl.RcParams(_STYLE))).items()
     if not key.startswith("backend")
 }
 

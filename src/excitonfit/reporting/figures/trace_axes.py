@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -82,7 +82,9 @@ def draw_residuals(axes: Axes, fit: TraceFit, look: Look, span: Span | None = No
 def ground_span(fit: TraceFit) -> Span | None:
     """Return the range around 1s."""
     first = next((peak for peak in fit.peaks if peak.n == 1), None)
-    return first and _clipped(fit, first.energy - 4 * first.width, first.energy + 4 * first.width)
+    if first is None:
+        return None
+    return _clipped(fit, first.energy - 4 * first.width, first.energy + 4 * first.width)
 
 
 def excited_span(fit: TraceFit) -> Span | None:
@@ -123,11 +125,11 @@ def _write_names(axes: Axes, names: Sequence[_Name], look: Look) -> None:
     for name in names:
         axes.axvline(name.energy / look.scale, color=name.colour, lw=0.5, ls=(0, (4, 3)), zorder=0)
     needs = np.cumsum([_LETTER * (len(name.text) + 1) for name in names])
-    names = sorted(names[: np.searchsorted(needs, width)])
+    names = sorted(names[: int(np.searchsorted(needs, width))])
     wanted = np.array([(name.energy - low) / (high - low) for name in names])
     widths = np.array([_LETTER * (len(name.text) + 1) / width for name in names])
     for name, start, end in zip(names, wanted, spread(wanted, widths), strict=True):
-        leader = {"color": name.colour, "linewidth": 0.5, "clip_on": False}
+        leader: dict[str, Any] = {"color": name.colour, "linewidth": 0.5, "clip_on": False}
         axes.plot([start, end], [1, 1 + 0.07 / height], transform=axes.transAxes, **leader)
-        place = {"transform": axes.transAxes, "ha": "center", "size": 8}
+        place: dict[str, Any] = {"transform": axes.transAxes, "ha": "center", "size": 8}
         axes.text(end, 1 + 0.11 / height, name.text, color=name.colour, **place)
