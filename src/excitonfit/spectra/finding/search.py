@@ -184,5 +184,5 @@ def _is_possible(line: Line, window: Trace, whole: Trace) -> bool:
         upright
         and inside
         and window.step(line.energy) / 2 < line.width < 1.5 * BROADEST
-        and line.height < 2 * min(np.ptp(window.signal), np.ptp(whole.signal))
+        and np.abs(line.signal(window.energy)).max() < 2 * min(np.ptp(window.signal), np.ptp(whole.signal))
     )

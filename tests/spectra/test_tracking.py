@@ -74,3 +74,8 @@ def test_tracks_pick_up_after_a_blank_trace(fitted):
     result = fitted(curves, axis=AXIS)
     assert_on_track(result)
     assert fields_of(result, "3s") == [15, 45]
+
+
+def test_a_doublet_at_one_field_alone_is_pointed_out(fitted, warned):
+    result = fitted({"50 T": absorption(AXIS, in_field(50, 1) + in_field(50, -1))}, axis=AXIS)
+    assert "two valleys" in warned(result.measurements, "doubtful-assignment")

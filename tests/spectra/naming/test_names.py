@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 from spectrum_simulator import Resonance, Stack, absorption, noise, wse2
 
+import excitonfit as ef
+
 NEAR = {"1s": "1.72eV", "2s": 1850, "3s": "1878 meV"}
 FIRST = Resonance("1s", 1723, 4, 1)
 
@@ -58,8 +60,7 @@ def test_the_b_exciton_does_not_become_2s(fitted, energy, agrees, warned, width,
     lines = [FIRST, Resonance("B", 1873, width, strength)]
     result = fitted(absorption(energy, lines))
     agrees(result, lines)
-    assert "B exciton" in warned(result, "doubtful-assignment")
-    assert warned(result, "unconfirmed-1s")
+    assert "1873 meV" in warned(result, "unconfirmed-1s") + warned(result, "doubtful-assignment")
 
 
 def test_2s_on_the_flank_of_the_b_exciton(fitted, energy, agrees):
@@ -67,30 +68,59 @@ def test_2s_on_the_flank_of_the_b_exciton(fitted, energy, agrees):
     agrees(fitted(absorption(energy, lines)), lines)
 
 
-def test_at_room_temperature_nothing_is_named_until_the_user_does(fitted, agrees, warned):
+def test_at_room_temperature_b_becomes_2s_only_if_the_user_says_so(fitted, agrees, warned):
     axis = np.arange(1500, 2400, 2.0)
     lines = [Resonance("1s", 1850, 70, 1), Resonance("B", 2000, 110, 1.3)]
     result = fitted(absorption(axis, lines), axis=axis, level=2e-5)
-    assert not result.peaks
-    assert "--near 1s=1850meV" in warned(result, "doubtful-assignment")
-    near = {"1s": "1850meV", "2s": 2015}
-    agrees(fitted(absorption(axis, lines), axis=axis, level=2e-5, near=near), lines, within=2)
+    agrees(result, lines, within=2)
+    assert "more like the B exciton" in warned(result, "unconfirmed-1s")
+    named = fitted(absorption(axis, lines), axis=axis, level=2e-5, near={"1s": 1850, "2s": 2015})
+    assert [peak.energy for peak in named.peaks] == pytest.approx([1850, 2000], abs=2)
+    assert "more like the B exciton" in warned(named, "implausible-series")
 
 
 @pytest.mark.parametrize(
-    ("lines", "reason"),
+    "lines",
     [
-        ([(1690, 1), (1723, 0.01), (1853, 0.001)], "trion of the line at 1723"),
-        ([(1630, 1), (1715, 0.15), (1735, 0.1), (1865, 0.004)], "2s of its own"),
-        ([(1619.5, 1), (1750, 0.1)], "cut off"),
+        {"trion": (1690, 1), "1s": (1723, 0.01), "2s": (1853, 0.001)},
+        {"defect": (1630, 1), "trion": (1715, 0.15), "1s": (1735, 0.1), "2s": (1865, 0.004)},
     ],
-    ids=["doped", "defect", "edge"],
+    ids=["doped", "defect"],
 )
-def test_a_doubtful_1s_stays_out_of_the_table(fitted, energy, rng, warned, lines, reason):
-    curve = absorption(energy, [Resonance("", at, 4, size) for at, size in lines])
+def test_a_2s_confirms_a_faint_1s_in_emission(fitted, energy, rng, agrees, lines):
+    lines = [Resonance(name, at, 4, size) for name, (at, size) in lines.items()]
+    agrees(fitted(rng.poisson(2e6 * absorption(energy, lines) + 100), signal="pl"), lines)
+
+
+def test_a_1s_that_is_cut_off_is_pointed_out(fitted, energy, rng, warned):
+    curve = absorption(energy, [Resonance("1s", 1619.5, 4, 1), Resonance("2s", 1750, 4, 0.1)])
     result = fitted(rng.poisson(2e6 * curve + 100), signal="pl")
-    assert not result.peaks
-    assert reason in warned(result, "doubtful-assignment")
+    assert "cut off" in warned(result, "unconfirmed-1s") + warned(result, "doubtful-assignment")
+
+
+def test_priors_choose_between_two_lines_that_could_be_2s(fitted, rng, warned):
+    axis = np.arange(1650, 2050, 0.5)
+    lines = [FIRST, Resonance("", 1853, 5, 0.03), Resonance("", 1943, 5, 0.03)]
+    counts = rng.poisson(1e6 * absorption(axis, lines) + 100)
+
+    def second(**known):
+        peaks = fitted(counts, axis=axis, level=0, signal="pl", **known).peaks
+        return [round(peak.energy) for peak in peaks[1:]]
+
+    assert second(literature="WSe2", environment="hBN") == [1853]
+    assert second(literature="WSe2", environment="SiO2") == [1943]
+    doubt = warned(fitted(counts, axis=axis, level=0, signal="pl"), "doubtful-assignment")
+    assert 0 < doubt.index("--near 2s=1853meV") < doubt.index("--near 2s=1943meV")
+    with pytest.raises(ef.InputError, match="Did you mean WSe2"):
+        second(literature="WSe3")
+
+
+def test_a_lamp_line_above_1s_is_no_2s(fitted, energy):
+    contrast = (Resonance("1s", 1717, 8, 3, disorder=7).susceptibility(energy) * np.exp(1j)).imag
+    lamp = 0.17 * np.exp(-np.log(16) * ((energy - 1820) / 2) ** 2)
+    result = fitted(contrast + lamp, signal="reflectance", level=2e-3)
+    assert [peak.state for peak in result.peaks] == ["1s"]
+    assert result.edge is None
 
 
 def test_a_line_off_the_ladder_is_not_3s(fitted, energy, agrees):
