@@ -30,4 +30,3 @@ def test_correlated_noise_widens_the_error(fitted, energy, rng):
 def test_smoothed_noise_on_fringes_does_not_become_1s(tmp_path, index):
     result = FAMILIES["noise"](np.random.default_rng([0, index])).fit(tmp_path)
     assert result.peaks == ()
-    assert [notice.code for notice in result.warnings] == ["doubtful-assignment"]

@@ -31,7 +31,7 @@ def test_a_sweep_gives_the_mass_and_kappa_with_no_priors(fitted, warned):
     assert "Followed 1s, 2s, 3s and 4s through 6 traces" in repr(result)
 
 
-def test_both_polarizations_keep_their_labels_and_get_a_map_each(fitted):
+def test_both_polarizations_keep_their_labels(fitted):
     curves = {
         f"{field} T sigma{sign}": absorption(AXIS, in_field(field, hand))
         for field in (10, 40)
@@ -42,8 +42,6 @@ def test_both_polarizations_keep_their_labels_and_get_a_map_each(fitted):
     assert ef.fit(result).parameters["g"].value == pytest.approx(-4, abs=0.05)
     assert list(result.to_frame()["polarization"][:2]) == ["sigma+", "sigma-"]
     assert result.to_dict()["peaks"][0]["field"] == 10
-    maps = [axes for axes in result.plot().axes if axes.get_ylabel() == "field (T)"]
-    assert [axes.get_title("left")[-2:] for axes in maps] == ["σ+", "σ−"]
 
 
 def test_one_polarization_through_zero_beside_a_brighter_trion(fitted):

@@ -3,6 +3,7 @@
 import atexit
 import gc
 import io
+import os
 import sys
 from collections.abc import Sequence
 from typing import Annotated
@@ -71,6 +72,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
     # and not at all on the way out, saves a fifth of a short command's time.
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     atexit.register(gc.freeze)
+    # The matrices are small: more threads would only wait for each other.
+    os.environ.setdefault("OMP_NUM_THREADS", "1")
     try:
         _app(arguments, prog_name="excitonfit")
     except InputError as error:

@@ -53,7 +53,14 @@ class Description:
         """Return the noise of the points of a `window`, without any allowance for misfit."""
         return np.interp(window.energy, self.trace.energy, self.trace.noise)
 
-    def window(self, low: float, high: float, own: Iterable[Line], subject: Line) -> Trace:
+    def window(
+        self,
+        low: float,
+        high: float,
+        own: Iterable[Line],
+        subject: Line,
+        tolerance: float = SHAPE_TOLERANCE,
+    ) -> Trace:
         """Return the points from `low` to `high`, with only the `own` components left in.
 
         The noise grows by what the misfit of the components may do to `subject`. So the core of a
@@ -73,6 +80,6 @@ class Description:
         )
         # A misfit is smooth, so more points than a few to a width do not average it away.
         repeats = max(subject.width / trace.step(subject.energy) / _INDEPENDENT_POINTS, 1)
-        misfit = SHAPE_TOLERANCE * np.maximum(sizes, subject.height) * np.sqrt(repeats)
+        misfit = tolerance * np.maximum(sizes, subject.height) * np.sqrt(repeats)
         noise = np.hypot(trace.noise[points], misfit)
         return replace(trace, energy=trace.energy[points], signal=signal, noise=noise)

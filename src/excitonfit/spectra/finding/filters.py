@@ -20,6 +20,8 @@ from excitonfit.spectra.trace import Trace
 BROADEST = 170.0
 # In meV, and in points.
 _WIDEST_FRINGE, _LONGEST_SMOOTHING = 25.0, 15
+# In chi2: what noise gains from a free phase, at four to five standard deviations.
+_PHASE_CHANCES = 4.5
 # From one width to the next, so that any line matches a filter to a few per cent.
 _WIDER = 1.5
 # A filter has this many bins to a width, and reaches three widths to each side.
@@ -58,6 +60,10 @@ class Filters:
     def sizes(self, responses: Floats) -> Floats:
         """Return how much of a possible line each filter sees. Only with a phase can it dip."""
         return np.hypot(*responses) if self.trace.phased else responses[0]
+
+    def significance(self, size: float) -> float:
+        """Return a size in standard deviations as that of a peak which noise makes as rarely."""
+        return math.sqrt(max(max(size, 0) ** 2 - _PHASE_CHANCES * self.trace.phased, 0))
 
     def excesses(self, responses: Floats) -> Floats:
         """Return for each filter the excess over white noise of all filters of its width."""

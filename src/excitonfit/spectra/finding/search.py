@@ -66,7 +66,25 @@ def describe(
     search.run(search.inner, 1 if brief else _MOST_FAINT)
     for low, high in expected:
         search.run((energy >= low) & (energy <= high), _MOST_FAINT)
-    return search.found
+    return _pruned(search.found)
+
+
+def _pruned(found: Description) -> Description:
+    """Return the faint components to the residual, until all that are left stand out of it.
+
+    Bumps of noise, once fitted away, would make each other look significant.
+    """
+    while faint := [line for line in found.signals if _standing(found, line) < _ABOVE_NOISE]:
+        found = found.replacing(faint, [])
+    return found
+
+
+def _standing(found: Description, line: Line) -> float:
+    """Return the height of a component against the scatter of the residual around it."""
+    filters = found.filters
+    return float(line.height / filters.error[filters.near(line, 0)[0]]) / filters.scatter(
+        found.responses, line
+    )
 
 
 def has_dips(trace: Trace) -> bool:
@@ -155,9 +173,8 @@ class _Search:
             _is_possible(line, window, found.trace) for line in fit.terms
         ):
             return False
-        trial, filters = found.replacing(close, fit.terms), found.filters
-        error = filters.error[filters.near(new, 0)[0]]
-        if new.height / error < _ABOVE_RESIDUAL * filters.scatter(trial.responses, new):
+        trial = found.replacing(close, fit.terms)
+        if _standing(trial, new) < _ABOVE_RESIDUAL:
             return False
         self.found = trial
         return True
@@ -184,5 +201,6 @@ def _is_possible(line: Line, window: Trace, whole: Trace) -> bool:
         upright
         and inside
         and window.step(line.energy) / 2 < line.width < 1.5 * BROADEST
-        and np.abs(line.signal(window.energy)).max() < 2 * min(np.ptp(window.signal), np.ptp(whole.signal))
+        and np.abs(line.signal(window.energy)).max()
+        < 2 * min(np.ptp(window.signal), np.ptp(whole.signal))
     )

@@ -80,7 +80,7 @@ class Feature:
         taller = [one for one in whole.signals if one.height > self.parts[0].height]
         sizes = filters.sizes(filters.responses(curve, taller))
         seen = sizes[filters.near(self.line, self.line.width / 3)].max()
-        return max(float(seen), 0.0) / self._scatter
+        return filters.significance(float(seen) / self._scatter)
 
     @property
     def margin(self) -> float:

@@ -31,6 +31,8 @@ _NARROW, _WIDE = 0.75, 1.4
 _WIDTH_RATIO = 4.0
 # Beside a minimum of the bare reflectance, the amplitude changes by this many times in 300 meV.
 _FASTEST_DRIFT = 12.0
+# As a share of its height. 2s is too weak to be bent by its own light, as 1s is.
+_TOLERANCE = 0.004
 # The far wing of 1s is known to this share of a Lorentzian one.
 _WING_ERROR = 0.5
 
@@ -46,7 +48,9 @@ class Window:
 
     def cut(self, series: Series, stretch: float = 1.0) -> Trace:
         """Return the points to fit `series` to."""
-        return self.description.window(*start.extent(series, stretch), self.own, self.second)
+        return self.description.window(
+            *start.extent(series, stretch), self.own, self.second, _TOLERANCE
+        )
 
     def curves(self, points: Trace, more: int = 0) -> Floats:
         """Return the background: a polynomial, and the wing of 1s, which is never known exactly."""
@@ -144,7 +148,8 @@ class SeriesFit:
         curve = whole.residual + self._from_each_state[n - 2]
         sizes = whole.filters.sizes(whole.filters.responses(curve))
         lower = Line.at(line.energy - self.series.splitting / 2, line.width)
-        return max(float(sizes[whole.filters.near(lower, line.width / 4)].max()), 0) / self._scatter
+        seen = sizes[whole.filters.near(lower, line.width / 4)].max()
+        return whole.filters.significance(float(seen) / self._scatter)
 
     @cached_property
     def _from_each_state(self) -> Floats:

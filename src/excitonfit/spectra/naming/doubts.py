@@ -13,6 +13,8 @@ from excitonfit.spectra.naming.explanations import Explanation, chances
 # An explanation with this probability is worth a look.
 _CLOSE = 0.07
 _MOST_SHOWN = 3
+# Per meV: a distance from 1s at which someone might take a line for 2s.
+_USUAL_PLACE = 5e-4
 # In meV, at room temperature.
 _BROADEST_1S = 120.0
 _LIKE = {
@@ -89,8 +91,9 @@ def _unconfirmed(assignment: Assignment, first: Feature) -> Notice:
     for one in best.others:
         line, role = one.line, best.role(one)
         below = line.energy < first.line.energy and line.area > first.line.area
-        if role == "B exciton":
-            message += f" The line at {line.energy:.0f} meV is more like the B exciton than 2s."
+        like_2s = assignment.known.density(line.energy - first.line.energy) > _USUAL_PLACE
+        if like_2s and one.significance > roles.CLEAR and role in _LIKE:
+            message += f" The line at {line.energy:.0f} meV is more like {_LIKE[role]} than 2s."
         elif below and line.width < _BROADEST_1S and role in ("background", "stray", "other"):
             message += (
                 f" The line at {line.energy:.0f} meV is stronger: if that is the exciton, give "

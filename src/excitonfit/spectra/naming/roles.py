@@ -28,7 +28,7 @@ SHOWS_2S = 0.85
 # The scatter of a spectrum is known from about so many samples, which widens the tails of noise.
 _SAMPLES = 18
 # In standard deviations: a line that nobody would overlook.
-_CLEAR = 12.0
+CLEAR = 12.0
 
 
 class Like(NamedTuple):
@@ -76,7 +76,7 @@ def as_first(feature: Feature) -> float:
     height = _around(_share(feature), *((0.25, 2.0) if trace.emission else (0.6, 1.15)))
     cold, warm = _around(line.width, 5, 1.3), _around(line.width, 45, 0.6)
     # People measure until their main line is clear, and take care not to cut it off.
-    clear = 1 / (1 + (_CLEAR / max(feature.significance, 1)) ** 3)
+    clear = 1 / (1 + (CLEAR / max(feature.significance, 1)) ** 3)
     place = 1 / float(np.ptp(trace.energy))
     return place * (cold + warm) / 2 * height * clear * (1 if feature.is_whole else 0.05)
 
@@ -123,7 +123,7 @@ def as_clutter(feature: Feature, features: Sequence[Feature]) -> float:
     """Return the density of a line that is one of many alike, as fringes and faulty pixels are."""
     alike = sorted(_ALIKE.density(feature.line, one.line) for one in features if one is not feature)
     # Clutter raises the scatter, and so never stands far out of it.
-    faint = 1 / (1 + (feature.significance / _CLEAR) ** 4)
+    faint = 1 / (1 + (feature.significance / CLEAR) ** 4)
     return faint * sum(alike[:-1]) / float(np.ptp(feature.description.trace.energy))
 
 

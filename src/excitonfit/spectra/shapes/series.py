@@ -102,6 +102,7 @@ class Series:
         away, factor = self._drift(energy)
         slopes *= factor
         slopes[SLOPE], slopes[TURN] = value * away, 1j * value * away
+        slopes[ENERGY] -= value * complex(*self.parameters[[SLOPE, TURN]]) * (1 - away**2) / _SLOW
         return value * factor, slopes
 
     def lines(self, energy: Floats) -> Complexes:
