@@ -18,6 +18,7 @@ from excitonfit.app.work.pictures import picture
 from excitonfit.app.work.reading import read
 from excitonfit.common.files import write_file
 from excitonfit.common.messages import InputError, Notice, listing
+from excitonfit.reporting.figures.scan_step import step_figure
 
 _SCAN_PRIORS = (
     "With --literature, or your own μ and r₀, each step that has 1s and 2s also gives κ, the "
@@ -101,8 +102,6 @@ def step(entries: Entries) -> dict[str, Any] | None:
     """Draw the spectrum of the scan's step that lies nearest to the click."""
     if not entries.step:
         return None
-    from excitonfit.reporting.figures.scan_step import step_figure
-
     steps = _result(entries).to_xarray()
     distance: Any = sum(abs(steps[name] - value) for name, value in entries.step.items())
     nearest = {dim: int(index) for dim, index in distance.argmin(...).items()}

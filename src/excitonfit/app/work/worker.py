@@ -16,6 +16,7 @@ from typing import Any
 
 from excitonfit.app.state.entries import Entries
 
+_COMMAND = (sys.executable, "-m", "excitonfit.app.work.process")
 _LONGEST_ANSWER = 2**28
 _DIED = (
     "The computation ended without a result, perhaps for lack of memory. Your entries are kept. "
@@ -33,7 +34,7 @@ class Worker:
         """Have the process import its libraries, ahead of the first job."""
         if self._process is None:
             self._process = await asyncio.create_subprocess_exec(
-                *(sys.executable, "-m", "excitonfit.app.work.process"),
+                *_COMMAND,
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 limit=_LONGEST_ANSWER,

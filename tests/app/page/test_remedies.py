@@ -1,0 +1,42 @@
+import re
+from html import unescape
+
+import pytest
+
+
+@pytest.fixture
+def remedies(extra):
+    from excitonfit.app.page import remedies
+
+    return remedies
+
+
+@pytest.mark.parametrize(
+    ("text", "shown", "controls"),
+    [
+        (
+            "Say it (--environment hBN, or --kappa 4.5+-0.2).",
+            "Say it (“Surroundings: hBN on both sides”, or “Dielectric constant κ: 4.5+-0.2”).",
+            ["environment", "kappa"],
+        ),
+        ("Name it with --unit (unit= in Python).", "Name it with “Unit”.", ["unit"]),
+        ("Give --gap or --g -4.", "Give “Band gap” or “Valley g-factor: -4”.", ["gap", "g"]),
+        ("Or pass --g-per-state 2 times", "Or set “One g for each state” 2 times", ["g_per_state"]),
+        ("Give --axis FILE.", "Give “Axis file”.", ["axis"]),
+        ("Use --near 1s=1.72eV.", "Use “Names: 1s=1.72eV”.", ["near"]),
+        ("Pass --column 'frame 1'.", "Pass “Column or array” 'frame 1'.", ["column"]),
+        ("Use 'excitonfit scan'.", "Use “Read the files as: a scan or a map”.", ["kind"]),
+        ("a--unit.csv has --units", "a--unit.csv has --units", []),
+    ],
+)
+def test_options_become_links_to_their_controls(remedies, text, shown, controls):
+    html = str(remedies.message(text))
+    assert unescape(re.sub(r"<[^>]*>", "", html)) == shown
+    assert re.findall(r'data-show="(\w+)"', html) == controls
+
+
+def test_users_text_stays_text(remedies):
+    assert "<i" not in str(remedies.message("<i>a</i> --column <i>1</i> --unit <i>"))
+    html = str(remedies.fragment("<p>&lt;i&gt;a &amp;lt; --mu &lt;i&gt;1</p>"))
+    assert re.findall(r"<(\w+)", html) == ["p", "a"]
+    assert "&amp;lt;" in html

@@ -1,0 +1,79 @@
+import shlex
+
+import pytest
+import typer.main
+
+import excitonfit as ef
+from excitonfit.app.state import calls
+from excitonfit.app.state.controls import CONTROLS, flag
+from excitonfit.app.state.entries import Entries, Table
+from excitonfit.cli.app import _app
+
+# These say where and how a command writes, which the page decides itself.
+ABOUT_OUTPUT = {"--out", "--force", "--json", "--jobs", "--plot-unit", "--plot-columns"}
+
+
+def analysis(read_as="spectra", files=("a.csv",), edits=(), **options):
+    return calls.analysis(Entries("", list(files), options, dict(edits)), read_as)
+
+
+@pytest.mark.parametrize(("name", "kinds"), [("sample", ["table", "spectra"]), ("scan", ["scan"])])
+def test_the_controls_are_the_options_of_the_commands(name, kinds):
+    parameters = typer.main.get_command(_app).commands[name].params
+    options = {word for one in parameters for word in one.opts if word.startswith("--")}
+    controls = {flag(key) for key, it in CONTROLS.items() if any(map(it.applies, kinds))}
+    assert controls - {"--kind"} == options - ABOUT_OUTPUT
+
+
+@pytest.mark.parametrize("key", ["field", "temperature", "gate", "polarization"])
+@pytest.mark.parametrize(
+    "text", ["/data/log.txt", "log.txt", "..", "../9", "~", "*", "C:\\9", "9/", "0..9/x", "."]
+)
+def test_typed_text_that_may_be_a_path_is_refused(key, text):
+    with pytest.raises(ef.InputError, match=f"Cannot read .* as --{key}"):
+        analysis(**{key: text})
+
+
+@pytest.mark.parametrize(
+    ("key", "text", "value"),
+    [
+        ("field", "0 .. 9 T", "0..9T"),
+        ("field", "0 3 6", "0,3,6"),
+        ("gate", "−0.5, 1e-1; .5", "-0.5,1e-1,.5"),
+        ("polarization", "σ+, σ−", "sigma+,sigma-"),
+        ("near", "1s = 1.72 eV, 2s=1850", {"1s": "1.72 eV", "2s": "1850"}),
+        ("near", "1s=1720 2s=1850", {"1s": "1720", "2s": "1850"}),
+        ("window", "1650 .. 1.95eV", ("1650", "1.95eV")),
+        ("kappa", "a=4.5; b=1.5+-0.1", ["a=4.5", "b=1.5+-0.1"]),
+        ("seed", "7", 7),
+    ],
+)
+def test_text_is_read_as_people_type_it(key, text, value):
+    assert analysis(**{key: text}).keywords[key] == value
+
+
+@pytest.mark.parametrize(
+    ("key", "text"), [("near", "1720"), ("near", "1s=1,1s=2"), ("window", "1650"), ("seed", "-1")]
+)
+def test_unreadable_text_names_its_control(key, text):
+    with pytest.raises(ef.InputError, match=f"--{key}"):
+        analysis(**{key: text})
+
+
+def test_names_survive_the_shell_and_never_pass_for_options():
+    call = analysis(files=["-5V it's $HOME.txt"], signal="pl", air="yes")
+    assert shlex.split(call.command()) == [
+        *("excitonfit", "sample", "./-5V it's $HOME.txt"),
+        *("--signal", "pl", "--air", "--seed", "1"),
+    ]
+
+
+def test_options_that_do_not_apply_are_left_out():
+    options = {"signal": "pl", "window": "1..2", "environment": "hBN", "kind": "table"}
+    assert analysis("table", **options).keywords == {"environment": "hBN", "seed": 1}
+
+
+def test_an_edited_table_never_takes_the_name_of_an_upload():
+    edits = {"0": Table("a", [], [], [])}
+    sources = analysis("table", ["a.csv", "a-edited.csv"], edits).sources
+    assert sources == ["a-edited-again.csv", "a-edited.csv"]

@@ -1,0 +1,125 @@
+"""The jobs, run in this process."""
+
+import json
+import runpy
+import shlex
+import zipfile
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import excitonfit as ef
+from excitonfit.app.state.entries import Table
+from excitonfit.app.work import lines, results
+from excitonfit.app.work.jobs import answer
+
+TABLE = "state,energy (meV),error (meV)\n1s,1721.0,0.3\n2s,1851.3,0.3\n3s,1873.4,0.5\n"
+SERIES = {1721: 8000, 1851.3: 900}
+
+
+def numbers(result):
+    return {name: (one.value, one.error) for name, one in result.parameters.items()}
+
+
+def by_the_command(entries, command):
+    """Return the best fit that the shown command gives, with `fit` in place of `sample`."""
+    _, _, *words, _, _ = shlex.split(answer("commands", entries)["command"])
+    ran = command("fit --json", *words)
+    assert ran.status == 0, ran.err
+    return {name: (it["value"], it["error"]) for name, it in ran.json()["parameters"].items()}
+
+
+def test_a_broken_table_gets_the_message_of_a_table(uploaded):
+    found = answer("data", uploaded({"a.csv": TABLE, "b.csv": TABLE.replace("1851.3", "oops")}))
+    assert found["error"].startswith("b.csv, line 3")
+
+
+def test_spectra_that_may_be_repeats_or_samples_are_asked_about(uploaded, emission):
+    files = {"left.csv": emission(SERIES), "right.csv": emission(SERIES, seed=1)}
+    assert "error" in answer("data", uploaded(files))
+    assert answer("data", uploaded(files, field="0, 5"))["kind"] == "spectra"
+
+
+def test_loose_files_with_a_dark_spectrum_give_what_their_command_gives(
+    command, uploaded, sweep_files, emission
+):
+    files = {name: text for name, text in sweep_files.items() if "10T" not in name}
+    options = {"signal": "pl", "dark": "d.csv", "window": "1690..1.9eV", "environment": "hBN"}
+    entries = uploaded(files | {"d.csv": emission({})}, **options)
+    best = results._best(entries)
+    assert best.parameters["g"].value == pytest.approx(-4, abs=0.1)
+    assert numbers(best) == by_the_command(entries, command)
+
+
+def test_tables_are_fitted_jointly_each_in_its_surroundings(command, uploaded):
+    other = ef.simulate(mu=0.2, r0=4.2, kappa=1.55, seed=1).to_csv()
+    options = {"environment": "hBN", "environment:1": "SiO2"}
+    entries = uploaded({"a.csv": TABLE, "b.csv": other}, **options)
+    table = Table(**answer("lines", entries)["tables"][1]).with_use(3, False)
+    entries = replace(entries, edits={"1": table})
+    best = results._best(entries)
+    assert [len(data) for data in best.data] == [3, 3]
+    assert best.parameters["kappa[a]"].value == pytest.approx(4.5, abs=0.3)
+    assert best.parameters["kappa[b-edited]"].value == pytest.approx(1.55, abs=0.15)
+    assert numbers(best) == by_the_command(entries, command)
+
+
+def test_an_edited_table_keeps_its_warnings_and_comes_with_the_report(
+    uploaded, warned, tmp_path, monkeypatch
+):
+    warm = "state,energy (meV),temperature (K)\n1s,1721,4\n2s,1851.3,4\n3s,1873.4,200\n"
+    entries = uploaded({"a.csv": warm}, environment="hBN", seed="3", max_steps="60")
+    table = Table(**answer("lines", entries)["tables"][0]).with_new_row()
+    for column, text in enumerate(["4s", "1881", "1"]):
+        table = table.with_cell(3, column, text)
+    entries = replace(entries, edits={"0": table})
+    assert "no extra scatter" in answer("fit", entries.with_options(scatter="free"))["note"]
+    assert "temperature" in warned(results._result(entries), "mixed-conditions")
+
+    python = answer("commands", entries)["python"]
+    with zipfile.ZipFile(answer("report", entries)["path"]) as archive:
+        archive.extractall(tmp_path)
+    monkeypatch.chdir(tmp_path / "excitonfit-a-edited")
+    Path("shown.py").write_text(python, "utf-8")
+    again = runpy.run_path("shown.py")["result"].to_dict()
+    assert again["parameters"] == json.loads(Path("summary.json").read_text())["parameters"]
+    assert "mixed-conditions" in Path("a-edited.csv").read_text("utf-8")
+
+
+def test_a_changed_prior_does_not_fit_the_lines_again(uploaded, emission):
+    entries = uploaded({"a.csv": emission(SERIES)}, signal="pl")
+    assert lines.fitted(entries) is lines.fitted(entries.with_options(kappa="4.5", seed="2"))
+    assert lines.fitted(entries) is not lines.fitted(entries.with_options(window="1700..1900"))
+
+
+def test_a_spectrum_without_lines_is_still_drawn_to_be_clicked(uploaded, emission):
+    entries = uploaded({"a.csv": emission({})}, signal="pl")
+    assert answer("lines", entries)["tables"] == []
+    assert answer("spectrum", entries)["picture"]["axes"][0]["x_range"] == (1650, 1919.5)
+    assert answer("fit", entries) is None
+    assert answer("commands", entries) is None
+
+
+def test_a_click_on_a_map_draws_that_pixel(uploaded, monkeypatch):
+    energy, rng = np.arange(1680, 1900.0), np.random.default_rng(0)
+    x, y = np.meshgrid([0, 2, 4], [10, 20])
+    counts = rng.poisson(50 + 8000 / (1 + ((energy - 1721 - x[..., None]) / 2.5) ** 2))
+    entries = replace(uploaded({}, signal="pl"), files=["map.npz"])
+    np.savez("map.npz", energy_meV=energy, x=x[0], y=y[:, 0], counts=counts)
+    assert answer("data", entries)["kind"] == "scan"
+    assert answer("spectrum", replace(entries, trace=2))["names"] == {
+        1: pytest.approx(1725, abs=0.2)
+    }
+
+    drawn = []
+    monkeypatch.setattr(results, "step_figure", lambda scan, at: drawn.append(at) or scan.plot())
+    answer("step", replace(entries, step={"x": 3.3, "y": 12}))
+    assert drawn == [{"x": 2, "y": 0}]
+
+
+def test_a_fault_of_ours_is_shown_and_logged(uploaded, monkeypatch, capsys):
+    monkeypatch.setattr(ef, "fit", lambda *_, **__: 1 / 0)
+    assert "ZeroDivisionError" in answer("fit", uploaded({"a.csv": TABLE}))["error"]
+    assert "Traceback" in capsys.readouterr().err
