@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from excitonfit.app.state import naming, uploads
-from excitonfit.app.state.calls import PASTED
+from excitonfit.app.state.calls import PASTED, edited_file
 from excitonfit.app.state.controls import control_of
 from excitonfit.app.state.entries import Entries, Table
 from excitonfit.app.state.examples import EXAMPLES, simulated_file
@@ -161,6 +161,12 @@ class Tab:
         edits = self.entries.edits
         return [edits.get(str(place)) or Table(**table) for place, table in enumerate(tables)]
 
+    def table_file(self) -> tuple[str, str]:
+        """Return the peak table's text, and a name for it: once edited, that in the command."""
+        table = self.tables()[0]
+        name = edited_file(self.entries, table) if self.entries.edits else f"{table.name}-peaks.csv"
+        return name, table.to_csv()
+
     def edit(self, table: int, row: int, column: int, text: str) -> None:
         self._edit(table, lambda it: it.with_cell(row, column, text))
 
@@ -174,11 +180,13 @@ class Tab:
         self._enter(replace(self.entries, edits={}))
 
     def _edit(self, place: int, change: Callable[[Table], Table]) -> None:
+        if not self.quick.usable("lines"):
+            raise InputError("The table was being made anew. Make that change again.")
         edits = {**self.entries.edits, str(place): change(self.tables()[place])}
         self._enter(replace(self.entries, edits=edits))
 
     def _energy_axes(self) -> Mapping[str, Any] | None:
-        picture = (self.quick.contents["spectrum"] or {}).get("picture", {"axes": []})
+        picture = (self.quick.usable("spectrum") or {}).get("picture", {"axes": []})
         return next((axes for axes in picture["axes"] if axes["id"] == "energy"), None)
 
     # 4. Result

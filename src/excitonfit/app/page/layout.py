@@ -16,6 +16,14 @@ STATIC = Path(__file__).resolve().parent / "static"
 
 # Scripts that Shiny would load. An empty one of a higher version takes the place of each.
 _UNUSED = ("bootstrap-datepicker", "ionrangeslider", "selectize", "shiny-busy-indicators")
+_WELCOME = (
+    "Bring a reflectance, emission or absorption spectrum of a 2D semiconductor, a sweep of them "
+    "in a magnetic field, or the peak energies of 1s, 2s and so on. You leave with a report of the "
+    "reduced mass μ, the screening length r₀, the dielectric constant κ and the band gap, as far "
+    "as your data determine them.",
+    "A scan in temperature, gate voltage or position gives its lines step by step.",
+    "If you are new here, take an example.",
+)
 _PASTE_HINT = "state\tenergy (eV)\terror (eV)\n1s\t1.7210\t0.0005\n2s\t1.8513\t0.0005"
 
 
@@ -97,12 +105,14 @@ def _data() -> Tag:
         _side_file("dark"),
         _side_file("axis"),
         class_="with-data",
+        id="reading",
     )
     return _step(
         "1. Data",
         tags.div(drop, example, paste),
         tags.div(
             _panel("data_note"),
+            tags.div(*map(tags.p, _WELCOME), class_="without-data hint"),
             _panel("data"),
             tags.div(signal, _side_file("reference"), class_="with-data"),
             reading,
@@ -138,12 +148,14 @@ def _lines() -> Tag:
         _panel("lines_note"),
         _panel("tables", stale_with="lines"),
         tags.div(
-            ui.download_button("table_file", "Download the table", class_="btn-sm"),
+            ui.download_button(
+                "table_file", "Download the table", class_="btn-sm", data_when="table"
+            ),
             button("Discard the edits", action("revert"), data_when="edited"),
             class_="row-of",
-            data_when="tables",
         ),
         _panel("lines"),
+        _panel("step_lines", stale_with="spectrum"),
     )
     return _step("2. Lines", left, right, columns="wide-narrow")
 

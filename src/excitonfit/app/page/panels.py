@@ -36,6 +36,8 @@ def _data(content: Content) -> TagChild:
     else:
         movable = len(files) > 1 and content.get("kind") != "table"
         names = [tags.div(tags.b(name), _roles(name) if movable else None) for name in files]
+        if movable and "error" in content:
+            names = [tags.p("If one of these goes with the others, say what it is:"), names]
     facts = ((tags.dt(title), tags.dd(text)) for title, text in content.get("facts", []))
     return TagList(
         tags.div(names, class_="files"),
@@ -54,6 +56,13 @@ def _roles(name: str) -> TagChild:
 
 def _lines(content: Content) -> TagChild:
     return TagList(_note(content), widgets.warnings(content.get("warnings", [])))
+
+
+def step_lines(content: Content) -> TagChild:
+    """Return the states in one step of a scan, which has no peak table."""
+    return TagList(
+        *map(tags.div, content.get("found", [])), widgets.warnings(content.get("warnings", []))
+    )
 
 
 def _spectrum(content: Content) -> TagChild:

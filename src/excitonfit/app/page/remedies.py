@@ -19,6 +19,7 @@ _REWORDED = {
     r"['`]excitonfit fit['`]": "--kind table",
     r"['`]excitonfit sample['`]": "“Sample the posterior”",
     r"\bpass (?=--)": "set ",
+    r"(?<=[\dV]) --near (?=\d)": "\0",  # the names of one reading go into one box
 }
 
 
@@ -28,7 +29,9 @@ def message(text: str) -> HTML:
         text = re.sub(pattern, words, text)
     parts, done = [], 0
     for match in _OPTION.finditer(text):
-        parts += [escape(text[done : match.start()]), _link(_BY_FLAG[match[1]], match[2] or "")]
+        before, word = text[done : match.start()], (match[2] or "").replace("\0", ", ")
+        example = before.endswith(("as in ", "such as "))
+        parts += [escape(before), _link(_BY_FLAG[match[1]], word, example=example)]
         done = match.end()
     return HTML("".join([*parts, escape(text[done:])]))
 
@@ -39,9 +42,11 @@ def fragment(html: str) -> HTML:
     return HTML("".join(it if it.startswith("<") else str(message(unescape(it))) for it in pieces))
 
 
-def _link(key: str, word: str) -> str:
+def _link(key: str, word: str, *, example: bool) -> str:
+    """Return a link to the control. Names that were proposed for this spectrum it also fills in."""
     control = CONTROLS[key]
     text, rest = control.label, "" if word in ("", *_PLACEHOLDERS) else f" {word}"
     if not control.switch and (word in control.choices or re.search(r"[\d=]|^sigma|^free$", word)):
         text, rest = f"{text}: {control.choices.get(word, word)}" if word else text, ""
-    return f'<a href="#" data-show="{key}">“{escape(text)}”</a>{escape(rest)}'
+    fills = f' data-fill="{escape(word)}"' if key == "near" and "=" in word and not example else ""
+    return f'<a href="#" data-show="{key}"{fills}>“{escape(text)}”</a>{escape(rest)}'

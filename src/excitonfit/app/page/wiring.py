@@ -12,8 +12,10 @@ from shiny import Inputs, Outputs, Session, reactive, render
 
 from excitonfit.app.page import panels, widgets
 from excitonfit.app.state.controls import CONTROLS
+from excitonfit.app.state.entries import Table
 from excitonfit.app.state.uploads import check_sizes
 from excitonfit.app.tab import Tab
+from excitonfit.app.work.channel import fault
 from excitonfit.app.work.lane import LONG, QUICK
 from excitonfit.common.messages import InputError
 
@@ -58,9 +60,9 @@ def connect(inputs: Inputs, outputs: Outputs, session: Session) -> None:
     for role in _ROLES:
         take(role)
 
-    @render.download_button(filename=lambda: f"{wire.tab.tables()[0].name}.csv")
+    @render.download_button(filename=lambda: wire.tab.table_file()[0])
     def table_file() -> Iterator[str]:
-        yield wire.tab.tables()[0].to_csv()
+        yield wire.tab.table_file()[1]
 
     @render.download_button
     def report_file() -> str:
@@ -77,7 +79,7 @@ class _Wire:
         self._notes: dict[str, str] = {}
         # What the tables' boxes hold. They are drawn anew only once the tab differs from that,
         # and so never under the user's fingers.
-        self._tables = tab.tables()
+        self._tables: list[Table] | None = None
         self._redraws = 0
         self._outputs: list[tuple[reactive.Value[Any], Callable[[], Any]]] = []
 
@@ -96,6 +98,7 @@ class _Wire:
 
         for name in (*QUICK, *LONG):
             panel(name)
+        output("step_lines_panel", lambda: tab.quick.contents["spectrum"], panels.step_lines)
         output("data_note_panel", lambda: self._notes.get("data_note"), widgets.problem)
         output("lines_note_panel", lambda: self._notes.get("lines_note"), widgets.problem)
         output("tables_panel", lambda: self._redraws, lambda _: panels.tables(tab.tables()))
@@ -121,7 +124,7 @@ class _Wire:
             if inspect.isawaitable(done):
                 await done
         if name in ("edit", "use"):
-            self._tables = self.tab.tables()
+            self._tables = None if self._notes else self.tab.tables()
 
     @contextmanager
     def answering(self, place: str) -> Iterator[None]:
@@ -131,6 +134,8 @@ class _Wire:
             yield
         except InputError as error:
             self._notes[place] = str(error)
+        except Exception as error:  # Shiny would end the session, and all entries with it
+            self._notes[place] = fault(error)
         self._changed.set()
 
     async def _keep_showing(self) -> None:
@@ -164,7 +169,7 @@ def page_state(tab: Tab) -> dict[str, Any]:
         "spectrum": "picture" in spectrum,
         "zoomed": entries.span,
         "traces": spectrum.get("count", 1) > 1,
-        "tables": tab.tables(),
+        "table": len(tab.tables()) == 1,
         "edited": entries.edits,
         "running": long.news and long.stale() != ["step"],
         "result": same_data,
@@ -173,6 +178,7 @@ def page_state(tab: Tab) -> dict[str, Any]:
     }
     return {
         "kind": kind,
+        "files": hash(tuple(entries.files)),
         "options": dict(entries.options),
         "holds": [*(name for name, held in holds.items() if held), *entries.options],
         "stale": [*quick.stale(), *(LONG if tab.outdated() else long.stale())],

@@ -122,14 +122,16 @@ def _sources(entries: Entries, kind: str) -> list[str]:
 def keywords(entries: Entries, kind: str, *groups: Group) -> dict[str, Any]:
     """Return the keywords that these groups of controls give, for data of this kind."""
     given = entries.given(*groups)
-    return {
-        key: _value(key, given[key])
-        for key, control in CONTROLS.items()
-        if key in given and key != "kind" and control.applies(kind)
-    }
+    found = {}
+    for key, control in CONTROLS.items():
+        if key in given and key != "kind" and control.applies(kind):
+            if control.instead_of in given:
+                raise InputError(f"Give {flag(key)} or {flag(control.instead_of)}, and not both.")
+            found[control.instead_of or key] = _value(key, given[key], entries.files)
+    return found
 
 
-def _value(key: str, text: str) -> Any:
+def _value(key: str, text: str, files: list[str]) -> Any:
     control = control_of(key)
     if control.switch:
         return True
@@ -139,6 +141,14 @@ def _value(key: str, text: str) -> Any:
         return as_argument(text)
     if key in _CONDITIONS:
         return _condition(key, text)
+    if key == "dark_level" and not re.fullmatch(r"[+-]?\d+(\.\d+)?", text):
+        raise _unreadable(key, text, "Give a number")
+    # The reader looks for a file of this name first, so there must be none.
+    if key == "reference_column" and (
+        not re.fullmatch(r"\w[\w ()+-]*", text)
+        or text.casefold() in {name.partition("/")[0].casefold() for name in files}
+    ):
+        raise _unreadable(key, text, "Give the column's number")
     if key == "near":
         pairs = [part.split("=") for part in re.split(r"[,;]\s*(?=\w+ ?=)|\s+(?=\w+ ?=)", text)]
         near = {pair[0].strip(): pair[-1].strip(" ,;") for pair in pairs}

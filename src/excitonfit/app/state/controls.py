@@ -7,6 +7,9 @@ from typing import Literal
 from excitonfit.data.published import LITERATURE
 
 Group = Literal["reading", "file", "lines", "known", "sampling"]
+# What is known of the sample counts in naming its lines.
+NAMING_PRIORS = ("literature", "environment")
+
 _ALL = "table spectra scan"
 _SPECTRA = "spectra scan"
 _FITS = "table spectra"
@@ -16,7 +19,8 @@ _FITS = "table spectra"
 class Control:
     """A box for text, a list of `choices`, or a `switch`. Left empty, it leaves the default.
 
-    `kinds` are the kinds of data that it applies to, and `hint` shows in an empty box.
+    `kinds` are the kinds of data that it applies to, and `hint` shows in an empty box. A
+    control sets the keyword of its own name, unless it is a stand-in for the file `instead_of`.
     """
 
     group: Group
@@ -25,6 +29,7 @@ class Control:
     hint: str = ""
     choices: Mapping[str, str] = field(default_factory=dict)
     switch: bool = False
+    instead_of: str = ""
 
     def applies(self, kind: str) -> bool:
         return kind in self.kinds.split()
@@ -63,7 +68,7 @@ CONTROLS = {
     "signal": Control("reading", "What was measured", _SPECTRA, choices=_SIGNALS),
     "kind": Control("reading", "Read the files as", _ALL, choices=_KINDS),
     "unit": Control(
-        "reading", "Unit", _ALL, choices=_plain("as in the file", "eV", "meV", "nm", "cm-1")
+        "reading", "Unit", _ALL, choices=_plain("as in the file", "eV", "meV", "nm", "um", "cm-1")
     ),
     "column": Control("reading", "Column or array", _SPECTRA, "its name or number"),
     "laser": Control("reading", "Laser", _SPECTRA, "e.g. 532nm"),
@@ -71,6 +76,10 @@ CONTROLS = {
     "polarization": Control("reading", "Polarization", _SPECTRA, "e.g. sigma+"),
     "temperature": Control("reading", "Temperature (K)", _SPECTRA, "e.g. 4 or 4..300"),
     "gate": Control("reading", "Gate (V)", _SPECTRA, "e.g. -5..5"),
+    "reference_column": Control(
+        "reading", "Reference column", _SPECTRA, "if it is in the same file", instead_of="reference"
+    ),
+    "dark_level": Control("reading", "Dark level", _SPECTRA, "e.g. 600", instead_of="dark"),
     "air": Control("reading", "Wavelengths are in air", _SPECTRA, switch=True),
     "reference": Control("file", "Reference", _SPECTRA, "the stack beside the layer"),
     "dark": Control("file", "Dark spectrum", _SPECTRA, "to be subtracted"),

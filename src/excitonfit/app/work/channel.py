@@ -3,12 +3,13 @@
 import json
 import os
 import time
+import traceback
 from typing import IO, Any
 
 _SECONDS_BETWEEN_NEWS = 0.15
 
 _pipe: IO[str] | None = None
-_last_news = 0.0
+_last_news = "", 0.0
 
 
 def open_pipe() -> None:
@@ -26,6 +27,16 @@ def send(what: str, content: Any) -> None:
 def tell(text: str, part: float | None = None) -> None:
     """Report a job's progress, and if it is known the part that is done."""
     global _last_news
-    if time.monotonic() - _last_news > _SECONDS_BETWEEN_NEWS:
-        _last_news = time.monotonic()
+    stage, now = text.partition(" ")[0], time.monotonic()
+    if stage != _last_news[0] or now - _last_news[1] > _SECONDS_BETWEEN_NEWS:
+        _last_news = stage, now
         send("news", {"text": text, "part": part})
+
+
+def fault(error: Exception) -> str:
+    """Log an error that is not the user's, and return its message for the page."""
+    traceback.print_exception(error)
+    return (
+        f"This failed through a fault in excitonfit ({error!r}). Your entries are kept. "
+        "Please report it, with the lines that the terminal shows."
+    )

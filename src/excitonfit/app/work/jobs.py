@@ -1,7 +1,6 @@
 """The job behind each panel, by its name."""
 
 import os
-import traceback
 from collections.abc import Callable
 from typing import Any
 
@@ -10,6 +9,7 @@ import excitonfit.inference.api
 import excitonfit.spectra.api  # noqa: F401
 from excitonfit.app.state.entries import Entries
 from excitonfit.app.work import lines, reading, results
+from excitonfit.app.work.channel import fault
 from excitonfit.common.messages import InputError
 
 _JOBS: dict[str, Callable[[Entries], dict[str, Any] | None]] = {
@@ -31,8 +31,4 @@ def answer(job: str, entries: Entries) -> dict[str, Any] | None:
     except InputError as error:
         return {"error": str(error)}
     except Exception as error:  # the page must outlive a fault of ours
-        traceback.print_exc()
-        return {
-            "error": f"This failed through a fault in excitonfit ({error!r}). "
-            "Your entries are kept. Please report it, with the lines that the terminal shows."
-        }
+        return {"error": fault(error)}

@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
+from excitonfit.app.state.controls import NAMING_PRIORS
 from excitonfit.app.state.entries import Entries
 from excitonfit.app.work.worker import Worker
 
@@ -32,12 +33,11 @@ def _read(entries: Entries) -> object:
 
 
 def _lines(entries: Entries) -> object:
-    # What is known of the sample counts in naming its lines.
-    return _read(entries), entries.given("lines", "known")
+    return _read(entries), entries.given("lines"), [*map(entries.options.get, NAMING_PRIORS)]
 
 
 def _fit(entries: Entries) -> object:
-    return _lines(entries), entries.edits
+    return _lines(entries), entries.given("known"), entries.edits
 
 
 def analysis_key(entries: Entries) -> object:

@@ -9,17 +9,16 @@ import numpy as np
 
 import excitonfit as ef
 from excitonfit.app.state import calls
+from excitonfit.app.state.controls import NAMING_PRIORS
 from excitonfit.app.state.entries import Entries, Table
 from excitonfit.app.work.memory import latest
 from excitonfit.app.work.pictures import picture
 from excitonfit.app.work.reading import Data, read
 from excitonfit.common.messages import InputError
+from excitonfit.common.rounding import plus_minus
 from excitonfit.data.spectra.labelled import to_array
 from excitonfit.data.spectra.spectra import Spectra, written
-from excitonfit.data.text.header import comment_line
 from excitonfit.reporting.figures.spectrum_plot import trace_figure
-
-_NAMING_PRIORS = ("literature", "environment")
 
 
 def lines(entries: Entries) -> dict[str, Any]:
@@ -38,7 +37,7 @@ def lines(entries: Entries) -> dict[str, Any]:
     return {
         "tables": [asdict(_table(found.measurements))] if found.peaks else [],
         "note": "" if found.peaks else "No line has a name yet. Click the one that is 1s.",
-        "warnings": [asdict(one) for one in found.warnings if one not in data.spectra.warnings],
+        "warnings": _new_warnings(found, data.spectra),
     }
 
 
@@ -50,11 +49,19 @@ def spectrum(entries: Entries) -> dict[str, Any] | None:
     if data.kind == "scan":
         count = len(data.spectra.traces)
         index = naming = _within(entries.trace, count, _liveliest(data))
-        place = {"index": index, "count": count, "label": _label(data.spectra, index)}
+        place: dict[str, Any] = {
+            "index": index,
+            "count": count,
+            "label": _label(data.spectra, index),
+        }
         try:
             found, shown, first = _fitted_step(replace(entries, trace=index)), 0, 0
         except InputError as error:  # the other steps must stay in reach
             return place | {"error": str(error)}
+        place["found"] = [
+            f"{it.state}: {plus_minus(it.energy, it.error)} meV" for it in found.peaks
+        ]
+        place["warnings"] = _new_warnings(found, data.spectra)
     else:
         found = fitted(entries)
         fits = found._fits
@@ -83,7 +90,7 @@ def overview(entries: Entries) -> dict[str, Any] | None:
 
 
 def _keywords(entries: Entries) -> dict[str, Any]:
-    priors = {key: entries.options[key] for key in _NAMING_PRIORS if key in entries.options}
+    priors = {key: entries.options[key] for key in NAMING_PRIORS if key in entries.options}
     return calls.keywords(entries, "spectra", "reading", "file", "lines") | priors
 
 
@@ -95,7 +102,9 @@ def fitted(entries: Entries) -> ef.SpectrumFit:
 
 @latest(lambda it: (it.folder, it.files, _keywords(it), it.trace), count=8)
 def _fitted_step(entries: Entries) -> ef.SpectrumFit:
-    spectra = read(entries.with_options(dark="")).spectra  # a reference needs the dark one too
+    spectra = read(
+        entries.with_options(dark="", dark_level="")
+    ).spectra  # a reference needs the dark one too
     assert spectra and entries.trace is not None
     applied = ("column", "field", "polarization", "temperature", "gate")
     rest = {name: value for name, value in _keywords(entries).items() if name not in applied}
@@ -122,6 +131,10 @@ def _liveliest(data: Data) -> int:
     return int(np.argmax([np.std(np.nan_to_num(trace)) for trace in data.spectra.traces]))
 
 
+def _new_warnings(found: ef.SpectrumFit, spectra: Spectra) -> list[dict[str, str]]:
+    return [asdict(notice) for notice in found.warnings if notice not in spectra.warnings]
+
+
 def _within(index: int | None, count: int, usual: int) -> int:
     return index if index is not None and 0 <= index < count else usual
 
@@ -132,8 +145,8 @@ def _label(spectra: Spectra, index: int) -> str:
 
 
 def _table(table: ef.Measurements) -> Table:
-    text = replace(table, header={}).to_csv()
-    columns, *rows = csv.reader(text.splitlines())
     # Whoever gets the saved table has not seen the warnings.
     header = {notice.code: notice.message for notice in table.warnings} | dict(table.header)
-    return Table(table.name, [comment_line(*item) for item in header.items()], columns, rows)
+    text = replace(table, header=header).to_csv().splitlines()
+    columns, *rows = csv.reader(text[len(header) :])
+    return Table(table.name, text[: len(header)], columns, rows)

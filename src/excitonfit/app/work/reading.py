@@ -17,8 +17,10 @@ from excitonfit.data.spectra.reading import read_spectra
 from excitonfit.data.spectra.spectra import Spectra, described
 from excitonfit.data.spectra.sweep import as_sweep
 from excitonfit.data.tables.reading import names_states
+from excitonfit.inference.sources import Sources
 
-_SWEPT = {"field", "polarization"}
+# Traces that differ only in these are a sweep, repeats, or yet to be explained.
+_NO_SCAN = {"field", "polarization", "frame", "step"}
 _HEADER_SHOWN = ("material", "source", "simulated", "environment", "mu", "r0", "kappa", "gap")
 # No peak table is larger, and trying a large spectrum as one would double the wait.
 _LARGEST_TABLE = 20_000_000
@@ -95,15 +97,17 @@ def _spectra(entries: Entries, kind: str | None) -> Data:
     try:
         sweep = as_sweep(spectra)
     except InputError:
-        if kind or not set(spectra.varying) - {*_SWEPT, "frame", "step"}:
+        if kind or not set(spectra.varying) - _NO_SCAN:
             raise
         return Data("scan", spectra=spectra)
-    if len(sources) > 1 and not _SWEPT & set(sweep.varying):
+    # The command would fit other lists as several samples, and the page shows one.
+    command = Sources(keywords.pop("unit", None), None, keywords, None, None)
+    if len(sources) > 1 and not command._is_one_sweep(sources):
         raise InputError(
-            f"These {len(sources)} spectra do not differ in field or polarization. If they do, "
-            "give --field or --polarization. To average repeats, choose their folder. To fit "
-            "several samples jointly, take one at a time, download its peak table, and then drop "
-            "the tables together."
+            f"These {len(sources)} files are not the steps of one sweep. If they should be, give "
+            "--field or --polarization. If they are repeats on one sample, choose their folder. To "
+            "fit several samples jointly, take one at a time, download its peak table, and then "
+            "drop the tables together."
         )
     return Data("spectra", spectra=sweep)
 

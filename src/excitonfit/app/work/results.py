@@ -88,6 +88,7 @@ def _result(entries: Entries) -> Any:
         def progress(done: int, total: int) -> None:
             channel.tell(f"Fitted {done} of {total} spectra", done / total)
 
+        channel.tell("Naming the lines")
         return ef.fit_scan(call.data, **call.keywords, progress=progress)
     data = _tables(entries) if entries.edits else call.data
     return ef.sample(data, **call.keywords, progress=channel.tell)

@@ -29,11 +29,12 @@ class Worker:
 
     def __init__(self) -> None:
         self._process: asyncio.subprocess.Process | None = None
+        self._starting = asyncio.Lock()
 
     async def start(self) -> asyncio.subprocess.Process:
         """Have the process import its libraries, ahead of the first job."""
-        if self._process is None:
-            self._process = await asyncio.create_subprocess_exec(
+        async with self._starting:
+            self._process = self._process or await asyncio.create_subprocess_exec(
                 *_COMMAND,
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
@@ -42,7 +43,7 @@ class Worker:
                 env=os.environ | {"PYTHONSAFEPATH": "1"},
                 start_new_session=True,  # Ctrl-C is for the server, which then stops its workers
             )
-        return self._process
+            return self._process
 
     async def run(
         self, job: str, entries: Entries, tell: Callable[[dict[str, Any]], None]

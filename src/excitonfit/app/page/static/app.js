@@ -16,7 +16,7 @@ document.addEventListener("click", (event) => {
   const { dataset } = event.target;
   if (dataset.show) {
     event.preventDefault();
-    show(dataset.show);
+    show(dataset.show, dataset.fill);
   } else if (dataset.step) {
     byId("trace").stepUp(Number(dataset.step));
     byId("trace").dispatchEvent(new Event("change", { bubbles: true }));
@@ -45,10 +45,12 @@ function reveal(key) {
   return control;
 }
 
-function show(key) {
+function show(key, text) {
   const control = reveal(key);
   control.scrollIntoView({ block: "center", behavior: "smooth" });
-  control.querySelector("input, select").focus({ preventScroll: true });
+  const box = control.querySelector("input, select");
+  box.focus({ preventScroll: true });
+  if (text) act(box, { value: text });
   control.animate({ background: ["#ffe08a", "#ffe08a", "transparent"] }, 2000);
 }
 
@@ -173,7 +175,8 @@ Shiny.addCustomMessageHandler("state", (state) => {
     byId("trace-label").textContent = state.trace.label;
     shown.trace = state.trace;
   }
-  shown.options = state.options;
+  if (state.files !== shown.files) byId("reading").open = false;
+  Object.assign(shown, { options: state.options, files: state.files, undo: state.undo });
 });
 
 // A reader that needs a choice gets its control opened, right below its message.
@@ -181,5 +184,7 @@ new MutationObserver(() => all("#data_panel .problem [data-show]").forEach((link
   byId("data_panel"),
   { childList: true },
 );
+
+addEventListener("beforeunload", (event) => shown.undo && byId("stopped").hidden && event.preventDefault());
 
 $(document).on("shiny:disconnected", () => (byId("stopped").hidden = false));
