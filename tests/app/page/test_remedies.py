@@ -35,6 +35,12 @@ def test_options_become_links_to_their_controls(remedies, text, shown, controls)
     assert re.findall(r'data-show="(\w+)"', html) == controls
 
 
+def test_proposed_names_are_filled_in_together_and_examples_are_not(remedies):
+    text = "Either --near 1s=1700meV --near 2s=1769meV, or --near 1s=1769meV; as in --near 1s=1eV."
+    filled = re.findall(r'data-fill="(.*?)"', str(remedies.message(text)))
+    assert filled == ["1s=1700meV, 2s=1769meV", "1s=1769meV"]
+
+
 def test_users_text_stays_text(remedies):
     assert "<i" not in str(remedies.message("<i>a</i> --column <i>1</i> --unit <i>"))
     html = str(remedies.fragment("<p>&lt;i&gt;a &amp;lt; --mu &lt;i&gt;1</p>"))

@@ -21,16 +21,20 @@ def analysis(read_as="spectra", files=("a.csv",), edits=(), **options):
 def test_the_controls_are_the_options_of_the_commands(name, kinds):
     parameters = typer.main.get_command(_app).commands[name].params
     options = {word for one in parameters for word in one.opts if word.startswith("--")}
-    controls = {flag(key) for key, it in CONTROLS.items() if any(map(it.applies, kinds))}
+    controls = {
+        flag(it.instead_of or key) for key, it in CONTROLS.items() if any(map(it.applies, kinds))
+    }
     assert controls - {"--kind"} == options - ABOUT_OUTPUT
 
 
-@pytest.mark.parametrize("key", ["field", "temperature", "gate", "polarization"])
+@pytest.mark.parametrize(
+    "key", ["field", "temperature", "gate", "polarization", "reference_column", "dark_level"]
+)
 @pytest.mark.parametrize(
     "text", ["/data/log.txt", "log.txt", "..", "../9", "~", "*", "C:\\9", "9/", "0..9/x", "."]
 )
 def test_typed_text_that_may_be_a_path_is_refused(key, text):
-    with pytest.raises(ef.InputError, match=f"Cannot read .* as --{key}"):
+    with pytest.raises(ef.InputError, match=f"Cannot read .* as {flag(key)}"):
         analysis(**{key: text})
 
 
@@ -58,6 +62,12 @@ def test_text_is_read_as_people_type_it(key, text, value):
 def test_unreadable_text_names_its_control(key, text):
     with pytest.raises(ef.InputError, match=f"--{key}"):
         analysis(**{key: text})
+
+
+def test_a_column_is_never_taken_for_an_upload():
+    assert analysis(files=["a"], reference_column="R0").keywords["reference"] == "R0"
+    with pytest.raises(ef.InputError, match="column's number"):
+        analysis(files=["r0"], reference_column="R0")
 
 
 def test_names_survive_the_shell_and_never_pass_for_options():

@@ -37,8 +37,8 @@ def test_a_broken_table_gets_the_message_of_a_table(uploaded):
 
 
 def test_spectra_that_may_be_repeats_or_samples_are_asked_about(uploaded, emission):
-    files = {"left.csv": emission(SERIES), "right.csv": emission(SERIES, seed=1)}
-    assert "error" in answer("data", uploaded(files))
+    files = {"frame1.csv": emission(SERIES), "frame2.csv": emission(SERIES, seed=1)}
+    assert "not the steps of one sweep" in answer("data", uploaded(files))["error"]
     assert answer("data", uploaded(files, field="0, 5"))["kind"] == "spectra"
 
 
@@ -117,6 +117,23 @@ def test_a_click_on_a_map_draws_that_pixel(uploaded, monkeypatch):
     monkeypatch.setattr(results, "step_figure", lambda scan, at: drawn.append(at) or scan.plot())
     answer("step", replace(entries, step={"x": 3.3, "y": 12}))
     assert drawn == [{"x": 2, "y": 0}]
+
+
+def test_a_saved_result_is_opened(uploaded):
+    entries, saved = replace(uploaded({}), files=["result.npz"]), ef.fit("liu2019-wse2")
+    saved.save("result.npz")
+    assert answer("commands", entries)["command"] == "excitonfit report result.npz"
+    assert answer("result", entries)["html"] == saved._repr_html_()
+
+
+def test_the_reference_may_be_a_column_of_the_file(uploaded):
+    energy = np.arange(1680, 1780, 0.5)
+    bare = 100 * energy - 150_000
+    contrast = (1.5 / (energy - 1721 + 2j)).real + np.random.default_rng(0).normal(0, 1e-3, 200)
+    rows = map("{},{},{}\n".format, energy, 600 + bare * (1 + contrast), 600 + bare)
+    options = {"column": "R", "reference_column": "R0", "dark_level": "600"}
+    entries = uploaded({"a.csv": "E (meV),R,R0\n" + "".join(rows)}, signal="reflectance", **options)
+    assert lines.fitted(entries)._fits[0].signal == pytest.approx(contrast)
 
 
 def test_a_fault_of_ours_is_shown_and_logged(uploaded, monkeypatch, capsys):

@@ -22,7 +22,9 @@ def answer(job, entries):
         time.sleep(600)
     if entries.files == ["fatal"]:
         os._exit(1)
-    return {"error": "bad"} if entries.files == ["bad"] else {"of": entries.files, "by": os.getpid()}
+    if entries.files == ["bad"]:
+        return {"error": "bad"}
+    return {"of": entries.files, "by": os.getpid()}
 
 work.jobs = types.SimpleNamespace(answer=answer)
 process.main()
