@@ -4,7 +4,6 @@ import re
 from functools import cache
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 import pytest
 from threadpoolctl import threadpool_limits

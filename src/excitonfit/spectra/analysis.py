@@ -6,7 +6,6 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from excitonfit.common.messages import InputError, Notice, listing
 from excitonfit.spectra.finding.search import has_dips
-from excitonfit.spectra.naming.assignment import Assignment
 from excitonfit.spectra.naming.doubts import doubts
 from excitonfit.spectra.naming.known import Known
 from excitonfit.spectra.outcome import trace_fit, unassigned
@@ -36,15 +35,18 @@ def analyse(
             f"The clearest line in {source} is a dip, and {signal} has peaks. For "
             "transmission or reflectance use --signal reflectance, which fits lines of any sign."
         )
-    assignments, undecided = follow(traces, near, known)
-    fits = tuple(map(trace_fit, assignments))
+    assignments = follow(traces, near, known)
+    weakest = naming = next(assignments)
+    fits, in_series = [trace_fit(weakest)], bool(weakest.series)
+    for one in assignments:
+        fits.append(trace_fit(one))
+        in_series |= bool(one.series)
+        # The names are chosen in the first trace that has a state.
+        naming = one if one.states and not naming.states else naming
     found = {peak.n for fit in fits for peak in fit.peaks}
     missing = [n for n in near or (1, 2, 3) if n not in found]
-    # The names are chosen in the first trace that has a state, and a later 2s confirms them too.
-    naming = next((one for one in assignments if one.states), assignments[0])
     warnings = [
         *(one for one in doubts(naming) if one.code != "unconfirmed-1s" or 2 not in found),
-        *undecided,
         *(_not_found(n, near[n], traces[0]) for n in missing if near),
         *_gaps(fits),
         *notices,
@@ -52,19 +54,17 @@ def analyse(
     return SpectrumFit(
         name,
         signal,
-        unassigned(assignments[0]),
+        unassigned(weakest),
         not_found=tuple(f"{n}s" for n in missing),
         warnings=tuple(dict.fromkeys(warnings)),
-        _fits=fits,
+        _fits=tuple(fits),
         _header=dict(header),
         _is_sweep=is_sweep,
-        _method=tuple(_method(assignments, named=bool(near))),
+        _method=tuple(_method(traces[0], in_series=in_series, named=bool(near))),
     )
 
 
-def _method(assignments: Sequence[Assignment], *, named: bool) -> Iterator[str]:
-    trace = assignments[0].description.trace
-    in_series = any(one.series for one in assignments)
+def _method(trace: Trace, *, in_series: bool, named: bool) -> Iterator[str]:
     profile = f"{trace.shape.capitalize()} profile"
     if trace.phased:
         profile = f"complex {profile} with a free phase"

@@ -24,7 +24,7 @@ def step(window: Trace, curves: Floats) -> tuple[float, float, float]:
     jumps = np.convolve(remainder(window, curves) * window.noise, np.repeat([-1, 1], 3), "valid")
     index = 3 + np.argmax(np.abs(jumps))
     at = float(window.energy[index])
-    curves = np.vstack([unbound(window, 1.0 * (window.energy[None] >= at)), curves])
+    curves = np.vstack([unbound(window, (window.energy[None] >= at).astype(float)), curves])
     height = float(weighted(window, curves)[0, -1])
     # All of it lies between two points, and the curve runs on smoothly on both sides.
     slopes = np.diff(window.signal[index - 3 : index + 3])

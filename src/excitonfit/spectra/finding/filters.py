@@ -108,7 +108,8 @@ class _Bank:
         root = np.sqrt(total)[self._windows]
         x = (place[self._windows] - self.energy[:, None]) / width
         peak = root / (1 + 4 * x**2)
-        basis, lengths = [], []
+        basis: list[Floats] = []
+        lengths = []
         for rows in [root, root * x, root * x**2, peak, *([2 * x * peak] if trace.phased else [])]:
             whole = np.sqrt(np.einsum("ij,ij->i", rows, rows))
             for done in basis:
@@ -124,4 +125,5 @@ class _Bank:
         return np.einsum("kij,ij->ki", self._kernels, self._binned(curve)[self._windows])
 
     def _binned(self, values: Floats) -> Floats:
-        return np.bincount(self._bins, values * self._weights, self._bins[-1] + _REACH + 1)
+        size = self._bins[-1] + _REACH + 1
+        return np.bincount(self._bins, values * self._weights, size).astype(float, copy=False)

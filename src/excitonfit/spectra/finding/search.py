@@ -159,7 +159,7 @@ class _Search:
         held = sum(line.signal(window.energy) for line in close)
         before = replace(window, signal=window.signal - held)
         without = float(np.sum(remainder(before, fit.curves) ** 2))
-        gained = without - fit.residual @ fit.residual
+        gained = without - float(fit.residual @ fit.residual)
         at, height, chi2 = artefacts.step(before, fit.curves)
         # On a line, a sharp bend of the misfit can pass for a step.
         clear = abs(height) > sum(abs(line.signal(np.array([at]))[0]) for line in found.signals) / 3

@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from statistics import fmean
 
+import numpy as np
+
 from excitonfit.spectra.measuring.budget import Budget, radiative_error, total
 from excitonfit.spectra.measuring.feature import Feature
 from excitonfit.spectra.peak import DECIMALS, Peak
@@ -26,7 +28,7 @@ class Measured:
     def of(cls, features: Sequence[Feature]) -> Measured:
         """Measure one feature, or the centre of the two features of a Zeeman doublet."""
         lines = [one.measured for one in features]
-        centre = sum(line.parameters for line in lines) / len(lines)
+        centre = np.mean([line.parameters for line in lines], axis=0)
         line = replace(lines[0], parameters=centre, amplitude=sum(line.amplitude for line in lines))
         parts = {part: fmean(one.budget[part] for one in features) for part in features[0].budget}
         return cls(line, min(one.significance for one in features), parts, tuple(features))

@@ -46,11 +46,11 @@ def fit_series(
         return start.with_own_states(best, named, points.energy[-1])
 
     def fitted(series: Series, points: Trace, others: Sequence[Line]) -> Fit:
-        guesses = [
+        guess, free = (
             start.guess(series, points, on_ladder=True),
-            *(one.free(points) for one in others),
-        ]
-        return fit_terms(points, window.curves(points), guesses, precision=1e-4)
+            [one.free(points) for one in others],
+        )
+        return fit_terms(points, window.curves(points), [guess, *free], precision=1e-4)
 
     def is_better(fit: Fit, simpler: Fit) -> bool:
         return simpler.chi2 - fit.chi2 > _WORTH_A_LINE * misfit(fit.residual) ** 2

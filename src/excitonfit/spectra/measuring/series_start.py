@@ -82,8 +82,8 @@ def trimmed(series: Series) -> Series:
     comb = replace(series, last=_LAST).comb
     apart = np.diff(comb.energy[:-1]) > 0.3 * math.exp(comb.log_width[-1])
     inside = comb.energy[:-2] < extent(series, 1.6)[1]
-    last = max(2 + np.count_nonzero(apart & inside), series.own.stop, 5)
-    return replace(series, last=min(int(last), _LAST))
+    last = max(2 + int(np.count_nonzero(apart & inside)), series.own.stop, 5)
+    return replace(series, last=min(last, _LAST))
 
 
 def with_own_states(series: Series, named: int, end: float) -> Series:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -11,10 +11,11 @@ from excitonfit.spectra.measuring.feature import Feature
 from excitonfit.spectra.measuring.measured import Measured
 from excitonfit.spectra.measuring.series_fit import SeriesFit
 from excitonfit.spectra.naming import excited, roles
+from excitonfit.spectra.naming.doublets import Doublets
 from excitonfit.spectra.naming.explanations import Explanation, chances, explain, ranked
 from excitonfit.spectra.naming.forecast import Forecast, Level
 from excitonfit.spectra.naming.known import Known
-from excitonfit.spectra.naming.picking import CONVINCING, expected_line, named_lines
+from excitonfit.spectra.naming.picking import AT_ONE_PLACE, CONVINCING, expected_line, named_lines
 from excitonfit.spectra.peak import Edge
 from excitonfit.spectra.shapes.line import Line
 
@@ -35,17 +36,14 @@ class History:
 
 @dataclass(frozen=True, eq=False)
 class Assignment:
-    """What the `features` of a trace are.
-
-    `partner` returns the other valley's line, where unpolarized light shows the two apart.
-    """
+    """What the `features` of a trace are, given what is known and what other traces show."""
 
     description: Description
     features: Sequence[Feature]
     near: Mapping[int, float]
     known: Known
     history: History
-    partner: Callable[[Feature], Feature | None]
+    doublets: Doublets
     _series: dict[tuple[Feature | None, Line], SeriesFit] = field(default_factory=dict)
 
     @cached_property
@@ -80,7 +78,7 @@ class Assignment:
             return None
         if 2 in self.history.lines and (self._splitting or not self.second):
             start = self.history.lines[2]
-            start = Line.at(self._forecast().at(2, *self._conditions)[0], start.width)
+            start = Line.at(self._forecast.at(2, *self._conditions)[0], start.width)
             start = replace(start, amplitude=self.history.lines[2].amplitude)
         elif self.second and not self.is_implausible:
             start = self.second.line
@@ -106,7 +104,7 @@ class Assignment:
     def is_implausible(self) -> bool:
         """Whether the line that the user named 2s is far more like something else."""
         first, second = self.best.first, self.best.second
-        if not (first and second and 2 in self.near and 2 not in self.history.lines):
+        if not (first and second and 2 in self._untracked):
             return False
         other = sum(roles.beside_first(second, first, self.known).values())
         swapped = sum(roles.beside_first(first, second, self.known).values())
@@ -123,9 +121,8 @@ class Assignment:
         if self.series:
             named = 2 in self.near or 2 in self.history.lines
             if named or (self.second and excited.resolves_2s(self.series)):
-                near = {n: at for n, at in self.near.items() if n not in self.history.lines}
-                found = excited.states_of(self.series, near)
-                states |= found if found[2].significance > excited.AT_ONE_PLACE else {}
+                found = excited.states_of(self.series, self._untracked)
+                states |= found if found[2].significance > AT_ONE_PLACE else {}
         elif self.second:
             states[2] = self._measured(self.second)
         for n in range(3, max([_HIGHEST_STATE, *self.near]) + 1):
@@ -139,20 +136,23 @@ class Assignment:
             Level(n, *self._conditions, one.line.energy, one.error) for n, one in states.items()
         ]
 
+    @property
+    def _untracked(self) -> dict[int, float]:
+        """The named states that no trace has shown yet. The others have moved with the field."""
+        return {n: energy for n, energy in self.near.items() if n not in self.history.lines}
+
     @cached_property
     def _named(self) -> dict[int, Feature | None]:
-        return named_lines(
-            self.features, {n: at for n, at in self.near.items() if n not in self.history.lines}
-        )
+        return named_lines(self.features, self._untracked)
 
     @cached_property
     def _given(self) -> dict[int, Feature | None]:
         """1s and 2s, as far as the user or the traces before say which lines they are."""
-        given = {n: self._named[n] for n in (1, 2) if n in self._named}
+        given = {n: one for n, one in self._named.items() if n <= 2}
         for n in (1, 2):
             if n in self.history.lines:
                 free = [one for one in self.features if one not in given.values()]
-                given[n] = self._expected(n, free, self._forecast(), None)
+                given[n] = self._expected(n, free, self._forecast, None)
         return given
 
     @property
@@ -162,18 +162,11 @@ class Assignment:
     @cached_property
     def _splitting(self) -> float:
         first = self.best.first if 2 in self._given else None
-        partner = first and self.partner(first)
+        partner = first and self.doublets.partner(first, self.features)
         return abs(partner.line.energy - first.line.energy) if first and partner else 0.0
 
-    def _forecast(self, states: Mapping[int, Measured] | None = None) -> Forecast:
-        return (
-            Forecast.through([*self.history.levels, *self.levels(states)])
-            if states
-            else self._from_history
-        )
-
     @cached_property
-    def _from_history(self) -> Forecast:
+    def _forecast(self) -> Forecast:
         return Forecast.through(self.history.levels)
 
     def _expected(
@@ -197,10 +190,11 @@ class Assignment:
         if self.series or not free or not (n - 1 in states or n in self.history.lines):
             return None
         below = states[n - 1].line if n - 1 in states else None
-        return self._expected(n, free, self._forecast(states), below)
+        forecast = Forecast.through([*self.history.levels, *self.levels(states)])
+        return self._expected(n, free, forecast, below)
 
     def _measured(self, feature: Feature) -> Measured:
-        partner = self.partner(feature)
+        partner = self.doublets.partner(feature, self.features)
         return Measured.of([feature, partner] if partner else [feature])
 
     def _fit(self, explanation: Explanation, second: Line) -> SeriesFit:

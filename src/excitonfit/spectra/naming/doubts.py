@@ -8,6 +8,7 @@ from excitonfit.common.messages import Notice
 from excitonfit.spectra.measuring.feature import Feature
 from excitonfit.spectra.naming import roles
 from excitonfit.spectra.naming.assignment import Assignment
+from excitonfit.spectra.naming.doublets import twin_of
 from excitonfit.spectra.naming.explanations import Explanation, chances
 
 # An explanation with this probability is worth a look.
@@ -45,6 +46,16 @@ def doubts(assignment: Assignment) -> Iterator[Notice]:
         yield from _close_explanations(assignment)
         if first and list(states) == [1] and not assignment.edge:
             yield _unconfirmed(assignment, first)
+    field = assignment.description.trace.field
+    twin = first and twin_of(first, assignment.features)
+    if first and twin and not assignment.doublets.others(field):
+        yield Notice(
+            "doubtful-assignment",
+            f"1s at {first.line.energy:.1f} meV and the line at {twin.line.energy:.1f} meV may be "
+            "the two valleys, which one field cannot tell. Then each state in the table is half "
+            "their distance from its centre. Add a spectrum at another field, or measure in one "
+            "polarization.",
+        )
 
 
 def _close_explanations(assignment: Assignment) -> Iterator[Notice]:
@@ -72,7 +83,7 @@ def _reading(explanation: Explanation, close: list[tuple[Explanation, float]]) -
     named = {1: explanation.first, 2: explanation.second}
     options = " ".join(f"--near {n}s={one.line.energy:.0f}meV" for n, one in named.items() if one)
     disputed = dict.fromkeys(
-        one for rival, _ in close[:_MOST_SHOWN] for one in (rival.first, rival.second)
+        one for rival, _ in close[:_MOST_SHOWN] for one in (rival.first, rival.second) if one
     )
     others = [
         f"{one.line.energy:.0f} meV as {_LIKE.get(explanation.role(one), 'something else')}"

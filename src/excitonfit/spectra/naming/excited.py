@@ -81,11 +81,16 @@ def series_from(
         if one not in inside and explanation.role(one) == "series"
         for part in one.parts
     )
-    window = Window(description, own, first and first.line, second)
+    window = Window(description, own, first.line if first else None, second)
     covariance = forecast.factor[2:4] @ forecast.factor[2:4].T
     candidates = [one for one in others if one not in separate and not bare]
     return fit_series(
-        window, series, np.linalg.cholesky(covariance), separate[:MOST_LINES], candidates, named
+        window,
+        series,
+        np.linalg.cholesky(covariance).astype(float),
+        separate[:MOST_LINES],
+        candidates,
+        named,
     )
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import least_squares
 
-from excitonfit.common.arrays import Floats
+from excitonfit.common.arrays import Floats, Ints
 from excitonfit.physics.units import BOHR_MAGNETON
 from excitonfit.spectra.shapes.ladder import USUAL_MASS, USUAL_RATIO, ladder
 
@@ -76,7 +76,7 @@ class Forecast:
         return float(energy[0]), float(np.hypot(spread, _MODEL_TOLERANCE))
 
 
-def _energies(points: Floats, n: Floats, field: Floats, polarization: Floats) -> Floats:
+def _energies(points: Floats, n: Ints, field: Floats, polarization: Floats) -> Floats:
     """Return the levels for each of `points`. Light without a label may still have one hand."""
     spacing, depth, mass = np.exp(points[:, 1:4].clip(-9, 9)).T
     fields, which = np.unique(np.abs(np.append(field, 0)), return_inverse=True)

@@ -43,11 +43,9 @@ class Known:
         # The last density spans the whole range of the model. A preset may be wrong, too.
         spacings = [(0.96, *usual), (0.04, usual[0], 0.9)]
         if given:
-            spacings = [
-                (0.9, *_spacing(_USUAL | given)),
-                *((w / 10, *rest) for w, *rest in spacings),
-            ]
-        return cls(tuple((weight, median, spread) for weight, median, spread in spacings))
+            spacings = [(weight / 10, median, spread) for weight, median, spread in spacings]
+            spacings.append((0.9, *_spacing(_USUAL | given)))
+        return cls(tuple(spacings))
 
     def density(self, spacing: float) -> float:
         """Return the probability per meV that 2s lies this far above 1s."""

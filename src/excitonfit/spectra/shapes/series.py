@@ -148,4 +148,5 @@ class Series:
         pieces[0] += np.diff(line[1]) * steps**2 / 12
         shapes[:, -1, 0] = 0
         shapes[:, -1, 1:] = pieces.cumsum(axis=1)
-        return shapes / len(self._shifts)
+        shapes /= len(self._shifts)
+        return shapes
