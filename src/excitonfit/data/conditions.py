@@ -178,7 +178,7 @@ def mentions_in_line(line: str) -> list[Mention]:
     return [mention if mention.named else mention._replace(sure=False) for mention in found]
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=256)
 def mentions(text: str) -> tuple[Mention, ...]:
     """Find every condition in a text, in order."""
     text = _DECIMAL_UNIT.sub(r".\2\1", text[:_LONGEST].replace('"', ""))
@@ -189,6 +189,8 @@ def mentions(text: str) -> tuple[Mention, ...]:
             found.append(mention)
             start = match.start() + (mention.hyphen and match.start() == match.start("sign"))
             rest = rest[:start] + "\0" * (match.end() - start) + rest[match.end() :]
+    if not rest.strip("\0"):
+        return tuple(found)
     return (*found, *_helicities(rest, any(mention.name == "field" for mention in found)))
 
 

@@ -58,6 +58,14 @@ def test_an_underscore_that_may_be_a_decimal_mark(folder):
     assert load_spectra(path).field.values.tolist() == [0, 0.5, 1, 1.5]
 
 
+def test_each_file_has_its_own_encoding_separator_and_mark(save, tmp_path):
+    forms = [(";", ",", "cp1252"), ("\t", ".", "utf-16"), ("  ", ",", "utf-8-sig")]
+    for field, trace, (separator, mark, encoding) in zip(FIELDS, SWEEP, forms, strict=True):
+        text = "# 1 µW\n" + columns(NM, trace, separator=separator).replace(".", mark)
+        save(f"{field}T.txt", text.replace("\n", "\r\n"), encoding)
+    assert_holds(load_spectra(tmp_path), field=FIELDS, power=1)
+
+
 def test_patterns_and_lists(folder):
     path = folder(["PL_0T.txt", "PL_4.5T.txt", "PL_9T.txt", "R_0T.txt"], [*SWEEP, MINUS[0]])
     for source in (path / "PL_*", sorted(path.glob("PL*"))[::-1], path.glob("PL*")):

@@ -89,7 +89,10 @@ def test_damaged_files(save, layout):
 
 
 @pytest.mark.parametrize("layout", ["matrix", "stacked", "long"])
-def test_numbers_in_bulk_are_those_of_their_lines(save, layout):
+@pytest.mark.parametrize("large", [0, 10**6])
+def test_numbers_in_bulk_are_those_of_their_lines(save, monkeypatch, layout, large):
+    monkeypatch.setattr("excitonfit.data.text.bulk._LARGE", large)
+
     def read(path, bulk):
         try:
             blocks, _ = find_blocks(read_sheets(path, bulk=bulk)[0])

@@ -1,5 +1,7 @@
 """Long runs of plain numbers, which NumPy reads many times faster than lines are split."""
 
+import csv
+import io
 import re
 from collections.abc import Iterator
 from itertools import chain
@@ -15,6 +17,9 @@ _HEAD = re.compile(r"(?:.*+\n){16}")
 # Characters at a time. One odd cell sends only its own chunk down the slow path.
 _CHUNK = 1_000_000
 _SHORTEST = 400
+# pandas reads narrow rows twice as fast as NumPy, which repays its import for a large text.
+_LARGE = 2_000_000
+_NARROW = 1000  # characters
 
 
 def stretches(text: str, sheet: Sheet) -> Iterator[tuple[str, Floats]]:
@@ -26,7 +31,7 @@ def stretches(text: str, sheet: Sheet) -> Iterator[tuple[str, Floats]]:
         while end - cut > _SHORTEST:
             stop = text.find("\n", cut + _CHUNK, end)
             stop = end if stop < 0 else stop
-            values = _numbers(text[cut:stop], sheet)
+            values = _numbers(text[cut:stop], sheet, large=len(text) > _LARGE)
             if values is not None:
                 yield text[done : text.index("\n", cut)], values[1:]
                 done = stop + 1
@@ -35,13 +40,19 @@ def stretches(text: str, sheet: Sheet) -> Iterator[tuple[str, Floats]]:
     yield text[done:], np.empty((0, 0))
 
 
-def _numbers(chunk: str, sheet: Sheet) -> Floats | None:
+def _numbers(chunk: str, sheet: Sheet, *, large: bool) -> Floats | None:
     """Read lines that have equally many numbers, unless a mark in them may group thousands."""
     separator = sheet.separator
     if sheet.decimal_mark and "." not in chunk:
         chunk = chunk.replace(",", ".")
     elif sheet.decimal_mark:
         return None
+    if (
+        large
+        and chunk.find("\n") < _NARROW
+        and (values := _by_pandas(chunk, separator)) is not None
+    ):
+        return values
     lines = chunk.split("\n")
     if separator != BLANKS and lines[0].rstrip(" ").endswith(separator):
         lines = [line.rstrip(" " + separator) for line in lines]
@@ -51,3 +62,20 @@ def _numbers(chunk: str, sheet: Sheet) -> Floats | None:
     except ValueError:
         return None
     return values if len(values) == len(lines) > 1 else None
+
+
+def _by_pandas(chunk: str, separator: str) -> Floats | None:
+    from pandas import read_csv
+
+    try:
+        table = read_csv(
+            io.BytesIO(chunk.encode()),
+            sep=r"\s+" if separator == BLANKS else separator,
+            header=None,
+            low_memory=False,
+            quoting=csv.QUOTE_NONE,
+            na_filter=False,  # so that a short row fails
+        ).to_numpy(float)
+    except ValueError:
+        return None
+    return table if len(table) == chunk.count("\n") + 1 > 1 else None

@@ -80,7 +80,7 @@ def is_bare_number(cell: str) -> bool:
     """Tell a number from a heading such as ``4 T``."""
     if cell.replace(",", ".").replace(".", "", 1).isdecimal():
         return True
-    number = parse_number(cell)
+    number = None if cell[-1:].isalpha() else parse_number(cell)
     return number is not None and not number.unit
 
 
@@ -89,7 +89,7 @@ def read_rows(sheet: Sheet, rows: Sequence[Line]) -> Block:
     width = max(len(row.cells) for row in rows)
     sheet.check_size(width * len(rows), MOST_CELLS, "cells")
     starts = [0, *accumulate(weight(sheet, row) for row in rows)]
-    values = np.full((starts[-1], width), np.nan)
+    values = np.empty((starts[-1], width))
     words: dict[int, dict[int, str]] = {}
     table = [row.cells + [""] * (width - len(row.cells)) for row in rows]
     if (plain := _plain(table, sheet.decimal_mark)) is not None:
@@ -104,7 +104,8 @@ def read_rows(sheet: Sheet, rows: Sequence[Line]) -> Block:
                 words[column] = {starts[row]: cells[row] for row in others}
     for start, row in zip(starts, rows, strict=False):
         if (bulk := sheet.bulk.get(row.place)) is not None:
-            values[start + 1 : start + 1 + len(bulk), : bulk.shape[1]] = bulk
+            own = values[start + 1 : start + 1 + len(bulk)]
+            own[:, : bulk.shape[1]], own[:, bulk.shape[1] :] = bulk, np.nan
     values[np.isinf(values)] = np.nan
 
     def place(row: int) -> str:

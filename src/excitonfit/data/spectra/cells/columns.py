@@ -35,6 +35,7 @@ _NAMED_AXIS = re.compile(
     r"raman[ _]?shift|rel\w*\.? ?(?:1/cm|cm)|^wavelength[ _]?\d+$", re.IGNORECASE
 )
 _MOST_LEADING = 6
+_WIDE = 50
 _SAMPLE = 50_000  # rows
 
 
@@ -49,7 +50,14 @@ class Columns:
 
 def sort_columns(block: Block, *, has_axis: bool = True) -> Columns:
     """Say what each column is. Without `has_axis`, the block need not hold an axis."""
-    headed = [column for column in block.columns if re.search(r"[^\d.,+-]", block.text(column))]
+    # Far into a wide matrix, only a column that begins like an axis or a condition may be one.
+    signs = np.sign(np.diff(block.values[:FEWEST_POINTS], axis=0))
+    erratic = (signs > 0).any(axis=0) & (signs < 0).any(axis=0)
+    headed = [
+        column
+        for column in block.columns
+        if (column < _WIDE or not erratic[column]) and re.search(r"[^\d.,+-]", block.text(column))
+    ]
     axes = [column for column in headed if _is_named_axis(block, column)]
     steps, taken = _steps(block, axes, headed)
     counters = [column for column in headed if _COUNTER.fullmatch(block.text(column))]
@@ -134,7 +142,7 @@ def _steps(block: Block, axes: list[int], headed: list[int]) -> tuple[dict[str, 
             steps = _from_words(block, column, name) | steps
         if column in wordy or not (name or column in first) or len(taken) + 3 > len(block.columns):
             continue
-        values, text = block.values[:, column], block.text(column)
+        values, text = np.ascontiguousarray(block.values[:, column]), block.text(column)
         changes = np.count_nonzero(np.diff(values[np.isfinite(values)]))
         leads = taken >= set(block.columns[: block.columns.index(column)])
         held = FEWEST_POINTS * changes < size and (name or leads or (repeats and changes))
