@@ -5,9 +5,11 @@ import re
 import shutil
 import subprocess
 from dataclasses import replace
+from pathlib import Path
 
 import pandas as pd
 import pytest
+from matplotlib.image import imread
 
 import excitonfit as ef
 from excitonfit.reporting.folder import LIST, report_files
@@ -180,6 +182,14 @@ def test_warnings_travel_into_every_file_with_numbers(tmp_path, code, energies, 
     assert ("Do not quote" in read(folder / "table.csv")) == (
         "Do not" in read(folder / "table.tex")
     )
+
+
+def test_the_commands_take_the_unit_and_the_width_and_check_them_first(command):
+    assert command("fit stier2018-wse2 --out wide --plot-unit eV --plot-columns 2").status == 0
+    assert imread("wide/fit.png").shape[1] == 7 * 300
+    for line in ("sample liu2019-wse2 --plot-unit nm", "report wide --plot-columns 3"):
+        assert command(line, "--out", "other").status == 2
+    assert not Path("other").exists()
 
 
 def test_a_free_scatter_has_no_p_value(sampled):

@@ -26,7 +26,6 @@ class LinesSummary:
         self.verdict = _verdict(result)
         self.warnings = result.warnings
         self.tables = _tables(result)
-        self.method = result._method
 
 
 def _verdict(result: SpectrumFit) -> list[str]:

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 
 from excitonfit.inference.storage.record import Record
 from excitonfit.reporting.content.answer import answer
+from excitonfit.reporting.content.captions import captions
 from excitonfit.reporting.content.comparison import compare
 from excitonfit.reporting.content.entries import SOURCE_NAMES, Entry
 from excitonfit.reporting.content.lines import LinesSummary
@@ -28,6 +29,7 @@ def page(summary: Summary, figures: Mapping[str, bytes]) -> str:
         summary=summary,
         answer=answer(summary),
         figures=figures,
+        captions=captions(summary),
         spectra={name: LinesSummary(lines) for name, lines in summary.spectra.items()},
         predictions=[
             entry

@@ -1,0 +1,46 @@
+"""The captions of a report's figures."""
+
+from collections.abc import Sequence
+
+from excitonfit.common.messages import listing
+from excitonfit.reporting.content.panels import Panel
+from excitonfit.reporting.content.summary import Summary
+
+
+def captions(summary: Summary) -> dict[str, str]:
+    """Return a caption for each figure that a result may have, by its name."""
+    joint = len(summary.names) > 1
+    numbered = listing(f"({k}) {name}" for k, name in enumerate(summary.names, 1))
+    spacings = any(residual.row.lower for residual in summary.residuals)
+    found = {
+        "fit": "The data against the model. The bands hold 68 and 95 % of the statistical error, "
+        "and the residuals are those of the best fit."
+        + " A spacing is drawn at its upper state." * spacings
+        + f" The datasets are {numbered}." * joint,
+        "shifts": "The mean of the σ+ and σ− energies of each state, less its fitted energy at "
+        "zero field. An error that all fields share drops out."
+        + " Open symbols have one polarization, less the fitted Zeeman shift."
+        * _completed(summary.shifts),
+        "splitting": "The valley Zeeman splitting of each state."
+        + " Open symbols have one polarization, and are twice its distance from the model's mean."
+        * _completed(summary.splittings),
+        "corner": "The posterior of the free parameters, ten at most. Shaded regions hold 68 and "
+        "95 % of the samples, without systematic errors. A dashed curve is the shape of a prior."
+        + " Published values are marked where they lie within the range."
+        * bool(summary.published),
+        "traces": "Three walkers of each ensemble after the burn-in, and each ensemble's median.",
+        "convergence": "The autocorrelation of each parameter, and its R-hat as the chain grows.",
+    }
+    for name, lines in summary.spectra.items():
+        whose = f" of {lines.name}" * joint
+        found[name] = (
+            f"The sweep{whose} with the measured peaks. 1s and the excited states have colour "
+            "scales of their own. Below is one trace with its fit."
+            if len(lines._fits) > 1
+            else f"The spectrum{whose} with its fit. Below, its states are magnified."
+        ) + " Residuals are in units of the noise."
+    return found
+
+
+def _completed(panels: Sequence[Panel]) -> bool:
+    return any(points.completed for panel in panels for points in panel.points)
