@@ -92,16 +92,18 @@ def gate_scan(signal, steps=41, *, seed=0, abruptness=0.5):
     return spectra, _truth(spectra, energy_1s=first, strength=1 - doping)
 
 
-def flake_map(signal, rows=100, columns=100, *, points=1000, seed=0, noise=1.0):
+def flake_map(signal, rows=100, columns=100, *, points=1000, seed=0, noise=1.0, bare=True):
     """A flake and an island beside it, on a bare stack, in `pl` or `reflectance`.
 
     kappa drifts across the flake, dips in a bubble, and is lower beyond a sharp border. Strain
     moves the gap by 25 meV, and the brightness varies. One spectrum in ten has a cosmic ray.
+    Unless some of the stack is to be `bare`, the flake fills the map.
     """
     rng = np.random.default_rng(seed)
     y, x = np.meshgrid(np.linspace(-1, 1, rows), np.linspace(-1, 1, columns), indexing="ij")
     covered = (abs(x + 0.3 * y + 0.1) < 0.65) & (abs(y - 0.2 * x) < 0.75)
     covered |= np.hypot(x - 0.8, y - 0.75) < 0.17
+    covered |= not bare
     bubble = np.exp(-((np.hypot(x + 0.3, y - 0.3) / 0.2) ** 2))
     kappa = np.round((4.45 + 0.2 * x - 0.9 * bubble - 0.7 * (y < -0.4)) / 0.02) * 0.02
     gap = 1890 + 25 * (4.45 - kappa) + 8 * np.sin(3 * x + y) - 9 * bubble
