@@ -23,6 +23,8 @@ _SIGHTING = np.dtype(
 _FIELDS = list(_SIGHTING.names or ())
 # Links in one batch, which bounds the memory.
 _BATCH = 1000
+# Steps over which the pace of a line is taken.
+_RUN_UP = 3
 
 
 @dataclass(frozen=True)
@@ -61,9 +63,8 @@ class _Growth:
         self.slots = np.full((size, states), -1)
         self.region = np.full(size, -1)
         self.settled = np.zeros(size, dtype=bool)
-        # Where the lowest state was last seen, how many links ago, and its shift with each link.
+        # Where the lowest state was last seen, and how many links ago.
         self.seen_at, self.links = np.arange(size), np.zeros(size)
-        self.drift = np.zeros(size)
         self.thermal = _thermal_shift(layout.numbers("temperature"))
         # For a step that no easy link has reached: its best neighbour so far, and that score.
         self.offer, self.score = np.full(size, -1), np.full(size, -np.inf)
@@ -117,7 +118,7 @@ class _Growth:
     def _match(self, steps: Ints, parents: Ints) -> Match:
         gated = bool(self.layout.gates)
         # A bleached line does not go on moving.
-        drift = self.drift[parents] * (1 if gated else self.links[parents] + 1)
+        drift = self._pace(steps, parents) * (1 if gated else self.links[parents] + 1)
         warming = self.thermal[steps] - self.thermal[self.seen_at[parents]]
         # A gap may move either way with heat, but on cooling a fall would end at the trion.
         low = np.minimum(np.minimum(drift, -warming), 0)
@@ -126,6 +127,16 @@ class _Growth:
         used = self.states + trimmed(known[:, self.states :]).shape[1] if len(known) else None
         expected = Expectation(known[:, :used], low, high, may_leap=not gated)
         return match(expected, trimmed(self.lines[steps]), self.states)
+
+    def _pace(self, steps: Ints, parents: Ints) -> Floats:
+        """Return by how much the lowest state last moved with each step of a line scan."""
+        pace, seen = np.zeros(len(steps)), self.seen_at[parents]
+        energy = self.known["energy"][:, 0]
+        for distance in range(1, _RUN_UP + 1) if len(self.layout.axes) == 1 else ():
+            before = (seen - distance * (steps - parents)).clip(0, self.layout.size - 1)
+            known = (self.slots[before, 0] >= 0) & (before != seen)
+            pace[known] = (energy[seen] - energy[before])[known] / abs(seen - before)[known]
+        return pace
 
     def _settle(self, steps: Ints, parents: Ints, result: Match) -> None:
         """Record the states of these steps, and what their neighbours should expect."""
@@ -145,11 +156,7 @@ class _Growth:
         others = np.where(empty[:, None], self.known[parents, self.states :], packed(lines))
         self.known[steps] = np.hstack([states, others])
 
-        links = self.links[parents] + 1
-        if len(self.layout.axes) == 1:
-            pace = np.where(steps == parents, 0, (self.drift[parents] + shift / links) / 2)
-            self.drift[steps] = np.where(found, pace, self.drift[parents])
-        self.links[steps] = np.where(found, 0, links)
+        self.links[steps] = np.where(found, 0, self.links[parents] + 1)
         self.seen_at[steps] = np.where(found, steps, self.seen_at[parents])
         self.slots[steps], self.region[steps] = slots, self.region[parents]
         self.settled[steps] = True

@@ -25,6 +25,8 @@ from excitonfit.spectra.trace import Trace
 # Steps that are named at a time. A gate scan needs more: it has a charged state on either side.
 _AT_A_TIME, _IF_GATED = 2, 4
 _MOST_SEEDS = 8
+# Higher states merge with the continuum, from which only a fit of the whole series parts them.
+_HIGHEST = 3
 # A seed with under this share of the best one's significance does not lead, whatever it has named.
 _FAINT = 0.2
 # Steps in which a line must be the same to count as fixed.
@@ -34,22 +36,23 @@ _BLOCK = 400
 
 @dataclass(frozen=True)
 class Seed:
-    """The careful fit of one step."""
+    """The careful fit of one step, whose states are followed up to the `highest`."""
 
     step: int
     fit: SpectrumFit
+    highest: int
 
     @property
     def peaks(self) -> dict[int, Peak]:
         """The states that were named, by rising n."""
-        return {peak.n: peak for peak in self.fit.peaks if peak.n}
+        return {peak.n: peak for peak in self.fit.peaks if peak.n and peak.n <= self.highest}
 
     def measure(self, values: Floats, recipe: Recipe) -> Records:
         """Return the record of this step, as the quick fit gives it from the careful one."""
         others = sorted(self.fit.unassigned, key=lambda peak: -peak.significance)
         peaks = [
             peak
-            for peak in (*self.fit.peaks, *others)
+            for peak in (*self.peaks.values(), *others)
             if recipe.energy[0] < peak.energy < recipe.energy[-1] and peak.width < recipe.broadest
         ][:SLOTS]
         start = no_lines(SLOTS)
@@ -120,7 +123,7 @@ class Namer:
             if isinstance(result := results[step], InputError):
                 self._refusals.append(result)
             elif result is not None and not isinstance(result, Failure):
-                found.append(Seed(step, result))
+                found.append(Seed(step, result, max(self.near, default=_HIGHEST)))
         self.seeds += found
         return found
 

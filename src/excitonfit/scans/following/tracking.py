@@ -50,7 +50,7 @@ def track(steps: Records, scan: Scan, recipe: Recipe, namer: Namer, *, thorough:
         for seed in namer.named:
             if tracker.is_below(seed):
                 tracker.start(seed)
-    if thorough and not namer.near and not scan.layout.gates:
+    if thorough and not namer.near:
         for seed in namer.named:
             tracker.adopt(seed)
         for _ in range(_MOST_RESCUES):
@@ -84,9 +84,15 @@ class _Tracker:
 
     def adopt(self, seed: Seed) -> bool:
         """Follow this seed too, if it has the two lowest states and the tracks lack one."""
-        lacking = np.isnan(self.found["energy"][seed.step, :2]).any()
-        series = len(self.states) > 1 and tuple(seed.peaks)[:2] == self.states[:2]
-        anchor = self._anchor(seed) if lacking and series and not self.contradicts(seed) else None
+        absent = np.isnan(self.found["energy"][seed.step, :2])
+        if tuple(seed.peaks)[:2] != (1, 2) or self.contradicts(seed):
+            return False
+        if len(self.states) == 1:
+            # The series is followed afresh, if its 1s is the one that is known.
+            agrees = abs(seed.peaks[1].energy - self.found["energy"][seed.step, 0])
+            return bool(agrees < seed.peaks[1].width) and self.start(seed)
+        # Trions and their excited states would pass for a series.
+        anchor = self._anchor(seed) if absent.any() and not self.scan.layout.gates else None
         if anchor is None:
             return False
         # The states that this seed lacks are expected on a stretched copy of the first ladder.
@@ -123,13 +129,16 @@ class _Tracker:
 
     def clearest_loss(self) -> list[int]:
         """Return the step with the clearest unnamed line, of those without the second state."""
-        if len(self.states) < 2:
+        lines, energy = self.steps["lines"], self.found["energy"]
+        clear = np.where(lines["significance"] > CLEAR, lines["significance"], 0)
+        if len(self.states) == 1:
+            clear[~(lines["energy"] > energy + _COMPLEXES[1])] = 0
+        elif self.scan.layout.gates:
             return []
-        lines, first = self.steps["lines"], self.found["energy"][:, :1]
-        wanted = np.isnan(self.found["energy"][:, 1:2]) & ~(lines["energy"] < first + _COMPLEXES[1])
-        # A series needs two lines.
-        wanted &= (lines["significance"] > CLEAR).sum(axis=1, keepdims=True) > 1
-        clear = np.where(wanted & (lines["significance"] > 2 * CLEAR), lines["significance"], 0)
+        else:
+            clear[np.isfinite(energy[:, 1:2]) | (lines["energy"] < energy[:, :1] + _COMPLEXES[1])] = 0
+            # Where 1s is missing too, a series needs a second line.
+            clear[np.isnan(energy[:, 0]) & ((clear > 0).sum(axis=1) < 2)] = 0
         return [int(clear.max(axis=1).argmax())] if clear.any() else []
 
     def longest_leap(self) -> float:
