@@ -38,8 +38,6 @@ from excitonfit.spectra.shapes.profiles import SHAPES
 _REACH = 350.0
 # The background's pieces are this many widths of the broadest state long, or it would take a part.
 _STIFFNESS = 5.0
-# From about this many 1s-2s spacings above 1s, the states crowd into a step.
-_CROWDED = 1.22
 # What `fit` says of one step in these words holds for the whole scan.
 _OF_ALL_STEPS = ("model-error", "unusual-value")
 
@@ -134,7 +132,7 @@ def fit_scan(
         for seed in namer.named[:1]:
             scan, recipe = _around(seed, scan, recipe)
             home = seed.step
-            steps["lines"][home] = seed.measure(scan.take(np.array([home])), recipe)["lines"]
+            steps[home] = seed.measure(scan.take(np.array([home])), recipe)
         with suppress(KeyboardInterrupt):
             measure(steps, scan, recipe, home, workers=workers, checkpoint=store, tell=tell)
         following = track(steps, scan, recipe, namer, thorough=PENDING not in steps["outcome"])
@@ -158,14 +156,13 @@ def _around(seed: Seed, scan: Scan, recipe: Recipe) -> tuple[Scan, Recipe]:
     peaks = seed.fit.peaks
     low, high = peaks[0].energy - _REACH, peaks[-1].energy + _REACH
     scan, inside = scan.within(low, high), (recipe.energy >= low) & (recipe.energy <= high)
-    has_edge = recipe.signal != "pl" and len(peaks) > 1
     return scan, replace(
         recipe,
         axis=scan.energy,
         energy=recipe.energy[inside],
         gain=recipe.gain[inside],
         knot_spacing=max(recipe.knot_spacing, _STIFFNESS * peaks[0].width),
-        edge_above=_CROWDED * (peaks[1].energy - peaks[0].energy) if has_edge else 0.0,
+        spacing=peaks[1].energy - peaks[0].energy if len(peaks) > 1 else 0.0,
     )
 
 

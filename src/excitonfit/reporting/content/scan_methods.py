@@ -30,7 +30,7 @@ def _lines(summary: ScanSummary) -> Iterator[str]:
         f"spectra from {recipe.energy[0]:.0f} to {recipe.energy[-1]:.0f} meV with excitonfit "
         f"{__version__}, each as {lines} on a cubic spline, after masking spikes."
     )
-    if recipe.edge_above:
+    if recipe.has_edge:
         yield "A broadened step stood for the higher states and the continuum."
     if lopsided:
         yield "A line may differ on its two sides, and its energy is that of its maximum."

@@ -146,7 +146,10 @@ class _Growth:
         shift = np.where(found, seen["energy"][:, 0] - states["energy"][:, 0], 0)
         states["energy"] += shift[:, None]
         states["area"] *= np.where(found, seen["area"][:, 0] / states["area"][:, 0], 1)[:, None]
-        # A faint sighting may be noise, and would lead the next steps astray.
+        # A faint sighting may be noise, so it moves what is expected only half way.
+        states["energy"] = np.where(
+            present, (states["energy"] + seen["energy"]) / 2, states["energy"]
+        )
         states = np.where(present & (seen["significance"] >= CLEAR), seen, states)
 
         named = (slots[..., None] == np.arange(lines.shape[1])).any(axis=1)

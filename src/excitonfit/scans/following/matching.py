@@ -33,6 +33,8 @@ _WIDTH, _STRENGTH, _RATIO = 0.35, 0.7, 0.45
 _MARGIN = 1.0
 # In standard deviations. Noise alone makes fainter lines, somewhere in a large map.
 CLEAR = 6.5
+# Noise has far fewer chances in the range of an excited state.
+_CLEAR_ABOVE = 5.0
 
 
 class Expectation(NamedTuple):
@@ -89,11 +91,11 @@ def match(expected: Expectation, lines: Records, states: int) -> Match:
         spacing = known["energy"][:, state] - known["energy"][:, state - 1]
         # Where charges come and go, a line at a new place is a charged state.
         reach = _STRETCH * spacing[:, None] * expected.may_leap
-        jump = (abs(surprise) < reach) & (lines["significance"] >= CLEAR)
+        jump = (abs(surprise) < reach) & (lines["significance"] >= _CLEAR_ABOVE)
         cost = np.minimum(
             (surprise / pairs.scale[:, state]) ** 2 / 2, np.where(jump, _JUMP, np.inf)
         )
-        cost += pairs.unlike[:, state]
+        cost += pairs.unlike[:, state] + np.minimum(lines["significance"] - CLEAR, 0) ** 2 / 2
         cost += _outlying((pairs.strength[:, state] - brighter[:, None]) / _RATIO)
         # Without the state below it, a state is taken for no more than a line.
         cost[~((lines["energy"] > below[:, None]) & (lines["significance"] > 0))] = np.inf
@@ -118,10 +120,13 @@ class _Pairs:
         usual = np.minimum(_USUAL_MOVE * (old["width"] + new["width"]) / 2, _BROAD_MOVE)
         errors = np.minimum(old["error"] ** 2 + new["error"] ** 2, usual**2)
         self.scale = np.sqrt(usual**2 + errors)
-        self.unlike = _outlying(np.log(new["width"] / old["width"]) / _WIDTH)
+        # Noise changes the width of a line by about this share of it.
+        faintest = np.minimum(old["significance"], new["significance"])
+        self.unlike = _outlying(
+            np.log(new["width"] / old["width"]) / np.hypot(_WIDTH, 1.5 / faintest)
+        )
         self.strength = np.log(new["area"] / old["area"])
         # A line that may be noise is little evidence.
-        faintest = np.minimum(old["significance"], new["significance"])
         self._worth = _COINCIDENCE * np.minimum(faintest / CLEAR, 1) - self.unlike
 
     def choose(

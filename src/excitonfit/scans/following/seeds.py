@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 
@@ -73,6 +73,7 @@ class Namer:
     environment: str | None
     fixed: Records = field(default_factory=lambda: no_lines(0))
     seeds: list[Seed] = field(default_factory=list)
+    _tried: set[tuple[int, ...]] = field(default_factory=set)
     _refusals: list[InputError] = field(default_factory=list)
 
     def explore(self, steps: Ints, values: Floats) -> None:
@@ -84,7 +85,7 @@ class Namer:
             portrait = survey.portraits(values, self.recipe)
         rows = survey.varied(portrait, _MOST_SEEDS)
         if self.near:
-            self.name(steps[self._at_named_lines(portrait)])
+            self.name([steps[row]] for row in self._at_named_lines(portrait))
         elif rows and self.scan.layout.axes != ("frame",):
             ranked = np.argsort(survey.clarity(portrait), kind="stable")
             even = ranked[np.linspace(0, len(ranked) - 1, _WITNESSES).astype(int)]
@@ -94,7 +95,7 @@ class Namer:
         for first in range(0, len(rows), count):
             if self.named:
                 break
-            self.name(steps[rows[first : first + count]])
+            self.name([steps[row]] for row in rows[first : first + count])
         if self._refusals and not self.named and len(self._refusals) >= len(self.seeds):
             raise self._refusals[0]
 
@@ -114,26 +115,28 @@ class Namer:
         best = max((seed.fit.peaks[0].significance for seed in seeds), default=0)
         return sorted(seeds, key=merit)
 
-    def name(self, steps: Iterable[int]) -> list[Seed]:
-        """Name the lines in those of these steps that have not been tried; return the new seeds."""
-        fresh = sorted(set(map(int, steps)) - {seed.step for seed in self.seeds})
-        results = dict(self.workers.run((step, self._task(step)) for step in fresh))
+    def name(self, groups: Iterable[Sequence[int]]) -> list[Seed]:
+        """Name the lines in the mean of each new group of steps, for its first; return the seeds."""
+        fresh = sorted({tuple(map(int, group)) for group in groups} - self._tried)
+        self._tried.update(fresh)
+        results = dict(self.workers.run((group, self._task(group)) for group in fresh))
         found = []
-        for step in fresh:
-            if isinstance(result := results[step], InputError):
+        for group in fresh:
+            if isinstance(result := results[group], InputError):
                 self._refusals.append(result)
             elif result is not None and not isinstance(result, Failure):
-                found.append(Seed(step, result, max(self.near, default=_HIGHEST)))
+                found.append(Seed(group[0], result, max(self.near, default=_HIGHEST)))
         self.seeds += found
         return found
 
-    def _task(self, step: int) -> partial[SpectrumFit | InputError | None]:
+    def _task(self, group: Sequence[int]) -> partial[SpectrumFit | InputError | None]:
+        step = group[0]
         distance = abs(self.recipe.energy[:, None] - self.fixed["energy"])
         covered = (distance < 2 * self.fixed["width"]).any(axis=1)
         about, layout = self.scan.about, self.scan.layout
         return partial(
             _name,
-            self.scan.take(np.array([step])),
+            self.scan.take(np.array(group)),
             replace(self.recipe, gain=np.where(covered, np.nan, self.recipe.gain)),
             float(layout.numbers("field")[step]),
             partial(
@@ -171,13 +174,14 @@ def _name(
 ) -> SpectrumFit | InputError | None:
     """A refusal is returned, since a worker that raises counts as broken."""
     batch = clean(values, recipe)
-    if not batch.usable[0]:
+    if not batch.usable.all():
         return None
-    known = np.isfinite(batch.noise[0])
+    noise = np.linalg.norm(batch.noise, axis=0) / len(values)
+    known = np.isfinite(noise)
     trace = Trace(
         recipe.energy[known],
-        batch.signal[0, known],
-        batch.noise[0, known],
+        batch.signal.mean(axis=0)[known],
+        noise[known],
         emission=recipe.signal == "pl",
         phased=recipe.phased,
         shape=recipe.shape,

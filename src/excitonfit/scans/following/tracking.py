@@ -17,6 +17,8 @@ from excitonfit.scans.steps.source import Scan
 # In meV below an exciton: where its charged and bound states lie.
 _COMPLEXES = (10.0, 70.0)
 _MOST_RESCUES = 4
+# In widths. Lines that lie this close add up to one that is hardly wider.
+_SAME = 0.25
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,7 @@ class Following:
 
 
 def track(steps: Records, scan: Scan, recipe: Recipe, namer: Namer, *, thorough: bool) -> Following:
-    """Follow the states through the records of all `steps`; a seed's record is replaced.
+    """Follow the states through the records of all `steps`; a seed's record may be replaced.
 
     If `thorough`, steps where a state was lost are named afresh.
     """
@@ -54,7 +56,7 @@ def track(steps: Records, scan: Scan, recipe: Recipe, namer: Namer, *, thorough:
         for seed in namer.named:
             tracker.adopt(seed)
         for _ in range(_MOST_RESCUES):
-            if not any(map(tracker.adopt, namer.name(tracker.clearest_loss()))):
+            if not any(map(tracker.adopt, namer.name(tracker.second_look()))):
                 break
     rivals = () if namer.near else tuple(filter(tracker.contradicts, namer.named))
     method, leap = tracker.method_errors(), tracker.longest_leap()
@@ -127,19 +129,27 @@ class _Tracker:
                     return True
         return False
 
-    def clearest_loss(self) -> list[int]:
-        """Return the step with the clearest unnamed line, of those without the second state."""
+    def second_look(self) -> list[list[int]]:
+        """Return the steps, if any, in whose mean a second state may be found where none is."""
         lines, energy = self.steps["lines"], self.found["energy"]
         clear = np.where(lines["significance"] > CLEAR, lines["significance"], 0)
+        clear[lines["energy"] < energy[:, :1] + _COMPLEXES[1]] = 0
         if len(self.states) == 1:
-            clear[~(lines["energy"] > energy + _COMPLEXES[1])] = 0
-        elif self.scan.layout.gates:
-            return []
-        else:
-            clear[np.isfinite(energy[:, 1:2]) | (lines["energy"] < energy[:, :1] + _COMPLEXES[1])] = 0
-            # Where 1s is missing too, a series needs a second line.
-            clear[np.isnan(energy[:, 0]) & ((clear > 0).sum(axis=1) < 2)] = 0
-        return [int(clear.max(axis=1).argmax())] if clear.any() else []
+            clear[np.isnan(energy[:, 0])] = 0
+            step = int(clear.max(axis=1).argmax()) if clear.any() else self.seed.step
+            return [self._alike(step)]
+        # Where 1s is missing too, a series needs a second line.
+        lone = np.isnan(energy[:, 0]) & ((clear > 0).sum(axis=1) < 2)
+        clear[np.isfinite(energy[:, 1]) | lone | bool(self.scan.layout.gates)] = 0
+        return [[int(clear.max(axis=1).argmax())]] if clear.any() else []
+
+    def _alike(self, step: int) -> list[int]:
+        """Return a step and those close to it whose lowest state is the same, to share their noise."""
+        neighbours, lowest = self.scan.layout.neighbours, self.found[:, 0]
+        beside = neighbours[step][neighbours[step] >= 0]
+        close = np.setdiff1d([*beside, *neighbours[beside].ravel()], [-1, step])
+        shift = abs(lowest["energy"][close] - lowest["energy"][step])
+        return [step, *close[shift < _SAME * lowest["width"][step]]]
 
     def longest_leap(self) -> float:
         """Return the largest change of the lowest state across the border of a region."""
@@ -155,25 +165,27 @@ class _Tracker:
         return np.sqrt(budget.clip(0) + (quick["energy"] - [peak.energy for peak in peaks]) ** 2)
 
     def _anchor(self, seed: Seed) -> Records | None:
-        """Return the states of a seed as the quick fit has them, and keep that fit of its step."""
-        record = seed.measure(self.scan.take(np.array([seed.step])), self.recipe)
-        lines, states = record["lines"], no_lines(len(seed.peaks))
-        lowest = next(iter(seed.peaks.values()))
-        for index, peak in enumerate(seed.peaks.values()):
-            offset = abs(lines["energy"] - peak.energy) / np.maximum(lines["width"], peak.width)
-            unlike = np.hypot(2 * offset, np.log(lines["width"] / peak.width))
-            unlike = np.where(offset < 0.5, unlike, np.inf)
-            if unlike.min() < 1.5:
-                states[index] = lines[unlike.argmin()]
-            elif index:
-                # Too faint or too blended here, it may still be found in other steps.
+        """Return the states of a seed as the quick fit has them.
+
+        If that has missed one, it starts again from the careful fit, and the better record stays.
+        """
+        record = self.steps[seed.step]
+        states = _located(seed, record["lines"])
+        if np.isnan(states["energy"]).any():
+            again = seed.measure(self.scan.take(np.array([seed.step])), self.recipe)
+            found = _located(seed, again["lines"])
+            if np.isfinite(found["energy"]).tolist() > np.isfinite(states["energy"]).tolist():
+                self.steps[seed.step], states = again, found
+        lowest, *higher = seed.peaks.values()
+        if np.isnan(states["energy"][0]):
+            return None
+        for line, peak in zip(states[1:], higher, strict=True):
+            # Too faint or too blended here, a state may still be found in other steps.
+            if np.isnan(line["energy"]):
                 share = peak.significance / lowest.significance * (peak.width / lowest.width) ** 0.5
-                states["area"][index] = share * states["area"][0]
+                line["area"] = share * states["area"][0]
                 for name in ("energy", "width", "error", "significance"):
-                    states[name][index] = getattr(peak, name)
-            else:
-                return None
-        self.steps[seed.step] = record
+                    line[name] = getattr(peak, name)
         return states
 
     def _follow(self) -> None:
@@ -181,3 +193,15 @@ class _Tracker:
         self.tracks = follow(lines, self.scan.layout, self.anchors)
         slots = self.tracks.slots
         self.found = np.where(slots >= 0, np.take_along_axis(lines, slots, axis=1), no_lines(1))
+
+
+def _located(seed: Seed, lines: Records) -> Records:
+    """Return the line at each state of a seed, or an empty slot."""
+    states = no_lines(len(seed.peaks))
+    for index, peak in enumerate(seed.peaks.values()):
+        offset = abs(lines["energy"] - peak.energy) / np.maximum(lines["width"], peak.width)
+        unlike = np.hypot(2 * offset, np.log(lines["width"] / peak.width))
+        unlike = np.where((offset < 0.5) & (lines["significance"] > 0), unlike, np.inf)
+        if unlike.min() < 1.5:
+            states[index] = lines[unlike.argmin()]
+    return states

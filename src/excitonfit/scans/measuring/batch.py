@@ -27,7 +27,7 @@ class Recipe:
     Spectra come on the rising `axis` in meV and are fitted on `energy`, which differs only where
     the steps have grids of their own. `gain` multiplies the signal, and is NaN at points to leave
     out. Smoothing has hidden a factor `smoothed` of the noise from neighbouring points.
-    Where the continuum shows as a step, that lies about `edge_above` meV above the tallest line.
+    `spacing` is that of the two lowest states where they were named, in meV, or 0.
     """
 
     axis: Floats
@@ -37,12 +37,17 @@ class Recipe:
     shape: str
     smoothed: float = 1.0
     knot_spacing: float = 120.0
-    edge_above: float = 0.0
+    spacing: float = 0.0
 
     @property
     def phased(self) -> bool:
         """Whether each line has a free phase."""
         return self.signal == "reflectance"
+
+    @property
+    def has_edge(self) -> bool:
+        """Whether the higher states and the continuum make a step, as they do not in emission."""
+        return bool(self.spacing) and self.signal != "pl"
 
     @property
     def broadest(self) -> float:

@@ -24,6 +24,8 @@ _NAMES = ("energy", "width", "mixture", "skew", "tail")
 _LEEWAY = (2.5, 0.2, 1.5)
 # The longest step of each parameter; for the energy, in widths.
 _STRIDE = np.array([0.7, 0.5, 2.0, 0.3, 2.0])
+# In 1s-2s spacings. A step that could sharpen would take the place of the last line before it.
+_EDGE_WIDTH = 0.1
 _MOST_STEPS = 20
 # A last step that promises to lower chi2 by less than this is taken on trust.
 _SETTLED = 1.5
@@ -98,9 +100,9 @@ class _Problem:
         self.low[..., 0], self.high[..., 0] = energy[0], energy[-1]
         self.low[..., 1] = np.log(np.interp(table[..., 0], energy, np.gradient(energy)))
         self.high[..., 1] = np.log(recipe.broadest)
-        if recipe.edge_above:
-            # A sharper step would take the place of the last line before it.
-            self.low[self.is_edge, 1] = self.high[self.is_edge, 1] = np.log(recipe.edge_above / 12)
+        if recipe.has_edge:
+            fixed = np.log(_EDGE_WIDTH * recipe.spacing)
+            self.low[self.is_edge, 1] = self.high[self.is_edge, 1] = fixed
         self.start = table.clip(self.low, self.high)
 
     def evaluate(self, values: Floats, rows: Ints) -> _Point:
@@ -209,10 +211,9 @@ def _phased(offset: Floats, width: Floats, mixture: Floats) -> tuple[Complexes, 
 
 
 def _step(offset: Floats, width: Floats, *_: Floats) -> tuple[Complexes, Complexes]:
-    """Return the integral of a Lorentzian of unit area, and its derivatives by energy and width."""
+    """Return the integral of a Lorentzian of unit area, and its derivative by energy."""
     denominator = 1 - 2j * offset / width
-    by_energy = -2 / (np.pi * width) / denominator
-    return 1j / np.pi * np.log(denominator), np.array([by_energy, offset * by_energy])
+    return 1j / np.pi * np.log(denominator), np.array([-2 / (np.pi * width) / denominator])
 
 
 def _inverse(matrices: Floats, damping: Floats | float = 0, floor: Floats | float = 0) -> Floats:

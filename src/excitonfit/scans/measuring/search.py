@@ -17,13 +17,15 @@ _SHAPE_TOLERANCE = 0.01
 # In meV. The tolerance of a broader line falls with its width, or it would drown others.
 _SHARP = 10.0
 # In standard deviations: what a new line must reach in the filters, and any line in the fit.
-_WORTH_TRYING = 4.5
+_WORTH_TRYING, _WORTH_TRYING_IF_EXPECTED = 4.5, 3.6
 _WORTH_KEEPING = 4.0
 # Lines within this share of a width of each other, and this factor in width, are one line.
 _RESOLVED, _ALIKE = 0.75, 2.5
 # In standard deviations. A line this clear shows where it leaves the profile, and a companion of
 # up to twice that factor in width would only patch its shape and pull at its energy.
 _SHOWS_ITS_SHAPE = 30.0
+# In 1s-2s spacings: how far from 2s an excited state may lie, and where above 1s the step begins.
+_EXCITED, _CROWDED = 0.25, 1.22
 _MOST_FAILURES = 2
 _MOST_ROUNDS = 2 * SLOTS
 
@@ -53,15 +55,16 @@ class Search:
             misfit[rows] = np.sqrt(((residual / noise[rows]) ** 2).mean(axis=1))
             responses, excess = self._filters(residual / blurred)
             self._allow_for(excess, after)
-            stale, gone = _has_moved(before, after), self._doomed(after)
+            gone = self._doomed(after)
+            stale = _has_moved(before, after)
             after[gone] = no_lines(1)
             after = packed(np.hstack([after, no_lines(len(rows), SLOTS - after.shape[1])]))
             lines[rows] = found[rows] = after
 
             count = np.isfinite(after["energy"]).sum(axis=1)
-            # A line that was mere noise leaves the others as they are.
             again = stale | (gone.any(axis=1) & (count > 0))
             failures[rows] += ~again & (count < sought[rows])
+            responses *= self._eagerness(after)[:, None]
             new = self._likeliest(responses, np.hstack([trimmed(after), tried[rows, :turn]]))
             adding = ~again & np.isfinite(new["energy"]) & (count < SLOTS)
             adding &= failures[rows] < _MOST_FAILURES
@@ -84,10 +87,9 @@ class Search:
         return solution.lines, curve, background
 
     def _with_edge(self, lines: Records) -> Records:
-        """Offer the edge to each row that lacks it, above its tallest line as at the seed."""
-        if self.recipe.edge_above:
-            tallest = np.nan_to_num(lines["height"]).argmax(axis=1)
-            energy = lines["energy"][np.arange(len(lines)), tallest] + self.recipe.edge_above
+        """Offer the edge to each row that lacks it, where the series of its tallest line has it."""
+        if self.recipe.has_edge:
+            energy = _tallest(lines)["energy"] + _CROWDED * self.recipe.spacing
             lacking = (energy < self.energy[-1]) & ~(lines["edge"] == 1).any(axis=1)
             edges = no_lines(lacking.sum())
             edges["energy"], edges["width"], edges["edge"] = energy[lacking], _SHARP, 1
@@ -125,6 +127,12 @@ class Search:
         alone = ~(_overlap(lines[:, None], lines[..., None]).sum(axis=2) > 1)
         return doubtful & (alone | (np.arange(lines.shape[1]) == weakest[:, None]))
 
+    def _eagerness(self, lines: Records) -> Floats:
+        """Noise has few chances in the range of the excited states, so less is worth a try there."""
+        above = self.energy - _tallest(lines)["energy"][:, None]
+        expected = abs(above - self.recipe.spacing) < _EXCITED * self.recipe.spacing
+        return np.where(expected, _WORTH_TRYING / _WORTH_TRYING_IF_EXPECTED, 1.0)
+
     def _likeliest(self, responses: Floats, known: Records) -> Records:
         """Return for each row the strongest response that is none of the `known` lines, if any."""
         new = no_lines(len(responses))
@@ -137,6 +145,10 @@ class Search:
         order = np.flatnonzero(free)[np.argsort(responses[row, scale, point][free])]
         new[row[order]] = candidates[order]
         return new
+
+
+def _tallest(lines: Records) -> Records:
+    return lines[np.arange(len(lines)), np.nan_to_num(lines["height"]).argmax(axis=1)]
 
 
 def _overlap(one: Records, other: Records) -> Bools:

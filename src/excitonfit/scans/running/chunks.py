@@ -18,14 +18,14 @@ from excitonfit.scans.steps.source import Scan
 
 # A lane's first spectrum has no neighbour to start from, and a batch of few lanes wastes its time
 # in Python. This many spectra take about a second.
-_LANES, _LANE = 24, 16
+_CHUNK, _LANE = 384, 16
 # A scan of up to this many steps goes outwards from its seed, one neighbour after the other.
 _SHORT = 100
 
 
 def chunk_steps(size: int) -> list[Ints]:
     """Return the steps of each chunk."""
-    return np.array_split(np.arange(size), -(-size // (_LANES * _LANE)))
+    return np.array_split(np.arange(size), -(-size // _CHUNK))
 
 
 def measure(
@@ -51,7 +51,9 @@ def measure(
 
     def tasks() -> Iterator[tuple[tuple[Ints, Path | None], Chunk]]:
         for steps in chunks:
-            lanes = _outwards(size, seed) if size <= _SHORT else _side_by_side(steps.size)
+            lanes = (
+                _outwards(size, seed) if size == steps.size <= _SHORT else _side_by_side(steps.size)
+            )
             chunk = Chunk(scan.take(steps), lanes, start, recipe)
             path = checkpoint.path(chunk)
             if (stored := checkpoint.load(path, steps.size)) is None:

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import sys
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from time import monotonic
 
 from excitonfit.common.layout import status_line
 
@@ -37,10 +37,10 @@ class _Clock:
 
     def __init__(self, tell: Callable[[str], None], pause: float) -> None:
         self._tell, self._pause = tell, pause
-        self._began, self._told = time.monotonic(), -float("inf")
+        self._began, self._told = monotonic(), -float("inf")
 
     def __call__(self, done: int, total: int, restored: int) -> None:
-        now = time.monotonic()
+        now = monotonic()
         if done == restored:
             self._began = now
         elif done < total and now - self._told >= self._pause:

@@ -1,0 +1,66 @@
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+from spectrum_simulator import Series, absorption, write_spectrum
+
+from excitonfit.scans.measuring.chunk import Chunk
+
+KAPPAS = [4.2, 4.3, 4.4, 4.5]
+
+
+@pytest.fixture
+def run(command, monkeypatch):
+    """A scan of four files in chunks of two, reported without figures."""
+    monkeypatch.setattr("excitonfit.scans.running.chunks._CHUNK", 2)
+    monkeypatch.setattr("excitonfit.reporting.scan_bundle.figure_files", lambda _: {})
+    monkeypatch.setattr("excitonfit.reporting.scan_bundle.Drawing.png", b"\0" * 24)
+    rng, energy = np.random.default_rng(0), np.linspace(1650, 1900, 400)
+    Path("run").mkdir()
+    for k, kappa in enumerate(KAPPAS):
+        counts = rng.poisson(2e4 * absorption(energy, Series(kappa=kappa).emission(0.6)[:2]) + 40)
+        write_spectrum(f"run/pl_{10 * k + 10}K.csv", energy, {"counts": counts})
+    return lambda more="": command(f"scan run --signal pl --mu 0.2 --r0 4.2 --jobs 1 {more}")
+
+
+def test_it_writes_a_table_and_netcdf_and_overwrites_nothing(run):
+    printed = run("--json --out found").json()
+    table, dataset = pd.read_csv("found/table.csv"), xr.load_dataset("found/scan.nc")
+    for kappas in (table["kappa"], dataset.kappa, [step["kappa"] for step in printed["steps"]]):
+        assert list(kappas) == pytest.approx(KAPPAS, abs=0.03)
+    assert table["temperature (K)"].tolist() == [10, 20, 30, 40]
+    assert not Path("found/.unfinished").exists()
+    again = run("--out found")
+    assert (again.status, "--force" in again.err) == (2, True)
+
+
+@pytest.mark.parametrize("out", ["", "--out excitonfit-run"])
+def test_ctrl_c_writes_what_is_done_and_the_same_command_goes_on(run, monkeypatch, out):
+    fit, fitted = Chunk.__call__, []
+
+    def interrupted(chunk):
+        if len(chunk.values) == 2:
+            fitted.append(chunk)
+            if len(fitted) == 2:
+                raise KeyboardInterrupt
+        return fit(chunk)
+
+    monkeypatch.setattr(Chunk, "__call__", interrupted)
+    assert run(out).status == 130
+    table = pd.read_csv("excitonfit-run/table.csv")
+    assert sorted(table.status) == ["ok", "ok", "pending", "pending"]
+    assert "interrupted" in table.warnings[0]
+    assert run("--out excitonfit-run --shape gaussian").status == 2
+
+    assert run(out).status == 0
+    assert len(fitted) == 3
+    assert set(pd.read_csv("excitonfit-run/table.csv").status) == {"ok"}
+    assert sorted(path.name for path in Path().iterdir()) == ["excitonfit-run", "run"]
+
+
+@pytest.mark.parametrize("option", ["--literature WSe3", "--out a.csv", "--plot-unit J"])
+def test_bad_input_leaves_no_trace(run, option):
+    assert run(option).status == 2
+    assert [path.name for path in Path().iterdir()] == ["run"]
