@@ -111,9 +111,7 @@ def main():
         if "lmfit" in options.parts:
             for shape in ("voigt", "lorentzian"):
                 each = lmfit_loop(spectra[-1, :40], signal, shape, float(truth.energy_1s[-1, 0]))
-                print(
-                    f"{rate * each:.1f} times a loop of lmfit with {shape} ({1 / each:.0f} a second)"
-                )
+                print(f"{rate * each:.1f} times lmfit with {shape} ({1 / each:.0f} a second)")
         if "cores" in options.parts:
             print(f"two cores: {wall / scan(path, signal, 2)[0]:.2f} times one")
         if "growth" in options.parts:

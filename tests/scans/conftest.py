@@ -29,7 +29,7 @@ def simulate():
 
 @pytest.fixture(scope="session")
 def flake():
-    """Return the spectra, the truth and the fit of a map of two chunks, made once for each signal."""
+    """Return the spectra, the truth and the fit of a map of two chunks, once for each signal."""
 
     def make(signal):
         spectra, truth = flake_map(signal, 20, 20, points=500)

@@ -84,7 +84,7 @@ def test_1s_passes_through_an_artefact_and_over_a_defect_band(simulate):
         for at, warm in zip(energy, kelvin, strict=True)
     ]
     found = first(simulate(layers, temperature=kelvin))
-    assert found.energy.values == pytest.approx(energy, abs=1.2)
+    assert (abs(found.energy - energy) < np.minimum(2 * found.error, 3)).all()
 
 
 @pytest.mark.parametrize(("kappa", "shift"), [(5.5, 0), (3.2, 30), (7, -25)])

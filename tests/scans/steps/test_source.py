@@ -72,9 +72,11 @@ def test_a_reference_serves_all_steps_or_its_own(each):
     rng, kelvin = np.random.default_rng(0), [10.0, 20.0, 30.0]
     lamps = [1e6 * (1.2 + np.sin(ENERGY / 4 + k * each)) for k in range(3)]
     layers = [[Resonance("1s", 1720 - k, 5, 0.3)] for k in range(3)]
-    sample = rng.poisson([Stack().reflectance(ENERGY, one) for one in layers] * np.array(lamps))
+    sample = rng.poisson(
+        [Stack(12, 70, 285).reflectance(ENERGY, one) for one in layers] * np.array(lamps)
+    )
     bare = labelled(
-        rng.poisson(lamps * Stack().reflectance(ENERGY, ())), ENERGY, temperature=kelvin
+        rng.poisson(lamps * Stack(12, 70, 285).reflectance(ENERGY, ())), ENERGY, temperature=kelvin
     )
     reference = bare[::-1] if each else bare.isel(temperature=0, drop=True)
     found = energies(

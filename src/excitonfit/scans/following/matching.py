@@ -78,7 +78,9 @@ def match(expected: Expectation, lines: Records, states: int) -> Match:
         within = abs(surprise) < known["width"][:, :1] - _LONGEST_JUMP
         cost = np.minimum(cost, np.where(rise | within, _JUMP, np.inf))
         cost = np.minimum(cost, np.where(abs(surprise) < _LONGEST_LEAP, _LEAP, np.inf))
-    cost += pairs.unlike[:, 0] + _outlying(pairs.strength[:, 0] / _STRENGTH)
+    # The further a line has moved, the more it must look the same.
+    unlike = pairs.unlike[:, 0] + _outlying(pairs.strength[:, 0] / _STRENGTH)
+    cost += unlike * (1 + np.minimum(cost / _JUMP, 1))
     cost[~(lines["significance"] >= CLEAR)] = np.inf
     slot, score = pairs.choose(0, cost, np.zeros(len(lines)), doubtful)
     slots[:, 0] = slot

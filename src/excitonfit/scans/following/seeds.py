@@ -23,7 +23,7 @@ from excitonfit.spectra.result import SpectrumFit
 from excitonfit.spectra.trace import Trace
 
 # Steps that are named at a time. A gate scan needs more: it has a charged state on either side.
-_AT_A_TIME, _IF_GATED = 2, 4
+_AT_A_TIME, _IF_GATED = 3, 4
 _MOST_SEEDS = 8
 # Higher states merge with the continuum, from which only a fit of the whole series parts them.
 _HIGHEST = 3
@@ -116,7 +116,7 @@ class Namer:
         return sorted(seeds, key=merit)
 
     def name(self, groups: Iterable[Sequence[int]]) -> list[Seed]:
-        """Name the lines in the mean of each new group of steps, for its first; return the seeds."""
+        """Name the lines in the mean of each new group of steps, as a seed at its first."""
         fresh = sorted({tuple(map(int, group)) for group in groups} - self._tried)
         self._tried.update(fresh)
         results = dict(self.workers.run((group, self._task(group)) for group in fresh))

@@ -80,15 +80,19 @@ def clarity(portrait: Floats) -> Floats:
 
 
 def varied(portrait: Floats, count: int) -> list[int]:
-    """Return the clearest row, and then each time the clear one that is least like those before."""
+    """Return the clearest row, the most typical, and then clear ones that are unlike those before.
+
+    The clearest may be a speck of dirt, and none of them need be where the layer is neutral.
+    """
     clear = clarity(portrait)
-    chosen: list[int] = []
     direction = portrait / np.where(clear > 0, clear, np.inf)[:, None]
-    novelty = np.ones(len(clear))
-    while len(chosen) < count and (merit := novelty * np.sqrt(clear)).max() > 0:
+    alike = direction @ direction.T
+    typical = int(((alike**8).sum(axis=1) * np.sqrt(clear)).argmax())
+    chosen = list(dict.fromkeys([int(clear.argmax()), typical])) if clear.any() else []
+    while 0 < len(chosen) < min(count, (clear > 0).sum()):
+        merit = (1.001 - alike[chosen].max(axis=0)) * np.sqrt(clear)
+        merit[chosen] = -1
         chosen.append(int(merit.argmax()))
-        novelty = np.minimum(novelty, 1.001 - direction @ direction[chosen[-1]])
-        novelty[chosen] = 0
     return chosen
 
 

@@ -16,6 +16,8 @@ from excitonfit.scans.steps.source import Scan
 
 # In meV below an exciton: where its charged and bound states lie.
 _COMPLEXES = (10.0, 70.0)
+# In meV. A line that is sharper still is no likelier to be an exciton.
+_SHARP = 10.0
 _MOST_RESCUES = 4
 # In widths. Lines that lie this close add up to one that is hardly wider.
 _SAME = 0.25
@@ -52,6 +54,10 @@ def track(steps: Records, scan: Scan, recipe: Recipe, namer: Namer, *, thorough:
         for seed in namer.named:
             if tracker.is_below(seed):
                 tracker.start(seed)
+            elif tracker.passes_by(seed):
+                other = _Tracker(steps, scan, recipe)
+                if other.start(seed) and other.weight > tracker.weight:
+                    tracker = other
     if thorough and not namer.near:
         for seed in namer.named:
             tracker.adopt(seed)
@@ -118,6 +124,21 @@ class _Tracker:
         sharp = peak.width < 2 * self.seed.peaks[1].width and peak.significance > 2 * CLEAR
         return bool(sharp and max(_COMPLEXES[0], peak.width / 2) < above < _COMPLEXES[1])
 
+    def passes_by(self, seed: Seed) -> bool:
+        """Say whether a seed that is as good has another line, at a step that the track lacks."""
+        absent = np.isnan(self.found["energy"][seed.step, 0])
+        above = self.tracks.last_seen[seed.step, 0] - seed.fit.peaks[0].energy
+        is_complex = bool(self.scan.layout.gates) or _COMPLEXES[0] < above < _COMPLEXES[1]
+        return bool(absent and not is_complex and tuple(seed.peaks)[:2] == self.states[:2])
+
+    @property
+    def weight(self) -> float:
+        """How much of the scan the track explains. A sharp line counts for more than a band."""
+        lowest = self.found[:, 0]
+        return float(
+            np.nansum(np.sqrt(lowest["significance"]) / np.maximum(lowest["width"], _SHARP))
+        )
+
     def contradicts(self, seed: Seed) -> bool:
         """Say whether `seed` names another line than the track has at its step."""
         for n, line in zip(self.states, self.found[seed.step], strict=True):
@@ -144,7 +165,7 @@ class _Tracker:
         return [[int(clear.max(axis=1).argmax())]] if clear.any() else []
 
     def _alike(self, step: int) -> list[int]:
-        """Return a step and those close to it whose lowest state is the same, to share their noise."""
+        """Return a step and those close to it in which the lowest state is the same."""
         neighbours, lowest = self.scan.layout.neighbours, self.found[:, 0]
         beside = neighbours[step][neighbours[step] >= 0]
         close = np.setdiff1d([*beside, *neighbours[beside].ravel()], [-1, step])

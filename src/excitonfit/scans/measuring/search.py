@@ -128,7 +128,7 @@ class Search:
         return doubtful & (alone | (np.arange(lines.shape[1]) == weakest[:, None]))
 
     def _eagerness(self, lines: Records) -> Floats:
-        """Noise has few chances in the range of the excited states, so less is worth a try there."""
+        """Noise has few chances among the excited states, so less is worth a try there."""
         above = self.energy - _tallest(lines)["energy"][:, None]
         expected = abs(above - self.recipe.spacing) < _EXCITED * self.recipe.spacing
         return np.where(expected, _WORTH_TRYING / _WORTH_TRYING_IF_EXPECTED, 1.0)
