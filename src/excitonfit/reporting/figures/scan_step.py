@@ -70,7 +70,7 @@ def _draw_step(
     parts += [(cell._replace(left=whole.width, width=cell.width - whole.width), span)] * bool(span)
     for part, ends in reversed(parts):
         top, bottom = frames.stack(figure, part, (3, 1), above=NAMES + frames.LINE)
-        draw_trace(top, fit, look, ends, unassigned=others, net=bool(ends))
+        draw_trace(top, fit, look, ends, unassigned=others)
         draw_residuals(bottom, fit, look, ends)
-        frames.label_y(top, "Less background" if ends else SIGNAL_LABELS[summary.scan.signal])
+        frames.label_y(top, SIGNAL_LABELS[summary.scan.signal])
     return top

@@ -18,6 +18,8 @@ from excitonfit.scans.steps.source import Scan
 _COMPLEXES = (10.0, 70.0)
 # In meV. A line that is sharper still is no likelier to be an exciton.
 _SHARP = 10.0
+# In emission, the significance of an exciton can be as little as this share of its trion's.
+_OUTSHONE = 0.08
 _MOST_RESCUES = 4
 # In widths. Lines that lie this close add up to one that is hardly wider.
 _SAME = 0.25
@@ -115,14 +117,17 @@ class _Tracker:
         return True
 
     def is_below(self, seed: Seed) -> bool:
-        """Say whether the track is a charged or bound state of the exciton that `seed` names."""
-        if 1 not in seed.peaks or self.states[0] != 1 or len(seed.peaks) < len(self.states):
+        """Say whether the track is a charged or bound state of the exciton that `seed` names.
+
+        Only in emission can such a state outshine the exciton. That is still about as sharp and
+        clear, unlike what doping leaves of it.
+        """
+        if self.recipe.signal != "pl" or len(seed.peaks) < len(self.states[:2]):
             return False
-        peak = seed.peaks[1]
+        peak, own = seed.fit.peaks[0], self.seed.fit.peaks[0]
         above = peak.energy - self.tracks.last_seen[seed.step, 0]
-        # An exciton is about as sharp as its trions, unlike what doping leaves of it.
-        sharp = peak.width < 2 * self.seed.peaks[1].width and peak.significance > 2 * CLEAR
-        return bool(sharp and max(_COMPLEXES[0], peak.width / 2) < above < _COMPLEXES[1])
+        alike = peak.width < 2 * own.width and peak.significance > _OUTSHONE * own.significance
+        return bool(alike and max(_COMPLEXES[0], peak.width / 2) < above < _COMPLEXES[1])
 
     def passes_by(self, seed: Seed) -> bool:
         """Say whether a seed that is as good has another line, at a step that the track lacks."""
