@@ -48,9 +48,17 @@ def timed(function, *arguments, **keywords):
 
 
 @contextmanager
-def opened(browser):
+def chromium():
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET)
+        yield browser
+        browser.close()
+
+
+@contextmanager
+def opened(browser, **view):
     """Start the command, and yield its page once that takes input, with the time it took."""
-    page = browser.new_page()
+    page = browser.new_page(**view)
     page.set_default_timeout(120_000)
     start = time.perf_counter()
     command = [sys.executable, "-m", "excitonfit", "app", "--no-browser"]
@@ -88,8 +96,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("--repeats", type=int, default=5)
     repeats = parser.parse_args().repeats
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET)
+    with chromium() as browser:
         imports, ready, first = [], [], []
         for _ in range(repeats):
             imports.append(timed(subprocess.run, [sys.executable, "-c", "import lmfit, pandas"]))
@@ -115,7 +122,6 @@ def main():
             ]:
                 shown, alone = changed_prior(page, example, key, texts, data, **keywords)
                 show(f"changed {what}", shown, "the fit", alone)
-        browser.close()
 
 
 if __name__ == "__main__":

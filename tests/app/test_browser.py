@@ -97,7 +97,10 @@ def test_the_mote2_example_goes_to_its_report(page, expect):
     page.get_by_label("Example").select_option("goryca2019-mote2")
     expect(settled(page, "data")).to_contain_text("MoTe2")
     report = take_report(page)
-    expect(page.get_by_alt_text("The corner plot")).to_be_visible()
+    corner = page.get_by_alt_text("The corner plot")
+    corner.click()
+    assert corner.bounding_box()["height"] == 700
+    page.keyboard.press("Escape")
     assert {"report.html", "corner.png", "table.tex", "result.npz"} <= report.keys()
     parameters = json.loads(report["summary.json"])["parameters"]
     # Goryca et al. give 0.36 and 6.4 nm.
@@ -128,6 +131,7 @@ def test_a_name_is_corrected_by_a_click_and_the_command_gives_the_same(
     assert summary["parameters"]["gap"]["value"] == pytest.approx(1890, abs=5)
 
 
+@pytest.mark.slow
 def test_a_drag_zooms_and_sets_the_window(page, expect, emission):
     upload(page, "drag.csv", emission({1721: 8000, 1851.3: 900}))
     expect(settled(page, "data")).to_contain_text("drag.csv")
@@ -234,6 +238,7 @@ def test_a_dropped_file_is_asked_for_its_unit(page, expect):
     expect(settled(page, "data")).to_contain_text("from 1000 to 1597 meV")
 
 
+@pytest.mark.slow
 def test_two_tabs_are_apart_and_one_takes_its_files_with_it(
     page, expect, open_tab, server, eventually
 ):
@@ -262,6 +267,7 @@ def test_sampling_shows_its_progress_and_can_be_cancelled(page, expect):
     expect(page.get_by_role("button", name="Sample the posterior")).to_be_enabled()
 
 
+@pytest.mark.slow
 def test_a_scan_shows_the_spectrum_of_a_step_that_is_clicked(page, expect, emission):
     files = [
         {"name": f"{kelvin}K.csv", "mimeType": "", "buffer": text.encode()}
@@ -274,5 +280,5 @@ def test_a_scan_shows_the_spectrum_of_a_step_that_is_clicked(page, expect, emiss
     expect(settled(page, "commands")).to_contain_text("excitonfit scan")
     assert "report.html" in take_report(page, "Fit the scan")
     plots = page.get_by_alt_text("The plots of the scan")
-    plots.click(position={"x": 200, "y": 100})
+    plots.click(position={"x": 150, "y": 90})
     expect(page.get_by_alt_text("The spectrum of the step")).to_be_visible()

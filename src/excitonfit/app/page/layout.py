@@ -199,8 +199,8 @@ def _result() -> Tag:
     return _step(
         "4. Result",
         tags.div(start, outdated, _panel("report"), class_="across"),
-        tags.div(_panel("result_plot"), _panel("step"), data_when="result"),
-        tags.div(_panel("result"), data_when="result"),
+        tags.div(_panel("result_plot"), data_when="result"),
+        tags.div(_panel("step"), _panel("result"), data_when="result", class_="beside"),
         tags.div(
             _panel("commands"),
             fold(
@@ -210,7 +210,7 @@ def _result() -> Tag:
             ),
             class_="across",
         ),
-        columns="narrow-wide outcome",
+        columns="narrow-wide",
     )
 
 

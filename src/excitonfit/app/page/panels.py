@@ -33,11 +33,13 @@ def _data(content: Content) -> TagChild:
     files = content.get("files", [])
     if len(files) > _FEW_FILES:
         names: TagChild = fold(f"{len(files)} files", tags.p(", ".join(files), class_="file-list"))
+    elif len(files) > 1 and "error" in content:
+        names = [
+            tags.p("If one of these goes with the others, say what it is:"),
+            *(tags.div(tags.b(name), " ", _roles(name)) for name in files),
+        ]
     else:
-        movable = len(files) > 1 and content.get("kind") != "table"
-        names = [tags.div(tags.b(name), _roles(name) if movable else None) for name in files]
-        if movable and "error" in content:
-            names = [tags.p("If one of these goes with the others, say what it is:"), names]
+        names = tags.b(", ".join(files))
     facts = ((tags.dt(title), tags.dd(text)) for title, text in content.get("facts", []))
     return TagList(
         tags.div(names, class_="files"),

@@ -9,6 +9,8 @@ from htmltools import Tag, TagAttrs, TagChild, TagList, tags
 from excitonfit.app.page.remedies import message
 from excitonfit.app.state.controls import control_of
 
+_NARROW_COLUMN = 500  # pixels: a picture much wider than this is not legible in it
+
 
 def action(name: str, /, **arguments: object) -> TagAttrs:
     """Return the attribute that has an element call the method `name` of the tab."""
@@ -22,7 +24,7 @@ def button(label: TagChild, does: TagAttrs, style: str = "", **more: Any) -> Tag
 
 
 def control(key: str, label: str = "", text: str = "") -> Tag:
-    """Return a control with its label."""
+    """Return a control with its label. One with a `label` of its own overrules the one above."""
     spec = control_of(key)
     does: list[TagAttrs] = [action("set", key=key), {"data-option": key}]
     if spec.switch:
@@ -30,7 +32,7 @@ def control(key: str, label: str = "", text: str = "") -> Tag:
     elif spec.choices:
         choices = (
             tags.option(shown, value=choice, selected=choice == text)
-            for choice, shown in spec.choices.items()
+            for choice, shown in (dict(spec.choices) | ({"": "As above"} if label else {})).items()
         )
         select = tags.select(*does, *choices, class_="form-select form-select-sm")
         parts = [tags.span(label or spec.label), select]
@@ -72,4 +74,5 @@ def picture(content: Mapping[str, Any], description: str, *attributes: TagAttrs)
         height=image["height"],
         alt=description,
         draggable="false",
+        class_="wide" if image["width"] > _NARROW_COLUMN else None,
     )

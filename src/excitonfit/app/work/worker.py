@@ -17,6 +17,10 @@ from typing import Any
 from excitonfit.app.state.entries import Entries
 
 _COMMAND = (sys.executable, "-m", "excitonfit.app.work.process")
+_ENVIRONMENT = {
+    "PYTHONSAFEPATH": "1",  # it works in a folder of uploads, from which nothing may be imported
+    "PYTHONWARNINGS": "ignore:resource_tracker",  # which tidies up after a cancelled scan
+}
 _LONGEST_ANSWER = 2**28
 _DIED = (
     "The computation ended without a result, perhaps for lack of memory. Your entries are kept. "
@@ -39,8 +43,7 @@ class Worker:
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 limit=_LONGEST_ANSWER,
-                # It works in a folder of uploads, from which nothing may be imported.
-                env=os.environ | {"PYTHONSAFEPATH": "1"},
+                env=os.environ | _ENVIRONMENT,
                 start_new_session=True,  # Ctrl-C is for the server, which then stops its workers
             )
             return self._process

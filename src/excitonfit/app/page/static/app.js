@@ -20,6 +20,8 @@ document.addEventListener("click", (event) => {
   } else if (dataset.step) {
     byId("trace").stepUp(Number(dataset.step));
     byId("trace").dispatchEvent(new Event("change", { bubbles: true }));
+  } else if (event.target.matches("img:not([data-action])")) {
+    event.target.classList.toggle("large");
   } else if (event.target.matches("button[data-action]")) {
     act(event.target, dataset.textFrom ? { value: byId(dataset.textFrom).value } : {});
   }
@@ -36,7 +38,7 @@ document.addEventListener("change", ({ target }) => {
 });
 
 document.addEventListener("keydown", ({ key }) => {
-  if (key === "Escape") document.querySelector(".menu [aria-label=Close]")?.click();
+  if (key === "Escape") document.querySelector("img.large, .menu [aria-label=Close]")?.click();
 });
 
 function reveal(key) {

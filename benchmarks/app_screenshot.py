@@ -1,0 +1,31 @@
+"""Take the picture of the page for the manual, from the simulated reflectance spectrum.
+
+python benchmarks/app_screenshot.py docs/images/app.png
+"""
+
+import io
+import sys
+
+from app_speed import IDLE, chromium, opened
+from PIL import Image
+
+
+def main(path):
+    with (
+        chromium() as browser,
+        opened(browser, viewport={"width": 1280, "height": 800}) as (page, _),
+    ):
+        page.select_option("#example", "simulated-reflectance.csv")
+        page.get_by_label("Surroundings").select_option("hBN")
+        page.wait_for_selector(f"{IDLE} #command:has-text('hBN')")
+        page.locator("#spectrum_panel img").click(position={"x": 441, "y": 185})
+        page.wait_for_selector(".menu")
+        top = page.locator("section").nth(1).evaluate("step => step.offsetTop")
+        page.set_viewport_size({"width": 1280, "height": 1110})
+        page.evaluate(f"scrollTo({{top: {top} - 54, behavior: 'instant'}})")
+        picture = Image.open(io.BytesIO(page.screenshot())).convert("RGB")
+    picture.quantize(256, Image.Quantize.FASTOCTREE).save(path, optimize=True)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1])
