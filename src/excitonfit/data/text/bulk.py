@@ -17,7 +17,7 @@ _HEAD = re.compile(r"(?:.*+\n){16}")
 # Characters at a time. One odd cell sends only its own chunk down the slow path.
 _CHUNK = 1_000_000
 _SHORTEST = 400
-# pandas reads narrow rows twice as fast as NumPy, which repays its import for a large text.
+# pandas reads numbers twice as fast as NumPy, which repays its import for a large text.
 _LARGE = 2_000_000
 _NARROW = 1000  # characters
 
@@ -47,21 +47,28 @@ def _numbers(chunk: str, sheet: Sheet, *, large: bool) -> Floats | None:
         chunk = chunk.replace(",", ".")
     elif sheet.decimal_mark:
         return None
-    if (
-        large
-        and chunk.find("\n") < _NARROW
-        and (values := _by_pandas(chunk, separator)) is not None
-    ):
+    narrow = chunk.find("\n") < _NARROW
+    if large and narrow and (values := _by_pandas(chunk, separator)) is not None:
         return values
     lines = chunk.split("\n")
     if separator != BLANKS and lines[0].rstrip(" ").endswith(separator):
         lines = [line.rstrip(" " + separator) for line in lines]
+    if large and not narrow and (values := _as_one_column(lines, separator)) is not None:
+        return values
     try:
         delimiter = None if separator == BLANKS else separator
         values = np.loadtxt(lines, delimiter=delimiter, comments=None, ndmin=2)
     except ValueError:
         return None
     return values if len(values) == len(lines) > 1 else None
+
+
+def _as_one_column(lines: list[str], separator: str) -> Floats | None:
+    """Read wide rows with a line for each cell, since pandas is slow with many columns."""
+    if len({line.count(separator) for line in lines}) > 1 or len(lines) < 2:
+        return None
+    values = _by_pandas("\n".join(lines).replace(separator, "\n"), ",")
+    return None if values is None or values.shape[1] > 1 else values.reshape(len(lines), -1)
 
 
 def _by_pandas(chunk: str, separator: str) -> Floats | None:
