@@ -118,3 +118,9 @@ def test_numbered_peaks_that_are_no_series_must_be_named(read, energies):
     rows = "".join(f"Peak{n},{energy}\n" for n, energy in enumerate(energies, 1))
     with pytest.raises(InputError, match="not spaced like 1s, 2s, 3s"):
         read("Peak,E (meV)\n" + rows)
+
+
+@pytest.mark.parametrize("sides", ["+err (meV),-err (meV)", "err_lo,err_hi"])
+def test_two_sides_in_mev_are_not_the_ends_of_an_interval_in_ev(read, sides):
+    data = read(f"state,E (eV),{sides}\n1s,1.723,1,2\n2s,1.853,1.5,2.5")
+    assert data.to_frame().iloc[:, -1].tolist() == pytest.approx([1.5, 2])

@@ -11,6 +11,7 @@ from excitonfit.data.tables.rewriting import TWO_SIDES
 
 SAME_UNIT = "same"  # of an error that has the unit of its value
 
+_TIGHT = 0.05  # of the value: two numbers closer to it than this are no errors, but limits
 _INTERVAL = re.compile(r"[\[(]? ?(\d[\d.,]*?)(?:, |; ?| ?[-–] ?| to |\.\.)(\d[\d.,]*) ?[\])]?")
 
 
@@ -48,7 +49,11 @@ class ErrorReader:
             error, unit, heading = sides[0].value, sides[0].unit, columns[0]
         if len(sides) > 1:
             low, high = sorted(side.value for side in sides[:2])
+            # Errors of 1 and 2 meV also lie on either side of 1.72 eV.
+            own = number.unit or self.table.labels[value].unit or unit
+            tight = self.factors[heading] != 1 or high - low < _TIGHT * number.value
             are_ends = number.value / 2 < low <= number.value <= high
+            are_ends = are_ends and tight and unit in ("", own)
             error = (high - low) / 2 if are_ends else (abs(low) + abs(high)) / 2
             unit = unit or SAME_UNIT * are_ends
             self._note(TWO_SIDES)
