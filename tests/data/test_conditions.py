@@ -1,6 +1,7 @@
 import pytest
 
 from excitonfit.data.conditions import (
+    Stated,
     condition_heading,
     mentions,
     stated_in,
@@ -37,13 +38,33 @@ from excitonfit.data.labels import parse_label
         ("1T'-WTe2", {}),
         ("20240312T101500", {}),
         ("sample_K", {}),
+        ("PL_5Tup", {"field": 5}),
+        ("PL_5Tlcp", {"field": 5, "polarization": -1}),
+        ("5T_excRCP_detLCP", {"field": 5, "polarization": -1}),
+        ("1T-TaS2_9T", {"field": 9}),
+        ("WSe2_1T", {"field": 1}),
     ],
 )
 def test_names(name, values):
     assert stated_in(name).values == values
 
 
-@pytest.mark.parametrize("name", ["sweep_0-9T", "0T_to_9T", "0to9T", "3T_9T", "exc_sigma+"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        *(
+            "sweep_0-9T",
+            "0T_to_9T",
+            "0to9T",
+            "3T_9T",
+            "exc_sigma+",
+            "PL_1T_WSe2",
+            "Bfield_5",
+            "B4p5",
+        ),
+        *("Max field: 9 T", "In-plane field: 7 T", "Coil (T): 7", "<Field>7</Field>"),
+    ],
+)
 def test_what_cannot_be_used_is_quoted(name):
     stated = stated_in(name)
     assert not stated.values
@@ -76,6 +97,10 @@ def test_what_cannot_be_used_is_quoted(name):
         ("Detector temperature (K): 200", {}),
         ("Laser Pol.= No", {}),
         ("Lamp: 12 V", {}),
+        ("Magnetic flux density (T): 7", {"field": 7}),
+        ("B0 = 7", {"field": 7}),
+        ("Bapp: 7", {"field": 7}),
+        ("Circular polarization: negative", {"polarization": -1}),
     ],
 )
 def test_lines(line, values):
@@ -90,6 +115,11 @@ def test_lines(line, values):
         (["PL_B0", "PL_B4p5"], "field", [0, 4.5]),
         (["Vtg=1V_Vbg=2V", "Vtg=1V_Vbg=3V"], "gate", [2, 3]),
         (["2024-03-01-9T", "2024-03-01-10T"], "field", [9, 10]),
+        (["0T_WSe2", "1T_WSe2"], "field", [0, 1]),
+        (["PL_zero_field", "PL_4T"], "field", [0, 4]),
+        (["PL_4T_R", "PL_4T_L"], "polarization", [1, -1]),
+        (["4T_m", "4T_p"], "polarization", [-1, 1]),
+        (["I+", "I-"], "polarization", [1, -1]),
         (["x0_y1", "x2_y1"], "x", [0, 2]),
         (["Frame 1", "Frame 2"], "frame", [1, 2]),
     ],
@@ -99,8 +129,20 @@ def test_what_varies_is_the_condition(names, condition, values):
     assert [one.values[condition] for one in stated] == values
 
 
-def test_a_crystal_phase_is_no_field():
-    assert stated_in("1T-MoS2").unclear == ()
+@pytest.mark.parametrize(
+    "name", ["1T-MoS2_PL", "2H-MoTe2", "1T_MoS2", "PL_1T-VSe2", "1TMoS2", "MoS2_1T_phase"]
+)
+def test_a_crystal_phase_is_no_field(name):
+    assert stated_in(name) == Stated()
+
+
+def test_a_lone_r_may_be_a_reflectance():
+    assert stated_in("WSe2_5T_R") == Stated({"field": 5}, unclear=("r",))
+
+
+def test_the_helicity_of_the_laser_is_not_the_detected_one():
+    stated = stated_in_each([mentions("exc_RCP"), mentions("exc_LCP")])
+    assert [one.values for one in stated] == [{}, {}]
 
 
 def test_headings():

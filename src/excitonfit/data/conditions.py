@@ -9,7 +9,12 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import NamedTuple
 
-from excitonfit.data.helicity import HELICITY_PATTERN, VALLEY_PATTERN, parse_helicity
+from excitonfit.data.helicity import (
+    HELICITY_PATTERN,
+    VALLEY_PATTERN,
+    parse_helicity,
+    possible_helicity,
+)
 from excitonfit.data.numbers import fold
 from excitonfit.data.units import tidy
 
@@ -31,8 +36,9 @@ _FACTORS: dict[str, dict[str, float]] = {
 _UNITS_THAT_NEED_A_NAME = {"g", "w", *_LENGTHS}
 _GAP = "[ _-]?"
 _NAMES = {
-    "field": rf"(?:(?:applied|external|magnetic|magnet|mag\.?|b|h){_GAP})?fields?|(?:magnet)?feld"
-    rf"|magnet|(?:μ|mu)_?0 ?h|[bh](?:_?(?:z|ext))?",
+    "field": rf"(?:(?:applied|external|magnetic|magnet|mag\.?|b|h){_GAP})?fields?(?:{_GAP}z)?"
+    rf"|(?:magnet)?feld(?:stärke)?|(?:magnetic{_GAP})?flux{_GAP}density|champ magnétique"
+    r"|magnet|(?:μ|mu)_?0 ?h|b_?0(?= ?[=:(\[])|[bh](?:_?(?:z|ext|app|perp))?",
     "temperature": rf"(?:sample{_GAP})?temp(?:eratures?|eratur|\.)?|t(?:_?sample)?",
     "gate": rf"(?:(?:top|back|bottom){_GAP})?gates?(?:{_GAP}(?:voltages?|bias))?|voltages?|bias"
     r"|v_?(?:[tb]?g|gate|\d(?=[ =:(]|$))?",
@@ -63,12 +69,20 @@ _NAMED_HAND = re.compile(rf"{_START}(?:{_NAMES['polarization']}) ?[=:,;_ ] ?([^,
 _OTHER_FIELD = re.compile(r"(?:electric|\be|displacement|flat|dark|bright|near|far)[ _-]?$")
 # What makes a number the end of a range, or the rating of a magnet.
 _BEFORE_A_LIMIT = re.compile(rf"(?:{_START}[\d.p]+t?(?:-|\.\.|[ _]?to[ _]?)|\b(?:to|max\w*) ?)$")
-_AFTER_A_LIMIT = re.compile(r"[ _]?to[ _]?[+\-\d]|\.\.| magnet\b|-(?:mo|w|ta|ti|re)(?:s|se|te)2")
+_FORMULA = r"[a-z]{1,2}(?:s|se|te)_?2"
+_AFTER_A_LIMIT = re.compile(rf"[ _]?to[ _]?[+\-\d]|\.\.| magnet\b|-{_FORMULA}")
+# The highest field is not that of the spectrum, and one in the plane shifts no line.
+_NOT_THIS_FIELD = re.compile(r"(?<![a-z])(?:max(?:imum|\.)?|in[ _-]?plane|parallel|voigt)[ _-]?$")
+_PHASE = re.compile(rf"1t([ _-]?)(phase|polytype|{_FORMULA})")  # as in 1T-MoS2
+_ZERO_FIELD = re.compile(rf"{_START}(?:zero|no)[ _-]?(?:field|b){_END}")
+_IN_TESLA = re.compile(r"(?:[(\[]t(?:esla)?[)\]] ?[=:,; ]|<\w*field\w*>) ?([+-]?\d+(?:\.\d+)?)")
 _NEXT_CONDITION = re.compile(r" (?:σ|sig|s[+-]|[rl]cp|\w+ ?=)|y")
 _INCIDENT = re.compile(r"(?:exc|laser|pump|incident)(?!.*(?:det|coll|anal|emi))[^,;]*$")
 _INSTRUMENT = re.compile(r"detector temp|ccd temp|sensor|camera|chip|colou?r temp|cool")
 _DECIMAL_UNIT = re.compile(r"(?<=\d)(?<!\d{3})(?<![.,p]\d)([TV])(\d\d?)(?![^\W_]|[.,]\d)")  # 4T5
 _RUN_ON = re.compile(r"(?<=\d[TKV])(?<!\d{4}.)(?=[A-Z\d]\w|σ|s[pmi+-])|(?<=\bPL)(?=\d)")
+_WORD_ON = re.compile(r"(?<=\dT)(?=up|down|dn|pos|neg|plus|minus|[rl]cp|[RL](?![^\W_]))")
+_PAIR_ON = re.compile(r"(?:(?<=[RL]CP)|(?<=exc)|(?<=det))(?=[RL]CP|[Ss]ig|σ)")
 _LIST = re.compile(r"(?:[,; ]+[+-]?\d[\d.]*+)+(?: ?t)?\]?$")
 _KEY = re.compile(r"([^:=]{1,80})[:=]")
 _TITLE_KEY = re.compile(r"title|comment|remark|note|descr|name|sample|measure|cond|spec|det|anal")
@@ -80,6 +94,7 @@ class Mention(NamedTuple):
 
     It is `sure` unless it may be something else, like the ``B4`` that may name a flake. `named`
     says that its name stands before it, and `hyphen` that it follows a hyphen or a minus sign.
+    A `laser`'s helicity is not the detected one, even where it varies.
     """
 
     name: str
@@ -89,6 +104,7 @@ class Mention(NamedTuple):
     named: bool = False
     hyphen: bool = False
     convention: str = ""
+    laser: bool = False
 
 
 @dataclass(frozen=True)
@@ -145,7 +161,7 @@ def stated_in_each(texts: Sequence[Sequence[Mention]]) -> list[Stated]:
                 }
             if len({mention.value for mention in column.values()}) > 1:
                 for row, mention in column.items():
-                    sure = mention.sure or (name != "polarization" and 2 * len(column) > len(own))
+                    sure = mention.sure or (not mention.laser and 2 * len(column) > len(own))
                     found[row] = [other for other in found[row] if other.name != name]
                     found[row].append(mention._replace(sure=sure))
                 break
@@ -182,7 +198,9 @@ def mentions_in_line(line: str) -> list[Mention]:
 def mentions(text: str) -> tuple[Mention, ...]:
     """Find every condition in a text, in order."""
     text = _DECIMAL_UNIT.sub(r".\2\1", text[:_LONGEST].replace('"', ""))
-    text = fold(_RUN_ON.sub("_", text))
+    for seam in (_RUN_ON, _WORD_ON, _PAIR_ON):
+        text = seam.sub("_", text)
+    text = fold(text)
     found, rest = [], text
     for match in _VALUE.finditer(text):
         if mention := _quantity(match):
@@ -191,7 +209,17 @@ def mentions(text: str) -> tuple[Mention, ...]:
             rest = rest[:start] + "\0" * (match.end() - start) + rest[match.end() :]
     if not rest.strip("\0"):
         return tuple(found)
-    return (*found, *_helicities(rest, any(mention.name == "field" for mention in found)))
+    in_field = any(mention.name == "field" for mention in found)
+    hands = [*_helicities(rest, in_field)] or _initials(rest, in_field)
+    return (*found, *(() if in_field else _possible_fields(rest)), *hands)
+
+
+def _possible_fields(text: str) -> Iterator[Mention]:
+    """Find a field in words, or a number in tesla under a name that is not known."""
+    if (match := _IN_TESLA.search(text)) and not re.search("temp|time|trans|thick", text):
+        yield Mention("field", float(match[1]), match[0], sure=False)
+    elif match := _ZERO_FIELD.search(text):
+        yield Mention("field", 0.0, match[0], sure=False)
 
 
 def _quantity(match: re.Match[str]) -> Mention | None:
@@ -221,10 +249,14 @@ def _quantity(match: re.Match[str]) -> Mention | None:
     assigned = named and bool(re.search("[=:,;]", match["link"]) or match["stated"] or alone)
     limit = _BEFORE_A_LIMIT.search(lead + "-" * hyphen) or _AFTER_A_LIMIT.match(after)
     limit = limit or (not match["unit"] and _LIST.match(after))
+    phase = None if named else _PHASE.match(text, match.start("size"))
+    limit = limit or phase or (name == "field" and _NOT_THIS_FIELD.search(before))
     sure = not limit and (bool(unit) or (assigned and name in ("field", "gate", "x", "y")))
-    # Neither a bare B4 nor the phase of a crystal is worth a warning.
-    phase = limit and text.startswith("1t-", match.start("size"))
-    quote = match[0] if (unit or assigned) and not phase else ""
+    # A bare B4 is not worth a warning, as field4 and B4p5 are. Nor is the phase of a crystal,
+    # but in PL_1T_WSe2 it may well be a field.
+    telling = named and name == "field" and (len(match[name]) > 3 or not match["size"].isdecimal())
+    is_phase = phase and (not lead or phase[1] in ("", "-") or phase[2] in ("phase", "polytype"))
+    quote = match[0] if (unit or assigned or telling) and not is_phase else ""
     return Mention(name, value, quote, sure, assigned, hyphen)
 
 
@@ -243,13 +275,29 @@ def _helicities(text: str, in_field: bool) -> Iterator[Mention]:
         sign, convention = parse_helicity(match[0].strip(" _")) or (0, "")
         # Of a pair such as σ+σ−, the first is the laser's and the second is detected.
         paired = following and text[match.end() : following.start()] in ("", "/")
-        sure = not paired and not _INCIDENT.search(text[: match.start()])
-        yield Mention("polarization", sign, match[0], sure, bool(named), convention=convention)
+        laser = bool(paired or _INCIDENT.search(text[: match.start()]))
+        yield Mention(
+            "polarization", sign, match[0], not laser, bool(named), False, convention, laser
+        )
     if named and not spelled and not _INCIDENT.search(text[: named.start()]):
         hand = parse_helicity(named[1].strip())
         if hand and hand.sign:
             yield Mention(
                 "polarization", hand.sign, named[0], True, True, convention=hand.convention
             )
-        elif re.search(r"circ|\bco\b|cross|qwp|λ/4", named[1]):
+        elif re.search(r"circ|\bco\b|cross|qwp|λ/4|\bc?cw\b", named[1]):
             yield Mention("polarization", 1, named[0], sure=False)
+
+
+def _initials(text: str, in_field: bool) -> list[Mention]:
+    """Find what may be a helicity after a field, as in ``5T_R``, or a heading such as ``I+``."""
+    after_field = in_field and re.fullmatch(r".*\0[ _]?([^\0 _]+)(?:_\d+)?", text)
+    word = after_field[1] if after_field else text if text.endswith(("+", "-")) else ""
+    if word == "--" and not after_field:  # a placeholder
+        return []
+    hand = possible_helicity(word)
+    return (
+        [Mention("polarization", hand.sign, word, False, convention=hand.convention)]
+        if hand
+        else []
+    )

@@ -11,6 +11,7 @@ _SIGMA = r"(?:σ|sigma|sig|s)"
 _CIRCULAR = r"(?:[ _-]?hand(?:ed)?)?[ _-]?circ(?:ular(?:ly)?)?"
 _HANDS = "right circular (RCP) was taken as σ+ and left circular (LCP) as σ−"
 _VALLEYS = "the valley K was taken as σ+ and K′ as σ−"
+_SIGNS = "p, pos or + was taken as σ+ and m, neg or - as σ−"
 _INITIALS = "sp was taken as σ+ and sm as σ−"
 
 # Spellings that mean a helicity wherever they stand, with the sign and the convention of each.
@@ -27,10 +28,17 @@ _ANYWHERE = (
 _IN_CONTEXT = ((r"kp|k_?-|k_?minus|-k", -1, _VALLEYS), (r"k_?\+|k_?plus|\+?k", 1, _VALLEYS))
 # These count only where a polarization is expected, as in a column of that name.
 _ALONE = (
-    (r"\+|\+?1(?:[.,]0+)?", 1, ""),
-    (r"-|-1(?:[.,]0+)?", -1, ""),
+    (r"\+|\+?1(?:[.,]0+)?|pos(?:itive)?", 1, ""),
+    (r"-|-1(?:[.,]0+)?|neg(?:ative)?", -1, ""),
     ("r|right", 1, _HANDS),
     ("l|left", -1, _HANDS),
+)
+# After a field these may be helicities, or R a reflectance. They count where both are found.
+_INITIAL = (
+    (r"p|pos|\+\+|(?:i|pl)_?\+", 1, _SIGNS),
+    (r"m|neg|--|(?:i|pl)_?-", -1, _SIGNS),
+    ("(?:circ_?)?r|rr|right", 1, _HANDS),
+    ("(?:circ_?)?l|ll|left", -1, _HANDS),
 )
 _AVERAGE = r"|--|0(?:[.,]0+)?|avg|average|mean|no|none|nan|both|lin(?:ear)?|unpol(?:ari[sz]ed)?"
 
@@ -56,6 +64,12 @@ def parse_helicity(cell: str) -> Helicity | None:
         if re.fullmatch(spelling, text):
             return Helicity(sign, convention)
     return Helicity(0) if re.fullmatch(_AVERAGE, text) else None
+
+
+def possible_helicity(word: str) -> Helicity | None:
+    """Read a folded word that is a helicity only if its opposite is found too."""
+    found = (Helicity(sign, said) for form, sign, said in _INITIAL if re.fullmatch(form, word))
+    return next(found, None)
 
 
 def convention_notice(source: str, conventions: Iterable[str]) -> list[Notice]:

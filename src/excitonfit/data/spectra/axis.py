@@ -13,7 +13,15 @@ from excitonfit.data.sheet import Sheet, quoted
 from excitonfit.data.spectra.cells.block import counts
 from excitonfit.data.spectra.cells.columns import PIXELS
 from excitonfit.data.spectra.recording import Recording
-from excitonfit.data.units import HC, SPECTRAL, parse_quantity, parse_unit, to_mev, usual_units
+from excitonfit.data.units import (
+    ENERGY,
+    HC,
+    SPECTRAL,
+    parse_quantity,
+    parse_unit,
+    to_mev,
+    usual_units,
+)
 
 RAMAN = "raman"
 
@@ -44,7 +52,7 @@ def laser_in(header: Mapping[str, str]) -> float | None:
 
 
 def _laser(text: str) -> float | None:
-    number = parse_quantity(re.split(r"(?<=nm)[ _,;]", text)[0])
+    number = parse_quantity(re.split(r"(?<=nm)[ _,;]", re.sub(r"^[A-Za-z:+ -]+ ", "", text))[0])
     if number is None or number.value <= 0 or number.unit not in ("", *SPECTRAL):
         return None
     wavelength = HC / to_mev(number.value, number.unit or "nm")
@@ -73,6 +81,7 @@ def axis_unit(
     titles = around[-3:] if not name and not unit else ()
     called = fold(name).startswith("raman") or any(map(_RAMAN.search, [name, *titles]))
     shifted = unit in ("", "cm-1") and bool(laser or called)
+    shifted |= unit in ENERGY and bool(_RAMAN.search(name))
     if unit == "cm-1" != option and recording.laser and not recording.unit:
         # Raman instruments name their laser, and count wavenumbers from it.
         shifted = shifted or not stated or unit not in usual_units(low)
@@ -119,7 +128,7 @@ def _guess(sheet: Sheet, name: str, values: Floats, around: Sequence[str], span:
             if units
             else "That is unusual for an exciton spectrum: it may be a Raman shift or pixels."
         )
-        shift = f" For a Raman shift, {_GIVE_LASER}." * (RAMAN in units or not units)
+        shift = f" For a Raman shift, {_GIVE_LASER}." * (units != ["eV", "um"])
         raise sheet.error(
             "",
             f"{span} and has no unit. {doubt} Name the unit with --unit (unit= in Python).{shift}",
@@ -134,6 +143,8 @@ def _plausible(words: frozenset[str], values: Floats) -> list[str]:
     units = usual_units(low)
     if words & WAVENUMBER_WORDS:
         return ["cm-1"]
+    if words == {"shift"}:
+        return [RAMAN]
     if words & ENERGY_WORDS:
         return [unit for unit in units if unit != "nm"]
     # A grating spreads wavelengths evenly, so that its steps in energy grow, and in shift shrink.
@@ -141,7 +152,9 @@ def _plausible(words: frozenset[str], values: Floats) -> list[str]:
     shrinking = len(steps) > 3 and steps[len(steps) // 2 :].mean() < 0.99 * steps.mean()
     if words & WAVELENGTH_WORDS:
         units = ["nm"] if 100 < low < 2500 else ["um"] if 0.1 < low < 2.5 else []
-        return [*units, RAMAN] if units == ["nm"] and shrinking and high > 2 * low else units
+        # Renishaw heads a shift "Wave" as well.
+        far = high > 2 * low or (words == {"wave"} and high > 1700)
+        return [*units, RAMAN] if units == ["nm"] and shrinking and far else units
     if units == ["eV"] and low < 0.8:  # few excitons lie this low, and all visible light in µm
         return ["eV", "um"]
     beyond = (units == ["meV"] and (shrinking or low > 3000)) or (

@@ -13,7 +13,7 @@ from excitonfit.data.spectra.cells.columns import NO_AXIS
 from excitonfit.data.spectra.options import Reading
 from excitonfit.data.spectra.recording import Recording
 from excitonfit.data.spectra.spectra import Spectra
-from excitonfit.data.units import WAVELENGTH, medium_notice, to_mev, unit_option
+from excitonfit.data.units import ENERGY, WAVELENGTH, medium_notice, to_mev, unit_option
 
 _RANGE = (10.0, 12400.0)  # meV
 
@@ -40,7 +40,10 @@ def calibrate(
     span = f"the axis runs from {values.min():g} to {values.max():g} {unit}"
     if unit == RAMAN:
         laser = laser or recording.laser or 0
-        span = span.replace(RAMAN, f"cm-1 from a laser at {laser:.7g} nm")
+        stated = parse_label(recording.axis_name).unit or unit_option(reading.unit)
+        unit = stated if stated in ENERGY and not recording.unit else "cm-1"
+        span = span.replace(RAMAN, f"{unit} from a laser at {laser:.7g} nm")
+        values = values * (ENERGY[unit] / ENERGY["cm-1"])
         sheet.note("raman-shift", [""], f"{span}, and was converted to wavelengths.")
         values, unit = 1e7 / np.maximum(1e7 / laser - values, 1e-9), "nm"
     ends = values.min(), values.max()

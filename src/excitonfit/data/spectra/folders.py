@@ -12,10 +12,12 @@ from excitonfit.data.spectra.files import Listing
 from excitonfit.data.spectra.parts import Part, Reader
 
 _NO_DATA = re.compile(
-    r"\.(?:png|jpe?g|gif|bmp|svg|eps|pdf|html?|md|docx?|pptx?|py|ipynb|m|json|ya?ml|toml|ini|zip)"
+    r"\.(?:png|jpe?g|gif|bmp|svg|eps|pdf|html?|md|docx?|pptx?|py|ipynb|m|json|ya?ml|toml|ini|zip"
+    r"|bak|tmp|old|orig)"
 )
 _NOT_THE_SAMPLE = re.compile(
-    r"(?<![a-z])(?:dark|bg|bkg|bgnd|background|ref|reference|substrate|lamp|white|flat|calib\w*)"
+    r"(?<![a-z])(?:dark|bg|bkg|bgnd|background|ref|reference|substrate|lamp|white|flat|calib\w*"
+    r"|copy|kopie)"
     r"(?![a-z])(?![ =]*[+-]?[\d.p]+ ?v)"
 )
 

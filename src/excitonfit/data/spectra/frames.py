@@ -56,7 +56,7 @@ def average_frames(spectra: Spectra) -> Spectra:
 def sum_rows(spectra: Spectra) -> Spectra:
     """Sum the rows of a camera: those called so, or many that show one and the same spectrum."""
     if "row" not in spectra.conditions and _is_image(spectra):
-        spectra = _numbered(spectra, "row")
+        spectra = spectra.without("step").having("row", np.arange(len(spectra.traces)) + 1.0)
     groups = _repeats(spectra, "row") if "row" in spectra.varying else []
     if len(groups) in (0, len(spectra.traces)):
         return spectra.without("row")
@@ -70,25 +70,41 @@ def sum_rows(spectra: Spectra) -> Spectra:
 
 def as_frames(spectra: Spectra) -> Spectra:
     """Number as frames the traces that nothing tells apart, if they agree as repeats do."""
-    if not _is_unexplained(spectra):
+    if _is_unexplained(spectra):
+        groups = [np.arange(len(spectra.traces))]
+    else:
+        groups = _numbered_repeats(spectra)
+    if not groups or not all(_agree(spectra.traces[group]) for group in groups if len(group) > 1):
         return spectra
-    traces = _comparable(spectra.traces)
-    share, in_noise = _difference(traces)
-    # Two traces may be a sample and its reference, which differ in one faint line.
-    if share > _ALIKE or in_noise > (len(traces) > 2):
-        return spectra
-    sizes = traces.std(axis=1)
-    if sizes.max() > 2 * sizes.min() or np.ptp(traces.mean(axis=1)) > sizes.max():
-        return spectra
-    return _numbered(spectra, "frame").noting(
+    frames = np.empty(len(spectra.traces))
+    for group in groups:
+        frames[group] = np.arange(len(group)) + 1
+    numbered = spectra.without("step").having("frame", frames)
+    return numbered.noting(
         "assumed-frames",
         "nothing tells the traces apart and they agree within their noise, so they were taken as "
         "repeats. If they are steps, give --field; to take one, pass --column.",
     )
 
 
-def _numbered(spectra: Spectra, name: str) -> Spectra:
-    return spectra.without("step").having(name, np.arange(len(spectra.traces), dtype=float) + 1)
+def _numbered_repeats(spectra: Spectra) -> list[Ints]:
+    """Group the traces by step, if those of a step differ only in a number, as 4T_1 and 4T_2 do."""
+    if not spectra.labels or not spectra.varying or "step" in spectra.varying:
+        return []
+    groups = spectra.groups(spectra.varying)
+    names = [{spectra.labels[row] for row in group} for group in groups]
+    alike = all(len({re.sub(r"\d+", "0", name) for name in own}) == 1 for own in names)
+    return groups if alike and len(groups) < sum(map(len, names)) == len(spectra.traces) else []
+
+
+def _agree(traces: Floats) -> bool:
+    traces = _comparable(traces)
+    share, in_noise = _difference(traces)
+    # Two traces may be a sample and its reference, which differ in one faint line.
+    if share > _ALIKE or in_noise > (len(traces) > 2):
+        return False
+    sizes = traces.std(axis=1)
+    return not (sizes.max() > 2 * sizes.min() or np.ptp(traces.mean(axis=1)) > sizes.max())
 
 
 def _is_unexplained(spectra: Spectra) -> bool:

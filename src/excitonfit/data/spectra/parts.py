@@ -9,7 +9,7 @@ import numpy as np
 
 from excitonfit.common.messages import InputError, Notice
 from excitonfit.data.binary.reading import read_binary
-from excitonfit.data.conditions import Mention, mentions, mentions_in_line
+from excitonfit.data.conditions import Mention, mentions, mentions_in_line, stated_in_each
 from excitonfit.data.helicity import parse_helicity
 from excitonfit.data.sheet import Line, Sheet, few, quoted
 from excitonfit.data.sources import as_path, opening, read_sheets
@@ -70,7 +70,8 @@ class Reader:
 
     def _from_sheets(self, sheets: list[Sheet]) -> tuple[list[Part], list[Notice]]:
         """Read the first worksheet with a spectrum, or all that are named for a condition."""
-        named = [sheet for sheet in sheets if any(one.sure for one in _in_title(sheet))]
+        titles = stated_in_each([_in_title(sheet) for sheet in sheets])
+        named = [sheet for sheet, title in zip(sheets, titles, strict=True) if title.values]
         parts: list[Part] = []
         used: list[Sheet] = []
         errors: list[tuple[int, int, InputError]] = []

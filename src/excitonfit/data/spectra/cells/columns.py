@@ -52,7 +52,7 @@ def sort_columns(block: Block, *, has_axis: bool = True) -> Columns:
     """Say what each column is. Without `has_axis`, the block need not hold an axis."""
     # Far into a wide matrix, only a column that begins like an axis or a condition may be one.
     signs = np.sign(np.diff(block.values[:FEWEST_POINTS], axis=0))
-    erratic = (signs > 0).any(axis=0) & (signs < 0).any(axis=0)
+    erratic = np.logical_and((signs > 0).any(axis=0), (signs < 0).any(axis=0)).tolist()
     headed = [
         column
         for column in block.columns

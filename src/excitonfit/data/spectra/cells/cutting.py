@@ -65,7 +65,7 @@ def _wanted(block: Block, columns: Columns, choice: Choice) -> tuple[list[int], 
         stated = np.isfinite([np.full(len(traces), np.nan), *conditions.values()])
         placed = np.isfinite(conditions["field"]) if "field" in conditions else stated.any(axis=0)
         signal = placed if placed.sum() > 1 else np.array([_is_filled(block, at) for at in traces])
-        signal &= [not _is_error(block, column) for column in traces]
+        signal = signal & np.array([not _is_error(block, column) for column in traces])
         kept = np.flatnonzero(signal if np.any(signal) else np.ones(len(traces))).tolist()
         unused = [traces[at] for at in sorted({*range(len(traces))} - {*kept})]
     _note_unused(block, unused, stepped=bool(columns.steps))

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from itertools import groupby
+from itertools import groupby, pairwise
 
 from excitonfit.data.conditions import mentions, states_a_condition
 from excitonfit.data.labels import parse_label
@@ -33,7 +33,10 @@ def find_runs(sheet: Sheet, anchor: int) -> list[range]:
     plain = [index for index, line in enumerate(lines) if not line.comment]
     joined: list[list[list[int]]] = []
     gap: list[int] = []
-    for is_row, group in groupby(plain, lambda index: _starts_row(lines[index], anchor)):
+    titles = _lone_numbers(lines, plain)
+    for is_row, group in groupby(
+        plain, lambda at: at not in titles and _starts_row(lines[at], anchor)
+    ):
         indices = list(group)
         if not is_row:
             gap = indices
@@ -48,6 +51,17 @@ def find_runs(sheet: Sheet, anchor: int) -> list[range]:
             indices = [index for part in parts for index in part]
             runs += _cut_at_comments(sheet, _with_ends(lines, indices, anchor))
     return runs
+
+
+def _lone_numbers(lines: list[Line], plain: list[int]) -> set[int]:
+    """Return the lines of one number after each of which the same axis starts afresh."""
+    starts = {
+        at: lines[below].cells[0]
+        for at, below in pairwise(plain)
+        if len(lines[at].cells) == 1 < len(lines[below].cells)
+        and is_bare_number(lines[at].cells[0])
+    }
+    return set(starts) if len(starts) > len(set(starts.values())) == 1 else set()
 
 
 def _is_long(sheet: Sheet, indices: list[int]) -> bool:

@@ -9,6 +9,7 @@ from excitonfit.data.conditions import (
     mentions,
     mentions_in_line,
 )
+from excitonfit.data.numbers import parse_number
 from excitonfit.data.sheet import Line, Sheet
 from excitonfit.data.spectra.cells.block import (
     FEWEST_POINTS,
@@ -56,6 +57,10 @@ def find_blocks(sheet: Sheet, points: int | None = None) -> tuple[list[Block], l
     around = [line for part in parts for line in part.above] + below + inside
     _note_strays(sheet, parts, around)
     stated = _stated(sheet, [part.above for part in parts], below + inside)
+    if steps := _bare_steps(parts):
+        stated = [
+            (*own, Mention("step", step, "")) for own, step in zip(stated, steps, strict=True)
+        ]
     for before, part in pairwise(parts):
         if not part.headings and len(part.rows[0].cells) == len(before.rows[0].cells):
             part.headings = before.headings
@@ -67,6 +72,14 @@ def find_blocks(sheet: Sheet, points: int | None = None) -> tuple[list[Block], l
         else:
             kept.append((part, own))
     return [_block(sheet, part, own, titled=len(kept) > 1) for part, own in kept], around
+
+
+def _bare_steps(parts: list[_Part]) -> list[float]:
+    """Return the numbers that stand alone above the runs, if each has one and they differ."""
+    titles = [part.above[-1].cells if part.above else [] for part in parts]
+    numbers = [parse_number(cells[0]) for cells in titles if len(cells) == 1]
+    steps = [number.value for number in numbers if number and not number.unit]
+    return steps if len(steps) == len(parts) and len(set(steps)) > 1 else []
 
 
 def _likeness(part: _Part, stated: tuple[Mention, ...]) -> object:
