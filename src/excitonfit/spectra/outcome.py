@@ -12,7 +12,7 @@ from excitonfit.spectra.shapes.background import spline, weighted
 from excitonfit.spectra.shapes.line import Line
 
 # These roles are no lines to a person who looks at the spectrum.
-_NO_LINES = ("noise", "background", "cut off", "companion", "onset", "clutter")
+_NO_LINES = ("noise", "background", "cut off", "companion", "lump", "onset", "clutter")
 _UNRELATED, _VISIBLE = ("artefact", "stray", "other"), 0.02
 # In standard deviations. A search of the whole spectrum gives noise a thousand chances.
 _ANYWHERE = 5.0

@@ -22,6 +22,8 @@ _UNRESOLVED = 0.42
 # The windows of the refits, against the usual one.
 _NARROW, _WIDE = 0.6, 1.6
 _MOST_NEIGHBOURS = 5
+# In meV above 1s. No B exciton is much closer than that of MoS2.
+NEAREST_B = 110.0
 
 
 def features_of(description: Description, apart: Sequence[float] = ()) -> list[Feature]:
@@ -31,14 +33,21 @@ def features_of(description: Description, apart: Sequence[float] = ()) -> list[F
         return min(apart, key=lambda energy: abs(energy - line.energy), default=0)
 
     def joins(line: Line, seed: Line) -> bool:
-        # A line on a very different scale is its own thing, as 2s is on top of the B exciton.
-        # A defect band has lumps, and a line's own misfit is centred on it or a low pedestal.
+        # A line on a very different scale is its own thing. But a defect band has lumps, and a
+        # line's own misfit is centred on it or a low pedestal.
         narrow, broad = sorted([line.width, seed.width])
         concentric = abs(line.energy - seed.energy) < narrow / 2
-        alike = broad < (6 if concentric else 4.5 if description.trace.emission else 3) * narrow
+        ratio = 6 if concentric else 4.5 if description.trace.emission else 3
+        # On the B exciton, whatever is sharper and too tall for a misfit may be 2s.
+        if seed.energy > tallest.energy + NEAREST_B and line.height > seed.height / 10:
+            ratio = 2.3
+        alike = broad < ratio * narrow
         alike |= line.width > seed.width and line.height < seed.height / 10
         return alike and separation(line, seed) < _UNRESOLVED and place(line) == place(seed)
 
+    if not description.signals:
+        return []
+    tallest = max(description.signals, key=lambda line: line.height)
     features = [Feature(description, (line,)) for line in description.signals]
     # A group is broader than its parts, and may then take in more.
     while len(grouped := _grouped(features, joins)) < len(features):

@@ -22,6 +22,7 @@ _LIKE = {
     "complex": "a trion or another complex",
     "B exciton": "the B exciton",
     "defect band": "a defect band",
+    "lump": "a lump of a defect band",
     "background": "a wave of the background",
     "artefact": "an artefact of the instrument",
     "noise": "noise",

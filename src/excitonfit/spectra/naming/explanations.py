@@ -14,8 +14,6 @@ from excitonfit.spectra.measuring.feature import Feature
 from excitonfit.spectra.naming import roles
 from excitonfit.spectra.naming.known import Known
 
-# The chance that a spectrum holds no exciton at all.
-_EMPTY = 0.02
 # In standard deviations: what it takes for a line to be noticed.
 _NOTICED = 5.0
 _NEVER = 1e-300
@@ -45,9 +43,10 @@ def explain(
     found = []
     for first in [named[1]] if 1 in named else [None, *features]:
         if first is None:
-            found.append(_scored(None, named.get(2), alone, _EMPTY))
+            found.append(_scored(None, named.get(2), alone, roles.as_exciton_free(features)))
             continue
         beside = {one: own | roles.beside_first(one, first, known) for one, own in alone.items()}
+        beside = _with_lumps(beside)
         higher = [one for one in features if one.line.energy > first.line.energy]
         for second in [named[2]] if 2 in named else [None, *higher]:
             if second is None:
@@ -73,6 +72,20 @@ def chances(explanations: Sequence[Explanation]) -> list[float]:
     best = max(one.score for one in explanations)
     odds = [math.exp(one.score - best) for one in explanations]
     return [one / sum(odds) for one in odds]
+
+
+def _with_lumps(densities: dict[Feature, dict[str, float]]) -> dict[Feature, dict[str, float]]:
+    """Add the role of a lump on any line that is likely a defect band."""
+    bands = {one: own.get("defect band", 0) / sum(own.values()) for one, own in densities.items()}
+
+    def as_lump(one: Feature) -> float:
+        return sum(
+            chance * roles.as_lump(one, band)
+            for band, chance in bands.items()
+            if chance and band.line.area > one.line.area
+        )
+
+    return {one: own | {"lump": as_lump(one)} for one, own in densities.items()}
 
 
 def _scored(

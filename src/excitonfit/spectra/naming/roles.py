@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit
 
-from excitonfit.spectra.measuring.feature import Feature
+from excitonfit.spectra.measuring.feature import NEAREST_B, Feature
 from excitonfit.spectra.naming.known import Known, log_normal, normal
 from excitonfit.spectra.shapes.line import Line
 
@@ -23,6 +23,8 @@ from excitonfit.spectra.shapes.line import Line
 _ANYWHERE = 1 / 500
 # Per e-fold: a width or a size of which nothing is known.
 _ANY_WIDTH, _ANY_SIZE = 1 / 6, 1 / 10
+# The chance that a spectrum with a clear line holds no exciton at all.
+_EMPTY = 0.02
 # The chance that a 2s is there, where the data would show it.
 SHOWS_2S = 0.85
 # The scatter of a spectrum is known from about so many samples, which widens the tails of noise.
@@ -86,7 +88,8 @@ def as_second(feature: Feature, first: Feature, known: Known) -> float:
     place = known.density(feature.line.energy - first.line.energy)
     likeness = second_state_is(first).density(feature.line, first.line)
     # The two share their disorder, and 1s has only a few meV of radiative width besides.
-    shared = 1 / (1 + (max(first.line.width - 5, 0) / (1.8 * feature.line.width)) ** 6)
+    allowed = (1.4 if first.description.trace.emission else 1.8) * feature.line.width
+    shared = 1 / (1 + (max(first.line.width - 5, 0) / allowed) ** 6)
     return SHOWS_2S * resolves_2s(first) * place * likeness * shared * feature.is_whole
 
 
@@ -127,6 +130,21 @@ def as_clutter(feature: Feature, features: Sequence[Feature]) -> float:
     return faint * sum(alike[:-1]) / float(np.ptp(feature.description.trace.energy))
 
 
+def as_lump(feature: Feature, band: Feature) -> float:
+    """Return the density of a lump on a defect band, or of a bend in its steep blue side."""
+    line, whole = feature.line, band.line
+    place = 2 * normal(line.energy - whole.energy, 0, 0.6 * whole.width)
+    width, height = line.width / whole.width, line.height / whole.height
+    return place * _around(width, 0.35, 0.7) * _around(height, 0.2, 1.1)
+
+
+def as_exciton_free(features: Sequence[Feature]) -> float:
+    """Return the odds that a spectrum holds no exciton. They are high if nothing in it is clear."""
+    # A few points cannot show their noise, but then a line that fills the plot is clear too.
+    clearest = max((max(one.significance / CLEAR, _share(one) ** 2) for one in features), default=1)
+    return _EMPTY * (1 + clearest**-10)
+
+
 def beside_first(feature: Feature, first: Feature, known: Known) -> dict[str, float]:
     """Return the densities of the roles that go with this 1s, but for the series itself."""
     line, main, trace = feature.line, first.line, feature.description.trace
@@ -140,8 +158,8 @@ def beside_first(feature: Feature, first: Feature, known: Known) -> dict[str, fl
         "companion": close * _around(width, 0.8, 1.1) * _around(height, 0.07, 1.3),
         "stray": 0.3 * _ANYWHERE * weak,
     }
-    # B excitons decay into A, so they are broad even in clean samples. None is closer than in MoS2.
-    b_exciton = log_normal(above - 110, 130, 0.9)
+    # B excitons decay into A, so they are broad even in clean samples.
+    b_exciton = log_normal(above - NEAREST_B, 130, 0.9)
     b_exciton *= _around(line.width, math.hypot(1.8 * main.width, 33), 0.42) / (1 + width**-4)
     if trace.emission:
         band = _around(line.width, math.hypot(1.3 * main.width, 50), 0.55) * _around(area, 12, 2.2)
