@@ -6,7 +6,6 @@ import math
 
 import numpy as np
 from scipy.ndimage import median_filter, uniform_filter1d
-from scipy.signal import correlate
 
 from excitonfit.common.arrays import Floats
 
@@ -62,11 +61,6 @@ def _shot_noise(signal: Floats, roughness: Floats) -> Floats:
     return np.sqrt(np.maximum(level - base, 0) * gain / rise)
 
 
-def response(residual: Floats, pattern: Floats) -> Floats:
-    """Slide `pattern` along `residual`, scaled so that unit white noise gives unit scatter."""
-    return correlate(residual, pattern / (np.linalg.norm(pattern) or 1.0), mode="same")
-
-
 def excess(responses: Floats) -> float:
     """Return by what factor `responses` scatter more than white noise would make them, at least 1.
 
@@ -78,7 +72,8 @@ def excess(responses: Floats) -> float:
 
 def misfit(residual: Floats) -> float:
     """Return the factor by which the size and the correlation of `residual` widen an error."""
-    covariance = correlate(residual, residual)[residual.size - 1 :] / residual.size
+    power = np.abs(np.fft.rfft(residual, 2 << residual.size.bit_length())) ** 2
+    covariance = np.fft.irfft(power)[: residual.size] / residual.size
     # Past its first zero the autocovariance is mostly noise, and the fit forces it negative.
     lags = int(np.argmax(np.append(covariance, 0) <= 0))
     return math.sqrt(max(1.0, covariance[0] + 2 * covariance[1:lags].sum()))

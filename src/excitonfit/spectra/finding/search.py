@@ -197,9 +197,11 @@ def _is_possible(line: Line, window: Trace, whole: Trace) -> bool:
     """Refuse negative light, and a line that the background or another line mostly cancels."""
     upright = window.phased or line.amplitude.real > 0
     inside = window.energy[0] - line.width / 2 < line.energy < window.energy[-1] + line.width / 2
+    light = np.interp(line.energy, whole.energy, whole.signal + 3 * whole.noise)
     return (
         upright
         and inside
+        and (not whole.emission or line.height < 2 * (light - whole.signal.min()))
         and window.step(line.energy) / 2 < line.width < 1.5 * BROADEST
         and np.abs(line.signal(window.energy)).max()
         < 2 * min(np.ptp(window.signal), np.ptp(whole.signal))

@@ -190,6 +190,9 @@ class Assignment:
         if self.series or not free or not (n - 1 in states or n in self.history.lines):
             return None
         below = states[n - 1].line if n - 1 in states else None
+        if below and n not in self.history.lines:
+            # Within its width, a second line may be no more than noise on the first.
+            free = [one for one in free if one.line.energy > below.energy + below.width]
         forecast = Forecast.through([*self.history.levels, *self.levels(states)])
         return self._expected(n, free, forecast, below)
 

@@ -76,6 +76,8 @@ def as_first(feature: Feature) -> float:
     """Return the density of 1s. It is among the tallest lines, but defects may outshine it."""
     line, trace = feature.line, feature.description.trace
     height = _around(_share(feature), *((0.25, 2.0) if trace.emission else (0.6, 1.15)))
+    # The heat that broadens 1s also frees the excitons from the defects, and then it is brightest.
+    height /= 1 + trace.emission * (line.width / 50) ** 4 * max(1 - _share(feature), 0)
     cold, warm = _around(line.width, 5, 1.3), _around(line.width, 45, 0.6)
     # People measure until their main line is clear, and take care not to cut it off.
     clear = 1 / (1 + (CLEAR / max(feature.significance, 1)) ** 3)
@@ -153,14 +155,14 @@ def beside_first(feature: Feature, first: Feature, known: Known) -> dict[str, fl
     # Patches of the sample that differ a little, and whatever the profile misses.
     close = normal(above, 0, math.hypot(0.6 * main.width, 3, line.width / 2))
     # Whatever else the sample has is weak, and no sharper than its exciton.
-    weak = _around(width, 1.3, 0.7) * _around(_share(feature), 0.01, 1.6)
+    weak = _around(width, 1.3, 0.5 if trace.emission else 0.7) * _around(_share(feature), 0.01, 1.6)
     roles = {
         "companion": close * _around(width, 0.8, 1.1) * _around(height, 0.07, 1.3),
         "stray": 0.3 * _ANYWHERE * weak,
     }
     # B excitons decay into A, so they are broad even in clean samples.
     b_exciton = log_normal(above - NEAREST_B, 130, 0.9)
-    b_exciton *= _around(line.width, math.hypot(1.8 * main.width, 33), 0.42) / (1 + width**-4)
+    b_exciton *= _around(line.width, math.hypot(1.55 * main.width, 35), 0.42) / (1 + width**-4)
     if trace.emission:
         band = _around(line.width, math.hypot(1.3 * main.width, 50), 0.55) * _around(area, 12, 2.2)
         return roles | {
