@@ -12,6 +12,9 @@ import pytest
 from matplotlib.image import imread
 
 import excitonfit as ef
+from excitonfit.reporting.content.captions import captions
+from excitonfit.reporting.content.methods import methods
+from excitonfit.reporting.content.summary import Summary
 from excitonfit.reporting.folder import LIST, report_files
 
 NAMES = ["<script>", "a_b & 50%", "$x^$", "=1+1", "WSe₂ é", "样品一", "样品二"]
@@ -131,7 +134,9 @@ def test_what_is_undetermined_has_no_number_anywhere(tmp_path, parsed):
     assert r"$\mu$ ($m_0$) & -- & -- & undetermined" in read(folder / "table.tex")
     assert re.search(r"mu +- +m0 +undetermined", repr(best))
     assert "mu" not in best.to_dict()["correlations"]
-    assert parsed(read(folder / "report.html")).text.count("data do not determine μ and κ.") == 2
+    text = parsed(read(folder / "report.html")).text
+    assert text.count("data do not determine μ and κ.") == 1
+    assert "μ and κ are not determined" in text.partition("Methods")[2]
 
 
 def test_a_field_fit_has_no_comparison_and_cites_no_sampler(sweep, tmp_path):
@@ -142,6 +147,13 @@ def test_a_field_fit_has_no_comparison_and_cites_no_sampler(sweep, tmp_path):
     assert page.count("<img") == 3
     assert "other models" not in page
     assert "{emcee" not in page
+
+
+def test_captions_and_methods_say_only_what_holds(named, sweep, peaks, parsed):
+    assert "posterior of the free parameters. " in parsed(read(named[1] / "report.html")).text
+    mixed = Summary(ef.fit([sweep, peaks(1721, 1851.3, 1873.4)])._record)
+    assert methods(mixed)[0].startswith("We fitted the partly simulated peak energies")
+    assert "dashed" not in captions(mixed)["corner"]
 
 
 def test_a_fit_of_spectra_shows_them_and_says_how_the_lines_were_measured(from_sweep, lines):

@@ -161,6 +161,14 @@ def test_the_figures_of_a_fit_are_legible(exact, sampled, look):
     assert_legible(sampled("goryca2019-mote2").plot(**look))
 
 
+def test_long_numbers_in_a_narrow_corner_plot_clear_its_labels_and_its_edge(sampled):
+    figure = sampled("stier2018-wse2").plot("corner", plot_columns=1)
+    assert_legible(figure)
+    gap = next(axes.yaxis for axes in figure.axes if "(meV)" in axes.get_ylabel())
+    numbers = [text.get_window_extent().x0 for text in gap.get_ticklabels()]
+    assert gap.label.get_window_extent().x1 < min(numbers)
+
+
 @pytest.mark.parametrize("look", [Look("eV", 1), Look()])
 @pytest.mark.parametrize("fields", [(0.0,), (0.0, 5.0, 10.0)])
 def test_crowded_names_of_lines_do_not_overlap(lines, look, fields):

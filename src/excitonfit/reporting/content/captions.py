@@ -12,6 +12,9 @@ def captions(summary: Summary) -> dict[str, str]:
     joint = len(summary.names) > 1
     numbered = listing(f"({k}) {name}" for k, name in enumerate(summary.names, 1))
     spacings = any(residual.row.lower for residual in summary.residuals)
+    problem, shown = summary.record.problem, summary.plotted
+    which = f"first {len(shown)} " * (len(shown) < int(sum(problem.free)))
+    priors = any(problem.parameters[k].prior.form != "free" for k in shown)
     found = {
         "fit": "The data against the model. The bands hold 68 and 95 % of the statistical error, "
         "and the residuals are those of the best fit."
@@ -24,10 +27,10 @@ def captions(summary: Summary) -> dict[str, str]:
         "splitting": "The valley Zeeman splitting of each state."
         + " Open symbols have one polarization, and are twice its distance from the model's mean."
         * _completed(summary.splittings),
-        "corner": "The posterior of the free parameters, ten at most. Shaded regions hold 68 and "
-        "95 % of the samples, without systematic errors. A dashed curve is the shape of a prior."
-        + " Published values are marked where they lie within the range."
-        * bool(summary.published),
+        "corner": f"The posterior of the {which}free parameters. Shaded regions hold 68 and 95 % "
+        "of the samples, without systematic errors."
+        + " A dashed curve is the shape of a prior." * priors
+        + " Published values are marked where they lie within the range." * bool(summary.published),
         "traces": "Three walkers of each ensemble after the burn-in, and each ensemble's median.",
         "convergence": "The autocorrelation of each parameter, and its R-hat as the chain grows.",
     }

@@ -29,19 +29,19 @@ class LinesSummary:
 
 
 def _verdict(result: SpectrumFit) -> list[str]:
-    spikes = f"Cosmic-ray spikes masked: {result.spikes}."
+    spikes = [f"Cosmic-ray spikes masked: {result.spikes}."] * bool(result.spikes)
     if not result.peaks:
         advice = (
             "If you know which lines in the plot are s states, name them, as in --near 1s=1.72eV."
             if result.unassigned
             else "No line stands out of the noise. Look at the plot, and check --signal and --unit."
         )
-        return [f"No s state was found. {advice}", spikes]
+        return [f"No s state was found. {advice}", *spikes]
     states = listing(dict.fromkeys(str(peak.state) for peak in result.peaks))
     traces = len(result._fits)
     action = f"Followed {states} through {traces} traces." if traces > 1 else f"Found {states}."
     missing = f" Not found: {listing(result.not_found)}." if result.not_found else ""
-    lines = [action + missing, spikes]
+    lines = [action + missing, *spikes]
     if edge := result.edge:
         lines.insert(1, f"The band edge puts the gap at {plus_minus(edge.energy, edge.error)} meV.")
     return lines

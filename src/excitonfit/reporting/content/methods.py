@@ -88,9 +88,7 @@ def _data(summary: Summary) -> Iterator[str]:
     fitted = ["the band edge"] * any(row.kind == "edge" for row in rows)
     if kinds:
         excitons = f"{listing(states)} exciton{'s' * (len(states) > 1)}"
-        fitted.insert(
-            0, f"the {'simulated ' * summary.simulated}{listing(kinds)} of the {excitons}"
-        )
+        fitted.insert(0, f"the {summary.nature}{listing(kinds)} of the {excitons}")
     highest = max(abs(row.field) for row in rows)
     yield (
         f"We fitted {', and '.join(fitted)} ({len(rows)} value{'s' * (len(rows) > 1)}, "
@@ -148,7 +146,7 @@ def model_sentences(model: str, *, in_field: bool) -> Iterator[str]:
 
 def _zeeman(record: Record) -> Iterator[str]:
     if any(parameter.kind == "g" for parameter in record.problem.parameters):
-        yield "The valley Zeeman splitting is E(σ+) − E(σ−) = g B times the Bohr magneton."
+        yield "The valley Zeeman splitting E(σ+) − E(σ−) is g times the Bohr magneton times B."
 
 
 def _priors(summary: Summary) -> Iterator[str]:
@@ -157,7 +155,7 @@ def _priors(summary: Summary) -> Iterator[str]:
     described = zip(record.problem.parameters, summary.priors, prior_sources(record), strict=True)
     for parameter, (name, text, _), source in described:
         free = parameter.prior.form == "free"
-        groups.setdefault((free, text, source), []).append(name)
+        groups.setdefault((free, re.sub(r"(?<!\w)-", "−", text), source), []).append(name)
     given = [f"{listing(n)} {text} ({why})" for (free, text, why), n in groups.items() if not free]
     bounded = [f"{listing(n)} ({text})" for (free, text, _), n in groups.items() if free]
     if given:
@@ -207,7 +205,8 @@ def _correlations(summary: Summary) -> Iterator[str]:
 
 def _reservations(summary: Summary) -> Iterator[str]:
     yield from summary.cautions
-    if lost := [entry.name for entry in summary.parameters if not entry.value]:
+    lost = [entry.name for entry in summary.parameters if not entry.value]
+    if lost and all(notice.code != "undetermined" for notice in summary.doubts):
         yield f"The data do not determine {listing(lost)}."
     for notice in summary.doubts:
         yield f"{gist(notice).removesuffix('.')} [{notice.code}]."

@@ -41,7 +41,10 @@ class Summary:
         self.derived = [Entry(name, quantity) for name, quantity in record.derived.items()]
         self.warnings = record.warnings
         self.quotable = verdict.quotable(record)
-        self.simulated = any("simulated" in file.header for file in record.problem.files)
+        simulated = ["simulated" in file.header for file in record.problem.files]
+        self.simulated = any(simulated)
+        # The words that go before "data".
+        self.nature = ("partly " * (not all(simulated)) + "simulated ") * self.simulated
         # The parameters in the figures of a chain. samples.csv has them all.
         self.plotted = np.flatnonzero(record.problem.free)[:_MOST_PLOTTED].tolist()
 

@@ -33,7 +33,8 @@ def trace_plot(summary: Summary, look: Look) -> Figure:
     chain, stored, thin = _steps(summary)
     shown, files = summary.plotted, file_names(summary.names, 14)
     figure, (cell,) = frames.cells(look.width(1), [(0.8 * len(shown) + 0.5, 1)], frames.LINE)
-    column = frames.stack(figure, cell, [1] * len(shown), left=frames.LEFT + 0.2 * (len(files) > 1))
+    left = frames.LEFT + 0.22 * (len(files) > 1)  # a second line names the file
+    column = frames.stack(figure, cell, [1] * len(shown), left=left)
     steps = chain.burn_in + thin * np.arange(1, stored + 1)
     for axes, k in zip(column, shown, strict=True):
         samples = summary.record.samples[k]
@@ -41,7 +42,7 @@ def trace_plot(summary: Summary, look: Look) -> Figure:
             colour, name = canvas.PALETTE[index], f"ensemble {index + 1}"
             axes.plot(steps, walkers[:, :_WALKERS_SHOWN], color=colour, linewidth=0.3, alpha=0.35)
             axes.plot(steps, np.median(walkers, axis=1), color=colour, label=name, zorder=3)
-        axes.set_ylabel(axis_label(samples.name, samples.unit, files))
+        axes.set_ylabel(axis_label(samples.name, samples.unit, files), linespacing=1.0)
     column[-1].set_xlabel("Step")
     frames.key(figure, column[0].get_legend_handles_labels()[0], simulated=summary.simulated)
     return figure

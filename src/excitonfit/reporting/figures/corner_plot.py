@@ -62,10 +62,17 @@ def corner_plot(summary: Summary, look: Look) -> Figure:
         plot_contours=False,
         quiet=True,
     )
-    edge = (0.76 if joint else 0.62) / width
-    figure.subplots_adjust(edge, edge, 1 - 0.2 / width, 1 - 0.4 / width, 0.07, 0.07)
     # The text shrinks with the panels, down to what a journal still prints.
-    points = float(np.clip(10.5 * frames.inches(axes[0, 0])[0], 5, 8))
+    side = (width - 0.9) / (1.06 * size)
+    points = float(np.clip(10.5 * side, 5, 8))
+    letter = 0.5 * points / 72
+    ticks = [_ticks(*ends, scale, side) for ends, scale in zip(limits, scales, strict=True)]
+    longest = max((len(f"{tick:.10g}") for some in ticks for tick in some), default=0)
+    away = 0.08 + 0.71 * (longest + 2) * letter  # the numbers stand at 45 degrees
+    edge = (away + (0.36 if joint else 0.22)) / width
+    last = f"{entries[-1].statistical_text} {entries[-1].quantity.unit}"
+    overhang = max(0.2, len(last) * letter - side)
+    figure.subplots_adjust(edge, edge, 1 - overhang / width, 1 - 0.4 / width, 0.07, 0.07)
     files = file_names(summary.names, 14)
     for i, (parameter, entry) in enumerate(zip(parameters, entries, strict=True)):
         for j in range(i):
@@ -74,7 +81,9 @@ def corner_plot(summary: Summary, look: Look) -> Figure:
         _title(axes[i, i], entry, files, points)
         _prior(axes[i, i], parameter, scales[i])
         _published(axes[i], entries, i)
-        _label(axes, i, axis_label(entry.name, entry.quantity.unit, files), scales[i], points)
+        _label(axes, i, axis_label(entry.name, entry.quantity.unit, files), ticks[i], points)
+        axes[-1, i].xaxis.set_label_coords(0.5, -away / frames.inches(axes[i, i])[1])
+        axes[i, 0].yaxis.set_label_coords(-away / frames.inches(axes[i, i])[0], 0.5)
     _legend(figure, summary, parameters)
     if summary.simulated:
         frames.say_simulated(figure)
@@ -125,10 +134,8 @@ def _published(row: list[Axes], entries: list[Entry], i: int) -> None:
                 row[j].plot(entries[j].published[k][0], value, marker, color=colour, markersize=3)
 
 
-def _label(axes: NDArray[Any], i: int, text: str, scale: str, points: float) -> None:
-    """Give parameter `i` its ticks on every panel, and its label along the bottom and the left."""
-    along = [panel.xaxis for panel in axes[i:, i]] + [panel.yaxis for panel in axes[i, :i]]
-    low, high = axes[i, i].get_xlim()
+def _ticks(low: float, high: float, scale: str, inches: float) -> list[float]:
+    """Return round numbers for an axis of this length."""
     if scale == "log":
         ticks = LogLocator(subs=(1,) if high > 100 * low else (1, 3)).tick_values(low, high)
         places = np.log(np.divide(ticks, low)) / np.log(high / low)
@@ -136,20 +143,23 @@ def _label(axes: NDArray[Any], i: int, text: str, scale: str, points: float) -> 
         ticks = MaxNLocator(4, steps=[1, 2, 4, 5, 10], min_n_ticks=3).tick_values(low, high)
         places = np.subtract(ticks, low) / (high - low)
     # A number at the edge of a panel would run into its neighbour's.
-    inside = np.extract(abs(places - 0.5) < 0.42, ticks)
+    inside = np.extract(abs(places - 0.5) < 0.42, ticks).tolist()
+    return list(inside[::2] if len(inside) > max(3, 5.2 * inches) else inside)
+
+
+def _label(axes: NDArray[Any], i: int, text: str, ticks: list[float], points: float) -> None:
+    """Give parameter `i` its ticks on every panel, and its label along the bottom and the left."""
+    along = [panel.xaxis for panel in axes[i:, i]] + [panel.yaxis for panel in axes[i, :i]]
     labelled = [axes[-1, i].xaxis] + [axes[i, 0].yaxis] * (i > 0)
     for axis in along:
-        axis.set_major_locator(FixedLocator(inside.tolist()))
+        axis.set_major_locator(FixedLocator(ticks))
         axis.set_minor_locator(NullLocator())
         axis.set_tick_params(label1On=axis in labelled, labelsize=points, labelrotation=45)
     for axis in labelled:
         axis.set_label_text(text, size=points if "\n" in text else points + 1)
         axis.set_major_formatter(
-            StrMethodFormatter("{x:g}") if scale == "log" else ScalarFormatter()
+            StrMethodFormatter("{x:g}") if axis.get_scale() == "log" else ScalarFormatter()
         )
-    away = -0.4 / frames.inches(axes[i, i])[0]
-    axes[-1, i].xaxis.set_label_coords(0.5, away)
-    axes[i, 0].yaxis.set_label_coords(away, 0.5)
 
 
 def _legend(figure: Figure, summary: Summary, parameters: list[Parameter]) -> None:
