@@ -234,6 +234,7 @@ def test_a_dropped_file_is_asked_for_its_unit(page, expect):
         bare,
     )
     expect(settled(page, "data").get_by_role("alert")).to_contain_text("“Unit")
+    expect(settled(page, "data").get_by_role("alert")).to_be_in_viewport()
     page.locator("[data-option=unit]").select_option("meV")
     expect(settled(page, "data")).to_contain_text("from 1000 to 1597 meV")
 

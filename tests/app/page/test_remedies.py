@@ -26,6 +26,11 @@ def remedies(extra):
         ("Use --near 1s=1.72eV.", "Use “Names: 1s=1.72eV”.", ["near"]),
         ("Pass --column 'frame 1'.", "Pass “Column or array” 'frame 1'.", ["column"]),
         ("Use 'excitonfit scan'.", "Use “Read the files as: a scan or a map”.", ["kind"]),
+        (
+            "add a polarization column: else",
+            "add a polarization column, or for spectra set “Polarization”: else",
+            ["polarization"],
+        ),
         ("a--unit.csv has --units", "a--unit.csv has --units", []),
     ],
 )

@@ -24,6 +24,7 @@ _WELCOME = (
     "A scan in temperature, gate voltage or position gives its lines step by step.",
     "If you are new here, take an example.",
 )
+_WHY_SAMPLE = "The fit above is a preview. This gives the errors to quote, and the report."
 _PASTE_HINT = "state\tenergy (eV)\terror (eV)\n1s\t1.7210\t0.0005\n2s\t1.8513\t0.0005"
 
 
@@ -189,6 +190,7 @@ def _result() -> Tag:
         ui.download_button(
             "report_file", "Download the report", class_="btn-sm", data_when="report"
         ),
+        tags.span(_WHY_SAMPLE, id="why", class_="hint", data_kinds=CONTROLS["seed"].kinds),
         class_="row-of",
     )
     outdated = tags.p(

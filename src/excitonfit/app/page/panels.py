@@ -177,8 +177,9 @@ def menu(picked: Content | None, spectrum: Content | None) -> TagChild:
             button(f"{n}s", action("name", n=n), "primary" if n == picked["n"] else "")
             for n in range(1, highest + 1)
         ]
+    what = "The line" if "width" in picked else "Look for a line"
     return tags.div(
-        tags.div(f"The line at {picked['energy']:.1f} meV"),
+        tags.div(f"{what} at {picked['energy']:.1f} meV"),
         tags.div(
             choices,
             button("Leave out", action("name", n=None)) if picked["n"] else None,

@@ -19,6 +19,7 @@ _REWORDED = {
     r"['`]excitonfit fit['`]": "--kind table",
     r"['`]excitonfit sample['`]": "“Sample the posterior”",
     r"\bpass (?=--)": "set ",
+    r"(?<=add a polarization column)(?=:)": ", or for spectra set --polarization",
     r"(?<=[\dV]) --near (?=\d)": "\0",  # the names of one reading go into one box
 }
 

@@ -127,7 +127,7 @@ def _of_spectra(spectra: Spectra, kind: str) -> Iterator[tuple[str, str]]:
     what = "a scan" if kind == "scan" else "a sweep"
     yield "kind", f"{what} of {count} spectra" if count > 1 else "a spectrum"
     low, high = spectra.energy[[0, -1]]
-    yield "axis", f"in {spectra.axis_unit}: {points} points from {low:.0f} to {high:.0f} meV"
+    yield "axis", f"{points} points from {low:.0f} to {high:.0f} meV, read in {spectra.axis_unit}"
     conditions = [described(name, values) for name, values in spectra.conditions.items()]
     conditions += ["no field is stated, so zero"] * ("field" not in spectra.conditions)
     yield "conditions", "; ".join(conditions)

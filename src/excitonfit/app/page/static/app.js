@@ -140,6 +140,7 @@ for (const name of ["dragenter", "dragover", "dragleave", "drop"]) {
     event.stopPropagation();
     main.classList.toggle("dropping", name === "dragover" || name === "dragenter");
     if (name !== "drop") return;
+    scrollTo({ top: 0 }); // what was read, or why not, is said up there
     const role = event.target.closest?.("[data-role]")?.dataset.role ?? "data";
     const items = [...event.dataTransfer.items].filter((item) => item.kind === "file");
     const found = items.map((item) => (item.webkitGetAsEntry() ? filesOf(item.webkitGetAsEntry()) : item.getAsFile()));
