@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import matplotlib as mpl
 
 import excitonfit as ef
-from excitonfit.reporting.figures.canvas import house_style, render
+from excitonfit.reporting.figures.canvas import as_png, house_style
 
 
 def test_plots_leave_the_settings_and_the_backend_alone():
@@ -45,7 +45,7 @@ def test_a_figure_is_the_same_from_any_thread_and_under_any_settings():
     best = ef.fit("stier2018-wse2")
 
     def drawn(_=None):
-        return render(best.plot(), "png", dpi=60)
+        return as_png(best.plot(), 60)
 
     alone = drawn()
     theirs = {"font.size": 23, "axes.grid": True, "savefig.bbox": "tight", "xtick.color": "red"}

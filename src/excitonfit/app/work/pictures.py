@@ -5,7 +5,7 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from excitonfit.reporting.figures.canvas import render
+from excitonfit.reporting.figures.canvas import as_png
 
 # Two dots to a pixel of the page, at a size that makes 8 pt about as large as the page's text.
 _DPI = 230
@@ -13,7 +13,7 @@ _DPI = 230
 
 def picture(figure: Figure) -> dict[str, Any]:
     """Return the image. Places are fractions of it, from the left and from the top."""
-    png = render(figure, "png", dpi=_DPI)  # this settles the layout
+    png = as_png(figure, _DPI)  # this settles the layout
     width, height = figure.get_size_inches() * _DPI / 2
     named = [
         {

@@ -7,9 +7,11 @@ from collections.abc import Callable, Mapping
 from functools import cached_property, partial
 from typing import Any, Literal
 
+import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
+from excitonfit.reporting.figures.png import encode
 from excitonfit.reporting.figures.style import house_style as house_style
 from excitonfit.reporting.look import COLUMN as COLUMN
 from excitonfit.reporting.look import PAGE as PAGE
@@ -43,7 +45,7 @@ class Canvas(Figure):
             super().draw(renderer)
 
     def _repr_png_(self) -> bytes:
-        return render(self, "png", dpi=130)
+        return as_png(self, dpi=130)
 
 
 def new_figure(
@@ -55,13 +57,16 @@ def new_figure(
     return figure
 
 
-def render(figure: Figure, suffix: str, dpi: float = 300) -> bytes:
-    """Return the figure as the bytes of a ``png`` or ``pdf`` file."""
-    buffer = io.BytesIO()
-    # This level packs a PNG in half the usual time, and a twentieth less tightly.
-    packing: dict[str, Any] = {"pil_kwargs": {"compress_level": 3}} if suffix == "png" else {}
-    figure.savefig(buffer, format=suffix, dpi=dpi, **packing)
-    return buffer.getvalue()
+@house_style()
+def as_png(figure: Figure, dpi: float = 300) -> bytes:
+    """Return the figure as the bytes of a PNG file."""
+    canvas, before = FigureCanvasAgg(figure), figure.dpi
+    figure.set_dpi(dpi)
+    try:
+        canvas.draw()
+        return encode(np.asarray(canvas.buffer_rgba()), dpi)
+    finally:
+        figure.set_dpi(before)
 
 
 class Drawing:
@@ -76,7 +81,7 @@ class Drawing:
 
     @cached_property
     def png(self) -> bytes:
-        png = render(self._figure, "png")
+        png = as_png(self._figure)
         # The layout is settled now. Even the engine "none" would cost the PDF a trial drawing.
         with house_style():
             self._figure.set_layout_engine(None)
@@ -84,7 +89,9 @@ class Drawing:
 
     @property
     def pdf(self) -> bytes:
-        return render(self._figure, "pdf")
+        buffer = io.BytesIO()
+        self._figure.savefig(buffer, format="pdf")
+        return buffer.getvalue()
 
 
 def figure_files(drawings: Mapping[str, Drawing]) -> dict[str, Callable[[], bytes]]:
