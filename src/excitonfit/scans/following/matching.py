@@ -78,6 +78,9 @@ def match(expected: Expectation, lines: Records, states: int) -> Match:
         within = abs(surprise) < known["width"][:, :1] - _LONGEST_JUMP
         cost = np.minimum(cost, np.where(rise | within, _JUMP, np.inf))
         cost = np.minimum(cost, np.where(abs(surprise) < _LONGEST_LEAP, _LEAP, np.inf))
+        # While a line is left in its place, a state has not fallen to a trion or a defect band.
+        stays = ((abs(surprise) < _LONGEST_JUMP) & (lines["significance"] >= CLEAR)).any(axis=1)
+        cost[stays[:, None] & (surprise <= -_LONGEST_JUMP)] = np.inf
     # The further a line has moved, the more it must look the same.
     unlike = pairs.unlike[:, 0] + _outlying(pairs.strength[:, 0] / _STRENGTH)
     cost += unlike * (1 + np.minimum(cost / _JUMP, 1))

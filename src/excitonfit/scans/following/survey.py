@@ -22,7 +22,7 @@ _BROADEST_FILTER = 25.0
 # In standard deviations. Noise alone reaches about 5 somewhere in a sample.
 _WORTH_NAMING = 6.0
 # In meV. What an instrument adds is about as narrow as its resolution.
-_WIDEST_ARTEFACT = 6.0
+WIDEST_ARTEFACT = 6.0
 
 
 def spread_out(layout: Layout) -> Ints:
@@ -115,4 +115,4 @@ def fixed_lines(values: Floats, recipe: Recipe) -> Records:
     stays = same.any(axis=3).all(axis=2)
     first, changing = lines[0], lines[~stays & (lines["significance"] > 3 * _WORTH_NAMING)][:, None]
     outdone = (changing["area"] > first["area"]) & (changing["height"] > first["height"] / 3)
-    return first[stays[0] & (first["width"] < _WIDEST_ARTEFACT) & outdone.any(axis=0)]
+    return first[stays[0] & (first["width"] < WIDEST_ARTEFACT) & outdone.any(axis=0)]

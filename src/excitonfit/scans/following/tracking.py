@@ -10,8 +10,9 @@ from excitonfit.common.arrays import Floats
 from excitonfit.scans.following.growth import Tracks, follow
 from excitonfit.scans.following.matching import CLEAR
 from excitonfit.scans.following.seeds import Namer, Seed
+from excitonfit.scans.following.survey import WIDEST_ARTEFACT
 from excitonfit.scans.measuring.batch import Recipe
-from excitonfit.scans.measuring.records import Records, no_lines
+from excitonfit.scans.measuring.records import MEASURED, Records, no_lines
 from excitonfit.scans.steps.source import Scan
 
 # In meV below an exciton: where its charged and bound states lie.
@@ -20,6 +21,8 @@ _COMPLEXES = (10.0, 70.0)
 _SHARP = 10.0
 # In emission, the significance of an exciton can be as little as this share of its trion's.
 _OUTSHONE = 0.08
+# A defect band is this many times as wide as the exciton or more, and at most this many meV below.
+_BAND, _DEEPEST = 2.0, 150.0
 _MOST_RESCUES = 4
 # In widths. Lines that lie this close add up to one that is hardly wider.
 _SAME = 0.25
@@ -48,20 +51,16 @@ def track(steps: Records, scan: Scan, recipe: Recipe, namer: Namer, *, thorough:
     If `thorough`, steps where a state was lost are named afresh.
     """
     tracker = _Tracker(steps, scan, recipe)
-    main = next((seed for seed in namer.named if tracker.start(seed)), None)
-    if main is None:
+    # A seed in a part that is still to do has no neighbours to follow.
+    seeds = [seed for seed in namer.named if steps["outcome"][seed.step] == MEASURED] or namer.named
+    if not any(map(tracker.start, seeds)):
         states = tuple(namer.near) or (1,)
         return Following(states, no_lines(len(steps), len(states)), None, np.zeros(len(states)))
     if not namer.near:
-        for seed in namer.named:
-            if tracker.is_below(seed):
-                tracker.start(seed)
-            elif tracker.passes_by(seed):
-                other = _Tracker(steps, scan, recipe)
-                if other.start(seed) and other.weight > tracker.weight:
-                    tracker = other
+        for seed in seeds:
+            tracker = _challenged(tracker, seed)
     if thorough and not namer.near:
-        for seed in namer.named:
+        for seed in seeds:
             tracker.adopt(seed)
         for _ in range(_MOST_RESCUES):
             if not any(map(tracker.adopt, namer.name(tracker.second_look()))):
@@ -69,6 +68,19 @@ def track(steps: Records, scan: Scan, recipe: Recipe, namer: Namer, *, thorough:
     rivals = () if namer.near else tuple(filter(tracker.contradicts, namer.named))
     method, leap = tracker.method_errors(), tracker.longest_leap()
     return Following(tracker.states, tracker.found, tracker.seed, method, rivals, leap)
+
+
+def _challenged(tracker: _Tracker, seed: Seed) -> _Tracker:
+    """Return the tracks from `seed` if they are likelier the exciton's, and else the given ones."""
+    if seed is tracker.seed:
+        return tracker
+    below, missed = tracker.is_below(seed), tracker.passes_by(seed)
+    other = _Tracker(tracker.steps, tracker.scan, tracker.recipe)
+    if not ((below or missed or tracker.on_band(tracker.steps["lines"])) and other.start(seed)):
+        return tracker
+    lead = tracker.on_band(other.found) - other.on_band(tracker.found)
+    heavier = missed and other.weight > tracker.weight
+    return other if below or lead > 0 or (lead == 0 and heavier) else tracker
 
 
 class _Tracker:
@@ -135,6 +147,15 @@ class _Tracker:
         above = self.tracks.last_seen[seed.step, 0] - seed.fit.peaks[0].energy
         is_complex = bool(self.scan.layout.gates) or _COMPLEXES[0] < above < _COMPLEXES[1]
         return bool(absent and not is_complex and tuple(seed.peaks)[:2] == self.states[:2])
+
+    def on_band(self, lines: Records) -> int:
+        """Count the steps in which the track is like a defect band below one of these `lines`."""
+        own = self.found[:, :1]
+        above = lines["energy"] - own["energy"]
+        exciton = (lines["significance"] > CLEAR) & (lines["width"] > WIDEST_ARTEFACT)
+        band = (own["width"] > _BAND * lines["width"]) & (above > lines["width"])
+        band &= above < _DEEPEST
+        return int((exciton & band).any(axis=1).sum()) if self.recipe.signal == "pl" else 0
 
     @property
     def weight(self) -> float:

@@ -11,6 +11,10 @@ from excitonfit.scans.measuring.batch import Recipe, clean
 from excitonfit.scans.measuring.records import MEASURED, UNUSABLE, Records, blank_steps
 from excitonfit.scans.measuring.search import Search
 
+# In chi2: what a further line must gain, as by the Bayesian information criterion. A second fit of
+# a spectrum must gain as much again, so that neighbours keep the same lines where they can.
+_PRICE = 35.0
+
 
 @dataclass(frozen=True)
 class Chunk:
@@ -19,25 +23,45 @@ class Chunk:
     Each row of `lanes` lists rows of `values`, and ends in -1 if it is short. A spectrum starts
     from the lines of the one before it in its lane, or else from those in `start`. All lanes
     advance together, as one batch.
+
+    Lines that have merged do not part again by themselves. If `both_ways`, each lane is
+    therefore walked back as well, and a spectrum keeps the better of its two fits.
     """
 
     values: Floats
     lanes: Ints
     start: Records
     recipe: Recipe
+    both_ways: bool = False
 
     def __call__(self) -> Records:
         """Return the record of each spectrum."""
         search = Search(self.recipe)
         steps = blank_steps(len(self.values), UNUSABLE)
         latest = np.tile(self.start, (len(self.lanes), 1))
-        for column in self.lanes.T:
+        self._walk(search, steps, self.lanes.T, latest)
+        if self.both_ways:
+            self._walk(search, steps, self.lanes.T[-2::-1], latest)
+        return steps
+
+    def _walk(self, search: Search, steps: Records, columns: Ints, latest: Records) -> None:
+        """Fit one column after the other, each lane from its `latest` lines."""
+        for column in columns:
             lanes = np.flatnonzero(column >= 0)
-            steps[column[lanes]] = self._measure(search, column[lanes], latest[lanes])
+            self._improve(search, steps, column[lanes], latest[lanes])
             lines = steps["lines"][column[lanes]]
             found = np.isfinite(lines["energy"][:, 0])
             latest[lanes[found]] = lines[found]
-        return steps
+
+    def _improve(self, search: Search, steps: Records, rows: Ints, start: Records) -> None:
+        """Fit these rows from `start`, and keep each fit unless the row has a better one."""
+        old, new = steps[rows], self._measure(search, rows, start)
+        better = (old["outcome"] != MEASURED) | (self._cost(new) < self._cost(old) - _PRICE)
+        steps[rows[better]] = new[better]
+
+    def _cost(self, steps: Records) -> Floats:
+        count = np.isfinite(steps["lines"]["energy"]).sum(axis=1)
+        return 2 * self.recipe.energy.size * np.log(steps["misfit"].clip(1e-3)) + _PRICE * count
 
     def _measure(self, search: Search, rows: Ints, start: Records) -> Records:
         steps = blank_steps(len(rows), UNUSABLE)

@@ -118,14 +118,24 @@ class Search:
     def _doomed(self, lines: Records) -> Bools:
         """Mark the lines that are not there, or else the weakest of those in doubt."""
         significance = lines["significance"]
-        twins = _overlap(lines[:, None], lines[..., None]) & (
-            lines["area"][:, None] > lines["area"][..., None]
-        )
+        overlap = self._overlap(lines[:, None], lines[..., None])
+        twins = overlap & (lines["area"][:, None] > lines["area"][..., None])
         doubtful = (significance < _WORTH_KEEPING) | twins.any(axis=2)
         # Two lines that share one feature make each other look faint, so only one goes at a time.
         weakest = np.where(doubtful, lines["area"], np.inf).argmin(axis=1)
-        alone = ~(_overlap(lines[:, None], lines[..., None]).sum(axis=2) > 1)
+        alone = overlap.sum(axis=2) <= 1
         return doubtful & (alone | (np.arange(lines.shape[1]) == weakest[:, None]))
+
+    def _overlap(self, one: Records, other: Records) -> Bools:
+        """Say where two lines are too close and too alike to be told apart."""
+        broad, narrow = (pick(one["width"], other["width"]) for pick in (np.maximum, np.minimum))
+        above, reach = one["energy"] - other["energy"], (broad + narrow) / 2
+        if self.recipe.signal == "pl":
+            # Emission trails to the red, so a sharper line on the blue side is no part of a band.
+            reach = np.where(above * (one["width"] - other["width"]) < 0, narrow, reach)
+        close = (abs(above) < _RESOLVED * reach) & (one["edge"] != 1) & (other["edge"] != 1)
+        clear = np.fmax(one["significance"], other["significance"]) > _SHOWS_ITS_SHAPE
+        return close & (broad < _ALIKE * (1 + clear) * narrow)
 
     def _eagerness(self, lines: Records) -> Floats:
         """Noise has few chances among the excited states, so less is worth a try there."""
@@ -140,7 +150,7 @@ class Search:
         candidates = no_lines(row.size)
         candidates["energy"] = self.energy[point]
         candidates["width"] = self._filters.widths[scale] * self._spacing[point]
-        free = ~_overlap(candidates[:, None], known[row]).any(axis=1)
+        free = ~self._overlap(candidates[:, None], known[row]).any(axis=1)
         # Of several assignments to one row, the last stands.
         order = np.flatnonzero(free)[np.argsort(responses[row, scale, point][free])]
         new[row[order]] = candidates[order]
@@ -149,15 +159,6 @@ class Search:
 
 def _tallest(lines: Records) -> Records:
     return lines[np.arange(len(lines)), np.nan_to_num(lines["height"]).argmax(axis=1)]
-
-
-def _overlap(one: Records, other: Records) -> Bools:
-    """Say where two lines are too close and too alike to be told apart."""
-    broad, narrow = (pick(one["width"], other["width"]) for pick in (np.maximum, np.minimum))
-    close = abs(one["energy"] - other["energy"]) < _RESOLVED * (broad + narrow) / 2
-    clear = np.fmax(one["significance"], other["significance"]) > _SHOWS_ITS_SHAPE
-    close &= (one["edge"] != 1) & (other["edge"] != 1)
-    return close & (broad < _ALIKE * (1 + clear) * narrow)
 
 
 def _has_moved(before: Records, after: Records) -> Bools:

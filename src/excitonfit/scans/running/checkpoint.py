@@ -34,7 +34,13 @@ class Checkpoint:
         if self._folder is None:
             return None
         digest = hashlib.sha256(__version__.encode())
-        for part in (chunk.values, chunk.lanes, chunk.start, *astuple(chunk.recipe)):
+        for part in (
+            chunk.values,
+            chunk.lanes,
+            chunk.start,
+            chunk.both_ways,
+            *astuple(chunk.recipe),
+        ):
             digest.update(np.asarray(part).tobytes())
         return self._folder / _PATTERN.replace("*", digest.hexdigest()[:32])
 

@@ -10,7 +10,7 @@ import numpy as np
 from excitonfit.common.arrays import Ints
 from excitonfit.scans.measuring.batch import Recipe
 from excitonfit.scans.measuring.chunk import Chunk
-from excitonfit.scans.measuring.records import FAILED, Records
+from excitonfit.scans.measuring.records import FAILED, Records, blank_steps
 from excitonfit.scans.running.checkpoint import Checkpoint
 from excitonfit.scans.running.progress import Listener
 from excitonfit.scans.running.workers import Failure, Workers
@@ -41,6 +41,8 @@ def measure(
     """Fill in `records` from the lines at step `seed`. An interruption leaves what is done."""
     size, start = scan.layout.size, records["lines"][seed].copy()
     done = restored = 0
+    # Lines merge along a sweep. In a large map that is rare, and twice the time would be felt.
+    both_ways = size <= _SHORT or (size <= _CHUNK and len(scan.layout.axes) == 1)
     # Near the seed first, since an unfinished scan can be followed only from there.
     chunks = sorted(chunk_steps(size), key=lambda steps: abs(steps - seed).min())
 
@@ -54,7 +56,7 @@ def measure(
             lanes = (
                 _outwards(size, seed) if size == steps.size <= _SHORT else _side_by_side(steps.size)
             )
-            chunk = Chunk(scan.take(steps), lanes, start, recipe)
+            chunk = Chunk(scan.take(steps), lanes, start, recipe, both_ways)
             path = checkpoint.path(chunk)
             if (stored := checkpoint.load(path, steps.size)) is None:
                 yield (steps, path), chunk
@@ -65,7 +67,7 @@ def measure(
     tell(0, size, 0)
     for (steps, path), result in workers.run(tasks()):
         if isinstance(result, Failure):
-            records["outcome"][steps] = FAILED
+            records[steps] = blank_steps(steps.size, FAILED)
         else:
             records[steps] = result
             checkpoint.save(path, result)
