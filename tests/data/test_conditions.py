@@ -1,15 +1,9 @@
 import pytest
 
-from excitonfit.data.conditions import (
-    Stated,
-    condition_heading,
-    mentions,
-    stated_in,
-    stated_in_each,
-    stated_in_lines,
-)
+from excitonfit.data.conditions import condition_heading, mentions
 from excitonfit.data.helicity import parse_helicity
 from excitonfit.data.labels import parse_label
+from excitonfit.data.stated import Stated, stated_in, stated_in_each, stated_in_lines
 
 
 @pytest.mark.parametrize(

@@ -4,8 +4,7 @@ Fields are in T, temperatures in K, gate voltages in V, powers in µW and positi
 """
 
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -107,15 +106,6 @@ class Mention(NamedTuple):
     laser: bool = False
 
 
-@dataclass(frozen=True)
-class Stated:
-    """Conditions by name. `unclear` quotes the fields and helicities that could not be used."""
-
-    values: Mapping[str, float] = field(default_factory=dict)
-    convention: str = ""
-    unclear: tuple[str, ...] = ()
-
-
 def condition_heading(text: str) -> tuple[str, float] | None:
     """Return the condition that a column, array or key is named for, and its unit's factor."""
     match = _HEADING.fullmatch(fold(text[:_LONGEST]).strip(":= "))
@@ -126,60 +116,9 @@ def condition_heading(text: str) -> tuple[str, float] | None:
     return (name, float(factor)) if factor else None
 
 
-def stated_in(text: str) -> Stated:
-    """Read the name of a file or a sheet, a heading or a title, such as ``PL_4p5T_RCP``."""
-    return _settled(mentions(text))
-
-
 def states_a_condition(text: str) -> bool:
     """Tell whether a text states a condition for sure."""
     return any(mention.sure for mention in mentions(text))
-
-
-def stated_in_header(header: Mapping[str, str]) -> Stated:
-    """Read the ``key: value`` pairs of a header."""
-    return stated_in_lines(f"{key}: {value}" for key, value in header.items())
-
-
-def stated_in_lines(lines: Iterable[str]) -> Stated:
-    """Read the lines around the numbers, most of which are about other things."""
-    return _settled([mention for line in lines for mention in mentions_in_line(line)])
-
-
-def stated_in_each(texts: Sequence[Sequence[Mention]]) -> list[Stated]:
-    """Read the names of several files, sheets or columns. What varies is a condition for sure."""
-    found = [list(text) for text in texts]
-    for name in {mention.name for text in found for mention in text}:
-        own = [[mention for mention in text if mention.name == name] for text in found]
-        own = [[mention for mention in one if mention.named] or one for one in own]
-        for place in range(1, max(map(len, own)) + 1):  # from the end, where titles are nearest
-            column = {row: one[-place] for row, one in enumerate(own) if len(one) >= place}
-            if not all(mention.hyphen for mention in column.values()):  # so it parts no words
-                column = {
-                    row: mention._replace(value=-mention.value + 0.0) if mention.hyphen else mention
-                    for row, mention in column.items()
-                }
-            if len({mention.value for mention in column.values()}) > 1:
-                for row, mention in column.items():
-                    sure = mention.sure or (not mention.laser and 2 * len(column) > len(own))
-                    found[row] = [other for other in found[row] if other.name != name]
-                    found[row].append(mention._replace(sure=sure))
-                break
-    return [_settled(text) for text in found]
-
-
-def _settled(found: Sequence[Mention]) -> Stated:
-    values, convention, unclear = {}, "", []
-    for name in dict.fromkeys(mention.name for mention in found):
-        own = [mention for mention in found if mention.name == name]
-        sure = [mention for mention in own if mention.sure]
-        best = [mention for mention in sure if mention.named] or sure
-        if len({mention.value for mention in best}) == 1:
-            values[name] = best[0].value
-            convention = best[0].convention or convention
-        elif name in ("field", "polarization"):
-            unclear += [mention.text for mention in own if mention.text and mention.value]
-    return Stated(values, convention, tuple(dict.fromkeys(unclear)))
 
 
 def mentions_in_line(line: str) -> list[Mention]:
@@ -247,11 +186,15 @@ def _quantity(match: re.Match[str]) -> Mention | None:
     # In a line of its own, a whole word and a blank are as good as an equals sign.
     alone = named and len(match[name]) > 3 and match["link"] == " " and match[0] == text
     assigned = named and bool(re.search("[=:,;]", match["link"]) or match["stated"] or alone)
-    limit = _BEFORE_A_LIMIT.search(lead + "-" * hyphen) or _AFTER_A_LIMIT.match(after)
-    limit = limit or (not match["unit"] and _LIST.match(after))
     phase = None if named else _PHASE.match(text, match.start("size"))
-    limit = limit or phase or (name == "field" and _NOT_THIS_FIELD.search(before))
-    sure = not limit and (bool(unit) or (assigned and name in ("field", "gate", "x", "y")))
+    doubt = (
+        phase
+        or _BEFORE_A_LIMIT.search(lead + "-" * hyphen)
+        or _AFTER_A_LIMIT.match(after)
+        or (not match["unit"] and _LIST.match(after))
+        or (name == "field" and _NOT_THIS_FIELD.search(before))
+    )
+    sure = not doubt and (bool(unit) or (assigned and name in ("field", "gate", "x", "y")))
     # A bare B4 is not worth a warning, as field4 and B4p5 are. Nor is the phase of a crystal,
     # but in PL_1T_WSe2 it may well be a field.
     telling = named and name == "field" and (len(match[name]) > 3 or not match["size"].isdecimal())

@@ -8,13 +8,14 @@ import pytest
 from simulated_sweep import FIELDS, NM, SWEEP, columns, long, rows, stacked
 
 from excitonfit import InputError
-from excitonfit.data.conditions import mentions, stated_in_each, stated_in_lines
+from excitonfit.data.conditions import mentions
 from excitonfit.data.sources import read_sheets
 from excitonfit.data.spectra.cells.finding import find_blocks
 from excitonfit.data.spectra.labelled import to_array
 from excitonfit.data.spectra.options import Reading
 from excitonfit.data.spectra.reading import read_spectra
 from excitonfit.data.spectra.sweep import as_sweep
+from excitonfit.data.stated import stated_in_each, stated_in_lines
 
 ROUNDS = 60
 INTACT = {

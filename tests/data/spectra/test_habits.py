@@ -19,6 +19,10 @@ def test_a_bare_number_above_each_block(load):
     assert doubts(spectra) == {"assumed-field"}
 
 
+def test_a_placeholder_in_the_corner_names_no_condition(load):
+    assert_holds(load("N/A,0,4.5,9\n" + columns(NM, *SWEEP)), field=FIELDS)
+
+
 def test_worksheets_whose_names_differ_in_a_field_without_unit(tmp_path):
     with pd.ExcelWriter(tmp_path / "sweep.xlsx") as book:
         for field, trace in zip(FIELDS, SWEEP, strict=True):

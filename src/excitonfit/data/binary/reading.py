@@ -62,10 +62,6 @@ _FORMATS = {
 }
 _PROBE = 4096
 
-SUFFIXES = frozenset(
-    suffix for kind in (*_INSTRUMENTS, *_CONTAINERS) for suffix in _FORMATS[kind][1].split()
-)
-
 
 def read_binary(path: Path, sheet: Sheet, column: str | int | None = None) -> Recording | None:
     """Return the spectra of a binary file, or None for text, a workbook or an unknown format.

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from excitonfit.common.arrays import Floats
-from excitonfit.data.conditions import Stated, stated_in_each
 from excitonfit.data.helicity import convention_notice
 from excitonfit.data.sheet import few, quoted
 from excitonfit.data.spectra.parts import Part
 from excitonfit.data.spectra.spectra import Spectra, described
+from excitonfit.data.stated import Stated, stated_in_each
 
 # The union of grids that all differ grows as the square of their number.
 _MOST_UNION_VALUES = 30_000_000

@@ -56,7 +56,9 @@ def average_frames(spectra: Spectra) -> Spectra:
 def sum_rows(spectra: Spectra) -> Spectra:
     """Sum the rows of a camera: those called so, or many that show one and the same spectrum."""
     if "row" not in spectra.conditions and _is_image(spectra):
-        spectra = spectra.without("step").having("row", np.arange(len(spectra.traces)) + 1.0)
+        spectra = spectra.without("step").having(
+            "row", np.arange(len(spectra.traces), dtype=float) + 1
+        )
     groups = _repeats(spectra, "row") if "row" in spectra.varying else []
     if len(groups) in (0, len(spectra.traces)):
         return spectra.without("row")

@@ -9,7 +9,7 @@ import numpy as np
 from excitonfit.common.arrays import Floats, Ints
 from excitonfit.common.messages import InputError, Notice
 from excitonfit.data.binary.guards import refusing_damage
-from excitonfit.data.conditions import UNITS, condition_heading, stated_in
+from excitonfit.data.conditions import UNITS, condition_heading
 from excitonfit.data.helicity import convention_notice, parse_helicity
 from excitonfit.data.limits import MOST_CELLS
 from excitonfit.data.sheet import Sheet, few, quoted
@@ -18,6 +18,7 @@ from excitonfit.data.spectra.cells.block import counts
 from excitonfit.data.spectra.files import is_path, stem
 from excitonfit.data.spectra.parts import open_list
 from excitonfit.data.spectra.spectra import Spectra, described, written
+from excitonfit.data.stated import stated_in
 from excitonfit.data.units import HIGHEST_FIELD
 
 _UNIT_AT_THE_END = re.compile(r"(?<=[\d ])[A-Za-z]+$")

@@ -9,7 +9,7 @@ import numpy as np
 
 from excitonfit.common.messages import InputError, Notice
 from excitonfit.data.binary.reading import read_binary
-from excitonfit.data.conditions import Mention, mentions, mentions_in_line, stated_in_each
+from excitonfit.data.conditions import Mention, mentions, mentions_in_line
 from excitonfit.data.helicity import parse_helicity
 from excitonfit.data.sheet import Line, Sheet, few, quoted
 from excitonfit.data.sources import as_path, opening, read_sheets
@@ -23,6 +23,7 @@ from excitonfit.data.spectra.options import Reading
 from excitonfit.data.spectra.picking import names_traces, pick
 from excitonfit.data.spectra.recording import Recording
 from excitonfit.data.spectra.spectra import Spectra
+from excitonfit.data.stated import stated_in_each
 from excitonfit.data.tables.reading import names_states
 from excitonfit.data.text.header import line_text, read_header
 

@@ -8,16 +8,11 @@ import numpy as np
 
 from excitonfit.common.arrays import Floats
 from excitonfit.data.binary.containers.contents import Contents, Stored, repeated_line
-from excitonfit.data.conditions import (
-    CONDITIONS,
-    condition_heading,
-    mentions,
-    stated_in,
-    stated_in_header,
-)
+from excitonfit.data.conditions import CONDITIONS, condition_heading, mentions
 from excitonfit.data.helicity import convention_notice, parse_helicity
 from excitonfit.data.labels import FIELD_WORDS, POLARIZATION_WORDS, parse_label
 from excitonfit.data.sheet import quoted
+from excitonfit.data.stated import stated_in, stated_in_header
 
 _CAMERA = re.compile("ccd|detector|camera|sensor", re.IGNORECASE)
 _FILLER = re.compile(

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from excitonfit.common.arrays import Floats
-from excitonfit.data.conditions import condition_heading, stated_in
+from excitonfit.data.conditions import condition_heading
 from excitonfit.data.helicity import convention_notice, parse_helicity
 from excitonfit.data.labels import ENERGY_WORDS, WAVELENGTH_WORDS, WAVENUMBER_WORDS, parse_label
 from excitonfit.data.numbers import is_missing
@@ -19,6 +19,7 @@ from excitonfit.data.spectra.cells.block import (
     is_steady,
 )
 from excitonfit.data.spectra.cells.headings import other_name, settings
+from excitonfit.data.stated import stated_in
 from excitonfit.data.units import SPECTRAL
 
 NO_AXIS = (

@@ -11,14 +11,14 @@ from excitonfit.data.conditions import (
     Mention,
     condition_heading,
     mentions,
-    stated_in_each,
     states_a_condition,
 )
 from excitonfit.data.helicity import convention_notice, parse_helicity
 from excitonfit.data.labels import parse_label
-from excitonfit.data.numbers import fold
+from excitonfit.data.numbers import fold, is_missing
 from excitonfit.data.sheet import Line
 from excitonfit.data.spectra.cells.block import Block, is_bare_number, read_rows
+from excitonfit.data.stated import stated_in_each
 from excitonfit.data.units import FIELD
 
 _GRID_POINT = re.compile(r"\((\d+)/(\d+)\)$")  # as WITec heads the spectra of a map
@@ -89,7 +89,8 @@ def heading_conditions(block: Block, traces: list[int], axes: list[int]) -> dict
 
 def _unnamed(corner: str, unit: str, title: tuple[str, float] | None) -> tuple[str, float]:
     """Say what a row of numbers is whose first cell names no known condition."""
-    if parse_label(corner).role not in ("", "value") and fold(corner) != "comments":
+    is_blank = is_missing(corner) or fold(corner) == "comments"
+    if parse_label(corner).role not in ("", "value") and not is_blank:
         return other_name(corner), 1.0
     return ("field", FIELD[unit]) if unit in FIELD else title or ("step", 1.0)
 
