@@ -14,7 +14,7 @@ from nbclient import NotebookClient
 import excitonfit as ef
 
 ROOT = Path(__file__).parents[1]
-PAGES = {path: path.read_text("utf-8") for path in [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")]}
+PAGES = {path: path.read_text("utf-8") for path in [*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md")]}
 README = PAGES[ROOT / "README.md"]
 REFERENCE = "".join(text for path, text in PAGES.items() if path.parent != ROOT)
 
@@ -27,10 +27,10 @@ def test_the_commands_in_the_readme_run(command):
     shutil.copytree(ROOT / "data" / "simulated", "data/simulated")
     Path("peaks.csv").write_text(blocks("csv")[0])
     lines = re.findall(r"(?:^|-m )excitonfit (.*)", "".join(blocks("sh")), re.MULTILINE)
-    assert len(lines) == 7
+    assert len(lines) == 4
     for line in lines:
         assert command(line).status == 0, line
-    assert Path("excitonfit-goryca2019-mote2/corner.png").exists()
+    assert Path("excitonfit-simulated-reflectance/corner.png").exists()
     assert ef.load_result("from-spectrum").parameters["r0"].status == "determined"
 
 
@@ -58,10 +58,17 @@ def test_notebooks_run_and_are_stored_with_their_outputs(path):
     assert any(stored)
 
 
+def anchors(text):
+    headings = re.findall(r"^#+ (.*)", text, re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
 def test_links_between_pages_lead_somewhere():
     for path, text in PAGES.items():
-        for target in re.findall(r"\]\((?!http|#)([^)#]+)", text):
-            assert (path.parent / target).exists(), f"{path.name} links to {target}"
+        for target, anchor in re.findall(r'(?:\]\(|src=")(?!http)([^)#"]*)#?([^)"]*)', text):
+            page = (path.parent / (target or path.name)).resolve()
+            assert page.exists(), f"{path.name} links to {target}"
+            assert not anchor or anchor in anchors(PAGES[page]), f"{path.name} links to #{anchor}"
 
 
 @pytest.mark.parametrize("name", ef.__all__)
@@ -88,7 +95,9 @@ def test_every_warning_code_is_documented():
                 codes.add(getattr(node.args[0], "value", None))
     codes = {code for code in codes if isinstance(code, str)}
     assert len(codes) > 15
-    assert {code for code in codes if f"`{code}`" not in "".join(PAGES.values())} == set()
+    assert {
+        code for code in codes if f"`{code}`" not in PAGES[ROOT / "docs" / "warnings.md"]
+    } == set()
 
 
 def test_the_citation_has_this_version():
