@@ -1,0 +1,27 @@
+"""Simulated spectra in which something else could pass for an s state."""
+
+import pytest
+from spectrum_coverage import make_case, state_outcomes
+
+# The kind, seed and index of a case of benchmarks/spectrum_coverage.py, and its lowest states.
+CASES = [
+    ("noise", 5, 6, []),
+    ("noise", 5, 15, []),
+    ("noise", 5, 25, []),
+    ("defect-band", 5, 1, ["1s"]),
+    ("defect-band", 5, 17, ["1s"]),
+    ("defect-band", 6, 59, ["1s"]),
+    ("room", 6, 37, ["1s"]),
+    ("under-b", 5, 25, ["1s", "2s"]),
+    ("warm", 5, 4, ["1s", "2s"]),
+    ("warm", 5, 17, ["1s", "2s"]),
+    ("pl", 5, 11, ["1s", "2s"]),
+]
+
+
+@pytest.mark.parametrize(("kind", "seed", "index", "states"), CASES)
+def test_the_true_states_are_named_and_no_others(tmp_path, kind, seed, index, states):
+    case = make_case(kind, index, seed)
+    peaks = case.fit(tmp_path).peaks
+    assert [peak.state for peak in peaks[:2]] == states
+    assert [str(one) for one in state_outcomes(case, peaks) if one.verdict == "false"] == []
