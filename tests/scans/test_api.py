@@ -29,6 +29,14 @@ def test_a_map_gives_kappa_on_the_flake_and_nothing_off_it(flake, signal):
     assert set(found.status.values[~on]) == {"no-line"}
 
 
+def test_the_summary_says_when_its_range_leaves_values_out(flake, simulate):
+    layers = [[Resonance("1s", 1720 + 3 * (frame == 70), 6, 1, 3)] for frame in range(200)]
+    scan = ef.fit_scan(simulate(layers, frame=np.arange(200)), signal="pl", jobs=1)
+    assert scan.to_dict()["quantities"]["energy_1s"]["high"] < 1721 < scan.to_xarray().energy.max()
+    assert "highest hundredth" in " ".join(repr(scan).split())
+    assert "hundredth" not in repr(flake("pl")[2])
+
+
 def test_widths_and_areas_are_those_of_the_lines(line):
     found = ef.fit_scan(line, signal="pl").to_xarray()
     true = Series(kappa=4.2, disorder=2).emission(0.6)

@@ -35,6 +35,14 @@ def flake_and_result(flake):
     return partial(ef.fit_scan, spectra, signal="pl", **KNOWN), scan.to_xarray()
 
 
+@pytest.fixture
+def ctrl_c():
+    """Press Ctrl-C. A process that was started in the background would otherwise ignore it."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield partial(signal.raise_signal, signal.SIGINT)
+    signal.signal(signal.SIGINT, before)
+
+
 def test_a_script_without_a_main_guard_gives_the_same_on_two_cores(flake, tmp_path):
     spectra, _, serial = flake("pl")
     spectra.to_netcdf(tmp_path / "map.nc", engine="scipy")
@@ -90,13 +98,17 @@ def test_a_broken_executor_is_replaced():
     assert "shutdown" in workers.setbacks[0]
 
 
+@pytest.mark.parametrize("chunk", [1, 2], ids=["where the lines were named", "elsewhere"])
 def test_a_chunk_that_keeps_failing_is_marked_and_done_by_the_next_call(
-    flake_and_result, tmp_path, warned
+    flake_and_result, tmp_path, warned, chunk
 ):
     fit, expected = flake_and_result
-    with Counting(failing=(2, 3)) as executor:
+    with Counting(failing=(chunk, 3)) as executor:
         scan = fit(executor=executor, checkpoint=tmp_path)
-    assert (scan.to_xarray().status == "failed").sum() == 200
+    found = scan.to_xarray()
+    failed = found.status == "failed"
+    assert failed.sum() == 200
+    xr.testing.assert_allclose(found.energy[..., 0], expected.energy[..., 0].where(~failed))
     assert "ZeroDivisionError" in warned(scan, "worker-failed")
     with Counting() as executor:
         xr.testing.assert_identical(
@@ -105,10 +117,10 @@ def test_a_chunk_that_keeps_failing_is_marked_and_done_by_the_next_call(
     assert executor.chunks == 1
 
 
-def test_ctrl_c_keeps_what_is_done_but_never_for_other_data(flake, tmp_path, warned):
+def test_ctrl_c_keeps_what_is_done_but_never_for_other_data(flake, tmp_path, warned, ctrl_c):
     spectra, _, whole = flake("pl")
     fit = partial(ef.fit_scan, signal="pl", jobs=1, checkpoint=tmp_path, **KNOWN)
-    scan = fit(spectra, progress=lambda done, _: done and signal.raise_signal(signal.SIGINT))
+    scan = fit(spectra, progress=lambda done, _: done and ctrl_c())
     found = scan.to_xarray()
     done = found.status != "pending"
     assert done.sum() == 200

@@ -13,7 +13,7 @@ from excitonfit.scans.dataset import UNITS
 from excitonfit.scans.result import ScanFit
 
 # Of this many values or more, the range leaves out the outermost hundredths.
-_MANY = 200
+MANY = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +42,7 @@ class Series:
                 return None
             return float(np.quantile(values[chosen], share))
 
-        cut = 0.01 * (chosen.sum() >= _MANY)
+        cut = 0.01 * (chosen.sum() >= MANY)
         return {
             "count": int(chosen.sum()),
             "median": quantile(self.values),

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from excitonfit.common.messages import listing
-from excitonfit.reporting.content.scan_series import Series, all_series
+from excitonfit.reporting.content.scan_series import MANY, Series, all_series
 from excitonfit.reporting.content.verdict import doubts
 from excitonfit.scans.findings import STATUSES
 from excitonfit.scans.result import ScanFit
@@ -66,6 +66,10 @@ class ScanSummary:
     def verdict(self) -> list[str]:
         """The answer, where the names come from, and what the numbers rest on."""
         lines, seed = [self.answer], self.findings.following.seed
+        if any(int(cells["count"]) >= MANY for _, cells in self.rows):
+            lines.append(
+                f"A range of {MANY} or more values leaves out the lowest and the highest hundredth."
+            )
         if seed:
             peaks = listing(f"{peak.state} at {peak.energy:.1f}" for peak in seed.peaks.values())
             lines.append(f"The lines were named at {self.layout.place(seed.step)}: {peaks} meV.")
