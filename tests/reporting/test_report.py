@@ -9,13 +9,16 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+from matplotlib.figure import Figure
 from matplotlib.image import imread
 
 import excitonfit as ef
 from excitonfit.reporting.content.captions import captions
 from excitonfit.reporting.content.methods import methods
 from excitonfit.reporting.content.summary import Summary
+from excitonfit.reporting.figures.canvas import as_png
 from excitonfit.reporting.folder import LIST, report_files
+from excitonfit.reporting.formats import markup
 
 NAMES = ["<script>", "a_b & 50%", "$x^$", "=1+1", "WSe₂ é", "样品一", "样品二"]
 
@@ -71,6 +74,21 @@ def test_the_page_is_self_contained_and_opens_with_the_answer_and_the_data(mote2
     assert f"r0 = {r0.value:.1f} ± {r0.error:.1f} ± {r0.systematic:.1f} nm" in opening
     assert "(± statistical ± systematic), with κ = 4.40 ± 0.20 assumed." in opening
     assert html.index("<figure") < html.index("<table")
+
+
+@pytest.mark.parametrize(
+    ("files", "priors", "ending"),
+    [
+        (1, {"literature": "WSe2"}, "m0 assumed, and given the prior on r0."),
+        (1, {"mu": "0.2+-0.03", "kappa": "4.5+-0.3"}, "), given the priors on μ and κ."),
+        (3, {"environment": "hBN"}, "), given the prior on κ."),
+    ],
+)
+def test_the_answer_names_each_prior_that_it_rests_on(peaks, parsed, files, priors, ending):
+    best = ef.fit([peaks(1721, 1851.3, 1873.4, error=0.3, name=n) for n in "abc"[:files]], **priors)
+    summary = Summary(best._record)
+    blank = as_png(Figure((1, 1)))
+    assert ending in parsed(markup.page(summary, dict.fromkeys(captions(summary), blank))).text
 
 
 @pytest.mark.parametrize(

@@ -12,10 +12,14 @@ _MOST_FILES = 2
 
 @dataclass(frozen=True)
 class Answer:
-    """What the data gave, what was put in, and what stays open."""
+    """What the data gave, what was put in, and what stays open.
+
+    `priors` names the parameters, besides the `assumed` ones, on whose priors a value rests.
+    """
 
     found: list[Entry]
     assumed: list[Entry]
+    priors: list[str]
     open: list[Entry]
 
 
@@ -32,4 +36,7 @@ def answer(summary: Summary) -> Answer:
     assumed = [entry for entry in own if entry.quantity.status in ("prior", "fixed")]
     if len(summary.names) > _MOST_FILES:
         found, assumed = ([e for e in some if not label(e.name).file] for some in (found, assumed))
-    return Answer(found, assumed, [entry for entry in own if entry.quantity.value is None])
+    needed = {name for entry in found for name in entry.quantity.rests_on}
+    kinds = (e.name.partition("[")[0] for e in own if e.name in needed and e not in assumed)
+    undetermined = [entry for entry in own if entry.quantity.value is None]
+    return Answer(found, assumed, [*dict.fromkeys(kinds)], undetermined)

@@ -24,7 +24,8 @@ from excitonfit.reporting.look import PAGE, USUAL, Look
 from excitonfit.spectra.peak import Peak, TraceFit
 from excitonfit.spectra.result import SpectrumFit
 
-SIGNAL_LABELS = {"reflectance": "Reflectance", "pl": "Emission", "absorption": "Absorption"}
+# A reflectance may come as a contrast or a derivative, and then be negative.
+SIGNAL_LABELS = {"reflectance": "Reflectance signal", "pl": "Emission", "absorption": "Absorption"}
 _WHOLE, _DETAIL, _MAP = 2.6, 2.3, 1.9  # heights in inches
 
 

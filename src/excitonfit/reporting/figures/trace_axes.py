@@ -75,7 +75,9 @@ def draw_residuals(axes: Axes, fit: TraceFit, look: Look, span: Span | None = No
     axes.axhline(0, color=VERMILION, linewidth=0.6)
     reach = 1.1 * np.nanmax(np.abs(residuals), initial=3.0)
     axes.set(xlabel=f"Energy ({look.unit})", ylabel="Res./noise", ylim=(-reach, reach))
-    axes.locator_params("y", nbins=3)
+    decade = 10 ** np.floor(np.log10(0.85 * reach))
+    tick = decade * np.floor(0.85 * reach / decade)
+    axes.set_yticks([-tick, 0, tick])  # the strip has no room for more
     axes.set_gid("energy")
 
 

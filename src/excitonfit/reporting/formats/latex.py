@@ -82,7 +82,7 @@ class _Tables:
             r"\begin{table*}",
             r"\centering\footnotesize",
             rf"\caption{{{caption}}}",
-            r"\medskip\renewcommand{\arraystretch}{1.25}\setlength{\tabcolsep}{3pt}",
+            r"\medskip\renewcommand{\arraystretch}{1.4}\setlength{\tabcolsep}{5pt}",
             r"\begin{tabular}{@{}lllll@{}}",
             r"\hline",
             r"Quantity & Value $\pm$ stat.\ $\pm$ syst. & 95\,\% (stat.) & Status & Main syst. \\",
