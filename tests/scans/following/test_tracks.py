@@ -121,3 +121,20 @@ def test_a_scan_without_lines_has_no_values(simulate, warned):
     assert scan.to_xarray().energy.isnull().all()
     assert "--near" in warned(scan, "not-named")
     assert "No state was found" in repr(scan)
+
+
+@pytest.mark.parametrize("change", ["none", "a side line"])
+def test_a_sharp_exciton_in_a_steady_spectrum_is_no_artefact(simulate, warned, change):
+    gate = np.linspace(-1, 1, 8)
+    # The blend is fitted now as one line and now as two.
+    blend = [Resonance("trion", 1715, 8, 2), Resonance("trion", 1709.5, 8, 1.6)]
+    layers = [
+        blend
+        if change == "none"
+        else [Resonance("bound", 1705, 7, 3), Resonance("trion", 1722, 5, 0.7 + 0.5 * volts)]
+        for volts in gate
+    ]
+    spectra = simulate([[Resonance("1s", 1750, 4, 0.5), *rest] for rest in layers], gate=gate)
+    scan = ef.fit_scan(spectra, signal="pl", jobs=1)
+    assert not warned(scan, "fixed-line")
+    assert scan.to_xarray().energy.values[:, 0] == pytest.approx(1750, abs=0.3)

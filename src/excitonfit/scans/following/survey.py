@@ -23,6 +23,8 @@ _BROADEST_FILTER = 25.0
 _WORTH_NAMING = 6.0
 # In meV. What an instrument adds is about as narrow as its resolution.
 WIDEST_ARTEFACT = 6.0
+# A line that moves by a sixth of its width changes its flanks by this share of its height.
+_CHANGED = 0.2
 
 
 def spread_out(layout: Layout) -> Ints:
@@ -113,6 +115,21 @@ def fixed_lines(values: Floats, recipe: Recipe) -> Records:
         & (abs(np.log(one["height"] / other["height"])) < np.log(2.5))
     )
     stays = same.any(axis=3).all(axis=2)
-    first, changing = lines[0], lines[~stays & (lines["significance"] > 3 * _WORTH_NAMING)][:, None]
-    outdone = (changing["area"] > first["area"]) & (changing["height"] > first["height"] / 3)
-    return first[stays[0] & (first["width"] < WIDEST_ARTEFACT) & outdone.any(axis=0)]
+    first, changing = lines[0], lines[~stays & (lines["significance"] > 3 * _WORTH_NAMING)]
+    # A blend may be fitted as one line here and as two there, though the spectra are the same.
+    changing = changing[_variation(values, recipe, changing) > _CHANGED * changing["height"], None]
+    larger = (changing["area"] > first["area"]) & (changing["height"] > first["height"] / 3)
+    outdone = larger.any(axis=0)
+    # While the layer's main line is steady, as on a gate's plateau, so may its exciton be.
+    if (stays[0] & (first["width"] < _BROADEST_FILTER) & ~outdone).any():
+        return no_lines(0)
+    return first[stays[0] & (first["width"] < WIDEST_ARTEFACT) & outdone]
+
+
+def _variation(values: Floats, recipe: Recipe, lines: Records) -> Floats:
+    """Return by how much the spectra differ under each line, beyond their noise."""
+    batch = clean(values, recipe)
+    signal, noise = (part[batch.usable] for part in batch.curves)
+    spread = (signal - 3 * noise).max(axis=0) - (signal + 3 * noise).min(axis=0)
+    under = abs(recipe.energy - lines["energy"][:, None]) < lines["width"][:, None]
+    return np.where(under, spread, 0).max(axis=1)
