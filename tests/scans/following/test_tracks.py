@@ -138,3 +138,16 @@ def test_a_sharp_exciton_in_a_steady_spectrum_is_no_artefact(simulate, warned, c
     scan = ef.fit_scan(spectra, signal="pl", jobs=1)
     assert not warned(scan, "fixed-line")
     assert scan.to_xarray().energy.values[:, 0] == pytest.approx(1750, abs=0.3)
+
+
+def test_a_band_that_is_alone_in_the_clearest_step_does_not_become_1s(simulate):
+    x = np.arange(8.0)
+    layers = [
+        [
+            Resonance("defects", 1660, 15, 30 - 3.5 * at, 25),
+            Resonance("1s", 1750, 8, 0.5 * (at > 2)),
+        ]
+        for at in x
+    ]
+    found = first(simulate(layers, energy=np.linspace(1520, 1900, 500), x=x))
+    assert found.energy.values == pytest.approx(np.where(x > 2, 1750, np.nan), abs=1, nan_ok=True)

@@ -49,3 +49,26 @@ def test_shot_noise_is_measured_and_only_the_spikes_are_masked():
     batch = clean(counts, recipe("pl"))
     assert np.argwhere(np.isinf(batch.noise)).tolist() == [[3, 100], [3, 101], [3, 600]]
     assert np.median(batch.noise, axis=0) == pytest.approx(np.sqrt(curve), rel=0.3)
+
+
+def test_a_sharp_line_on_the_blue_side_of_a_band_is_a_line_of_its_own():
+    band = 2e4 * np.exp(-4 * np.log(2) * ((ENERGY - 1720) / 50) ** 2)
+    line = 5e3 / (1 + ((ENERGY - 1740) / 6.5) ** 2)
+    lines = lines_in(np.random.default_rng(3).poisson([band + line + 50]) * 1.0, "pl")[0]
+    assert lines["energy"][:2] == pytest.approx([1720, 1740], abs=1.5)
+    assert lines["width"][:2] == pytest.approx([50, 13], rel=0.15)
+
+
+def test_walking_back_parts_the_lines_that_began_as_one():
+    def band(centre):
+        return 2000 * np.exp(-4 * np.log(2) * ((ENERGY - centre) / 40) ** 2)
+
+    apart = np.linspace(20, 64, 12)
+    curves = [50 + band(1780) + 0.3 * band(1780 - distance) for distance in apart]
+    counts = np.random.default_rng(0).poisson(curves) * 1.0
+    one_way, both_ways = (
+        Chunk(counts, np.arange(12)[None], no_lines(SLOTS), recipe("pl"), back)()["lines"]["energy"]
+        for back in (False, True)
+    )
+    assert np.isfinite(both_ways).sum() > np.isfinite(one_way).sum()
+    assert both_ways[apart > 30, 1] == pytest.approx(1780, abs=1)
