@@ -8,12 +8,14 @@ import numpy as np
 
 from excitonfit.common.arrays import Floats, Ints
 from excitonfit.scans.measuring.batch import Recipe, clean
-from excitonfit.scans.measuring.records import MEASURED, UNUSABLE, Records, blank_steps
+from excitonfit.scans.measuring.records import MEASURED, UNUSABLE, Records, blank_steps, no_lines
 from excitonfit.scans.measuring.search import Search
 
 # In chi2: what a further line must gain, as by the Bayesian information criterion. A second fit of
 # a spectrum must gain as much again, so that neighbours keep the same lines where they can.
 _PRICE = 35.0
+# A fit that misses by this many times more than is usual in its chunk has lost its lines.
+_ASTRAY = 3.0
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,7 @@ class Chunk:
         for column in columns:
             lanes = np.flatnonzero(column >= 0)
             self._improve(search, steps, column[lanes], latest[lanes])
+            self._rescue(search, steps, column[lanes])
             lines = steps["lines"][column[lanes]]
             found = np.isfinite(lines["energy"][:, 0])
             latest[lanes[found]] = lines[found]
@@ -58,6 +61,14 @@ class Chunk:
         old, new = steps[rows], self._measure(search, rows, start)
         better = (old["outcome"] != MEASURED) | (self._cost(new) < self._cost(old) - _PRICE)
         steps[rows[better]] = new[better]
+
+    def _rescue(self, search: Search, steps: Records, rows: Ints) -> None:
+        """Fit afresh the rows that their start has led astray, before they mislead their lanes."""
+        misfits = steps["misfit"][steps["outcome"] == MEASURED]
+        usual = max(float(np.median(misfits)), 1.0) if misfits.size else 1.0
+        astray = rows[steps["misfit"][rows] > _ASTRAY * usual]
+        if astray.size:
+            self._improve(search, steps, astray, no_lines(astray.size, self.start.size))
 
     def _cost(self, steps: Records) -> Floats:
         count = np.isfinite(steps["lines"]["energy"]).sum(axis=1)
