@@ -167,7 +167,8 @@ def _inputs(keywords: dict[str, Any]) -> list[Path]:
 
 def _write(result: "ef.Fit | ef.Posterior", folder: Path, look: Look, *, force: bool) -> Path:
     try:
-        with status_line("Writing the report"):
+        # With a second thread, the figures could not be drawn on two cores.
+        with status_line("Writing the report...", spinner=False):
             return result.report(
                 folder, force=force, plot_unit=look.unit, plot_columns=look.columns
             )

@@ -16,6 +16,7 @@ from excitonfit.reporting.formats.latex import table_latex
 from excitonfit.reporting.formats.markup import page
 from excitonfit.reporting.formats.tables import samples_csv, table_csv
 from excitonfit.reporting.look import USUAL, Look
+from excitonfit.reporting.second_core import Files, made_aside
 
 
 def write_report(record: Record, path: Path, *, force: bool, look: Look = USUAL) -> Path:
@@ -23,12 +24,12 @@ def write_report(record: Record, path: Path, *, force: bool, look: Look = USUAL)
     summary = Summary(record)
     drawings = {name: Drawing(draw) for name, draw in figures(summary, look).items()}
 
-    def html() -> str:
-        return page(summary, {name: drawing.png for name, drawing in drawings.items()})
+    def html(files: Files) -> str:
+        return page(summary, {name: files[f"{name}.png"]() for name in drawings})
 
     if path.suffix.lower() in (".html", ".htm"):
         refuse_overwrite([path], force=force)
-        return write_file(path, html(), force=force)
+        return write_file(path, html(figure_files(drawings)), force=force)
 
     contents: dict[str, Callable[[], str | bytes]] = {
         "result.npz": lambda: pack(record),
@@ -39,5 +40,8 @@ def write_report(record: Record, path: Path, *, force: bool, look: Look = USUAL)
     }
     if record.chain:
         contents["samples.csv"] = lambda: samples_csv(record)
-    write_folder(path, {**contents, **figure_files(drawings), "report.html": html}, force=force)
+    named = list(drawings.items())
+    with made_aside(figure_files(dict(named[1::2]))) as aside:
+        files = {**figure_files(dict(named[::2])), **aside}
+        write_folder(path, {**contents, **files, "report.html": lambda: html(files)}, force=force)
     return path / "report.html"

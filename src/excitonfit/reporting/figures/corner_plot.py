@@ -66,7 +66,7 @@ def corner_plot(summary: Summary, look: Look) -> Figure:
     side = (width - 0.9) / (1.06 * size)
     points = float(np.clip(10.5 * side, 5, 8))
     letter = 0.5 * points / 72
-    ticks = [_ticks(*ends, scale, side) for ends, scale in zip(limits, scales, strict=True)]
+    ticks = [_ticks(ends, scale, side) for ends, scale in zip(limits, scales, strict=True)]
     longest = max((len(f"{tick:.10g}") for some in ticks for tick in some), default=0)
     away = 0.08 + 0.71 * (longest + 2) * letter  # the numbers stand at 45 degrees
     edge = (away + (0.36 if joint else 0.22)) / width
@@ -134,8 +134,9 @@ def _published(row: list[Axes], entries: list[Entry], i: int) -> None:
                 row[j].plot(entries[j].published[k][0], value, marker, color=colour, markersize=3)
 
 
-def _ticks(low: float, high: float, scale: str, inches: float) -> list[float]:
+def _ticks(ends: tuple[float, ...], scale: str, inches: float) -> list[float]:
     """Return round numbers for an axis of this length."""
+    low, high = ends
     if scale == "log":
         ticks = LogLocator(subs=(1,) if high > 100 * low else (1, 3)).tick_values(low, high)
         places = np.log(np.divide(ticks, low)) / np.log(high / low)

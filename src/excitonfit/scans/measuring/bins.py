@@ -54,7 +54,7 @@ def gather(energy: Floats, signal: Floats, noise: Floats, lines: Records, curves
     index = (index + count * np.arange(rows)[:, None]).ravel()
 
     def total(values: Floats) -> Floats:
-        return np.bincount(index, values.ravel(), rows * count).reshape(rows, count) * 1.0
+        return np.bincount(index, values.ravel(), rows * count).reshape(rows, count).astype(float)
 
     weights = noise**-2.0
     weight = total(weights)
