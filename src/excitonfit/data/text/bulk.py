@@ -16,6 +16,8 @@ _NO_NUMBER = re.compile(r"\n(?![0-9])(?! *+[-+.0-9])")
 _HEAD = re.compile(r"(?:.*+\n){16}")
 # Characters at a time. One odd cell sends only its own chunk down the slow path.
 _CHUNK = 1_000_000
+# A chunk's first line takes the slow path too, so a chunk of wide lines must be longer.
+_FEWEST_LINES = 100
 _SHORTEST = 400
 # pandas reads numbers twice as fast as NumPy, which repays its import for a large text.
 _LARGE = 2_000_000
@@ -29,7 +31,8 @@ def stretches(text: str, sheet: Sheet) -> Iterator[tuple[str, Floats]]:
         head = _HEAD.match(text, start, end) if end - start > _SHORTEST else None
         cut = head.end() if head else end
         while end - cut > _SHORTEST:
-            stop = text.find("\n", cut + _CHUNK, end)
+            line = text.find("\n", cut, end) - cut
+            stop = text.find("\n", cut + max(_CHUNK, _FEWEST_LINES * line), end)
             stop = end if stop < 0 else stop
             values = _numbers(text[cut:stop], sheet, large=len(text) > _LARGE)
             if values is not None:
