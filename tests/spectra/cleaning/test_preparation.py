@@ -61,6 +61,17 @@ def test_spikes_are_counted_and_do_not_move_the_line_under_them(fitted, energy, 
     agrees(result, wse2())
 
 
+@pytest.mark.parametrize(("step", "heights"), [(1, [4000, 2000]), (0.4, [4000, 0, 3000])])
+def test_a_spike_on_two_points_hides_no_line(fitted, rng, agrees, step, heights):
+    axis = np.arange(1620, 1950, step)
+    counts = rng.poisson(1e5 * absorption(axis, wse2()) + 100).astype(float)
+    index = np.searchsorted(axis, 1920)
+    counts[index : index + len(heights)] += heights
+    result = fitted(counts, axis=axis, signal="pl")
+    assert result.spikes == 1
+    agrees(result, wse2())
+
+
 def test_a_line_on_a_coarse_grid_is_no_spike(fitted, agrees):
     axis = np.arange(1600, 1950, 2.5)
     result = fitted(absorption(axis, wse2()), axis=axis)
@@ -68,8 +79,9 @@ def test_a_line_on_a_coarse_grid_is_no_spike(fitted, agrees):
     agrees(result, wse2())
 
 
-def test_a_saturated_line_is_measured_on_its_flanks(fitted, energy, rng, agrees, warned):
-    counts = np.minimum(rng.poisson(1e6 * absorption(energy, wse2()) + 50), 65535)
+@pytest.mark.parametrize("exposure", [6e5, 1e6, 1.5e6])
+def test_a_saturated_line_is_measured_on_its_flanks(fitted, energy, rng, agrees, warned, exposure):
+    counts = np.minimum(rng.poisson(exposure * absorption(energy, wse2()) + 50), 65535)
     result = fitted(counts, level=0, signal="pl")
     agrees(result, wse2())
     assert warned(result.measurements, "saturated")

@@ -16,6 +16,13 @@ CASES = [
     ("warm", 5, 4, ["1s", "2s"]),
     ("warm", 5, 17, ["1s", "2s"]),
     ("pl", 5, 11, ["1s", "2s"]),
+    # 2s lies on the B exciton, and could pass for the onset of a series.
+    ("reflectance", 1, 87, ["1s", "2s"]),
+    # The search splits 2s into a narrow and a broad part.
+    ("pl-ideal", 1, 33, ["1s", "2s"]),
+    # Cosmic rays are taller than 2s.
+    ("pl", 1, 93, ["1s", "2s"]),
+    ("pl-ideal", 1, 10, ["1s", "2s"]),
 ]
 
 

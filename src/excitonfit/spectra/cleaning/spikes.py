@@ -14,7 +14,7 @@ _SMALLEST_SPIKE = 7.5
 _FLANK_SHARE = 0.1
 # Even the narrowest line has wings that fall by this share from point to point, on both sides.
 _WING_SHARE = 0.015
-# In meV. Anything wider could be an exciton line, unless it is one point with level flanks.
+# In meV. Anything wider could be an exciton line, unless it is a point or two with level flanks.
 _WIDEST_SPIKE = 1.5
 _LONGEST_SPIKE = 4
 
@@ -41,13 +41,16 @@ def _abrupt_runs(signal: Floats, noise: Floats, length: int, narrow: Bools) -> B
     height = np.abs(run).max(axis=1)
     flanks = np.abs(before + after - windows[:, 0] - windows[:, -1]) / 2
     # On a step, such as a change of grating, the ends of the run leave in opposite directions.
-    one_sided = (run.min(axis=1) > 3 * noise) | (run.max(axis=1) < -3 * noise)
+    ends = run[:, [0, -1]]
+    one_sided = (ends.min(axis=1) > 3 * noise) | (ends.max(axis=1) < -3 * noise)
     abrupt = flanks < _FLANK_SHARE * height * narrow + 2.5 * noise
     wings = np.minimum(before - windows[:, 0], after - windows[:, -1]) * np.sign(run.sum(axis=1))
     abrupt &= wings < np.maximum(_WING_SHARE * height, 3 * noise)
     # The bend of a steep line can pass for a low, wide spike.
     tall = height > np.maximum(_SMALLEST_SPIKE * np.sqrt(length) * noise, np.abs(after - before))
-    return one_sided & abrupt & tall & (narrow | (length == 1))
+    # Two points can be a line, unless they are so tall that its flanks would show in the noise.
+    lone = (length == 1) | (length == 2) & (_FLANK_SHARE * height > 2.5 * noise)
+    return one_sided & abrupt & tall & (narrow | lone)
 
 
 def find_saturation(signal: Floats) -> Bools:

@@ -198,11 +198,13 @@ def _is_possible(line: Line, window: Trace, whole: Trace) -> bool:
     upright = window.phased or line.amplitude.real > 0
     inside = window.energy[0] - line.width / 2 < line.energy < window.energy[-1] + line.width / 2
     light = np.interp(line.energy, whole.energy, whole.signal + 3 * whole.noise)
+    # Only at the points that were measured: the top of a saturated line is far above them all.
+    signal = line.signal(window.energy)
+    height = np.interp(line.energy, window.energy, signal)
     return (
         upright
         and inside
-        and (not whole.emission or line.height < 2 * (light - whole.signal.min()))
+        and (not whole.emission or height < 2 * (light - whole.signal.min()))
         and window.step(line.energy) / 2 < line.width < 1.5 * BROADEST
-        and np.abs(line.signal(window.energy)).max()
-        < 2 * min(np.ptp(window.signal), np.ptp(whole.signal))
+        and np.abs(signal).max() < 2 * min(np.ptp(window.signal), np.ptp(whole.signal))
     )

@@ -24,6 +24,8 @@ _NARROW, _WIDE = 0.6, 1.6
 _MOST_NEIGHBOURS = 5
 # In meV above 1s. No B exciton is much closer than that of MoS2.
 NEAREST_B = 110.0
+# In meV. B excitons decay into A, so they are broad even in clean samples.
+_NARROWEST_B = 15.0
 
 
 def features_of(description: Description, apart: Sequence[float] = ()) -> list[Feature]:
@@ -39,7 +41,8 @@ def features_of(description: Description, apart: Sequence[float] = ()) -> list[F
         concentric = abs(line.energy - seed.energy) < narrow / 2
         ratio = 6 if concentric else 4.5 if description.trace.emission else 3
         # On the B exciton, whatever is sharper and too tall for a misfit may be 2s.
-        if seed.energy > tallest.energy + NEAREST_B and line.height > seed.height / 10:
+        on_b = seed.energy > tallest.energy + NEAREST_B and broad > _NARROWEST_B
+        if on_b and line.height > seed.height / 10:
             ratio = 2.3
         alike = broad < ratio * narrow
         alike |= line.width > seed.width and line.height < seed.height / 10

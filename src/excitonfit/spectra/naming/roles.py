@@ -193,6 +193,8 @@ def beside_second(feature: Feature, first: Feature, second: Feature) -> dict[str
     return {
         "series": 0.7 * third + (0.3 if trace.emission else 2) * rest,
         "2s complex": 0.15 * normal(above, -20, 10) * _EXCITED_TRION.density(line, below),
+        # A series cannot begin below its own 2s.
+        **({"onset": 0.0} if above < 0 else {}),
     }
 
 
