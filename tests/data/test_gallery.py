@@ -75,10 +75,9 @@ def test_the_python_example():
     assert {peak.field: peak.energy for peak in lines.peaks} == pytest.approx(PEAKS, abs=0.2)
 
 
-def test_the_reference_explains_every_warning_of_the_reader():
+def test_the_manual_explains_every_warning_of_the_reader():
     sources = (path.read_text("utf-8") for path in (ROOT / "src/excitonfit/data").rglob("*.py"))
     codes = set(re.findall(r'(?:note|noting|Notice)\(\s*"([a-z-]+)"', "".join(sources)))
-    names = ("files.md", "binary-files.md", "peak-tables.md")
-    pages = "".join((ROOT / "docs/reference" / name).read_text("utf-8") for name in names)
+    page = (ROOT / "docs/warnings.md").read_text("utf-8")
     assert len(codes) > 25
-    assert {code for code in codes if f"| `{code}` |" not in pages} == set()
+    assert {code for code in codes if f"| `{code}` |" not in page} == set()
