@@ -37,6 +37,13 @@ from excitonfit.data.stated import Stated, stated_in, stated_in_each, stated_in_
         ("5T_excRCP_detLCP", {"field": 5, "polarization": -1}),
         ("1T-TaS2_9T", {"field": 9}),
         ("WSe2_1T", {"field": 1}),
+        ("PL_neg_4T_sigma+", {"field": -4, "polarization": 1}),
+        ("PL_minus_4T_RCP", {"field": -4, "polarization": 1}),
+        ("PL_plus_4p5T_LCP", {"field": 4.5, "polarization": -1}),
+        ("PL_neg_2V", {"gate": -2}),
+        ("PL_minus_4T", {"field": 4, "polarization": -1}),
+        ("sigma_minus_4T", {"field": 4, "polarization": -1}),
+        ("exc_RCP_det_minus_4T", {"field": 4, "polarization": -1}),
     ],
 )
 def test_names(name, values):
@@ -166,3 +173,9 @@ def test_helicities(plus, minus, assumed):
 
 def test_kelvin_is_no_valley():
     assert [parse_label(text).polarization for text in ("1s at 4 K", "T (K)", "k")] == [0] * 3
+
+
+@pytest.mark.parametrize("names", ["PL--4T PL-0T PL-4T", "PL-m4T PL-0T PL-4T", "PL-4T PL0T PL4T"])
+def test_a_hyphen_is_a_minus_sign_unless_every_name_has_one(names):
+    found = stated_in_each([mentions(name) for name in names.split()])
+    assert [one.values["field"] for one in found] == [-4, 0, 4]

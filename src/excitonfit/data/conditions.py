@@ -82,6 +82,7 @@ _DECIMAL_UNIT = re.compile(r"(?<=\d)(?<!\d{3})(?<![.,p]\d)([TV])(\d\d?)(?![^\W_]
 _RUN_ON = re.compile(r"(?<=\d[TKV])(?<!\d{4}.)(?=[A-Z\d]\w|σ|s[pmi+-])|(?<=\bPL)(?=\d)")
 _WORD_ON = re.compile(r"(?<=\dT)(?=up|down|dn|pos|neg|plus|minus|[rl]cp|[RL](?![^\W_]))")
 _PAIR_ON = re.compile(r"(?:(?<=[RL]CP)|(?<=exc)|(?<=det))(?=[RL]CP|[Ss]ig|σ)")
+_SIGN_WORD = re.compile(rf"{_START}(?:plus|minus|neg(?:ative)?)[ _](?=\d[\d.,p]* ?[tv]{_END})")
 _LIST = re.compile(r"(?:[,; ]+[+-]?\d[\d.]*+)+(?: ?t)?\]?$")
 _KEY = re.compile(r"([^:=]{1,80})[:=]")
 _TITLE_KEY = re.compile(r"title|comment|remark|note|descr|name|sample|measure|cond|spec|det|anal")
@@ -93,7 +94,8 @@ class Mention(NamedTuple):
 
     It is `sure` unless it may be something else, like the ``B4`` that may name a flake. `named`
     says that its name stands before it, and `hyphen` that it follows a hyphen or a minus sign.
-    A `laser`'s helicity is not the detected one, even where it varies.
+    A `laser`'s helicity is not the detected one, even where it varies. `parted` says that a hyphen
+    stands before its sign, as in ``PL--4T``.
     """
 
     name: str
@@ -104,6 +106,7 @@ class Mention(NamedTuple):
     hyphen: bool = False
     convention: str = ""
     laser: bool = False
+    parted: bool = False
 
 
 def condition_heading(text: str) -> tuple[str, float] | None:
@@ -139,7 +142,7 @@ def mentions(text: str) -> tuple[Mention, ...]:
     text = _DECIMAL_UNIT.sub(r".\2\1", text[:_LONGEST].replace('"', ""))
     for seam in (_RUN_ON, _WORD_ON, _PAIR_ON):
         text = seam.sub("_", text)
-    text = fold(text)
+    text = _SIGN_WORD.sub(_as_sign, fold(text))
     found, rest = [], text
     for match in _VALUE.finditer(text):
         if mention := _quantity(match):
@@ -151,6 +154,17 @@ def mentions(text: str) -> tuple[Mention, ...]:
     in_field = any(mention.name == "field" for mention in found)
     hands = [*_helicities(rest, in_field)] or _initials(rest, in_field)
     return (*found, *(() if in_field else _possible_fields(rest)), *hands)
+
+
+def _as_sign(word: re.Match[str]) -> str:
+    """Join ``neg_`` or ``minus_`` to the number after it, unless it must be the helicity."""
+    before, after = word.string[: word.start()], word.string[word.end() :]
+    if re.search(rf"{_START}(?:σ|sigma|sig|s|k)[ _^-]$", before):
+        return word[0]
+    others = _helicities(f"{before}\0{after}", in_field=False)
+    if word[0].startswith("neg") or any(hand.sure and hand.text != "plus" for hand in others):
+        return "p" if word[0].startswith("plus") else "m"
+    return word[0]
 
 
 def _possible_fields(text: str) -> Iterator[Mention]:
@@ -200,7 +214,8 @@ def _quantity(match: re.Match[str]) -> Mention | None:
     telling = named and name == "field" and (len(match[name]) > 3 or not match["size"].isdecimal())
     is_phase = phase and (not lead or phase[1] in ("", "-") or phase[2] in ("phase", "polytype"))
     quote = match[0] if (unit or assigned or telling) and not is_phase else ""
-    return Mention(name, value, quote, sure, assigned, hyphen)
+    parted = bool(sign) and lead.endswith("-")
+    return Mention(name, value, quote, sure, assigned, hyphen, parted=parted)
 
 
 def _is_something_else(name: str, before: str, after: str) -> bool:

@@ -38,7 +38,8 @@ def stated_in_each(texts: Sequence[Sequence[Mention]]) -> list[Stated]:
         own = [[mention for mention in one if mention.named] or one for one in own]
         for place in range(1, max(map(len, own)) + 1):  # from the end, where titles are nearest
             column = {row: one[-place] for row, one in enumerate(own) if len(one) >= place}
-            if not all(mention.hyphen for mention in column.values()):  # so it parts no words
+            # A hyphen is a minus sign, unless every name has one there.
+            if not all(mention.hyphen or mention.parted for mention in column.values()):
                 column = {
                     row: mention._replace(value=-mention.value + 0.0) if mention.hyphen else mention
                     for row, mention in column.items()

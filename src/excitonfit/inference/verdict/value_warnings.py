@@ -37,13 +37,14 @@ def of_values(
     known = published(problem)
     # The sign of g is known for MX2, which a sample is taken to be unless it says otherwise.
     like_mx2 = bool(known) or not any("material" in file.header for file in problem.files)
+    remedy = _CHECK_STATES + " Check the unit of the field too." * problem.in_field
     reversed_g = []
     for parameter in problem.parameters:
         found = quantities[parameter.name]
         highest, usual = _HIGHEST_USUAL.get(parameter.kind, (math.inf, ""))
         if found.value is None and (least := ranges[parameter.name][0]) > highest:
             stated = f"{parameter.name} is at least {least:.3g} {found.unit}".rstrip()
-            yield Notice("unusual-value", f"{stated}, far above {usual}. {_CHECK_STATES}")
+            yield Notice("unusual-value", f"{stated}, far above {usual}. {remedy}")
         if found.status != "determined" or found.value is None or found.error is None:
             continue
         stated = f"{parameter.name} = {plus_minus(found.value, found.error)} {found.unit}".rstrip()
@@ -51,10 +52,10 @@ def of_values(
             yield Notice(
                 "unusual-value",
                 f"{stated} is far from the {getattr(known[0], parameter.kind):g} published for "
-                f"{known[0].material} ({known[0].origin}). {_CHECK_STATES}",
+                f"{known[0].material} ({known[0].origin}). {remedy}",
             )
         elif found.value - found.error > highest:
-            yield Notice("unusual-value", f"{stated} is far above {usual}. {_CHECK_STATES}")
+            yield Notice("unusual-value", f"{stated} is far above {usual}. {remedy}")
         if parameter.kind == "g" and parameter.prior.form == "free" and like_mx2:
             reversed_g += [stated] * (found.value > 3 * found.error)
     if reversed_g:
