@@ -20,6 +20,8 @@ CASES = [
     ("reflectance", 1, 87, ["1s", "2s"]),
     # The search splits 2s into a narrow and a broad part.
     ("pl-ideal", 1, 33, ["1s", "2s"]),
+    # The stack makes 2s nearly as tall as 1s.
+    ("series", 1, 40, ["1s", "2s"]),
     # Cosmic rays are taller than 2s.
     ("pl", 1, 93, ["1s", "2s"]),
     ("pl-ideal", 1, 10, ["1s", "2s"]),
@@ -32,3 +34,9 @@ def test_the_true_states_are_named_and_no_others(tmp_path, kind, seed, index, st
     peaks = case.fit(tmp_path).peaks
     assert [peak.state for peak in peaks[:2]] == states
     assert [str(one) for one in state_outcomes(case, peaks) if one.verdict == "false"] == []
+
+
+@pytest.mark.parametrize("index", [5, 22, 51, 82])
+def test_a_name_makes_no_state_of_a_fringe_or_of_the_background(tmp_path, index):
+    result = make_case("1s-only", index).fit(tmp_path, near=True)
+    assert result.not_found == ("2s", "3s")

@@ -143,7 +143,7 @@ class Assignment:
 
     @cached_property
     def _named(self) -> dict[int, Feature | None]:
-        return named_lines(self.features, self._untracked)
+        return named_lines(self.features, self._untracked, self.known)
 
     @cached_property
     def _given(self) -> dict[int, Feature | None]:

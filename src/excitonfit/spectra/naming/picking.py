@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from excitonfit.spectra.measuring.feature import Feature
 from excitonfit.spectra.naming import roles
+from excitonfit.spectra.naming.known import Known, normal
 from excitonfit.spectra.shapes.line import Line
 
 # In meV: how far a named state may be from the energy given, and how far it usually is.
@@ -23,14 +24,28 @@ def is_near(energy: float, width: float, given: float) -> bool:
 
 
 def named_lines(
-    features: Sequence[Feature], near: Mapping[int, float]
+    features: Sequence[Feature], near: Mapping[int, float], known: Known
 ) -> dict[int, Feature | None]:
     """Return for each state in `near` the line that someone has in mind, if there is one."""
 
-    def meant(n: int) -> Feature | None:
+    def meant(n: int, first: Feature | None = None) -> Feature | None:
+        def spread(one: Feature) -> float:
+            return math.hypot(_USUAL, one.line.width / 4)
+
         def odds(one: Feature) -> float:
-            offset = (one.line.energy - near[n]) / math.hypot(_USUAL, one.line.width / 4)
+            offset = (one.line.energy - near[n]) / spread(one)
             return math.log(one.line.height) - offset**2 / 2
+
+        def is_a_line(one: Feature, first: Feature) -> bool:
+            """Not even a name makes a state of noise, a fringe or a wave of the background."""
+            like = roles.second_state_is(first)
+            like = like._replace(area=like.area * (2 / n) ** 3)
+            state = normal(0, 0, spread(one)) * like.density(one.line, first.line)
+            alone = roles.alone(one)
+            nothing = alone["noise"] + alone["background"] + roles.as_clutter(one, features)
+            # The B exciton does get the name, with a warning.
+            b_exciton = roles.beside_first(one, first, known)["B exciton"]
+            return state + b_exciton + alone["other"] > nothing
 
         possible = [
             one
@@ -39,10 +54,12 @@ def named_lines(
             and min(near, key=lambda m: abs(near[m] - one.line.energy)) == n
             and one.significance >= AT_ONE_PLACE
             and one.is_whole
+            and (first is None or is_a_line(one, first))
         ]
         return max(possible, key=odds, default=None)
 
-    return {n: meant(n) for n in near}
+    first = meant(1) if 1 in near else None
+    return {n: first if n == 1 else meant(n, first) for n in near}
 
 
 def expected_line(

@@ -23,6 +23,8 @@ from excitonfit.spectra.shapes.line import Line
 _ANYWHERE = 1 / 500
 # Per e-fold: a width or a size of which nothing is known.
 _ANY_WIDTH, _ANY_SIZE = 1 / 6, 1 / 10
+# A line that no role accounts for.
+_OTHER = 0.02 * _ANYWHERE * _ANY_WIDTH * _ANY_SIZE
 # The chance that a spectrum with a clear line holds no exciton at all.
 _EMPTY = 0.02
 # The chance that a 2s is there, where the data would show it.
@@ -120,7 +122,7 @@ def alone(feature: Feature) -> dict[str, float]:
         "background": (0.7 if trace.emission else 2) * _ANYWHERE * wave,
         "artefact": 0.3 * _ANYWHERE * sharp,
         "cut off": 0.5 * wild / line.width * _around(line.width, 30, 1.1) * _ANY_SIZE,
-        "other": 0.02 * _ANYWHERE * _ANY_WIDTH * _ANY_SIZE,
+        "other": _OTHER,
     }
 
 
@@ -172,10 +174,14 @@ def beside_first(feature: Feature, first: Feature, known: Known) -> dict[str, fl
         }
     trion = normal(above, -32, math.hypot(12, main.width / 3)) * _TRION.density(line, main)
     band = log_normal(above, 700, 0.6) * _around(line.width, 170, 0.7) * _around(area, 3, 1.8)
+    # A layer is transparent below its 1s, so a clear line there would need another material.
+    foreign = 0.1 if above < 0 and feature.significance > CLEAR else 1
     return roles | {
         "complex": 0.8 * trion,
         "B exciton": 0.8 * b_exciton * _around(area, 1, 1.2 if trace.phased else 0.6),
         "higher band": 2 * band,
+        "stray": foreign * roles["stray"],
+        "other": foreign * _OTHER,
         # Where 2s is not resolved, the series begins with a shoulder.
         "onset": (1.05 - resolves_2s(first)) * known.density(above) * _ONSET.density(line, main),
     }
