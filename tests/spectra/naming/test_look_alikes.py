@@ -22,6 +22,8 @@ CASES = [
     ("pl-ideal", 1, 33, ["1s", "2s"]),
     # The stack makes 2s nearly as tall as 1s.
     ("series", 1, 40, ["1s", "2s"]),
+    # The tallest line must not be left over as a stray.
+    ("1s-only", 7, 15, ["1s"]),
     # Cosmic rays are taller than 2s.
     ("pl", 1, 93, ["1s", "2s"]),
     ("pl-ideal", 1, 10, ["1s", "2s"]),

@@ -23,8 +23,6 @@ from excitonfit.spectra.shapes.line import Line
 _ANYWHERE = 1 / 500
 # Per e-fold: a width or a size of which nothing is known.
 _ANY_WIDTH, _ANY_SIZE = 1 / 6, 1 / 10
-# A line that no role accounts for.
-_OTHER = 0.02 * _ANYWHERE * _ANY_WIDTH * _ANY_SIZE
 # The chance that a spectrum with a clear line holds no exciton at all.
 _EMPTY = 0.02
 # The chance that a 2s is there, where the data would show it.
@@ -122,7 +120,7 @@ def alone(feature: Feature) -> dict[str, float]:
         "background": (0.7 if trace.emission else 2) * _ANYWHERE * wave,
         "artefact": 0.3 * _ANYWHERE * sharp,
         "cut off": 0.5 * wild / line.width * _around(line.width, 30, 1.1) * _ANY_SIZE,
-        "other": _OTHER,
+        "other": _as_other(feature),
     }
 
 
@@ -160,7 +158,7 @@ def beside_first(feature: Feature, first: Feature, known: Known) -> dict[str, fl
     weak = _around(width, 1.3, 0.5 if trace.emission else 0.7) * _around(_share(feature), 0.01, 1.6)
     roles = {
         "companion": close * _around(width, 0.8, 1.1) * _around(height, 0.07, 1.3),
-        "stray": 0.3 * _ANYWHERE * weak,
+        "stray": 0.3 * _ANYWHERE * weak * _minor(feature),
     }
     # B excitons decay into A, so they are broad even in clean samples.
     b_exciton = log_normal(above - NEAREST_B, 130, 0.9)
@@ -181,7 +179,7 @@ def beside_first(feature: Feature, first: Feature, known: Known) -> dict[str, fl
         "B exciton": 0.8 * b_exciton * _around(area, 1, 1.2 if trace.phased else 0.6),
         "higher band": 2 * band,
         "stray": foreign * roles["stray"],
-        "other": foreign * _OTHER,
+        "other": foreign * _as_other(feature),
         # Where 2s is not resolved, the series begins with a shoulder.
         "onset": (1.05 - resolves_2s(first)) * known.density(above) * _ONSET.density(line, main),
     }
@@ -202,6 +200,16 @@ def beside_second(feature: Feature, first: Feature, second: Feature) -> dict[str
         # A series cannot begin below its own 2s.
         **({"onset": 0.0} if above < 0 else {}),
     }
+
+
+def _as_other(feature: Feature) -> float:
+    """Return the density of a line that no role accounts for."""
+    return 0.02 * _ANYWHERE * _ANY_WIDTH * _ANY_SIZE * _minor(feature)
+
+
+def _minor(feature: Feature) -> float:
+    """Return a factor against a line that fills the plot, which is seldom there by accident."""
+    return 1 / (1 + (3 * min(_share(feature), 1)) ** 2)
 
 
 def _around(value: float, median: float, spread: float) -> float:
