@@ -45,6 +45,7 @@ def test_the_python_in_the_readme_prints_what_it_says(tmp_path, monkeypatch, cap
 
 @pytest.mark.filterwarnings("ignore:::(zmq|jupyter_client|jupyter_core)")
 @pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.stem)
+@pytest.mark.slow
 def test_notebooks_run_and_are_stored_with_their_outputs(path):
     def kinds_of_output(notebook):
         return [

@@ -60,6 +60,7 @@ def test_json_is_alone_and_equals_to_dict(command):
     assert "results" in run.err
 
 
+@pytest.mark.slow
 def test_sample_names_a_new_folder_and_its_command_repeats_it(command):
     Path("excitonfit-liu").mkdir()
     first = command("sample liu --kappa 4..5 --json")

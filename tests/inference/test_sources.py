@@ -40,6 +40,7 @@ def test_one_step_gives_what_two_give_and_keeps_the_spectrum(folder, tmp_path):
     assert restored.to_dict() == lines.to_dict()
 
 
+@pytest.mark.slow
 def test_the_recorded_command_repeats_the_run(folder, command):
     told = []
     first = ef.sample(

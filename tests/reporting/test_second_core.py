@@ -64,6 +64,7 @@ except ChildProcessError:
     assert printed(code) == ["none"]
 
 
+@pytest.mark.slow
 def test_a_report_is_the_same_on_one_core_and_on_two(sampled, tmp_path):
     saved = sampled("liu2019-wse2").save(tmp_path / "result.npz")
     for cores in (1, 2):

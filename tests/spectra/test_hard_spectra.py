@@ -90,6 +90,7 @@ def test_a_shoulder_that_stays_put_is_no_zeeman_partner():
     assert [peak.energy for peak in result.peaks] == pytest.approx([1610.0] * 4, abs=0.1)
 
 
+@pytest.mark.slow
 def test_the_landau_fan_does_not_bias_the_lines():
     result = ef.fit_spectrum(FOLDER / "series_sweep.csv", signal="reflectance")
     assert sum(peak.n <= 3 for peak in result.peaks) == 36

@@ -116,6 +116,7 @@ def test_one_assumption_counts_once(flakes, header, options, warned):
     assert not warned(best, "repeated-prior")
 
 
+@pytest.mark.slow
 def test_the_posterior_of_six_files_is_that_of_one_assumption(flakes):
     samples = ef.sample(flakes(), environment="hBN", seed=1).samples
     mean = samples.filter(regex="^kappa").mean(axis=1)

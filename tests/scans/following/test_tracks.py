@@ -153,6 +153,7 @@ def test_a_band_that_is_alone_in_the_clearest_step_does_not_become_1s(simulate):
     assert found.energy.values == pytest.approx(np.where(x > 2, 1750, np.nan), abs=1, nan_ok=True)
 
 
+@pytest.mark.slow
 def test_a_fit_that_goes_astray_does_not_take_the_next_steps_with_it():
     # A scan this long is fitted in many runs, each started from the far step of the naming.
     spectra, truth = temperature_scan(500, band=30, seed=500)

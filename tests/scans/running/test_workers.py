@@ -2,6 +2,7 @@ import os
 import signal
 import subprocess
 import sys
+import time
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
@@ -43,6 +44,7 @@ def ctrl_c():
     signal.signal(signal.SIGINT, before)
 
 
+@pytest.mark.slow
 def test_a_script_without_a_main_guard_gives_the_same_on_two_cores(flake, tmp_path):
     spectra, _, serial = flake("pl")
     spectra.to_netcdf(tmp_path / "map.nc", engine="scipy")
@@ -63,6 +65,7 @@ def test_a_script_without_a_main_guard_gives_the_same_on_two_cores(flake, tmp_pa
 
 
 @pytest.mark.filterwarnings("ignore:::distributed", "ignore::ResourceWarning")
+@pytest.mark.slow
 def test_a_dask_cluster_gives_the_same(flake_and_result):
     from distributed import Client, LocalCluster
 
@@ -83,7 +86,13 @@ def test_a_worker_that_dies_costs_nothing_and_a_deadly_task_only_itself(tmp_path
             os._exit(1)
         return "again"
 
-    tasks = [once, partial(os._exit, 1), *(partial(pow, 2, n) for n in range(4))]
+    def always():
+        # Were it to go first, `once` would lose one try by its fault and the other by its own.
+        while not (tmp_path / "died").exists():
+            time.sleep(0.01)
+        os._exit(1)
+
+    tasks = [once, always, *(partial(pow, 2, n) for n in range(4))]
     with Workers(2, None, chunks=6) as workers:
         results = dict(workers.run(enumerate(tasks)))
     assert isinstance(results.pop(1), Failure)
