@@ -33,7 +33,9 @@ def free_response(alpha: float, epsilon: Floats) -> Floats:
         return np.concatenate([by_log_r, -kinetic * psi])
 
     start = np.repeat([1.0, 0.0], len(epsilon))
-    end = solve_ivp(slopes, (-_DEPTH, 0), start, "DOP853", rtol=1e-8, atol=1e-10).y[:, -1]
+    # Left to choose its first step, an old SciPy tries one far beyond the end.
+    path = solve_ivp(slopes, (-_DEPTH, 0), start, "DOP853", first_step=0.1, rtol=1e-8, atol=1e-10)
+    end = path.y[:, -1]
     psi, by_log_r = np.split(end, 2)
     attraction = np.exp(log_pull(outer))
     turn = np.sqrt(epsilon + attraction) * np.exp(outer)
