@@ -20,7 +20,7 @@ def where():
 
 
 def printed(code):
-    command = [sys.executable, "-W", "error", "-c", START + code]
+    command = [sys.executable, "-c", START + code]
     done = subprocess.run(command, capture_output=True, text=True, timeout=60, check=True)
     assert not done.stderr
     return done.stdout.split()

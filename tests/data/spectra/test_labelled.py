@@ -20,7 +20,9 @@ def test_what_was_loaded_loads_the_same(load, tmp_path):
 
 
 def test_a_selection_keeps_its_conditions_and_its_wavelengths(load):
-    part = (load(TEXT).sel(field=9, polarization=-1) - 300).drop_attrs()
+    part = load(TEXT).sel(field=9, polarization=-1) - 300
+    for variable in (part, *part.coords.values()):
+        variable.attrs.clear()
     assert_holds(spectra := load_spectra(part), MINUS[2] - 300, field=9, polarization=-1)
     assert spectra.attrs["axis_unit"] == "nm"
 
