@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from excitonfit.data.helicity import (
     HELICITY_PATTERN,
+    SIGMA_PATTERN,
     VALLEY_PATTERN,
     parse_helicity,
     possible_helicity,
@@ -83,6 +84,7 @@ _RUN_ON = re.compile(r"(?<=\d[TKV])(?<!\d{4}.)(?=[A-Z\d]\w|σ|s[pmi+-])|(?<=\bPL
 _WORD_ON = re.compile(r"(?<=\dT)(?=up|down|dn|pos|neg|plus|minus|[rl]cp|[RL](?![^\W_]))")
 _PAIR_ON = re.compile(r"(?:(?<=[RL]CP)|(?<=exc)|(?<=det))(?=[RL]CP|[Ss]ig|σ)")
 _SIGN_WORD = re.compile(rf"{_START}(?:plus|minus|neg(?:ative)?)[ _](?=\d[\d.,p]* ?[tv]{_END})")
+_BEFORE_A_HAND = re.compile(rf"{_START}(?:{SIGMA_PATTERN}|k)[ _^-]$")
 _LIST = re.compile(r"(?:[,; ]+[+-]?\d[\d.]*+)+(?: ?t)?\]?$")
 _KEY = re.compile(r"([^:=]{1,80})[:=]")
 _TITLE_KEY = re.compile(r"title|comment|remark|note|descr|name|sample|measure|cond|spec|det|anal")
@@ -159,7 +161,7 @@ def mentions(text: str) -> tuple[Mention, ...]:
 def _as_sign(word: re.Match[str]) -> str:
     """Join ``neg_`` or ``minus_`` to the number after it, unless it must be the helicity."""
     before, after = word.string[: word.start()], word.string[word.end() :]
-    if re.search(rf"{_START}(?:σ|sigma|sig|s|k)[ _^-]$", before):
+    if _BEFORE_A_HAND.search(before):
         return word[0]
     others = _helicities(f"{before}\0{after}", in_field=False)
     if word[0].startswith("neg") or any(hand.sure and hand.text != "plus" for hand in others):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from excitonfit.common.messages import Notice
 from excitonfit.data.numbers import fold
 
-_SIGMA = r"(?:σ|sigma|sig|s)"
+SIGMA_PATTERN = r"(?:σ|sigma|sig|s)"
 _CIRCULAR = r"(?:[ _-]?hand(?:ed)?)?[ _-]?circ(?:ular(?:ly)?)?"
 _HANDS = "right circular (RCP) was taken as σ+ and left circular (LCP) as σ−"
 _VALLEYS = "the valley K was taken as σ+ and K′ as σ−"
@@ -16,8 +16,8 @@ _INITIALS = "sp was taken as σ+ and sm as σ−"
 
 # Spellings that mean a helicity wherever they stand, with the sign and the convention of each.
 _ANYWHERE = (
-    (rf"{_SIGMA}[ _^-]?plus|{_SIGMA}[ _^]?\+|(?:σ|sigma|sig)_?p|plus", 1, ""),
-    (rf"{_SIGMA}[ _^-]?minus|{_SIGMA}[ _^]?-|(?:σ|sigma|sig)_?m|minus", -1, ""),
+    (rf"{SIGMA_PATTERN}[ _^-]?plus|{SIGMA_PATTERN}[ _^]?\+|(?:σ|sigma|sig)_?p|plus", 1, ""),
+    (rf"{SIGMA_PATTERN}[ _^-]?minus|{SIGMA_PATTERN}[ _^]?-|(?:σ|sigma|sig)_?m|minus", -1, ""),
     (rf"rh?cp|rhc|right{_CIRCULAR}|(?:σ|sigma)_?r", 1, _HANDS),
     (rf"lh?cp|lhc|left{_CIRCULAR}|(?:σ|sigma)_?l", -1, _HANDS),
     ("sp", 1, _INITIALS),
