@@ -11,7 +11,9 @@ pytestmark = pytest.mark.skipif(
 )
 
 START = """
-import os, threading, time
+import os, threading, time, warnings
+warnings.simplefilter("error")
+warnings.filterwarnings("ignore", category=DeprecationWarning, module="(?!excitonfit|__main__)")
 from excitonfit.reporting.second_core import made_aside
 here = os.getpid()
 def where():
