@@ -6,7 +6,15 @@ from difflib import get_close_matches
 
 
 class InputError(ValueError):
-    """Input that cannot be used. The message gives the place, the cause and the remedy."""
+    """Input that cannot be used. The message gives the place, the cause and the remedy.
+
+    Code that handles one kind of error tests `code`, never the message, which may be reworded.
+    """
+
+    def __init__(self, message: str = "", code: str = "") -> None:
+        # Kept out of `args`, so that str(error) is the message. It crosses processes in __dict__.
+        super().__init__(message)
+        self.code = code
 
 
 @dataclass(frozen=True)
