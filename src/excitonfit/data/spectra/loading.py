@@ -25,6 +25,7 @@ def load_spectra(
     unit: str | None = None,
     air: bool = False,
     column: str | int | None = None,
+    names: str | None = None,
 ) -> xr.DataArray:
     """Read a spectrum, a sweep, a scan or a map, with the conditions that its files state.
 
@@ -51,6 +52,9 @@ def load_spectra(
     column
         Which traces to read: a heading, a column's number from 1, the name of an array, a
         condition such as ``"4 T"``, or ``"trace 3"``.
+    names
+        What the file names mean, as in ``"*_Vg{gate}_B{field}_*"``. Nothing else is then read
+        from them.
 
     Returns
     -------
@@ -61,5 +65,7 @@ def load_spectra(
         different axes, each is NaN at the points of the others. ``attrs["warnings"]`` says, in
         JSON, what was assumed.
     """
-    reading = Reading(axis, dark, laser, field, polarization, temperature, gate, unit, air, column)
+    reading = Reading(
+        axis, dark, laser, field, polarization, temperature, gate, unit, air, column, names
+    )
     return to_array(read_spectra(source, reading))

@@ -26,6 +26,7 @@ class Reading:
     unit: str | None = None
     air: bool = False
     column: str | int | None = None
+    names: str | None = None
 
     @property
     def conditions(self) -> dict[str, Condition]:

@@ -14,6 +14,7 @@ class Recording:
     shift from the `laser` (nm), or empty; `axis_name` may then tell more. `conditions` has a value
     for each trace under names from `CONDITIONS`, or ``row`` for the rows of a camera, or ``step``
     for numbers that the file does not explain. `labels` names the traces, and `place` a point.
+    `origins` says where in the file each condition stands, such as ``the heading``.
     """
 
     values: Floats
@@ -24,4 +25,5 @@ class Recording:
     conditions: Mapping[str, Floats] = field(default_factory=dict)
     header: Mapping[str, str] = field(default_factory=dict)
     labels: tuple[str, ...] = ()
+    origins: Mapping[str, str] = field(default_factory=dict)
     place: Callable[[int], str] = lambda point: f"point {point + 1}"
