@@ -129,6 +129,8 @@ def states_a_condition(text: str) -> bool:
 def mentions_in_line(line: str) -> list[Mention]:
     """Like `mentions`, but in doubt about what stands under a key such as ``Cryostat``."""
     text = fold(line[:_LONGEST])
+    if re.match(r"\W*stack ?[:=,;]", text):  # its numbers are thicknesses
+        return []
     found = list(mentions(text))
     if _INSTRUMENT.search(text):
         found = [mention for mention in found if mention.name != "temperature"]

@@ -8,7 +8,7 @@ from typing import Literal
 
 from excitonfit.data.helicity import HELICITY_PATTERN, VALLEY_PATTERN, Helicity, parse_helicity
 from excitonfit.data.numbers import fold, parse_number
-from excitonfit.data.states import STATE_PATTERN, Kind, State, parse_state
+from excitonfit.data.states import STATE_PATTERN, Kind, StateName, parse_state
 from excitonfit.data.units import DIAMAGNETIC, FIELD, UNIT_PATTERN, parse_unit, to_tesla
 
 Role = Literal["", "state", "kind", "unit", "field", "polarization", "value", "error", "other"]
@@ -77,7 +77,7 @@ class Label:
     role: Role = ""
     words: frozenset[str] = frozenset()
     unit: str = ""
-    state: State | None = None
+    state: StateName | None = None
     polarization: int = 0
     field: float | None = None
     convention: str = ""

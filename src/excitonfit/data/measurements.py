@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING
 
 from excitonfit.common.files import PathLike, write_file
 from excitonfit.common.messages import Notice
-from excitonfit.data.conditions import mentions
+from excitonfit.data.conditions import mentions, mentions_in_line
+from excitonfit.data.states import ORBITALS
 from excitonfit.data.states import Kind as Kind
 from excitonfit.data.text.header import Header, comment_line
 
@@ -31,6 +32,8 @@ class Row:
     stood in its source, such as ``line 7``. An edge measures the band gap itself, and has `n` = 0.
     `common_error` is the part of `error` that all rows of this state in this file share, so a row's
     own error is the root of ``error**2 - common_error**2``.
+    `m` and `lower_m` are the angular momenta of the two states: 2p has `n` = 2 and `m` = 1.
+    `series` is ``B`` for the B exciton, and empty for the main series.
     """
 
     kind: Kind
@@ -42,13 +45,18 @@ class Row:
     polarization: int = 0
     place: str = ""
     common_error: float = 0.0
+    m: int = 0
+    lower_m: int = 0
+    series: str = ""
 
     @property
     def state(self) -> str:
-        """The state as people write it: ``2s``, ``2s-1s`` for a spacing, or ``edge``."""
+        """The state as people write it: ``2s``, ``B:1s``, ``2p-1s`` for a spacing, ``edge``."""
         if self.kind == "edge":
             return "edge"
-        return f"{self.n}s-{self.lower}s" if self.lower else f"{self.n}s"
+        series = f"{self.series}:" if self.series else ""
+        lower = f"-{self.lower}{ORBITALS[self.lower_m]}" if self.lower else ""
+        return f"{series}{self.n}{ORBITALS[self.m]}{lower}"
 
     @property
     def unit(self) -> str:
@@ -123,8 +131,9 @@ class Measurements:
 
     def _columns(self, name: str = "") -> dict[str, Sequence[str | float]]:
         """Where the header or the name speaks of a field, even zero must be written out."""
-        texts = (name, *(f"{key}: {value}" for key, value in self.header.items()))
-        named = {mention.name for text in texts for mention in mentions(text) if mention.value}
+        lines = (f"{key}: {value}" for key, value in self.header.items())
+        found = [*mentions(name), *(one for line in lines for one in mentions_in_line(line))]
+        named = {mention.name for mention in found if mention.value}
         return _columns(self.rows, named)
 
     def _summary(self) -> str:

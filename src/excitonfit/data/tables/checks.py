@@ -14,9 +14,21 @@ _REPEAT_ERRORS, _REPEAT_MEV = 10.0, 20.0
 
 def check_rows(sheet: Sheet, rows: Sequence[Row]) -> None:
     """Refuse rows that contradict each other, and note those that count a measurement twice."""
+    _check_angular_momentum(sheet, rows)
     distinct = _check_repeats(sheet, rows)
     _check_order(sheet, distinct)
     _note_redundant(sheet, distinct)
+
+
+def _check_angular_momentum(sheet: Sheet, rows: Sequence[Row]) -> None:
+    for row in rows:
+        if (row.m or row.lower_m) and (row.field or row.kind == "diamagnetic"):
+            raise sheet.error(
+                row.place,
+                f"the {row.label} cannot be fitted. In a field, p and d states split by the "
+                "difference of the electron's and the hole's mass, and the model has only their "
+                "reduced mass. Keep p and d states at zero field, and remove this row.",
+            )
 
 
 def _check_repeats(sheet: Sheet, rows: Sequence[Row]) -> list[Row]:
@@ -49,7 +61,8 @@ def _check_order(sheet: Sheet, rows: Sequence[Row]) -> None:
     ladders = defaultdict(list)
     for row in rows:
         if row.kind != "diamagnetic":
-            ladders[row.kind, row.lower, row.field, row.polarization].append(row)
+            states = row.series, row.m, row.lower, row.lower_m
+            ladders[row.kind, states, row.field, row.polarization].append(row)
     for ladder in ladders.values():
         for low, high in pairwise(sorted(ladder, key=lambda row: row.n)):
             rise = low.value - high.value if low.kind == "binding" else high.value - low.value
@@ -70,8 +83,9 @@ def _note_redundant(sheet: Sheet, rows: Sequence[Row]) -> None:
     ties: dict[object, dict[object, object]] = defaultdict(dict)
     redundant = []
     for row in sorted(rows, key=lambda row: row.kind == "spacing"):
-        parents = ties[row.field, row.polarization]
-        upper, lower = _root(parents, row.n), _root(parents, row.lower or row.kind)
+        parents = ties[row.series, row.field, row.polarization]
+        upper = _root(parents, (row.n, row.m))
+        lower = _root(parents, (row.lower, row.lower_m) if row.lower else row.kind)
         if row.kind == "diamagnetic":
             continue
         if upper == lower:

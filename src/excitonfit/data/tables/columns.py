@@ -17,7 +17,7 @@ from excitonfit.data.labels import (
 )
 from excitonfit.data.numbers import fold, is_missing
 from excitonfit.data.sheet import Sheet, few, is_number, quoted
-from excitonfit.data.states import State, parse_kind, parse_state
+from excitonfit.data.states import StateName, parse_kind, parse_state
 from excitonfit.data.tables.errors import Errors, as_error, pair_errors, without_widths
 from excitonfit.data.tables.layout import ROW_ROLES, Table
 from excitonfit.data.tables.unused import refuse_overhang, report_unused, row_remarks
@@ -123,7 +123,7 @@ def _may_be_state(cell: str) -> bool:
 def _with_ground_state(labels: list[Label]) -> list[Label]:
     """Beside headings such as 2s, X0 is the ground state, and not the centre of a line."""
     states = {label.state for label in labels if label.role == "value"} - {None}
-    if not states or State(1) in states:
+    if not states or StateName(1) in states:
         return labels
     renamed = (_GROUND_STATE.subn("1s", fold(label.text)) for label in labels)
     return [

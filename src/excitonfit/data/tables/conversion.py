@@ -79,7 +79,7 @@ def _positive(sheet: Sheet, entries: list[Entry]) -> list[Entry]:
 
     def is_negated(entry: Entry) -> bool:
         if entry.kind == "spacing":
-            return entry.number.value < 0 and entry.state.first < (entry.state.second or 0)
+            return entry.number.value < 0 and entry.state.upward
         return entry.kind == "binding" and as_levels
 
     return [_scaled(entry, -1) if is_negated(entry) else entry for entry in entries]
@@ -98,7 +98,7 @@ def _limits(entry: Entry) -> tuple[float, float]:
         return PEAK_RANGE
     if entry.kind == "diamagnetic":
         return _DIAMAGNETIC_RANGE
-    lowest = min(entry.state.first, entry.state.second or entry.state.first)
+    lowest = entry.state.lower or entry.state.n
     return 1 / lowest**3, _LARGEST_BINDING
 
 
@@ -133,17 +133,19 @@ def _row(sheet: Sheet, entry: Entry) -> Row:
     error = _error(sheet, entry, value)
     if not 1e-9 < error < 1e9:
         raise sheet.error(entry.place, f"an error of {entry.error:g} cannot be right. Check it.")
-    first, second = entry.state
     return Row(
         kind=entry.kind,
-        n=max(first, second or 0),
+        n=entry.state.n,
         value=tidy(value, entry.number.value),
         error=tidy(error, entry.error),
-        lower=min(first, second or 0),
+        lower=entry.state.lower or 0,
         field=entry.field,
         polarization=entry.polarization,
         place=entry.place,
         common_error=_common_error(sheet, entry, value, tidy(error, entry.error)),
+        m=entry.state.m,
+        lower_m=entry.state.lower_m,
+        series=entry.state.series,
     )
 
 

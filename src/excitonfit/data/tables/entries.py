@@ -11,7 +11,7 @@ from excitonfit.data.states import (
     EDGE,
     HIGHEST_STATE,
     Kind,
-    State,
+    StateName,
     parse_kind,
     parse_state,
     why_no_state,
@@ -38,7 +38,7 @@ class Entry:
     place: str
     column: Label
     kind: Kind
-    state: State
+    state: StateName
     field: float
     polarization: int
     convention: str
@@ -128,20 +128,20 @@ class _Reader:
             row.place, label, kind, state, field, *hand, number, unit, own, *errors, common
         )
 
-    def state(self, row: Line, label: Label) -> State:
+    def state(self, row: Line, label: Label) -> StateName:
         cell = self.cell(row, "state") if "state" in self.columns.shared else self.table.state
         state = label.state or parse_state(cell, bare=True)
         if state is None:
             raise self.sheet.error(row.place, why_no_state(cell[:50]))
         if state is EDGE:
             return state
-        if not all(n is None or 1 <= n <= HIGHEST_STATE for n in state):
+        if not all(n is None or 1 <= n <= HIGHEST_STATE for n in (state.n, state.lower)):
             raise self.sheet.error(
                 row.place,
                 f"the state {quoted(cell or label.text)} is outside 1s to {HIGHEST_STATE}s. "
                 "Count from 1 for the ground state.",
             )
-        if state.first == state.second:
+        if (state.n, state.m) == (state.lower, state.lower_m):
             raise self.sheet.error(row.place, "a spacing needs two different states, as in 2s-1s.")
         return state
 
@@ -157,7 +157,7 @@ class _Reader:
             )
         return unit
 
-    def kind(self, row: Line, label: Label, state: State, unit: str) -> Kind:
+    def kind(self, row: Line, label: Label, state: StateName, unit: str) -> Kind:
         cell = self.cell(row, "kind")
         kind = parse_kind(cell)
         if kind is None and not is_missing(cell):
@@ -169,8 +169,8 @@ class _Reader:
             kind = "diamagnetic"
         if state is EDGE and kind in (None, "peak"):
             kind = "edge"
-        kind = kind or ("spacing" if state.second else label.kind or "peak")
-        if (kind == "spacing") != bool(state.second) or (kind == "edge") != (state is EDGE):
+        kind = kind or ("spacing" if state.lower else label.kind or "peak")
+        if (kind == "spacing") != bool(state.lower) or (kind == "edge") != (state is EDGE):
             raise self.sheet.error(
                 row.place,
                 f"the kind {kind} does not go with this state. A spacing names two states, "

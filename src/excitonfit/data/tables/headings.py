@@ -68,7 +68,7 @@ def count_words(line: Line) -> int:
 
 
 def _may_be_row(line: Line) -> bool:
-    if line.comment or len(line.cells) > _MOST_COLUMNS:
+    if line.comment or len(line.cells) > _MOST_COLUMNS or fold(line.cells[0]) == "stack:":
         return False
     if any(is_number(cell) and parse_label(cell).field is None for cell in line.cells):
         is_title = "=" in line.cells or parse_unit(line.cell(1))  # B = 9 T, split at its blanks

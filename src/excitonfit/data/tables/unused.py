@@ -5,6 +5,7 @@ import re
 from excitonfit.data.labels import FIELD_WORDS, POLARIZATION_WORDS, Label, Role
 from excitonfit.data.numbers import fold
 from excitonfit.data.sheet import Sheet, few, is_number
+from excitonfit.data.states import why_no_state
 from excitonfit.data.tables.layout import Table
 
 _REMARKS = re.compile(r"notes?|comments?|remarks?|ref(?:erence)?|source", re.IGNORECASE)
@@ -67,7 +68,9 @@ def _objection(label: Label, cells: list[str], roles: set[Role]) -> str:
     ):
         return "names several samples. Give each a file of its own, and fit the files jointly."
     if label.words & {"exciton", "series"} and {"a", "b"} <= distinct:
-        return "mixes the A and B excitons, which differ in gap and mass. Give each its own file."
+        return "mixes the A and B excitons. Remove it, and write the states of B as B:1s, B:2s."
+    if re.match(r"(?:1[pd]|2d)(?![^\W_])", label.text):
+        return f"cannot be read: {why_no_state(label.text[:2])}"
     if label.words & FIELD_WORDS - {"b", "h"} and "field" not in roles:
         return "is not understood. Head it 'field (T)' if it is the magnetic field, or remove it."
     if label.words & POLARIZATION_WORDS and "polarization" not in roles:

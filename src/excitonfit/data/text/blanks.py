@@ -60,6 +60,8 @@ def _join_rank(left: str, right: str, *, leading: bool) -> int:
     hand, owner = (first, second) if leading else (second, first)
     if _is_hand(hand) and (owner.state or owner.field is not None):
         return 1
+    if "field" in (first.role, second.role) and both.state:  # B beside 1s is not the B exciton
+        return 5
     if _is_hand(owner) or (first.field is not None and second.field is not None):
         return 5
     if right == "in" or both.understood:

@@ -10,6 +10,7 @@ from excitonfit.data.text.splitting import COMMENT_MARKER, split_line
 
 PRIORS = {
     "environment": "environment|env",
+    "stack": "stack",
     "mu": "mu|μ|reduced mass",
     "r0": "r[_ ]?0|screening length",
     "kappa": "kappa|κ",
@@ -104,12 +105,15 @@ def line_text(line: Line, separator: str) -> str:
 
 
 def _is_prior_value(cells: list[str], separator: str) -> bool:
-    return separator != " " and (len(cells[0].split()) == 1 or cells[0][0].isdigit())
+    first = cells[0]
+    return separator != " " and (len(first.split()) == 1 or first[0].isdigit() or "/" in first)
 
 
 def _entry(key: str, value: str) -> tuple[str, str]:
     value = value.strip()
     match = _PRIOR.fullmatch(fold(key))
+    if match and match["stack"] and value.isdecimal():  # a camera counts its stacks of frames
+        return "stack number", value
     if not match:
         return key.strip().lower(), value
     prior = next(name for name in PRIORS if match[name])
