@@ -14,7 +14,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from excitonfit.app.state.entries import Entries
+from excitonfit.app.state.user_entries import Entries
 
 QUIET = [
     "--disable-gpu",

@@ -13,9 +13,9 @@ from pathlib import Path
 import uvicorn
 from shiny import App
 
-from excitonfit.app.guards import Guard
-from excitonfit.app.page.layout import STATIC, layout
+from excitonfit.app.page.four_steps import STATIC, layout
 from excitonfit.app.page.wiring import connect
+from excitonfit.app.request_guard import Guard
 from excitonfit.common.messages import InputError
 
 

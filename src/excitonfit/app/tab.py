@@ -7,11 +7,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from excitonfit.app.state import naming, uploads
+from excitonfit.app.state import clicks, uploads
 from excitonfit.app.state.calls import PASTED, edited_file
 from excitonfit.app.state.controls import control_of
-from excitonfit.app.state.entries import Entries, Table
 from excitonfit.app.state.examples import EXAMPLES, simulated_file
+from excitonfit.app.state.user_entries import EditableTable, Entries
 from excitonfit.app.work.lane import LONG, QUICK, Lane, analysis_key
 from excitonfit.common.messages import InputError
 
@@ -120,7 +120,7 @@ class Tab:
     def zoom(self, start: float, end: float) -> None:
         """Show the energies between two fractions of the picture's width."""
         if axes := self._energy_axes():
-            low, high = sorted(naming.along(axes, "x", place) for place in (start, end))
+            low, high = sorted(clicks.along(axes, "x", place) for place in (start, end))
             if high - low > 0.1:
                 self._view(replace(self.entries, span=[low, high]))
 
@@ -135,9 +135,9 @@ class Tab:
     def pick(self, x: float, y: float) -> None:
         """Choose the line at this fraction of the picture's width, to be named."""
         axes, self.picked = self._energy_axes(), None
-        if axes and naming.covers(axes, "x", x):
+        if axes and clicks.covers(axes, "x", x):
             lines = self.quick.contents["spectrum"]["lines"]
-            line = naming.line_at(naming.along(axes, "x", x), lines, axes["x_range"])
+            line = clicks.line_at(clicks.along(axes, "x", x), lines, axes["x_range"])
             self.picked = {**line, "x": x, "y": y}
 
     def unpick(self) -> None:
@@ -149,17 +149,19 @@ class Tab:
             return
         names = {int(n): at for n, at in self.quick.contents["spectrum"]["names"].items()}
         old = self.picked["n"]
-        near = naming.renamed(names, old, n, names.get(old, self.picked["energy"]))
+        near = clicks.renamed(names, old, n, names.get(old, self.picked["energy"]))
         if not near:
             self.picked = None
             raise InputError("This is the only named line. Name the right one, which replaces it.")
         self.set("near", near)
 
-    def tables(self) -> list[Table]:
+    def tables(self) -> list[EditableTable]:
         """Return the peak tables, with their edits."""
         tables = (self.quick.contents["lines"] or {}).get("tables", [])
         edits = self.entries.edits
-        return [edits.get(str(place)) or Table(**table) for place, table in enumerate(tables)]
+        return [
+            edits.get(str(place)) or EditableTable(**table) for place, table in enumerate(tables)
+        ]
 
     def table_file(self) -> tuple[str, str]:
         """Return the peak table's text, and a name for it: once edited, that in the command."""
@@ -174,12 +176,12 @@ class Tab:
         self._edit(table, lambda it: it.with_use(row, used))
 
     def add_row(self, table: int) -> None:
-        self._edit(table, Table.with_new_row)
+        self._edit(table, EditableTable.with_new_row)
 
     def revert(self) -> None:
         self._enter(replace(self.entries, edits={}))
 
-    def _edit(self, place: int, change: Callable[[Table], Table]) -> None:
+    def _edit(self, place: int, change: Callable[[EditableTable], EditableTable]) -> None:
         if not self.quick.usable("lines"):
             raise InputError("The table was being made anew. Make that change again.")
         edits = {**self.entries.edits, str(place): change(self.tables()[place])}
@@ -207,5 +209,5 @@ class Tab:
     def pick_step(self, x: float, y: float) -> None:
         """Show the spectrum of the step or pixel at this place in a scan's plots."""
         plot = self.long.usable("result_plot")
-        if plot and self.long.entries and (step := naming.step_at(plot["picture"]["axes"], x, y)):
+        if plot and self.long.entries and (step := clicks.step_at(plot["picture"]["axes"], x, y)):
             self.long.follow(replace(self.long.entries, step=step))

@@ -6,7 +6,7 @@ import typer.main
 import excitonfit as ef
 from excitonfit.app.state import calls
 from excitonfit.app.state.controls import CONTROLS, flag
-from excitonfit.app.state.entries import Entries, Table
+from excitonfit.app.state.user_entries import EditableTable, Entries
 from excitonfit.cli.app import _app
 
 # These say where and how a command writes, which the page decides itself.
@@ -84,6 +84,6 @@ def test_options_that_do_not_apply_are_left_out():
 
 
 def test_an_edited_table_never_takes_the_name_of_an_upload():
-    edits = {"0": Table("a", [], [], [])}
+    edits = {"0": EditableTable("a", [], [], [])}
     sources = analysis("table", ["a.csv", "a-edited.csv"], edits).sources
     assert sources == ["a-edited-again.csv", "a-edited.csv"]

@@ -11,8 +11,8 @@ import numpy as np
 import pytest
 
 import excitonfit as ef
-from excitonfit.app.state.entries import Table
-from excitonfit.app.work import lines, results
+from excitonfit.app.state.user_entries import EditableTable
+from excitonfit.app.work import line_jobs, result_jobs
 from excitonfit.app.work.jobs import answer
 
 TABLE = "state,energy (meV),error (meV)\n1s,1721.0,0.3\n2s,1851.3,0.3\n3s,1873.4,0.5\n"
@@ -48,7 +48,7 @@ def test_loose_files_with_a_dark_spectrum_give_what_their_command_gives(
     files = {name: text for name, text in sweep_files.items() if "10T" not in name}
     options = {"signal": "pl", "dark": "d.csv", "window": "1690..1.9eV", "environment": "hBN"}
     entries = uploaded(files | {"d.csv": emission({})}, **options)
-    best = results._best(entries)
+    best = result_jobs._best(entries)
     assert best.parameters["g"].value == pytest.approx(-4, abs=0.1)
     assert numbers(best) == by_the_command(entries, command)
 
@@ -57,9 +57,9 @@ def test_tables_are_fitted_jointly_each_in_its_surroundings(command, uploaded):
     other = ef.simulate(mu=0.2, r0=4.2, kappa=1.55, seed=1).to_csv()
     options = {"environment": "hBN", "environment:1": "SiO2"}
     entries = uploaded({"a.csv": TABLE, "b.csv": other}, **options)
-    table = Table(**answer("lines", entries)["tables"][1]).with_use(3, False)
+    table = EditableTable(**answer("lines", entries)["tables"][1]).with_use(3, False)
     entries = replace(entries, edits={"1": table})
-    best = results._best(entries)
+    best = result_jobs._best(entries)
     assert [len(data) for data in best.data] == [3, 3]
     assert best.parameters["kappa[a]"].value == pytest.approx(4.5, abs=0.3)
     assert best.parameters["kappa[b-edited]"].value == pytest.approx(1.55, abs=0.15)
@@ -71,12 +71,12 @@ def test_an_edited_table_keeps_its_warnings_and_comes_with_the_report(
 ):
     warm = "state,energy (meV),temperature (K)\n1s,1721,4\n2s,1851.3,4\n3s,1873.4,200\n"
     entries = uploaded({"a.csv": warm}, environment="hBN", seed="3", max_steps="60")
-    table = Table(**answer("lines", entries)["tables"][0]).with_new_row()
+    table = EditableTable(**answer("lines", entries)["tables"][0]).with_new_row()
     for column, text in enumerate(["4s", "1881", "1"]):
         table = table.with_cell(3, column, text)
     entries = replace(entries, edits={"0": table})
     assert "no extra scatter" in answer("fit", entries.with_options(scatter="free"))["note"]
-    assert "temperature" in warned(results._result(entries), "mixed-conditions")
+    assert "temperature" in warned(result_jobs._result(entries), "mixed-conditions")
 
     python = answer("commands", entries)["python"]
     with zipfile.ZipFile(answer("report", entries)["path"]) as archive:
@@ -90,8 +90,12 @@ def test_an_edited_table_keeps_its_warnings_and_comes_with_the_report(
 
 def test_a_changed_prior_does_not_fit_the_lines_again(uploaded, emission):
     entries = uploaded({"a.csv": emission(SERIES)}, signal="pl")
-    assert lines.fitted(entries) is lines.fitted(entries.with_options(kappa="4.5", seed="2"))
-    assert lines.fitted(entries) is not lines.fitted(entries.with_options(window="1700..1900"))
+    assert line_jobs.fitted(entries) is line_jobs.fitted(
+        entries.with_options(kappa="4.5", seed="2")
+    )
+    assert line_jobs.fitted(entries) is not line_jobs.fitted(
+        entries.with_options(window="1700..1900")
+    )
 
 
 def test_a_spectrum_without_lines_is_still_drawn_to_be_clicked(uploaded, emission):
@@ -114,7 +118,9 @@ def test_a_click_on_a_map_draws_that_pixel(uploaded, monkeypatch):
     }
 
     drawn = []
-    monkeypatch.setattr(results, "step_figure", lambda scan, at: drawn.append(at) or scan.plot())
+    monkeypatch.setattr(
+        result_jobs, "step_figure", lambda scan, at: drawn.append(at) or scan.plot()
+    )
     answer("step", replace(entries, step={"x": 3.3, "y": 12}))
     assert drawn == [{"x": 2, "y": 0}]
 
@@ -133,7 +139,7 @@ def test_the_reference_may_be_a_column_of_the_file(uploaded):
     rows = map("{},{},{}\n".format, energy, 600 + bare * (1 + contrast), 600 + bare)
     options = {"column": "R", "reference_column": "R0", "dark_level": "600"}
     entries = uploaded({"a.csv": "E (meV),R,R0\n" + "".join(rows)}, signal="reflectance", **options)
-    assert lines.fitted(entries)._fits[0].signal == pytest.approx(contrast)
+    assert line_jobs.fitted(entries)._fits[0].signal == pytest.approx(contrast)
 
 
 def test_a_fault_of_ours_is_shown_and_logged(uploaded, monkeypatch, capsys):

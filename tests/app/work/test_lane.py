@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import pytest
 
-from excitonfit.app.state.entries import Entries
+from excitonfit.app.state.user_entries import Entries
 from excitonfit.app.work import lane, worker
 
 JOBS = """

@@ -6,7 +6,7 @@ from typing import Any
 
 from htmltools import Tag, TagAttrs, TagChild, TagList, tags
 
-from excitonfit.app.page.remedies import message
+from excitonfit.app.page.message_links import message
 from excitonfit.app.state.controls import control_of
 
 _NARROW_COLUMN = 500  # pixels: a picture much wider than this is not legible in it

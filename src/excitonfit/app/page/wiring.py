@@ -10,10 +10,10 @@ from typing import Any
 from htmltools import TagChild
 from shiny import Inputs, Outputs, Session, reactive, render
 
-from excitonfit.app.page import panels, widgets
+from excitonfit.app.page import panel_views, widgets
 from excitonfit.app.state.controls import CONTROLS
-from excitonfit.app.state.entries import Table
 from excitonfit.app.state.uploads import check_sizes
+from excitonfit.app.state.user_entries import EditableTable
 from excitonfit.app.tab import Tab
 from excitonfit.app.work.channel import fault
 from excitonfit.app.work.lane import LONG, QUICK
@@ -79,7 +79,7 @@ class _Wire:
         self._notes: dict[str, str] = {}
         # What the tables' boxes hold. They are drawn anew only once the tab differs from that,
         # and so never under the user's fingers.
-        self._tables: list[Table] | None = None
+        self._tables: list[EditableTable] | None = None
         self._redraws = 0
         self._outputs: list[tuple[reactive.Value[Any], Callable[[], Any]]] = []
 
@@ -94,21 +94,25 @@ class _Wire:
 
         def panel(name: str) -> None:
             lane = tab.quick if name in QUICK else tab.long
-            output(f"{name}_panel", lambda: lane.contents[name], lambda it: panels.view(name, it))
+            output(
+                f"{name}_panel", lambda: lane.contents[name], lambda it: panel_views.view(name, it)
+            )
 
         for name in (*QUICK, *LONG):
             panel(name)
-        output("step_lines_panel", lambda: tab.quick.contents["spectrum"], panels.step_lines)
+        output("step_lines_panel", lambda: tab.quick.contents["spectrum"], panel_views.step_lines)
         output("data_note_panel", lambda: self._notes.get("data_note"), widgets.problem)
         output("lines_note_panel", lambda: self._notes.get("lines_note"), widgets.problem)
-        output("tables_panel", lambda: self._redraws, lambda _: panels.tables(tab.tables()))
+        output("tables_panel", lambda: self._redraws, lambda _: panel_views.tables(tab.tables()))
         output(
             "surroundings",
             lambda: [table.name for table in tab.tables()],
-            lambda names: panels.surroundings(names, tab.entries.options),
+            lambda names: panel_views.surroundings(names, tab.entries.options),
         )
         output(
-            "picked", lambda: tab.picked, lambda it: panels.menu(it, tab.quick.contents["spectrum"])
+            "picked",
+            lambda: tab.picked,
+            lambda it: panel_views.menu(it, tab.quick.contents["spectrum"]),
         )
         self._task = asyncio.create_task(self._keep_showing())
         session.on_ended(self._close)

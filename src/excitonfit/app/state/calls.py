@@ -9,8 +9,8 @@ from pathlib import PurePosixPath
 from typing import Any
 
 from excitonfit.app.state.controls import CONTROLS, Group, control_of, flag
-from excitonfit.app.state.entries import Entries, Table
 from excitonfit.app.state.examples import EXAMPLES
+from excitonfit.app.state.user_entries import EditableTable, Entries
 from excitonfit.common.messages import InputError
 
 PASTED = "pasted.txt"
@@ -73,7 +73,7 @@ def table_sources(entries: Entries) -> list[str]:
     return [as_argument(name) for name in entries.files]
 
 
-def edited_file(entries: Entries, table: Table) -> str:
+def edited_file(entries: Entries, table: EditableTable) -> str:
     """Return a name for an edited table's file that none of the uploads has."""
     taken = {PurePosixPath(name).parts[0] for name in entries.files}
     name = f"{table.name}-edited.csv"

@@ -7,18 +7,18 @@ from typing import Any
 # These are the slow imports. A worker does them while the user is still choosing a file.
 import excitonfit.inference.api
 import excitonfit.spectra.api  # noqa: F401
-from excitonfit.app.state.entries import Entries
-from excitonfit.app.work import lines, reading, results
+from excitonfit.app.state.user_entries import Entries
+from excitonfit.app.work import data_jobs, line_jobs, result_jobs
 from excitonfit.app.work.channel import fault
 from excitonfit.common.messages import InputError
 
 _JOBS: dict[str, Callable[[Entries], dict[str, Any] | None]] = {
     job.__name__: job
     for job in (
-        reading.data,
-        *(lines.lines, lines.spectrum, lines.overview),
-        *(results.fit, results.fit_plot, results.commands),
-        *(results.result, results.result_plot, results.step, results.report),
+        data_jobs.data,
+        *(line_jobs.lines, line_jobs.spectrum, line_jobs.overview),
+        *(result_jobs.fit, result_jobs.fit_plot, result_jobs.commands),
+        *(result_jobs.result, result_jobs.result_plot, result_jobs.step, result_jobs.report),
     )
 }
 

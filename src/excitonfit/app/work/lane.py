@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from excitonfit.app.state.controls import NAMING_PRIORS
-from excitonfit.app.state.entries import Entries
+from excitonfit.app.state.user_entries import Entries
 from excitonfit.app.work.worker import Worker
 
 # Seconds to wait for an answer that nobody wants any more. A new worker takes about as long.
@@ -17,7 +17,7 @@ _DRAWING = "Drawing"
 
 
 @dataclass(frozen=True)
-class Panel:
+class PanelJob:
     """A part of the page that shows the answer of the job of the same name.
 
     It is empty unless the panel `after` has content, and is done again when its `key` changes.
@@ -46,26 +46,26 @@ def analysis_key(entries: Entries) -> object:
 
 
 QUICK = {
-    "data": Panel("Reading the files", None, _read),
-    "lines": Panel("Fitting the lines", "data", _lines),
-    "fit": Panel("Finding the best fit", "lines", _fit),
-    "spectrum": Panel(_DRAWING, "lines", lambda it: (_lines(it), it.trace, it.span)),
-    "commands": Panel(_DRAWING, "lines", analysis_key),
-    "fit_plot": Panel(_DRAWING, "fit", _fit),
-    "overview": Panel(_DRAWING, "lines", _lines),
+    "data": PanelJob("Reading the files", None, _read),
+    "lines": PanelJob("Fitting the lines", "data", _lines),
+    "fit": PanelJob("Finding the best fit", "lines", _fit),
+    "spectrum": PanelJob(_DRAWING, "lines", lambda it: (_lines(it), it.trace, it.span)),
+    "commands": PanelJob(_DRAWING, "lines", analysis_key),
+    "fit_plot": PanelJob(_DRAWING, "fit", _fit),
+    "overview": PanelJob(_DRAWING, "lines", _lines),
 }
 LONG = {
-    "result": Panel("Starting", None, analysis_key),
-    "result_plot": Panel(_DRAWING, "result", analysis_key),
-    "step": Panel(_DRAWING, "result", lambda it: (analysis_key(it), it.step)),
-    "report": Panel("Writing the report", "result", analysis_key),
+    "result": PanelJob("Starting", None, analysis_key),
+    "result_plot": PanelJob(_DRAWING, "result", analysis_key),
+    "step": PanelJob(_DRAWING, "result", lambda it: (analysis_key(it), it.step)),
+    "report": PanelJob("Writing the report", "result", analysis_key),
 }
 
 
 class Lane:
     """Some panels, and the worker that fills them in their order."""
 
-    def __init__(self, panels: Mapping[str, Panel], changed: Callable[[], None]) -> None:
+    def __init__(self, panels: Mapping[str, PanelJob], changed: Callable[[], None]) -> None:
         self.worker = Worker()
         self.entries: Entries | None = None
         self.contents: dict[str, Any] = dict.fromkeys(panels)

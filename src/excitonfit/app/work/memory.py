@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import wraps
 from typing import TypeVar
 
-from excitonfit.app.state.entries import Entries
+from excitonfit.app.state.user_entries import Entries
 
 _Found = TypeVar("_Found")
 

@@ -7,7 +7,7 @@ import queue
 import threading
 from typing import IO
 
-from excitonfit.app.state.entries import Entries
+from excitonfit.app.state.user_entries import Entries
 from excitonfit.app.work import channel
 
 

@@ -14,7 +14,7 @@ from contextlib import suppress
 from dataclasses import asdict
 from typing import Any
 
-from excitonfit.app.state.entries import Entries
+from excitonfit.app.state.user_entries import Entries
 
 _COMMAND = (sys.executable, "-m", "excitonfit.app.work.process")
 _ENVIRONMENT = {

@@ -9,13 +9,13 @@ from typing import Any
 
 import excitonfit as ef
 from excitonfit.app.state import calls
-from excitonfit.app.state.entries import Entries, Table
+from excitonfit.app.state.user_entries import EditableTable, Entries
 from excitonfit.app.work import channel
+from excitonfit.app.work.data_jobs import read
 from excitonfit.app.work.lane import analysis_key
-from excitonfit.app.work.lines import fitted
+from excitonfit.app.work.line_jobs import fitted
 from excitonfit.app.work.memory import latest
 from excitonfit.app.work.pictures import picture
-from excitonfit.app.work.reading import read
 from excitonfit.common.files import write_file
 from excitonfit.common.messages import InputError, Notice, listing
 from excitonfit.reporting.figures.scan_step import step_figure
@@ -143,7 +143,7 @@ def _tables(entries: Entries) -> list[ef.Measurements]:
     return tables
 
 
-def _load(name: str, table: Table) -> ef.Measurements:
+def _load(name: str, table: EditableTable) -> ef.Measurements:
     """Read an edited table from its file, with a fault placed by the page's row and not by line."""
     write_file(name, table.to_csv(), force=True)
     try:

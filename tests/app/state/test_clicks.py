@@ -1,6 +1,6 @@
 import pytest
 
-from excitonfit.app.state import naming
+from excitonfit.app.state import clicks
 
 NAMES = {1: 1721.0, 2: 1830.0, 3: 1873.0}
 LINES = [{"n": 1, "energy": 1721.0, "width": 8}, {"n": None, "energy": 1800.0, "width": 80}]
@@ -18,7 +18,7 @@ LINES = [{"n": 1, "energy": 1721.0, "width": 8}, {"n": None, "energy": 1800.0, "
     ],
 )
 def test_a_new_name_leaves_the_others_in_order(old, new, energy, near):
-    assert naming.renamed(NAMES, old, new, energy) == near
+    assert clicks.renamed(NAMES, old, new, energy) == near
 
 
 @pytest.mark.parametrize(
@@ -31,12 +31,12 @@ def test_a_new_name_leaves_the_others_in_order(old, new, energy, near):
     ],
 )
 def test_a_click_means_the_line_beside_it(clicked, shown, meant):
-    assert naming.line_at(clicked, LINES, shown)["energy"] == meant
+    assert clicks.line_at(clicked, LINES, shown)["energy"] == meant
 
 
 def test_a_click_on_a_map_gives_the_coordinates_that_its_axes_show():
     left = {"x_place": [0.1, 0.5], "x_range": [0, 20], "y_place": [0.9, 0.1], "y_range": [0, 8]}
     axes = [left | {"id": "scan:x,y"}, left | {"id": "scan:,gate", "x_place": [0.6, 1.0]}]
-    assert naming.step_at(axes, 0.2, 0.3) == pytest.approx({"x": 5, "y": 6})
-    assert naming.step_at(axes, 0.7, 0.3) == pytest.approx({"gate": 6})
-    assert naming.step_at(axes, 0.55, 0.3) == {}
+    assert clicks.step_at(axes, 0.2, 0.3) == pytest.approx({"x": 5, "y": 6})
+    assert clicks.step_at(axes, 0.7, 0.3) == pytest.approx({"gate": 6})
+    assert clicks.step_at(axes, 0.55, 0.3) == {}

@@ -8,7 +8,7 @@ from typing import Any
 
 import excitonfit as ef
 from excitonfit.app.state import calls
-from excitonfit.app.state.entries import Entries
+from excitonfit.app.state.user_entries import Entries
 from excitonfit.app.work.memory import latest
 from excitonfit.common.messages import InputError
 from excitonfit.data.sources import read_sheets

@@ -5,10 +5,10 @@ import pytest
 
 
 @pytest.fixture
-def remedies(extra):
-    from excitonfit.app.page import remedies
+def message_links(extra):
+    from excitonfit.app.page import message_links
 
-    return remedies
+    return message_links
 
 
 @pytest.mark.parametrize(
@@ -34,20 +34,20 @@ def remedies(extra):
         ("a--unit.csv has --units", "a--unit.csv has --units", []),
     ],
 )
-def test_options_become_links_to_their_controls(remedies, text, shown, controls):
-    html = str(remedies.message(text))
+def test_options_become_links_to_their_controls(message_links, text, shown, controls):
+    html = str(message_links.message(text))
     assert unescape(re.sub(r"<[^>]*>", "", html)) == shown
     assert re.findall(r'data-show="(\w+)"', html) == controls
 
 
-def test_proposed_names_are_filled_in_together_and_examples_are_not(remedies):
+def test_proposed_names_are_filled_in_together_and_examples_are_not(message_links):
     text = "Either --near 1s=1700meV --near 2s=1769meV, or --near 1s=1769meV; as in --near 1s=1eV."
-    filled = re.findall(r'data-fill="(.*?)"', str(remedies.message(text)))
+    filled = re.findall(r'data-fill="(.*?)"', str(message_links.message(text)))
     assert filled == ["1s=1700meV, 2s=1769meV", "1s=1769meV"]
 
 
-def test_users_text_stays_text(remedies):
-    assert "<i" not in str(remedies.message("<i>a</i> --column <i>1</i> --unit <i>"))
-    html = str(remedies.fragment("<p>&lt;i&gt;a &amp;lt; --mu &lt;i&gt;1</p>"))
+def test_users_text_stays_text(message_links):
+    assert "<i" not in str(message_links.message("<i>a</i> --column <i>1</i> --unit <i>"))
+    html = str(message_links.fragment("<p>&lt;i&gt;a &amp;lt; --mu &lt;i&gt;1</p>"))
     assert re.findall(r"<(\w+)", html) == ["p", "a"]
     assert "&amp;lt;" in html

@@ -12,7 +12,7 @@ from excitonfit.app.state.controls import Group, control_of
 
 
 @dataclass(frozen=True)
-class Table:
+class EditableTable:
     """A peak table as the page shows it: text in cells, and the rows that are switched off."""
 
     name: str
@@ -21,16 +21,16 @@ class Table:
     rows: list[list[str]]
     left_out: list[int] = field(default_factory=list)
 
-    def with_cell(self, row: int, column: int, text: str) -> Table:
+    def with_cell(self, row: int, column: int, text: str) -> EditableTable:
         rows = [*self.rows]
         rows[row] = [*rows[row][:column], " ".join(text.split()), *rows[row][column + 1 :]]
         return replace(self, rows=rows)
 
-    def with_use(self, row: int, used: bool) -> Table:
+    def with_use(self, row: int, used: bool) -> EditableTable:
         others = set(self.left_out) - {row}
         return replace(self, left_out=sorted(others if used else others | {row}))
 
-    def with_new_row(self) -> Table:
+    def with_new_row(self) -> EditableTable:
         return replace(self, rows=[*self.rows, [""] * len(self.columns)])
 
     def used(self) -> list[int]:
@@ -69,14 +69,14 @@ class Entries:
     folder: str = ""
     files: list[str] = field(default_factory=list)
     options: Mapping[str, str] = field(default_factory=dict)
-    edits: Mapping[str, Table] = field(default_factory=dict)
+    edits: Mapping[str, EditableTable] = field(default_factory=dict)
     trace: int | None = None
     span: list[float] | None = None
     step: Mapping[str, float] = field(default_factory=dict)
 
     @classmethod
     def from_json(cls, plain: Mapping[str, Any]) -> Entries:
-        edits = {place: Table(**table) for place, table in plain["edits"].items()}
+        edits = {place: EditableTable(**table) for place, table in plain["edits"].items()}
         return cls(**{**plain, "edits": edits})
 
     def given(self, *groups: Group) -> dict[str, str]:

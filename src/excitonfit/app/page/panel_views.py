@@ -6,10 +6,10 @@ from typing import Any
 from htmltools import Tag, TagAttrs, TagChild, TagList, tags
 
 from excitonfit.app.page import widgets
-from excitonfit.app.page.remedies import fragment, message
+from excitonfit.app.page.message_links import fragment, message
 from excitonfit.app.page.widgets import action, button, fold, picture
 from excitonfit.app.state.controls import CONTROLS
-from excitonfit.app.state.entries import Table
+from excitonfit.app.state.user_entries import EditableTable
 
 Content = Mapping[str, Any]
 
@@ -112,13 +112,13 @@ _VIEWS: dict[str, Callable[[Content], TagChild]] = {
 }
 
 
-def tables(all_tables: Sequence[Table]) -> TagChild:
+def tables(all_tables: Sequence[EditableTable]) -> TagChild:
     """Return the peak tables, with a box for each cell."""
     several = len(all_tables) > 1
     return [_table(place, table, several) for place, table in enumerate(all_tables)]
 
 
-def _table(place: int, table: Table, titled: bool) -> TagChild:
+def _table(place: int, table: EditableTable, titled: bool) -> TagChild:
     rows = (_row(place, table, row) for row in range(min(len(table.rows), _MOST_ROWS)))
     head = tags.tr(tags.th("use", colspan=2), *map(tags.th, table.columns))
     if len(table.rows) > _MOST_ROWS:
@@ -134,7 +134,7 @@ def _table(place: int, table: Table, titled: bool) -> TagChild:
     )
 
 
-def _row(place: int, table: Table, row: int) -> Tag:
+def _row(place: int, table: EditableTable, row: int) -> Tag:
     used = tags.input(
         action("use", table=place, row=row),
         type="checkbox",

@@ -10,10 +10,10 @@ import numpy as np
 import excitonfit as ef
 from excitonfit.app.state import calls
 from excitonfit.app.state.controls import NAMING_PRIORS
-from excitonfit.app.state.entries import Entries, Table
+from excitonfit.app.state.user_entries import EditableTable, Entries
+from excitonfit.app.work.data_jobs import Data, read
 from excitonfit.app.work.memory import latest
 from excitonfit.app.work.pictures import picture
-from excitonfit.app.work.reading import Data, read
 from excitonfit.common.messages import InputError
 from excitonfit.common.rounding import plus_minus
 from excitonfit.data.spectra.labelled import to_array
@@ -144,9 +144,9 @@ def _label(spectra: Spectra, index: int) -> str:
     return ", ".join(stated) or f"trace {index + 1}"
 
 
-def _table(table: ef.Measurements) -> Table:
+def _table(table: ef.Measurements) -> EditableTable:
     # Whoever gets the saved table has not seen the warnings.
     header = {notice.code: notice.message for notice in table.warnings} | dict(table.header)
     text = replace(table, header=header).to_csv().splitlines()
     columns, *rows = csv.reader(text[len(header) :])
-    return Table(table.name, text[: len(header)], columns, rows)
+    return EditableTable(table.name, text[: len(header)], columns, rows)
