@@ -1,4 +1,7 @@
-"""The results that users hold: immutable views of a record."""
+"""The results that users hold: immutable views of a record.
+
+They import `reporting` only when shown, since it lies above this layer and is slow to load.
+"""
 
 from __future__ import annotations
 
@@ -11,7 +14,6 @@ import pandas as pd
 
 from excitonfit.common.files import PathLike, write_file
 from excitonfit.common.frozen import FrozenDict
-from excitonfit.common.lazy import reporting
 from excitonfit.common.messages import Notice
 from excitonfit.data.measurements import Measurements
 from excitonfit.inference.model.quantities import Quantity
@@ -68,11 +70,15 @@ class _Result:
 
     def to_dict(self) -> dict[str, Any]:
         """Return what ``--json`` prints."""
-        return reporting("content.summary").Summary(self._record).to_dict()
+        from excitonfit.reporting.content.summary import Summary
+
+        return Summary(self._record).to_dict()
 
     def to_frame(self) -> pd.DataFrame:
         """Return the parameters and derived quantities as a table, indexed by name."""
-        return reporting("formats.tables").frame(self._record)
+        from excitonfit.reporting.formats.tables import frame
+
+        return frame(self._record)
 
     def plot(
         self, figure: str = "fit", *, plot_unit: str = "meV", plot_columns: int | None = None
@@ -82,8 +88,10 @@ class _Result:
         `figure` may name another figure of the report, such as ``shifts``, ``splitting`` or
         ``spectrum``. `plot_unit` is meV or eV, and `plot_columns` the width: 1 or 2 of a journal's.
         """
-        look = reporting("look").Look(plot_unit, plot_columns)
-        return reporting("figures.catalogue").draw(self._record, figure, look)
+        from excitonfit.reporting.figures.catalogue import draw
+        from excitonfit.reporting.look import Look
+
+        return draw(self._record, figure, Look(plot_unit, plot_columns))
 
     def report(
         self,
@@ -99,18 +107,25 @@ class _Result:
         folder, and gets the page with all its figures and tables and the saved result. Only with
         `force` is anything overwritten. The other keywords are those of `plot`.
         """
-        look = reporting("look").Look(plot_unit, plot_columns)
-        return reporting("bundle").write_report(self._record, Path(path), force=force, look=look)
+        from excitonfit.reporting.bundle import write_report
+        from excitonfit.reporting.look import Look
+
+        look = Look(plot_unit, plot_columns)
+        return write_report(self._record, Path(path), force=force, look=look)
 
     def save(self, path: PathLike, *, force: bool = False) -> Path:
         """Write the one file that `load_result` reads. Only with `force` is a file replaced."""
         return write_file(path, pack(self._record), force=force)
 
     def __repr__(self) -> str:
-        return reporting("formats.text").text(self._record)
+        from excitonfit.reporting.formats.text import text
+
+        return text(self._record)
 
     def _repr_html_(self) -> str:
-        return reporting("formats.markup").fragment(self._record)
+        from excitonfit.reporting.formats.markup import fragment
+
+        return fragment(self._record)
 
 
 class Fit(_Result):
