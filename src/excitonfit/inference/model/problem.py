@@ -14,7 +14,7 @@ from excitonfit.inference.model.condensed import Condensed
 from excitonfit.inference.model.layout import Layout
 from excitonfit.inference.model.noise import Noise
 from excitonfit.inference.model.parameters import Parameter, Prior
-from excitonfit.inference.model.predictor import Predictor
+from excitonfit.inference.model.predictor import FiledRow, Predictor
 from excitonfit.inference.model.priors import Priors
 from excitonfit.physics.models import check_model
 
@@ -67,6 +67,14 @@ class Problem:
             [replace(p, prior=priors.get(k, p.prior)) for k, p in enumerate(self.parameters)]
         )
         return changed
+
+    def with_model(self, model: str) -> Problem:
+        """Return this problem under another forward model."""
+        return Problem(self.files, self.parameters, model)
+
+    def predictor(self, rows: Sequence[FiledRow]) -> Predictor:
+        """Return the function that predicts these rows, which need not have been measured."""
+        return Predictor(rows, self.parameters, self.model)
 
     def with_changed_rows(self, change: Floats) -> Problem:
         """Return this problem with `change` added to what was measured."""
