@@ -12,7 +12,6 @@ from typing import Any
 import numpy as np
 
 from excitonfit.common.files import PathLike
-from excitonfit.common.messages import InputError
 from excitonfit.data.spectra.options import Condition, Reading, Source
 from excitonfit.inference.api import fit
 from excitonfit.inference.results import Fit
@@ -23,7 +22,6 @@ from excitonfit.scans.findings import Findings, conclude
 from excitonfit.scans.following import survey
 from excitonfit.scans.following.seeds import Namer, Seed
 from excitonfit.scans.following.tracking import track
-from excitonfit.scans.measuring.batch import Recipe
 from excitonfit.scans.measuring.records import PENDING, blank_steps
 from excitonfit.scans.result import ScanFit
 from excitonfit.scans.running.checkpoint import Checkpoint
@@ -31,8 +29,10 @@ from excitonfit.scans.running.chunks import chunk_steps, measure
 from excitonfit.scans.running.progress import progress_display
 from excitonfit.scans.running.workers import Workers, check_workers
 from excitonfit.scans.steps.source import Scan, open_scan
+from excitonfit.spectra.cleaning.batch import Recipe
 from excitonfit.spectra.options import choice, energy_window, named_energies
 from excitonfit.spectra.shapes.profiles import SHAPES
+from excitonfit.spectra.signals import read_signal
 
 # In meV on either side of the named states: room for them to move, and for the bands beside them.
 _REACH = 350.0
@@ -103,15 +103,10 @@ def fit_scan(
     ScanFit
         After Ctrl-C it holds what was done, and the warning ``interrupted``.
     """
-    signal = choice("signal", signal, ("reflectance", "pl", "absorption"))
+    kind = read_signal(signal, reference)
     shape, named = choice("shape", shape, SHAPES), named_energies(near)
     ends = energy_window(window)
     check_workers(jobs, executor)
-    if reference is not None and signal != "reflectance":
-        raise InputError(
-            f"A reference goes with the signal reflectance, not {signal}. Leave it out, or change "
-            "the signal."
-        )
     priors: dict[str, Any] = {"mu": mu, "r0": r0, "literature": literature, "scatter": scatter}
     StepModel.read({}, model=model, **priors)
     store = Checkpoint(None if checkpoint is None else Path(checkpoint))
@@ -124,7 +119,7 @@ def fit_scan(
     with progress_display(progress) as tell, Workers(jobs, executor, chunks=chunks) as workers:
         sampled = survey.spread_out(scan.layout)
         sample = scan.take(sampled)
-        recipe = survey.recipe_for(scan, sample, signal, shape)
+        recipe = survey.recipe_for(scan, sample, kind, shape)
         namer = Namer(scan, recipe, workers, named, literature, environment)
         namer.explore(sampled, sample)
 
@@ -147,7 +142,7 @@ def fit_scan(
         *scan.about.warnings,
     )
     return ScanFit(
-        scan.about.name, signal, findings.states, (*dict.fromkeys(warnings),), findings, at_seed
+        scan.about.name, kind.name, findings.states, (*dict.fromkeys(warnings),), findings, at_seed
     )
 
 

@@ -17,7 +17,6 @@ from excitonfit.common.arrays import Bools, Floats
 from excitonfit.inference.steps import Estimate, StepModel
 from excitonfit.scans.following.matching import CLEAR
 from excitonfit.scans.following.tracking import Following
-from excitonfit.scans.measuring.batch import Recipe
 from excitonfit.scans.measuring.records import (
     FAILED,
     MEASURED,
@@ -28,6 +27,7 @@ from excitonfit.scans.measuring.records import (
 )
 from excitonfit.scans.steps.layout import Layout
 from excitonfit.scans.steps.source import Scan
+from excitonfit.spectra.cleaning.batch import Recipe
 
 # What each status means. A step has the first that applies; see also `missing`.
 STATUSES = {

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.ndimage import median_filter
 
 from excitonfit.common.arrays import Floats, Ints
 from excitonfit.scans.findings import Findings
-from excitonfit.scans.measuring.batch import clean
 from excitonfit.scans.measuring.records import MEASURED, Records, trimmed
 from excitonfit.scans.measuring.search import Search
+from excitonfit.spectra.cleaning.batch import clean, on_one_grid
+from excitonfit.spectra.cleaning.preparation import as_measured
 from excitonfit.spectra.peak import Peak, TraceFit
 
 # In widths of the lowest state: so long that the running median passes through its line.
@@ -22,8 +25,10 @@ def without_baseline(findings: Findings, steps: Ints) -> tuple[Floats, Floats]:
     A fitted background would trade with the wings of the lines, and streak a map of them.
     """
     recipe, seed = findings.recipe, findings.following.seed
+    # A derivative is drawn as it was measured.
+    recipe = replace(recipe, signal="reflectance") if recipe.kind.slope else recipe
     batch = clean(findings.scan.take(steps), recipe)
-    if recipe.signal == "pl":
+    if recipe.kind.emission:
         baseline = np.quantile(batch.signal, 0.1, axis=1, keepdims=True)
     else:
         span = _BASELINE * seed.fit.peaks[0].width if seed else recipe.knot_spacing
@@ -36,12 +41,15 @@ def without_baseline(findings: Findings, steps: Ints) -> tuple[Floats, Floats]:
 def trace_fit(findings: Findings, step: int) -> tuple[TraceFit, list[Peak]]:
     """Return one step as a spectrum's fit, and its lines that are no state."""
     lines, search = trimmed(findings.steps["lines"][[step]]), Search(findings.recipe)
-    batch = clean(findings.scan.take(np.array([step])), findings.recipe)
+    values = findings.scan.take(np.array([step]))
+    batch = clean(values, findings.recipe)
     curve = background = np.full(batch.signal.shape, np.nan)
     if findings.steps["outcome"][step] == MEASURED:
         blurred = search.with_tolerance(batch.noise, lines)
         _, curve, background = search.fit(batch.signal, blurred, lines)
-    signal, noise = (np.where(np.isfinite(batch.noise), part, np.nan)[0] for part in batch.curves)
+    signal, noise = (
+        np.where(np.isfinite(batch.noise), part, np.nan)[0] for part in (batch.signal, batch.noise)
+    )
 
     def peak(n: int | None, line: Records, error: float) -> Peak:
         energy, width, significance = (
@@ -57,4 +65,6 @@ def trace_fit(findings: Findings, step: int) -> tuple[TraceFit, list[Peak]]:
         if line["significance"] > 0 and line["energy"] not in findings.lines["energy"][step]
     ]
     energy = findings.recipe.energy
-    return TraceFit(energy, signal, noise, curve[0], background[0], 0.0, 0, (), peaks, None), others
+    fit = TraceFit(energy, signal, noise, curve[0], background[0], 0.0, 0, (), peaks, None)
+    given = on_one_grid(values, findings.recipe)[0][0] if findings.recipe.kind.slope else None
+    return as_measured(fit, given), others

@@ -3,9 +3,9 @@ import pytest
 from scipy.ndimage import gaussian_filter1d
 from scipy.optimize import curve_fit
 
-from excitonfit.scans.measuring.batch import Recipe, clean
 from excitonfit.scans.measuring.chunk import Chunk
 from excitonfit.scans.measuring.records import SLOTS, no_lines
+from excitonfit.spectra.cleaning.batch import Recipe, clean
 
 ENERGY = np.linspace(1600, 1900, 900)
 

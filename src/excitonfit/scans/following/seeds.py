@@ -12,12 +12,12 @@ import numpy as np
 from excitonfit.common.arrays import Floats, Ints
 from excitonfit.common.messages import InputError
 from excitonfit.scans.following import survey
-from excitonfit.scans.measuring.batch import Recipe, clean
 from excitonfit.scans.measuring.chunk import Chunk
 from excitonfit.scans.measuring.records import SLOTS, Records, no_lines
 from excitonfit.scans.running.workers import Failure, Workers
 from excitonfit.scans.steps.source import Scan
 from excitonfit.spectra.analysis import analyse
+from excitonfit.spectra.cleaning.batch import Recipe, clean
 from excitonfit.spectra.peak import Peak
 from excitonfit.spectra.result import SpectrumFit
 from excitonfit.spectra.trace import Trace
@@ -182,8 +182,7 @@ def _name(
         recipe.energy[known],
         batch.signal.mean(axis=0)[known],
         noise[known],
-        emission=recipe.signal == "pl",
-        phased=recipe.phased,
+        kind=recipe.kind,
         shape=recipe.shape,
         field=tesla,
     )

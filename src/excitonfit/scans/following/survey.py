@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from statistics import median_low
 
 import numpy as np
 
 from excitonfit.common.arrays import Floats, Ints
-from excitonfit.scans.measuring.batch import Recipe, clean
 from excitonfit.scans.measuring.bins import spline
 from excitonfit.scans.measuring.chunk import Chunk
 from excitonfit.scans.measuring.filters import Filters
 from excitonfit.scans.measuring.records import MEASURED, SLOTS, Records, no_lines
 from excitonfit.scans.steps.layout import Layout
 from excitonfit.scans.steps.source import Scan
-from excitonfit.spectra.cleaning.noise import point_noise
+from excitonfit.spectra.cleaning.batch import Recipe, clean, jacobian
+from excitonfit.spectra.cleaning.noise import noise_lag
+from excitonfit.spectra.signals import Signal
 
 _SAMPLE = 200
 # In meV. A filter this wide still sees a warm exciton, but favours no defect band.
@@ -39,7 +41,7 @@ def spread_out(layout: Layout) -> Ints:
     return np.arange(layout.size).reshape(layout.lengths)[np.ix_(*lines)].ravel()
 
 
-def recipe_for(scan: Scan, sample: Floats, signal: str, shape: str) -> Recipe:
+def recipe_for(scan: Scan, sample: Floats, kind: Signal, shape: str) -> Recipe:
     """Settle the grid, the Jacobian and the noise from the spectra in `sample`."""
     axis = energy = scan.energy
     finite = np.isfinite(sample)
@@ -47,20 +49,11 @@ def recipe_for(scan: Scan, sample: Floats, signal: str, shape: str) -> Recipe:
     if spacing.size > 1 and np.median(spacing) > 1.3 * np.median(np.diff(axis)):
         # The steps have grids of their own, and the axis is the union of them all.
         energy = np.linspace(axis[0], axis[-1], round(np.ptp(axis) / np.median(spacing)) + 1)
-    # Emission per wavelength becomes emission per energy: |dλ/dE| falls as 1/E².
-    per_wavelength = (signal, scan.about.axis_unit) == ("pl", "nm")
-    gain = (energy.mean() / energy) ** 2 if per_wavelength else np.ones(energy.size)
-    recipe = Recipe(axis, energy, gain, signal, shape)
-
+    recipe = Recipe(axis, energy, jacobian(energy, kind, scan.about.axis_unit), kind.name, shape, 1)
+    batch = clean(sample[:: max(len(sample) // 8, 1)], recipe)
     with np.errstate(all="ignore"):
-        batch = clean(sample[:: max(len(sample) // 8, 1)], recipe)
-        ratios = [
-            np.quantile((gain * point_noise(row / gain, counted=False) / noise)[known], 0.25)
-            for row, noise in zip(*(part[batch.usable] for part in batch.curves), strict=True)
-            for known in [np.isfinite(noise)]
-        ]
-    smoothed = float(np.median(ratios)) if ratios else 1.0
-    return replace(recipe, smoothed=smoothed) if smoothed > 1.3 else recipe
+        lags = [noise_lag(row) for row in batch.signal[batch.usable]]
+    return replace(recipe, lag=median_low(lags or [1]))
 
 
 def portraits(values: Floats, recipe: Recipe) -> Floats:
@@ -69,7 +62,8 @@ def portraits(values: Floats, recipe: Recipe) -> Floats:
     narrow = filters.widths * np.diff(recipe.energy).mean() <= _BROADEST_FILTER
     narrow[0] = True
     with np.errstate(all="ignore"):
-        signal, noise = clean(values, recipe).curves
+        batch = clean(values, recipe)
+        signal, noise = batch.signal, batch.noise
         responses, excess = filters((signal - signal @ np.linalg.pinv(curves) @ curves) / noise)
         # A strong line that has not been fitted passes for noise, so the quieter spectra judge it.
         responses *= (excess / np.nanquantile(excess, 0.25, axis=0))[..., None]
@@ -129,7 +123,7 @@ def fixed_lines(values: Floats, recipe: Recipe) -> Records:
 def _variation(values: Floats, recipe: Recipe, lines: Records) -> Floats:
     """Return by how much the spectra differ under each line, beyond their noise."""
     batch = clean(values, recipe)
-    signal, noise = (part[batch.usable] for part in batch.curves)
+    signal, noise = batch.signal[batch.usable], batch.noise[batch.usable]
     spread = (signal - 3 * noise).max(axis=0) - (signal + 3 * noise).min(axis=0)
     under = abs(recipe.energy - lines["energy"][:, None]) < lines["width"][:, None]
     return np.where(under, spread, 0).max(axis=1)

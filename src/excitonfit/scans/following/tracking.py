@@ -11,9 +11,9 @@ from excitonfit.scans.following.growth import Tracks, follow
 from excitonfit.scans.following.matching import CLEAR
 from excitonfit.scans.following.seeds import Namer, Seed
 from excitonfit.scans.following.survey import WIDEST_ARTEFACT
-from excitonfit.scans.measuring.batch import Recipe
 from excitonfit.scans.measuring.records import MEASURED, Records, no_lines
 from excitonfit.scans.steps.source import Scan
+from excitonfit.spectra.cleaning.batch import Recipe
 
 # In meV below an exciton: where its charged and bound states lie.
 _COMPLEXES = (10.0, 70.0)
@@ -134,7 +134,7 @@ class _Tracker:
         Only in emission can such a state outshine the exciton. That is still about as sharp and
         clear, unlike what doping leaves of it.
         """
-        if self.recipe.signal != "pl" or len(seed.peaks) < len(self.states[:2]):
+        if not self.recipe.kind.emission or len(seed.peaks) < len(self.states[:2]):
             return False
         peak, own = seed.fit.peaks[0], self.seed.fit.peaks[0]
         above = peak.energy - self.tracks.last_seen[seed.step, 0]
@@ -155,7 +155,7 @@ class _Tracker:
         exciton = (lines["significance"] > CLEAR) & (lines["width"] > WIDEST_ARTEFACT)
         band = (own["width"] > _BAND * lines["width"]) & (above > lines["width"])
         band &= above < _DEEPEST
-        return int((exciton & band).any(axis=1).sum()) if self.recipe.signal == "pl" else 0
+        return int((exciton & band).any(axis=1).sum()) if self.recipe.kind.emission else 0
 
     @property
     def weight(self) -> float:

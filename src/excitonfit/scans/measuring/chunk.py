@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from excitonfit.common.arrays import Floats, Ints
-from excitonfit.scans.measuring.batch import Recipe, clean
 from excitonfit.scans.measuring.records import MEASURED, UNUSABLE, Records, blank_steps, no_lines
 from excitonfit.scans.measuring.search import Search
+from excitonfit.spectra.cleaning.batch import Recipe, clean
 
 # In chi2: what a further line must gain, as by the Bayesian information criterion. A second fit of
 # a spectrum must gain as much again, so that neighbours keep the same lines where they can.
@@ -90,5 +90,5 @@ class Chunk:
                 return np.concatenate(each)
             return steps
         steps["outcome"][good] = MEASURED
-        steps["spikes"], steps["saturated"] = batch.spikes, batch.saturated
+        steps["spikes"], steps["saturated"] = batch.spikes.sum(axis=1), batch.saturated
         return steps

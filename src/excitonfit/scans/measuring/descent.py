@@ -12,9 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from excitonfit.common.arrays import Bools, Floats, Ints
-from excitonfit.scans.measuring.batch import Recipe
 from excitonfit.scans.measuring.bins import Bins
 from excitonfit.scans.measuring.records import Records, no_lines
+from excitonfit.spectra.cleaning.batch import Recipe
 from excitonfit.spectra.shapes.profiles import SHAPES, Complexes, height_of, lopsided, voigt
 
 # The searched parameters; the width is searched as its logarithm. A line with a phase has only the

@@ -6,7 +6,8 @@ import numpy as np
 from scipy import fft
 
 from excitonfit.common.arrays import Floats
-from excitonfit.scans.measuring.batch import MEDIAN_DEVIATION, Recipe
+from excitonfit.spectra.cleaning.batch import Recipe
+from excitonfit.spectra.cleaning.noise import MEDIAN_DEVIATION
 
 # Noise that wanders like a random walk grows by this factor with each doubling of the width.
 # Whatever grows faster is a line that has not been fitted yet.

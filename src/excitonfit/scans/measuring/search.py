@@ -6,11 +6,11 @@ from __future__ import annotations
 import numpy as np
 
 from excitonfit.common.arrays import Bools, Floats
-from excitonfit.scans.measuring.batch import Recipe
 from excitonfit.scans.measuring.bins import gather, spline, spread
 from excitonfit.scans.measuring.descent import descend
 from excitonfit.scans.measuring.filters import Filters
 from excitonfit.scans.measuring.records import SLOTS, Records, no_lines, packed, trimmed
+from excitonfit.spectra.cleaning.batch import Recipe
 
 # No real line has the model's shape to better than this share of its height.
 _SHAPE_TOLERANCE = 0.01
@@ -130,7 +130,7 @@ class Search:
         """Say where two lines are too close and too alike to be told apart."""
         broad, narrow = (pick(one["width"], other["width"]) for pick in (np.maximum, np.minimum))
         above, reach = one["energy"] - other["energy"], (broad + narrow) / 2
-        if self.recipe.signal == "pl":
+        if self.recipe.kind.emission:
             # Emission trails to the red, so a sharper line on the blue side is no part of a band.
             reach = np.where(above * (one["width"] - other["width"]) < 0, narrow, reach)
         close = (abs(above) < _RESOLVED * reach) & (one["edge"] != 1) & (other["edge"] != 1)

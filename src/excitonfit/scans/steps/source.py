@@ -13,11 +13,8 @@ from excitonfit.data.spectra.options import Reading, Source
 from excitonfit.data.spectra.picking import counterparts
 from excitonfit.data.spectra.reading import read_companion, read_spectra
 from excitonfit.data.spectra.spectra import Spectra
-from excitonfit.scans.measuring.batch import FEWEST_POINTS
 from excitonfit.scans.steps.layout import Layout
-
-# Where the reference has under this share of its brightest value, the ratio is mostly dark counts.
-_DIMMEST_REFERENCE = 0.005
+from excitonfit.spectra.cleaning.batch import FEWEST_POINTS, reference_light
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,16 +53,10 @@ class Scan:
             return values
         bare, partners = self.reference
         rows, which = np.unique(partners[places], return_inverse=True)
-        light = np.array([self._light(bare.energy, bare.traces[row]) for row in rows])
+        light = np.array(
+            [reference_light(self.energy, bare.energy, bare.traces[row]) for row in rows]
+        )
         return values / light[which] - 1
-
-    def _light(self, energy: Floats, reference: Floats) -> Floats:
-        known = np.isfinite(reference)
-        if not known.any():
-            return np.full(self.energy.size, np.nan)
-        light = np.interp(self.energy, energy[known], reference[known], left=0, right=0)
-        lit = light > _DIMMEST_REFERENCE * max(np.quantile(reference[known], 0.99), 0)
-        return np.where(lit, light, np.nan)
 
     def _read(self, places: Ints) -> Floats:
         """Read the block that holds these places, in halves if most of it is not wanted."""

@@ -5,60 +5,107 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from scipy.ndimage import median_filter, uniform_filter1d
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy.ndimage import uniform_filter1d
 
-from excitonfit.common.arrays import Floats
+from excitonfit.common.arrays import Bools, Floats
 
 # The median size of a standard normal number.
-_MEDIAN_DEVIATION = 0.6745
+MEDIAN_DEVIATION = 0.6745
 # Enough points for a steady median, and few enough to follow the brightness of a lamp.
 _NEIGHBOURHOOD = 101
 # In points. Differences over a longer distance would measure the lines.
 _LONGEST_LAG = 8
+# White noise is the same at each lag to well within this factor.
+_NOT_WHITE = 1.4
 
 
-def point_noise(signal: Floats, *, counted: bool) -> Floats:
+def noise_lag(signal: Floats) -> int:
+    """Return the distance in points at which the noise of these spectra shows in full.
+
+    Smoothed noise hides from close neighbours, so they are moved apart until it stops growing.
+    A difference between odd and even pixels is no noise, and cancels at a distance of 2.
+    """
+    lag, size = 1, np.median(_roughness(signal, 1))
+    while 2 * lag <= min(_LONGEST_LAG, signal.shape[-1] / 100):
+        wider = np.median(_roughness(signal, 2 * lag))
+        if size / _NOT_WHITE <= wider <= _NOT_WHITE * size:
+            break
+        lag, size = 2 * lag, wider
+    return lag
+
+
+def point_noise(
+    signal: Floats,
+    *,
+    counted: bool,
+    lag: int | None = None,
+    known: Bools | None = None,
+    quick: bool = False,
+) -> Floats:
     """Estimate the noise of each point from fourth differences, which smooth lines barely reach.
 
-    If the signal is `counted` light, the noise may also rise with it, as shot noise does.
+    `signal` is one spectrum, or several by [trace, point], which may have gaps bridged where they
+    are not `known`. If it is `counted` light, the noise may also rise with it, as shot noise does.
+    The `quick` estimate takes its running median at every tenth point, and differs by about 1 %.
     """
-    lag, roughness = 1, _roughness(signal, 1)
-    # Smoothed noise hides from close neighbours, so move them apart until it stops growing.
-    while 2 * lag <= min(_LONGEST_LAG, signal.size / 100):
-        wider = _roughness(signal, 2 * lag)
-        if np.median(wider) <= 1.4 * np.median(roughness):
-            break
-        lag, roughness = 2 * lag, wider
-    size = min(_NEIGHBOURHOOD * math.ceil(lag / 2), signal.size)
-    noise = uniform_filter1d(median_filter(roughness, size, mode="mirror"), size)
+    rows, lag = np.atleast_2d(signal), lag or noise_lag(signal)
+    roughness = _roughness(rows, lag)
+    if known is not None:
+        for row in np.flatnonzero(known.any(axis=1) & ~known.all(axis=1)):
+            roughness[row, ~known[row]] = np.median(roughness[row, known[row]])
+    size = min(_NEIGHBOURHOOD * math.ceil(lag / 2), rows.shape[1])
+    noise = uniform_filter1d(_running_median(roughness, size, 10 if quick else 1), size)
     # Differences over a longer distance would take the bend of a bright line for its noise.
     if counted and lag == 1:
-        noise = np.maximum(noise, _shot_noise(signal, roughness))
+        noise = np.maximum(noise, _shot_noise(rows, roughness))
     # Flat stretches, from padding, rounding or a lack of noise, must not get all the weight.
-    floor = max(0.3 * float(np.median(roughness)), 1e-5 * float(np.ptp(signal)))
-    if np.mean(np.diff(signal) == 0) > 0.3:
-        floor = max(floor, 0.5 * float(np.min(np.diff(np.unique(signal)), initial=np.ptp(signal))))
-    return np.maximum(noise, floor or 1.0)
+    floor = np.maximum(0.3 * _median(roughness), 1e-5 * np.ptp(rows, axis=1))
+    for row in np.flatnonzero((np.diff(rows) == 0).mean(axis=1) > 0.3):
+        digit = np.min(np.diff(np.unique(rows[row])), initial=np.ptp(rows[row]))
+        floor[row] = max(floor[row], digit / 2)
+    return np.maximum(noise, np.where(floor > 0, floor, 1.0)[:, None]).reshape(signal.shape)
 
 
 def _roughness(signal: Floats, lag: int) -> Floats:
     """Return the size of the fourth differences, scaled so that their median is the noise."""
     for _ in range(4):
-        signal = signal[lag:] - signal[:-lag]
-    return np.pad(np.abs(signal), 2 * lag, mode="reflect") / (math.sqrt(70) * _MEDIAN_DEVIATION)
+        signal = signal[..., lag:] - signal[..., :-lag]
+    return _mirrored(np.abs(signal), 2 * lag) / (math.sqrt(70) * MEDIAN_DEVIATION)
+
+
+def _running_median(rows: Floats, size: int, hop: int = 1) -> Floats:
+    """Return the median of `size` points around each, taken afresh every `hop` points."""
+    windows = sliding_window_view(_mirrored(rows, size // 2), size, axis=1)[:, ::hop]
+    nearest = (np.arange(rows.shape[1]) + hop // 2) // hop
+    return _median(windows).take(nearest, axis=1, mode="clip")
 
 
 def _shot_noise(signal: Floats, roughness: Floats) -> Floats:
     """Draw the variance as a straight line through the dim half and the brightest points."""
-    level = median_filter(signal, 5, mode="nearest")
+    level, size = _running_median(signal, 5), signal.shape[1]
+    order = np.argsort(level, axis=1)
     # A handful of points would all lie on the tip of a line, whose bend is no noise.
-    share = min(max(0.05, 30 / signal.size), 0.45)
-    dim, bright = level <= np.median(level), level >= np.quantile(level, 1 - share)
-    base, rise = np.median(level[dim]), np.median(level[bright]) - np.median(level[dim])
-    gain = np.median(roughness[bright]) ** 2 - np.median(roughness[dim]) ** 2
-    if rise <= 0 or gain <= 0:
-        return np.zeros_like(signal)
-    return np.sqrt(np.maximum(level - base, 0) * gain / rise)
+    groups = order[:, : (size + 1) // 2], order[:, -min(max(size // 20, 30), int(0.45 * size)) :]
+    (base, top), (dim, bright) = (
+        [_median(np.take_along_axis(values, group, axis=1))[:, None] for group in groups]
+        for values in (level, roughness)
+    )
+    # Without a line, the brightest points are only the luckiest.
+    gain = np.maximum(bright**2 - dim**2, 0) / np.where(top - base > 3 * dim, top - base, np.inf)
+    return np.sqrt(np.maximum(level - base, 0) * gain)
+
+
+def _mirrored(values: Floats, points: int) -> Floats:
+    """Extend the last axis at both ends by its mirror image."""
+    before, after = values[..., points:0:-1], values[..., -2 : -points - 2 : -1]
+    return np.concatenate([before, values, after], axis=-1)
+
+
+def _median(values: Floats) -> Floats:
+    """Return medians along the last axis, several times faster than NumPy's own."""
+    ordered, size = np.sort(values), values.shape[-1]
+    return (ordered[..., size // 2] + ordered[..., (size - 1) // 2]) / 2
 
 
 def excess(responses: Floats) -> float:
@@ -67,7 +114,7 @@ def excess(responses: Floats) -> float:
     The median keeps a few real lines out of the estimate, while smoothed noise and fringes,
     which are everywhere, count in full.
     """
-    return max(1.0, float(np.median(np.abs(responses))) / _MEDIAN_DEVIATION)
+    return max(1.0, float(_median(np.abs(responses).ravel())) / MEDIAN_DEVIATION)
 
 
 def misfit(residual: Floats) -> float:

@@ -12,18 +12,23 @@ from excitonfit.common.messages import InputError, Notice
 from excitonfit.data.sheet import quoted
 from excitonfit.data.spectra.picking import counterparts, trace_name
 from excitonfit.data.spectra.spectra import Spectra
+from excitonfit.spectra.cleaning.batch import (
+    FEWEST_POINTS,
+    Recipe,
+    clean,
+    jacobian,
+    reference_light,
+)
+from excitonfit.spectra.cleaning.leak import unmixed
 from excitonfit.spectra.cleaning.noise import point_noise
-from excitonfit.spectra.cleaning.spikes import find_saturation, find_spikes
+from excitonfit.spectra.peak import TraceFit
+from excitonfit.spectra.signals import SIGNALS
 from excitonfit.spectra.trace import Trace
 
-# A line and its background have up to nine parameters, and the noise needs points of its own.
-_FEWEST_POINTS = 20
 # Points closer than this, in meV, tell nothing more about lines that are 1 meV wide or wider.
 _FINEST_STEP = 0.25
 # Averaging never leaves fewer points than the first number, nor more than the second.
 _AVERAGED_POINTS = (1500, 8000)
-# Where the reference has under this share of its brightest value, the ratio is mostly dark counts.
-_DIMMEST_REFERENCE = 0.005
 
 
 def prepare(
@@ -33,6 +38,7 @@ def prepare(
     signal: str,
     shape: str,
     window: tuple[float, float],
+    leak: float | str | None = None,
 ) -> tuple[list[Trace], list[Notice]]:
     """Return a trace for each one in `spectrum`, and notices of what was done to them."""
     own = None if reference is None else counterparts(spectrum, reference, "reference")
@@ -46,15 +52,14 @@ def prepare(
     traces = []
     for index, values in enumerate(spectrum.traces):
         points = inside & np.isfinite(values)
-        if points.sum() < _FEWEST_POINTS:
+        if points.sum() < FEWEST_POINTS:
             name = f"{spectrum.source}, {quoted(trace_name(spectrum, index))},"
             _require_points(spectrum.energy[points], name)
         trace = Trace(
             spectrum.energy[points],
             values[points],
             noise=np.ones(points.sum()),
-            emission=signal == "pl",
-            phased=signal == "reflectance",
+            kind=SIGNALS[signal],
             shape=shape,
             field=fields[index],
             polarization=polarizations[index],
@@ -62,10 +67,18 @@ def prepare(
         trace = _cleaned(trace, spectrum.source, notices)
         if reference is not None and own is not None:
             trace = _contrast(trace, reference, own[index], notices)
-        trace = _averaged(trace)
-        trace = replace(trace, noise=point_noise(trace.signal, counted=trace.emission))
-        traces.append(_per_energy(trace) if (signal, spectrum.axis_unit) == ("pl", "nm") else trace)
+        traces.append(trace)
+    traces = [_finished(trace, spectrum.axis_unit) for trace in unmixed(traces, leak, notices)]
     return traces, list(dict.fromkeys(notices))
+
+
+def as_measured(fit: TraceFit, slope: Floats | None) -> TraceFit:
+    """Return the curves of a fit as derivatives, if a `slope` was integrated for it."""
+    if slope is None:
+        return fit
+    curve, background = (np.gradient(one, fit.energy) for one in (fit.curve, fit.background))
+    noise = point_noise(np.nan_to_num(slope - curve), counted=False)
+    return replace(fit, signal=slope, noise=noise, curve=curve, background=background)
 
 
 def _extent(spectrum: Spectra) -> str:
@@ -73,29 +86,33 @@ def _extent(spectrum: Spectra) -> str:
 
 
 def _require_points(energy: Floats, what: str) -> None:
-    if energy.size < _FEWEST_POINTS:
+    if energy.size < FEWEST_POINTS:
         raise InputError(
-            f"{what} has {energy.size} usable points, and a fit needs {_FEWEST_POINTS} or more. "
+            f"{what} has {energy.size} usable points, and a fit needs {FEWEST_POINTS} or more. "
             "Give a wider range of the spectrum."
         )
 
 
 def _cleaned(trace: Trace, source: str, notices: list[Notice]) -> Trace:
     """Take out spikes and saturated points."""
-    noise = point_noise(trace.signal, counted=trace.emission)
-    spikes = find_spikes(trace.energy, trace.signal, noise)
-    saturated = find_saturation(trace.signal)
-    if saturated.any():
+    energy = trace.energy
+    recipe = Recipe(energy, energy, np.ones(energy.size), trace.kind.name, trace.shape)
+    batch = clean(trace.signal[None], recipe)
+    if batch.saturated[0]:
         message = (
             f"{source} has a flat top, as from a saturated detector. Those points were left out, "
             "so that line rests on its flanks. A shorter exposure would measure it better."
         )
         notices.append(Notice("saturated", message))
-    kept = ~(spikes | saturated)
-    _require_points(trace.energy[kept], source)
-    first_points = np.diff(spikes.astype(int), prepend=0) == 1
-    found = tuple(trace.energy[first_points].tolist())
-    return replace(trace, energy=trace.energy[kept], signal=trace.signal[kept], spikes=found)
+    kept = batch.noise[0] != np.inf
+    _require_points(energy[kept], source)
+    return replace(
+        trace,
+        energy=energy[kept],
+        signal=batch.signal[0, kept],
+        spikes=tuple(energy[batch.spikes[0]].tolist()),
+        slope=trace.signal[kept] if trace.kind.slope else None,
+    )
 
 
 def _contrast(sample: Trace, reference: Spectra, index: int, notices: list[Notice]) -> Trace:
@@ -104,8 +121,8 @@ def _contrast(sample: Trace, reference: Spectra, index: int, notices: list[Notic
     _require_points(reference.energy[known], reference.source)
     bare = replace(sample, energy=reference.energy[known], signal=reference.traces[index, known])
     bare = _cleaned(bare, reference.source, notices)
-    light = np.interp(sample.energy, bare.energy, bare.signal, left=0, right=0)
-    lit = light > _DIMMEST_REFERENCE * max(light.max(), 0)
+    light = reference_light(sample.energy, bare.energy, bare.signal)
+    lit = np.isfinite(light)
     _require_points(
         sample.energy[lit],
         f"The range that the spectrum shares with {reference.source} ({_extent(reference)})",
@@ -121,20 +138,18 @@ def _contrast(sample: Trace, reference: Spectra, index: int, notices: list[Notic
     return replace(sample, energy=energy, signal=sample.signal[lit] / light[lit] - 1, spikes=spikes)
 
 
-def _averaged(trace: Trace) -> Trace:
-    """Average neighbouring points of a needlessly fine grid, which bounds the cost of the fit."""
+def _finished(trace: Trace, axis_unit: str) -> Trace:
+    """Average a needlessly fine grid, which bounds the cost of the fit, and estimate the noise."""
     size = trace.energy.size
     fewest, most = _AVERAGED_POINTS
     harmless = int(_FINEST_STEP / np.median(np.diff(trace.energy)))
     group = max(min(harmless, size // fewest), math.ceil(size / most))
-    energy, signal = (
-        values[: size - size % group].reshape(-1, group).mean(axis=1)
-        for values in (trace.energy, trace.signal)
-    )
-    return replace(trace, energy=energy, signal=signal)
 
+    def averaged(values: Floats) -> Floats:
+        return values[: size - size % group].reshape(-1, group).mean(axis=1)
 
-def _per_energy(trace: Trace) -> Trace:
-    """Turn emission per wavelength into emission per energy: |dλ/dE| falls as 1/E²."""
-    jacobian = (trace.energy.mean() / trace.energy) ** 2
-    return replace(trace, signal=trace.signal * jacobian, noise=trace.noise * jacobian)
+    energy, signal = averaged(trace.energy), averaged(trace.signal)
+    gain = jacobian(energy, trace.kind, axis_unit)
+    noise = gain * point_noise(signal, counted=trace.emission)
+    slope = None if trace.slope is None else averaged(trace.slope)
+    return replace(trace, energy=energy, signal=gain * signal, noise=noise, slope=slope)

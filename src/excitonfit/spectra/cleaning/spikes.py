@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy.ndimage import binary_opening
+from scipy.ndimage import binary_opening, maximum_filter1d
 
 from excitonfit.common.arrays import Bools, Floats
 
@@ -17,9 +17,27 @@ _WING_SHARE = 0.015
 # In meV. Anything wider could be an exciton line, unless it is a point or two with level flanks.
 _WIDEST_SPIKE = 1.5
 _LONGEST_SPIKE = 4
+# In noise levels: the second difference that makes a point suspect. Then the points on each side
+# that may belong to the spike, and those that it is judged against.
+_SHARP_BEND, _SUSPECT, _AROUND = 10.0, 3, 8
 
 
 def find_spikes(energy: Floats, signal: Floats, noise: Floats) -> Bools:
+    """Mark the spikes in spectra by [trace, point].
+
+    For speed, only the stretches that bend sharply are searched, strung together as one curve.
+    """
+    bends = np.pad(abs(np.diff(signal, 2)), ((0, 0), (1, 1))) > _SHARP_BEND * noise
+    spikes = np.zeros(signal.shape, dtype=bool)
+    if bends.any():
+        suspect, shown = (maximum_filter1d(bends, 2 * reach + 1) for reach in (_SUSPECT, _AROUND))
+        spacing = np.broadcast_to(np.gradient(energy), signal.shape)[shown]
+        spikes[shown] = _spikes_along(np.cumsum(spacing), signal[shown], noise[shown])
+        spikes &= suspect
+    return spikes
+
+
+def _spikes_along(energy: Floats, signal: Floats, noise: Floats) -> Bools:
     """Mark short runs of points that leave the curve abruptly, upwards or downwards."""
     spikes = np.zeros(signal.size, dtype=bool)
     step = np.gradient(energy)
