@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from excitonfit.common.messages import InputError, Notice, listing
 from excitonfit.spectra.finding.search import has_dips
 from excitonfit.spectra.naming.doubts import doubts
-from excitonfit.spectra.naming.known import Known
-from excitonfit.spectra.outcome import trace_fit, unassigned
+from excitonfit.spectra.naming.prior_knowledge import PriorKnowledge
+from excitonfit.spectra.options import NamedLines
+from excitonfit.spectra.outcome import trace_fit
 from excitonfit.spectra.peak import TraceFit
 from excitonfit.spectra.result import SpectrumFit
 from excitonfit.spectra.trace import Trace
@@ -20,22 +21,20 @@ def analyse(
     *,
     name: str,
     source: str,
-    header: Mapping[str, str],
     is_sweep: bool,
-    near: Mapping[int, float],
-    literature: str | None,
-    environment: str | None,
+    named: NamedLines,
+    known: PriorKnowledge,
     notices: Iterable[Notice],
 ) -> SpectrumFit:
     """Find, name and measure the lines. `notices` are those of reading and preparing the traces."""
     signal = "pl" if traces[0].emission else "reflectance" if traces[0].phased else "absorption"
-    known = Known.of(literature, environment, header)
+    near = named.states
     if signal != "reflectance" and has_dips(traces[0]):
         raise InputError(
             f"The clearest line in {source} is a dip, and {signal} has peaks. For "
             "transmission or reflectance use --signal reflectance, which fits lines of any sign."
         )
-    assignments = follow(traces, near, known)
+    assignments = follow(traces, named, known)
     weakest = naming = next(assignments)
     fits, in_series = [trace_fit(weakest)], bool(weakest.series)
     for one in assignments:
@@ -49,16 +48,17 @@ def analyse(
         *(one for one in doubts(naming) if one.code != "unconfirmed-1s" or 2 not in found),
         *(_not_found(n, near[n], traces[0]) for n in missing if near),
         *_gaps(fits),
+        *known.notices,
         *notices,
     ]
     return SpectrumFit(
         name,
         signal,
-        unassigned(weakest),
+        fits[0].others,
         not_found=tuple(f"{n}s" for n in missing),
         warnings=tuple(dict.fromkeys(warnings)),
         _fits=tuple(fits),
-        _header=dict(header),
+        _header=dict(known.header),
         _is_sweep=is_sweep,
         _method=tuple(_method(traces[0], in_series=in_series, named=bool(near))),
     )

@@ -10,7 +10,8 @@ from excitonfit.data.spectra.reading import read_companion, read_spectra
 from excitonfit.data.spectra.sweep import as_sweep
 from excitonfit.spectra.analysis import analyse
 from excitonfit.spectra.cleaning.preparation import prepare
-from excitonfit.spectra.options import choice, energy_window, named_energies
+from excitonfit.spectra.naming.prior_knowledge import PriorKnowledge
+from excitonfit.spectra.options import choice, energy_window, named_lines
 from excitonfit.spectra.result import SpectrumFit
 from excitonfit.spectra.shapes.profiles import SHAPES
 
@@ -22,7 +23,7 @@ def fit_spectrum(
     *,
     signal: str,
     reference: Source = None,
-    near: Mapping[str, float | str] | None = None,
+    near: Mapping[str, float | str | None] | None = None,
     shape: str = "voigt",
     window: Sequence[float | str] | None = None,
     unit: str | None = None,
@@ -35,6 +36,8 @@ def fit_spectrum(
     polarization: Condition = None,
     temperature: Condition = None,
     gate: Condition = None,
+    names: str | None = None,
+    material: str | None = None,
     literature: str | None = None,
     environment: str | None = None,
 ) -> SpectrumFit:
@@ -53,16 +56,19 @@ def fit_spectrum(
     near
         States and their rough energies, as numbers in meV or text with a unit:
         ``{"1s": 1723, "2s": "1.85eV"}``. In a sweep they hold at the weakest field. Only these
-        states are reported. Without it the series is proposed from the spectrum.
+        states are reported; if none is named, the series is proposed from the spectrum. Any other
+        name, such as ``"trion"``, labels a line and keeps it out of the series.
+        ``{"edge": None}`` leaves out the band edge.
     shape
         ``lorentzian``, ``gaussian``, or ``voigt``, which finds the mixture of the two.
     window
         The two ends of the range to use, written like the energies in `near`.
-    unit, air, column, axis, dark, laser, field, polarization, temperature, gate
+    unit, air, column, axis, dark, laser, field, polarization, temperature, gate, names
         How to read the spectra, as for `load_spectra`. The reference loses the `dark` counts too.
+    material
+        Such as ``WSe2``. It overrules the file's header and name, and goes into the peak table.
     literature, environment
-        The material and its surroundings, as for `fit`. They help to name the lines, and never
-        move one.
+        The presets of `fit`. Like `material` they help to name the lines, and never move one.
 
     Returns
     -------
@@ -70,13 +76,15 @@ def fit_spectrum(
         It can go straight into `fit` or `sample`.
     """
     signal, shape = choice("signal", signal, _SIGNALS), choice("shape", shape, SHAPES)
-    named, ends = named_energies(near), energy_window(window)
+    named, ends = named_lines(near), energy_window(window)
     if reference is not None and signal != "reflectance":
         raise InputError(
             f"A reference goes with the signal reflectance, not {signal}. Leave it out, or change "
             "the signal."
         )
-    reading = Reading(axis, dark, laser, field, polarization, temperature, gate, unit, air, column)
+    reading = Reading(
+        axis, dark, laser, field, polarization, temperature, gate, unit, air, column, names
+    )
     spectrum = as_sweep(read_spectra(source, reading, apart=[reference]))
     bare = None if reference is None else read_companion(reference, reading, spectrum, source)
     traces, prepared = prepare(spectrum, bare, signal=signal, shape=shape, window=ends)
@@ -85,10 +93,8 @@ def fit_spectrum(
         traces,
         name=spectrum.name,
         source=spectrum.source,
-        header=spectrum.header,
         is_sweep=bool(spectrum.fields),
-        near=named,
-        literature=literature,
-        environment=environment,
+        named=named,
+        known=PriorKnowledge.of(spectrum, material, literature, environment, laser),
         notices=notices,
     )

@@ -6,9 +6,11 @@ import itertools
 import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
 
 from excitonfit.common.messages import InputError, unknown_choice
-from excitonfit.data.units import parse_energy
+from excitonfit.data.units import FIELD, parse_energy, parse_quantity, to_tesla
 
 
 def choice(what: str, given: str, choices: Iterable[str]) -> str:
@@ -18,26 +20,57 @@ def choice(what: str, given: str, choices: Iterable[str]) -> str:
     return given.lower()
 
 
-def named_energies(near: Mapping[str, float | str] | None) -> dict[int, float]:
-    """Return the energy of each named state, by rising n."""
+@dataclass(frozen=True)
+class NamedLines:
+    """What `near` says: the energies of `states` by rising n, and of lines with other `labels`.
+
+    `fields` has the field in T of each state or label that was named at one. Without `edge`, the
+    user wants no band edge.
+    """
+
+    states: Mapping[int, float] = field(default_factory=dict)
+    labels: Mapping[str, float] = field(default_factory=dict)
+    fields: Mapping[int | str, float] = field(default_factory=dict)
+    edge: bool = True
+
+    @property
+    def energies(self) -> dict[int | str, float]:
+        """The energy of each state and each label."""
+        return dict([*self.states.items(), *self.labels.items()])
+
+
+def named_lines(near: Mapping[str, float | str | None] | None) -> NamedLines:
+    """Read ``{"1s": 1723, "3s": "2.19eV@60T", "trion": 1690, "edge": None}``."""
     if not isinstance(near, Mapping | None):
         raise InputError(f'near = {near!r}: give states and energies, as in {{"1s": 1723}}.')
-    named: dict[int, float] = {}
-    for state, value in (near or {}).items():
-        match = re.fullmatch(r"([1-9]|1[0-2])s?", str(state).strip().lower())
-        if not match:
-            raise InputError(f"near: {state!r} is no s state. Use 1s, 2s and so on, up to 12s.")
-        if int(match[1]) in named:
-            raise InputError(f"near: {match[1]}s is named twice. Give each state one energy.")
-        named[int(match[1])] = _energy(value, f"near {state}")
-    named = dict(sorted(named.items()))
-    for (lower, below), (upper, above) in itertools.pairwise(named.items()):
-        if above <= below:
+    energies: dict[int | str, float] = {}
+    fields: dict[int | str, float] = {}
+    edge = True
+    for given, value in (near or {}).items():
+        name = _name(str(given).strip())
+        if name in energies:
+            raise InputError(f"near: {given} is named twice. Give each line one energy.")
+        if str(name).lower() == "edge" and str(value).strip().lower() == "none":
+            edge = False
+            continue
+        if isinstance(value, str) and "@" in value:
+            value, tesla = value.split("@", 1)
+            fields[name] = _field(tesla, f"near {given}")
+        energies[name] = _energy(value, f"near {given}")
+    states = dict(sorted((n, one) for n, one in energies.items() if isinstance(n, int)))
+    for (lower, below), (upper, above) in itertools.pairwise(states.items()):
+        if above <= below and fields.get(lower) == fields.get(upper):
             raise InputError(
                 f"near: {upper}s at {above:g} meV is not above {lower}s at {below:g} meV. "
                 "Check the labels and the units."
             )
-    return named
+    labels = {name: one for name, one in energies.items() if isinstance(name, str)}
+    return NamedLines(states, labels, fields, edge)
+
+
+def named_energies(near: Mapping[str, float | str] | None) -> dict[int, float]:
+    """Return the energy of each named state, by rising n."""
+    return dict(named_lines(near).states)
 
 
 def energy_window(window: Sequence[float | str] | None) -> tuple[float, float]:
@@ -50,7 +83,26 @@ def energy_window(window: Sequence[float | str] | None) -> tuple[float, float]:
     return low, high
 
 
-def _energy(value: float | str, what: str) -> float:
+def _name(given: str) -> int | str:
+    """Return the n of an s state, or a label. What looks like another state is likely a slip."""
+    if match := re.fullmatch(r"([1-9]|1[0-2]) ?s?", given.lower()):
+        return int(match[1])
+    if re.fullmatch(r"\d* ?[spdf]?", given.lower()) and not given.isalpha():
+        raise InputError(
+            f"near: {given!r} is no s state. Use 1s, 2s and so on, up to 12s, or a label such as "
+            "trion for a line outside the series."
+        )
+    return given
+
+
+def _field(text: str, what: str) -> float:
+    number = parse_quantity(text)
+    if number is None or number.unit not in ("", *FIELD):
+        raise InputError(f'{what}: {text!r} is not a field. Write it like "2190meV@60T".')
+    return to_tesla(number.value, number.unit or "T")
+
+
+def _energy(value: Any, what: str) -> float:
     try:
         energy = parse_energy(value) if isinstance(value, str) else float(value)
     except (TypeError, ValueError) as error:

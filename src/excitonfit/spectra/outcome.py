@@ -7,6 +7,7 @@ from dataclasses import replace
 from excitonfit.common.arrays import Floats
 from excitonfit.spectra.measuring.measured import Measured
 from excitonfit.spectra.naming.assignment import Assignment
+from excitonfit.spectra.naming.explanations import chances
 from excitonfit.spectra.peak import Peak, TraceFit
 from excitonfit.spectra.shapes.background import spline, weighted
 from excitonfit.spectra.shapes.line import Line
@@ -23,6 +24,7 @@ _KNOT_SPACING = 60.0
 def trace_fit(assignment: Assignment) -> TraceFit:
     """Return the states that were asked for, with the curves of the whole trace."""
     trace, near = assignment.description.trace, assignment.near
+    found = assignment.explanations
     peaks = tuple(
         state.peak(n, trace, _main(assignment))
         for n, state in assignment.states.items()
@@ -37,7 +39,13 @@ def trace_fit(assignment: Assignment) -> TraceFit:
         trace.polarization,
         trace.spikes,
         peaks,
-        assignment.edge,
+        assignment.edge if assignment.named.edge else None,
+        unassigned(assignment),
+        tuple(
+            (one.first.line.energy, one.first.line.width, chance)
+            for one, chance in zip(found, chances(found), strict=True)
+            if one.first
+        ),
     )
 
 
@@ -59,7 +67,7 @@ def unassigned(assignment: Assignment) -> tuple[Peak, ...]:
         if one not in taken and shown and one.is_whole and one.significance >= _ANYWHERE:
             lines.append(Measured.of([one]))
     return tuple(
-        one.peak(None, assignment.description.trace, _main(assignment))
+        one.peak("unknown", assignment.description.trace, _main(assignment))
         for one in sorted(lines, key=lambda one: one.line.energy)
         if one.error < one.line.width / 2
     )

@@ -11,6 +11,8 @@ from excitonfit.common.arrays import Floats
 DECIMALS = 4
 # These parts of an error come from the sample and its stack, which all traces of a sweep share.
 _COMMON_PARTS = ("radiative", "shape")
+# The score is too rough to rule a line out more firmly than this.
+_LEAST_CHANCE = 1e-3
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,8 @@ class Peak:
         How far the line stands out of the residual around it, in standard deviations.
     field, polarization
         Those of its trace in a sweep: in T, and +1 for σ+, -1 for σ- or 0 for neither.
+    role
+        What an unassigned line most likely is, such as ``trion``, or the label that it was given.
     """
 
     n: int | None
@@ -36,6 +40,7 @@ class Peak:
     field: float
     polarization: int
     _budget: tuple[tuple[str, float], ...]
+    role: str | None = None
 
     @property
     def state(self) -> str | None:
@@ -71,6 +76,8 @@ class TraceFit:
 
     The arrays have a value for each rising `energy` (meV). `curve` is the whole fit, and
     `background` the part of it that belongs to no line. `spikes` are the energies of masked spikes.
+    `others` are the lines that are not among the `peaks`. `first_chances` holds the energy and the
+    width of each line with the probability that it is 1s; it is not stored.
     """
 
     energy: Floats
@@ -83,3 +90,13 @@ class TraceFit:
     spikes: tuple[float, ...]
     peaks: tuple[Peak, ...]
     edge: Edge | None
+    others: tuple[Peak, ...] = ()
+    first_chances: tuple[tuple[float, float, float], ...] = ()
+
+    def log_chance(self, energy: float | None) -> float:
+        """Return the log probability that the line at `energy` is 1s, or for None that none is."""
+        if energy is None:
+            chance = 1 - sum(chance for *_, chance in self.first_chances)
+        else:
+            chance = sum(one for at, wide, one in self.first_chances if abs(at - energy) < wide / 2)
+        return math.log(max(chance, _LEAST_CHANCE))

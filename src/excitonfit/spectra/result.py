@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from excitonfit.common.lazy import reporting
@@ -16,10 +17,16 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 # The rest of a spectrum's header is about the instrument.
-_CARRIED_OVER = ("simulated", "material", "environment", "mu", "r0", "kappa", "gap")
+_CARRIED_OVER = ("simulated", "material", "environment", "stack", "mu", "r0", "kappa", "gap")
 # These bear on whether the rows are what they claim to be, so a fit of the rows repeats them.
-_DOUBTS = ("doubtful-assignment", "implausible-series", "unconfirmed-1s", "saturated")
-_RECORDED = (*_DOUBTS, "wavelength-medium")
+_DOUBTS = (
+    "doubtful-assignment",
+    "implausible-series",
+    "unconfirmed-1s",
+    "poor-line-fit",
+    "saturated",
+)
+_RECORDED = (*_DOUBTS, "material-from-name", "wavelength-medium")
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -31,9 +38,9 @@ class SpectrumFit:
     name
         The stem of the spectrum's file.
     signal
-        ``reflectance``, ``pl`` or ``absorption``.
+        What was measured, as it was given to `fit_spectrum`.
     unassigned
-        The other lines. Of a sweep, those at the weakest field.
+        The other lines, each with its likeliest `role`. Of a sweep, those at the weakest field.
     not_found
         The states that were looked for and are not there, such as ``("3s",)``.
     warnings
@@ -50,6 +57,8 @@ class SpectrumFit:
     _is_sweep: bool
     # Sentences on how the lines were measured, for a report.
     _method: tuple[str, ...]
+    # The files that it was read from, which nothing may overwrite. They are not stored.
+    _files: tuple[Path, ...] = ()
 
     @property
     def peaks(self) -> tuple[Peak, ...]:
@@ -121,7 +130,7 @@ class SpectrumFit:
             "name": self.name,
             "signal": self.signal,
             "peaks": [{"state": peak.state} | self._record(peak) for peak in self.peaks],
-            "unassigned": [self._record(peak) for peak in self.unassigned],
+            "unassigned": [{"role": peak.role} | self._record(peak) for peak in self.unassigned],
             "edge": self.edge and {"energy": self.edge.energy, "error": self.edge.error},
             "not_found": list(self.not_found),
             "spikes": self.spikes,

@@ -34,6 +34,7 @@ def pack(result: SpectrumFit) -> tuple[dict[str, Any], Floats]:
                 "polarization": fit.polarization,
                 "spikes": list(fit.spikes),
                 "peaks": [_described(peak) for peak in fit.peaks],
+                "others": [_described(peak) for peak in fit.others],
                 "edge": fit.edge and {"energy": fit.edge.energy, "error": fit.edge.error},
             }
             for fit in result._fits
@@ -45,7 +46,7 @@ def pack(result: SpectrumFit) -> tuple[dict[str, Any], Floats]:
 
 
 def unpack(description: Mapping[str, Any], curves: Floats) -> SpectrumFit:
-    """Invert `pack`."""
+    """Invert `pack`. Results of format 2 have no roles, and no other lines for each trace."""
     traces = description["traces"]
     parts = np.hsplit(curves, np.cumsum([trace["points"] for trace in traces])[:-1])
     fits = tuple(
@@ -56,6 +57,7 @@ def unpack(description: Mapping[str, Any], curves: Floats) -> SpectrumFit:
             spikes=tuple(trace["spikes"]),
             peaks=tuple(map(_peak, trace["peaks"])),
             edge=trace["edge"] and Edge(trace["edge"]["energy"], trace["edge"]["error"]),
+            others=tuple(map(_peak, trace.get("others", ()))),
         )
         for trace, part in zip(traces, parts, strict=True)
     )
@@ -76,9 +78,12 @@ _FIELDS = ("n", "energy", "width", "significance", "field", "polarization")
 
 
 def _described(peak: Peak) -> dict[str, Any]:
-    return {name: getattr(peak, name) for name in _FIELDS} | {"budget": peak.budget}
+    return {name: getattr(peak, name) for name in _FIELDS} | {
+        "budget": peak.budget,
+        "role": peak.role,
+    }
 
 
 def _peak(described: Mapping[str, Any]) -> Peak:
     fields = {name: described[name] for name in _FIELDS}
-    return Peak(**fields, _budget=tuple(described["budget"].items()))
+    return Peak(**fields, _budget=tuple(described["budget"].items()), role=described.get("role"))

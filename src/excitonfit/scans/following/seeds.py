@@ -18,6 +18,8 @@ from excitonfit.scans.running.workers import Failure, Workers
 from excitonfit.scans.steps.source import Scan
 from excitonfit.spectra.analysis import analyse
 from excitonfit.spectra.cleaning.batch import Recipe, clean
+from excitonfit.spectra.naming.prior_knowledge import PriorKnowledge
+from excitonfit.spectra.options import NamedLines
 from excitonfit.spectra.peak import Peak
 from excitonfit.spectra.result import SpectrumFit
 from excitonfit.spectra.trace import Trace
@@ -143,11 +145,9 @@ class Namer:
                 analyse,
                 name=about.name,
                 source=f"{about.source} at {layout.place(step)}",
-                header=dict(about.header),
                 is_sweep=False,
-                near=self.near,
-                literature=self.literature,
-                environment=self.environment,
+                named=NamedLines(self.near),
+                known=PriorKnowledge.of(about, None, self.literature, self.environment),
                 notices=(),
             ),
         )

@@ -38,11 +38,15 @@ class Measured:
         """The standard error of the energy in meV, as far as the spectrum shows it."""
         return total(self.budget)
 
-    def peak(self, n: int | None, trace: Trace, main: Line) -> Peak:
-        """Return state `n` as a result holds it, given the `main` line of the spectrum."""
+    def peak(self, name: int | str, trace: Trace, main: Line) -> Peak:
+        """Return the line as a result holds it, with its n or its role as its `name`.
+
+        `main` is the strongest line of the spectrum.
+        """
         parts = self.budget | {"radiative": radiative_error(self.line.area, main) * trace.phased}
         return Peak(
-            n,
+            name if isinstance(name, int) else None,
+            role=name if isinstance(name, str) else None,
             energy=round(self.line.energy, DECIMALS),
             width=round(self.line.width, DECIMALS),
             significance=round(self.significance, 1),

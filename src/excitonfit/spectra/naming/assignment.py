@@ -14,8 +14,9 @@ from excitonfit.spectra.naming import excited, roles
 from excitonfit.spectra.naming.doublets import Doublets
 from excitonfit.spectra.naming.explanations import Explanation, chances, explain, ranked
 from excitonfit.spectra.naming.forecast import Forecast, Level
-from excitonfit.spectra.naming.known import Known
 from excitonfit.spectra.naming.picking import AT_ONE_PLACE, CONVINCING, expected_line, named_lines
+from excitonfit.spectra.naming.prior_knowledge import PriorKnowledge
+from excitonfit.spectra.options import NamedLines
 from excitonfit.spectra.peak import Edge
 from excitonfit.spectra.shapes.line import Line
 
@@ -40,11 +41,16 @@ class Assignment:
 
     description: Description
     features: Sequence[Feature]
-    near: Mapping[int, float]
-    known: Known
+    named: NamedLines
+    known: PriorKnowledge
     history: History
     doublets: Doublets
     _series: dict[tuple[Feature | None, Line], SeriesFit] = field(default_factory=dict)
+
+    @property
+    def near(self) -> Mapping[int, float]:
+        """The energies of the states that the user named."""
+        return self.named.states
 
     @cached_property
     def explanations(self) -> list[Explanation]:

@@ -17,8 +17,8 @@ from excitonfit.spectra.measuring.series_search import MOST_LINES, fit_series
 from excitonfit.spectra.measuring.series_start import extent, plain_series
 from excitonfit.spectra.naming.explanations import Explanation
 from excitonfit.spectra.naming.forecast import Forecast, Level
-from excitonfit.spectra.naming.known import Known, normal
 from excitonfit.spectra.naming.picking import AT_ONE_PLACE, is_near
+from excitonfit.spectra.naming.prior_knowledge import PriorKnowledge, normal
 from excitonfit.spectra.peak import DECIMALS, Edge
 from excitonfit.spectra.shapes.fitting import fit_terms
 from excitonfit.spectra.shapes.line import Line
@@ -115,7 +115,7 @@ def edge_of(fit: SeriesFit) -> Edge | None:
     return Edge(round(fit.gap, DECIMALS), round(error, DECIMALS))
 
 
-def onset(first: Feature, known: Known) -> Line | None:
+def onset(first: Feature, known: PriorKnowledge) -> Line | None:
     """Return the likeliest shoulder with which a series that has no resolved 2s could begin."""
     whole, filters = first.description, first.description.filters
     curve = whole.trace.signal - whole.artefacts - sum(whole.signals[part] for part in first.parts)

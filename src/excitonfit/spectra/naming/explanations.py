@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 from excitonfit.spectra.measuring.feature import Feature
 from excitonfit.spectra.naming import roles
-from excitonfit.spectra.naming.known import Known
+from excitonfit.spectra.naming.prior_knowledge import PriorKnowledge
 
 # In standard deviations: what it takes for a line to be noticed.
 _NOTICED = 5.0
@@ -34,7 +34,7 @@ class Explanation:
 
 
 def explain(
-    features: Sequence[Feature], known: Known, named: Mapping[int, Feature | None]
+    features: Sequence[Feature], known: PriorKnowledge, named: Mapping[int, Feature | None]
 ) -> list[Explanation]:
     """Return all explanations that agree with the `named` states, the best first."""
     alone = {
@@ -99,7 +99,7 @@ def _scored(
     return Explanation(first, second, others, sum(math.log(one + _NEVER) for one in factors))
 
 
-def _missing_2s(first: Feature, known: Known) -> float:
+def _missing_2s(first: Feature, known: PriorKnowledge) -> float:
     """Return the chance that this 1s shows no 2s: it may lie outside the data, or in the noise."""
     like = roles.second_state_is(first)
     faintness = math.log(_NOTICED / max(first.significance * like.area, _NEVER))

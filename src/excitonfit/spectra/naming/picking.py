@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from excitonfit.spectra.measuring.feature import Feature
 from excitonfit.spectra.naming import roles
-from excitonfit.spectra.naming.known import Known, normal
+from excitonfit.spectra.naming.prior_knowledge import PriorKnowledge, normal
 from excitonfit.spectra.shapes.line import Line
 
 # In meV: how far a named state may be from the energy given, and how far it usually is.
@@ -24,7 +24,7 @@ def is_near(energy: float, width: float, given: float) -> bool:
 
 
 def named_lines(
-    features: Sequence[Feature], near: Mapping[int, float], known: Known
+    features: Sequence[Feature], near: Mapping[int, float], known: PriorKnowledge
 ) -> dict[int, Feature | None]:
     """Return for each state in `near` the line that someone has in mind, if there is one."""
 

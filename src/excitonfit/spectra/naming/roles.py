@@ -16,7 +16,7 @@ import numpy as np
 from scipy.special import expit
 
 from excitonfit.spectra.measuring.feature import NEAREST_B, Feature
-from excitonfit.spectra.naming.known import Known, log_normal, normal
+from excitonfit.spectra.naming.prior_knowledge import PriorKnowledge, log_normal, normal
 from excitonfit.spectra.shapes.line import Line
 
 # Per meV: one line anywhere in a usual spectrum.
@@ -85,7 +85,7 @@ def as_first(feature: Feature) -> float:
     return place * (cold + warm) / 2 * height * clear * (1 if feature.is_whole else 0.05)
 
 
-def as_second(feature: Feature, first: Feature, known: Known) -> float:
+def as_second(feature: Feature, first: Feature, known: PriorKnowledge) -> float:
     """Return the density of the 2s of `first`."""
     place = known.density(feature.line.energy - first.line.energy)
     likeness = second_state_is(first).density(feature.line, first.line)
@@ -147,7 +147,7 @@ def as_exciton_free(features: Sequence[Feature]) -> float:
     return _EMPTY * (1 + clearest**-10)
 
 
-def beside_first(feature: Feature, first: Feature, known: Known) -> dict[str, float]:
+def beside_first(feature: Feature, first: Feature, known: PriorKnowledge) -> dict[str, float]:
     """Return the densities of the roles that go with this 1s, but for the series itself."""
     line, main, trace = feature.line, first.line, feature.description.trace
     above, area = line.energy - main.energy, line.area / main.area

@@ -9,8 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from excitonfit.common.messages import InputError, unknown_choice
+from excitonfit.common.messages import InputError, Notice, unknown_choice
 from excitonfit.data.published import ENVIRONMENTS, LITERATURE, spelling_key
+from excitonfit.data.spectra.spectra import Spectra
 from excitonfit.physics.models import level
 
 # The usual value and the log spread of each parameter, among the monolayers that people measure.
@@ -20,16 +21,24 @@ _MODEL_ERROR = 0.06
 
 
 @dataclass(frozen=True)
-class Known:
+class PriorKnowledge:
     """Log-normal densities of the spacing in meV, each as its weight, its median and its spread."""
 
     spacings: tuple[tuple[float, float, float], ...]
+    header: Mapping[str, str]
+    notices: tuple[Notice, ...] = ()
 
     @classmethod
     def of(
-        cls, literature: str | None, environment: str | None, header: Mapping[str, str]
-    ) -> Known:
-        """Combine the presets with the priors in a file's `header`, which they overrule."""
+        cls,
+        spectra: Spectra,
+        material: str | None = None,
+        literature: str | None = None,
+        environment: str | None = None,
+        laser: float | str | None = None,
+    ) -> PriorKnowledge:
+        """Combine the keywords with what the file states, which they overrule."""
+        header = {**spectra.header, **({"material": material} if material else {})}
         texts = {name: header[name] for name in _USUAL if name in header}
         surroundings = {spelling_key(name): prior for name, prior in ENVIRONMENTS.items()}
         if prior := surroundings.get(spelling_key(header.get("environment", ""))):
@@ -45,7 +54,7 @@ class Known:
         if given:
             spacings = [(weight / 10, median, spread) for weight, median, spread in spacings]
             spacings.append((0.9, *_spacing(_USUAL | given)))
-        return cls(tuple(spacings))
+        return cls(tuple(spacings), header)
 
     def density(self, spacing: float) -> float:
         """Return the probability per meV that 2s lies this far above 1s."""
