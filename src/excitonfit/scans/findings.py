@@ -17,16 +17,10 @@ from excitonfit.common.arrays import Bools, Floats
 from excitonfit.inference.steps import Estimate, StepModel
 from excitonfit.scans.following.matching import CLEAR
 from excitonfit.scans.following.tracking import Following
-from excitonfit.scans.measuring.records import (
-    FAILED,
-    MEASURED,
-    PENDING,
-    UNUSABLE,
-    Records,
-    no_lines,
-)
+from excitonfit.scans.measuring.records import FAILED, MEASURED, PENDING, UNUSABLE
 from excitonfit.scans.steps.layout import Layout
 from excitonfit.scans.steps.source import Scan
+from excitonfit.spectra.batches.line_records import Records, no_lines
 from excitonfit.spectra.cleaning.batch import Recipe
 
 # What each status means. A step has the first that applies; see also `missing`.

@@ -9,8 +9,9 @@ from scipy.ndimage import median_filter
 
 from excitonfit.common.arrays import Floats, Ints
 from excitonfit.scans.findings import Findings
-from excitonfit.scans.measuring.records import MEASURED, Records, trimmed
-from excitonfit.scans.measuring.search import Search
+from excitonfit.scans.measuring.records import MEASURED
+from excitonfit.spectra.batches.batch_search import BatchSearch
+from excitonfit.spectra.batches.line_records import Records, trimmed
 from excitonfit.spectra.cleaning.batch import clean, on_one_grid
 from excitonfit.spectra.cleaning.preparation import as_measured
 from excitonfit.spectra.peak import Peak, TraceFit
@@ -40,7 +41,7 @@ def without_baseline(findings: Findings, steps: Ints) -> tuple[Floats, Floats]:
 
 def trace_fit(findings: Findings, step: int) -> tuple[TraceFit, list[Peak]]:
     """Return one step as a spectrum's fit, and its lines that are no state."""
-    lines, search = trimmed(findings.steps["lines"][[step]]), Search(findings.recipe)
+    lines, search = trimmed(findings.steps["lines"][[step]]), BatchSearch(findings.recipe)
     values = findings.scan.take(np.array([step]))
     batch = clean(values, findings.recipe)
     curve = background = np.full(batch.signal.shape, np.nan)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from excitonfit.scans.following.matching import Expectation, match
-from excitonfit.scans.measuring.records import no_lines
+from excitonfit.spectra.batches.line_records import no_lines
 
 
 def step(*lines):

@@ -4,7 +4,7 @@ from scipy.ndimage import gaussian_filter1d
 from scipy.optimize import curve_fit
 
 from excitonfit.scans.measuring.chunk import Chunk
-from excitonfit.scans.measuring.records import SLOTS, no_lines
+from excitonfit.spectra.batches.line_records import SLOTS, no_lines
 from excitonfit.spectra.cleaning.batch import Recipe, clean
 
 ENERGY = np.linspace(1600, 1900, 900)

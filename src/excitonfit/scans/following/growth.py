@@ -13,8 +13,8 @@ import numpy as np
 
 from excitonfit.common.arrays import Floats, Ints
 from excitonfit.scans.following.matching import CLEAR, Expectation, Match, match
-from excitonfit.scans.measuring.records import Records, no_lines, packed, trimmed
 from excitonfit.scans.steps.layout import Layout
+from excitonfit.spectra.batches.line_records import Records, no_lines, packed, trimmed
 
 # What is remembered of a line.
 _SIGHTING = np.dtype(

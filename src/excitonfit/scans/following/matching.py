@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from excitonfit.common.arrays import Bools, Floats, Ints
-from excitonfit.scans.measuring.records import Records
+from excitonfit.spectra.batches.line_records import Records
 
 # The odds against a line of the right place, width and strength being there by chance.
 _COINCIDENCE = 6.0

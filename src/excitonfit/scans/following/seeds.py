@@ -13,10 +13,10 @@ from excitonfit.common.arrays import Floats, Ints
 from excitonfit.common.messages import InputError
 from excitonfit.scans.following import survey
 from excitonfit.scans.measuring.chunk import Chunk
-from excitonfit.scans.measuring.records import SLOTS, Records, no_lines
 from excitonfit.scans.running.workers import Failure, Workers
 from excitonfit.scans.steps.source import Scan
 from excitonfit.spectra.analysis import analyse
+from excitonfit.spectra.batches.line_records import SLOTS, Records, no_lines
 from excitonfit.spectra.cleaning.batch import Recipe, clean
 from excitonfit.spectra.naming.prior_knowledge import PriorKnowledge
 from excitonfit.spectra.options import NamedLines

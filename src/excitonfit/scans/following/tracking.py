@@ -11,8 +11,9 @@ from excitonfit.scans.following.growth import Tracks, follow
 from excitonfit.scans.following.matching import CLEAR
 from excitonfit.scans.following.seeds import Namer, Seed
 from excitonfit.scans.following.survey import WIDEST_ARTEFACT
-from excitonfit.scans.measuring.records import MEASURED, Records, no_lines
+from excitonfit.scans.measuring.records import MEASURED
 from excitonfit.scans.steps.source import Scan
+from excitonfit.spectra.batches.line_records import Records, no_lines
 from excitonfit.spectra.cleaning.batch import Recipe
 
 # In meV below an exciton: where its charged and bound states lie.

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from excitonfit.common.arrays import Floats, Ints
-from excitonfit.scans.measuring.records import MEASURED, UNUSABLE, Records, blank_steps, no_lines
-from excitonfit.scans.measuring.search import Search
+from excitonfit.scans.measuring.records import MEASURED, UNUSABLE, blank_steps
+from excitonfit.spectra.batches.batch_search import BatchSearch
+from excitonfit.spectra.batches.line_records import Records, no_lines
 from excitonfit.spectra.cleaning.batch import Recipe, clean
 
 # In chi2: what a further line must gain, as by the Bayesian information criterion. A second fit of
@@ -38,7 +39,7 @@ class Chunk:
 
     def __call__(self) -> Records:
         """Return the record of each spectrum."""
-        search = Search(self.recipe)
+        search = BatchSearch(self.recipe)
         steps = blank_steps(len(self.values), UNUSABLE)
         latest = np.tile(self.start, (len(self.lanes), 1))
         self._walk(search, steps, self.lanes.T, latest)
@@ -46,7 +47,7 @@ class Chunk:
             self._walk(search, steps, self.lanes.T[-2::-1], latest)
         return steps
 
-    def _walk(self, search: Search, steps: Records, columns: Ints, latest: Records) -> None:
+    def _walk(self, search: BatchSearch, steps: Records, columns: Ints, latest: Records) -> None:
         """Fit one column after the other, each lane from its `latest` lines."""
         for column in columns:
             lanes = np.flatnonzero(column >= 0)
@@ -56,13 +57,13 @@ class Chunk:
             found = np.isfinite(lines["energy"][:, 0])
             latest[lanes[found]] = lines[found]
 
-    def _improve(self, search: Search, steps: Records, rows: Ints, start: Records) -> None:
+    def _improve(self, search: BatchSearch, steps: Records, rows: Ints, start: Records) -> None:
         """Fit these rows from `start`, and keep each fit unless the row has a better one."""
         old, new = steps[rows], self._measure(search, rows, start)
         better = (old["outcome"] != MEASURED) | (self._cost(new) < self._cost(old) - _PRICE)
         steps[rows[better]] = new[better]
 
-    def _rescue(self, search: Search, steps: Records, rows: Ints) -> None:
+    def _rescue(self, search: BatchSearch, steps: Records, rows: Ints) -> None:
         """Fit afresh the rows that their start has led astray, before they mislead their lanes."""
         misfits = steps["misfit"][steps["outcome"] == MEASURED]
         usual = max(float(np.median(misfits)), 1.0) if misfits.size else 1.0
@@ -74,7 +75,7 @@ class Chunk:
         count = np.isfinite(steps["lines"]["energy"]).sum(axis=1)
         return 2 * self.recipe.energy.size * np.log(steps["misfit"].clip(1e-3)) + _PRICE * count
 
-    def _measure(self, search: Search, rows: Ints, start: Records) -> Records:
+    def _measure(self, search: BatchSearch, rows: Ints, start: Records) -> Records:
         steps = blank_steps(len(rows), UNUSABLE)
         try:
             with np.errstate(all="ignore"):

@@ -1,29 +1,12 @@
-"""What is kept of each spectrum: plain numbers in arrays, which can be sent, stored and sliced."""
+"""What is kept of each step of a scan: its lines, and how its fit went."""
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
-from numpy.typing import NDArray
 
-Records = NDArray[Any]
+from excitonfit.spectra.batches.line_records import LINE, SLOTS, Records, no_lines
 
-# Enough for a series with the forest of lines below it; it bounds the time on hopeless input.
-SLOTS = 12
-
-# Energies and widths are in meV. `mixture`, `skew` and `tail` are those of the profiles, and
-# `significance` is the height in standard deviations. `edge` is 1 for the step at which the
-# states crowd into the continuum, and 0 for a line. An empty slot is all NaN.
-LINE = np.dtype(
-    [
-        (name, float)
-        for name in (
-            *("energy", "width", "mixture", "skew", "tail", "edge"),
-            *("height", "area", "significance", "error"),
-        )
-    ]
-)
+__all__ = ["Records"]
 
 PENDING, MEASURED, UNUSABLE, FAILED = range(4)
 
@@ -39,23 +22,8 @@ STEP = np.dtype(
 )
 
 
-def no_lines(*shape: int) -> Records:
-    """Return empty slots."""
-    return np.full(shape, np.nan, LINE)
-
-
 def blank_steps(count: int, outcome: int = PENDING) -> Records:
     """Return the records of steps that have not been measured."""
     steps = np.zeros(count, STEP)
     steps["lines"], steps["misfit"], steps["outcome"] = no_lines(1), np.nan, outcome
     return steps
-
-
-def packed(lines: Records) -> Records:
-    """Return each row with its lines first, by rising energy."""
-    return np.take_along_axis(lines, np.argsort(lines["energy"], axis=1), axis=1)
-
-
-def trimmed(lines: Records) -> Records:
-    """Return `packed` rows without the slots that none of them uses, but with at least one."""
-    return lines[:, : max(np.isfinite(lines["energy"]).any(axis=0).sum(), 1)]

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from excitonfit.common.arrays import Bools, Floats, Ints
-from excitonfit.scans.measuring.bins import Bins
-from excitonfit.scans.measuring.records import Records, no_lines
+from excitonfit.spectra.batches.bins import Bins
+from excitonfit.spectra.batches.line_records import Records, no_lines
 from excitonfit.spectra.cleaning.batch import Recipe
 from excitonfit.spectra.shapes.profiles import SHAPES, Complexes, height_of, lopsided, voigt
 

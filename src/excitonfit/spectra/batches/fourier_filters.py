@@ -14,7 +14,7 @@ from excitonfit.spectra.cleaning.noise import MEDIAN_DEVIATION
 _STEEPEST = 2**0.5
 
 
-class Filters:
+class FourierFilters:
     """Lorentzians whose `widths`, in points, double, less what a smooth background can imitate."""
 
     def __init__(self, recipe: Recipe) -> None:

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.interpolate import BSpline, CubicHermiteSpline
 
 from excitonfit.common.arrays import Floats
-from excitonfit.scans.measuring.records import Records
+from excitonfit.spectra.batches.line_records import Records
 
 # A bin spans this share of a line's width, and grows by this share of its distance from the line.
 # Its mean then differs from the profile at its middle by half a per cent of the line or less.

@@ -6,10 +6,10 @@ from __future__ import annotations
 import numpy as np
 
 from excitonfit.common.arrays import Bools, Floats
-from excitonfit.scans.measuring.bins import gather, spline, spread
-from excitonfit.scans.measuring.descent import descend
-from excitonfit.scans.measuring.filters import Filters
-from excitonfit.scans.measuring.records import SLOTS, Records, no_lines, packed, trimmed
+from excitonfit.spectra.batches.batch_fit import descend
+from excitonfit.spectra.batches.bins import gather, spline, spread
+from excitonfit.spectra.batches.fourier_filters import FourierFilters
+from excitonfit.spectra.batches.line_records import SLOTS, Records, no_lines, packed, trimmed
 from excitonfit.spectra.cleaning.batch import Recipe
 
 # No real line has the model's shape to better than this share of its height.
@@ -30,14 +30,14 @@ _MOST_FAILURES = 2
 _MOST_ROUNDS = 2 * SLOTS
 
 
-class Search:
+class BatchSearch:
     """Finds the lines in spectra that were cleaned by one `recipe`."""
 
     def __init__(self, recipe: Recipe) -> None:
         self.recipe, self.energy = recipe, recipe.energy
         self._spacing = np.gradient(self.energy)
         self._curves = spline(self.energy, recipe.knot_spacing)
-        self._filters = Filters(recipe)
+        self._filters = FourierFilters(recipe)
 
     def __call__(self, signal: Floats, noise: Floats, start: Records) -> tuple[Records, Floats]:
         """Return the lines of each row, and its misfit in noise levels."""

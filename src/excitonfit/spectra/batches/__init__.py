@@ -1,0 +1,1 @@
+"""The quick way to find and fit lines: in many spectra at once, for scans and sweeps."""
