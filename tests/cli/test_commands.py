@@ -96,7 +96,7 @@ def test_an_interrupted_report_says_how_to_finish_it(command, monkeypatch):
         raise KeyboardInterrupt
 
     with monkeypatch.context() as patch:
-        patch.setattr("excitonfit.reporting.bundle.table_latex", interrupt)
+        patch.setattr("excitonfit.reporting.bundle.Drawing.png", property(interrupt))
         run = command("fit liu2019-wse2 --out half")
     assert run.status == 130
     assert command(re.search("report: excitonfit (.*)", run.err)[1]).status == 0

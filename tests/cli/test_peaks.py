@@ -77,3 +77,11 @@ def test_each_step_gets_its_own_reference_and_both_lose_the_dark_counts(folder):
     )
     lines = ef.fit_spectrum("R_*", signal="reflectance", reference="bare.csv", dark=900)
     assert [fit.signal.min() for fit in lines._fits] == pytest.approx([-0.3] * 3, abs=0.005)
+
+
+def test_names_with_decimals_get_plots_of_their_own(folder, command):
+    for number, name in enumerate(["B_4.5T", "B_4.7T", "B_4.9T.csv", "new/"]):
+        run = command(f"peaks run/s{number % 2}.txt --signal pl --axis run/nm.txt --out {name}")
+        assert run.status == 0
+    plots = {path.relative_to(folder).as_posix() for path in folder.rglob("*.png")}
+    assert plots == {"B_4.5T.png", "B_4.7T.png", "B_4.9T.png", "new/s1-peaks.png"}

@@ -6,6 +6,7 @@ import pytest
 import xarray as xr
 from spectrum_simulator import Series, absorption, write_spectrum
 
+import excitonfit as ef
 from excitonfit.scans.measuring.chunk import Chunk
 
 KAPPAS = [4.2, 4.3, 4.4, 4.5]
@@ -15,8 +16,8 @@ KAPPAS = [4.2, 4.3, 4.4, 4.5]
 def run(command, monkeypatch):
     """A scan of four files in chunks of two, reported without figures."""
     monkeypatch.setattr("excitonfit.scans.running.chunks._CHUNK", 2)
-    monkeypatch.setattr("excitonfit.reporting.scan_bundle.figure_files", lambda _: {})
-    monkeypatch.setattr("excitonfit.reporting.scan_bundle.Drawing.png", b"\0" * 24)
+    monkeypatch.setattr("excitonfit.reporting.bundle.figure_files", lambda _: {})
+    monkeypatch.setattr("excitonfit.reporting.bundle.Drawing.png", b"\0" * 24)
     rng, energy = np.random.default_rng(0), np.linspace(1650, 1900, 400)
     Path("run").mkdir()
     for k, kappa in enumerate(KAPPAS):
@@ -64,3 +65,52 @@ def test_ctrl_c_writes_what_is_done_and_the_same_command_goes_on(run, monkeypatc
 def test_bad_input_leaves_no_trace(run, option):
     assert run(option).status == 2
     assert [path.name for path in Path().iterdir()] == ["run"]
+
+
+def contents(folder):
+    return {path: path.read_bytes() for path in Path(folder).iterdir() if path.is_file()}
+
+
+def stop(run, monkeypatch, target):
+    """Press Ctrl-C where `target` is called."""
+
+    def interrupt(*_, **__):
+        raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch:
+        patch.setattr(target, interrupt)
+        assert run("--out res").status == 130
+
+
+def test_going_on_replaces_no_report_of_another_command(run, command, monkeypatch):
+    stop(run, monkeypatch, "excitonfit.fit_scan")
+    assert command("fit liu2019-wse2 --out res").status == 0
+    before = contents("res")
+    assert run("--out res").status == 2
+    assert contents("res") == before
+
+
+def test_going_on_loses_no_edited_table(run, monkeypatch):
+    stop(run, monkeypatch, "excitonfit.scans.running.checkpoint.Checkpoint.save")
+    Path("res/table.csv").write_text("my notes")
+    before, refused = contents("res"), run("--out res")
+    assert (refused.status, contents("res")) == (2, before)
+    assert "table.csv" in refused.err
+    assert run("--out res --force").status == 0
+    assert Path("res/table.kept.csv").read_text() == "my notes"
+
+
+def test_two_scans_into_one_folder_both_keep_their_reports(run, monkeypatch):
+    fit_scan, first = ef.fit_scan, {}
+
+    def overtaken(*arguments, **keywords):
+        monkeypatch.setattr(ef, "fit_scan", fit_scan)
+        assert run("--out res --shape lorentzian").status == 0
+        first.update(contents("res"))
+        return fit_scan(*arguments, **keywords)
+
+    monkeypatch.setattr(ef, "fit_scan", overtaken)
+    later = run("--out res")
+    assert (later.status, contents("res")) == (2, first)
+    assert "res-2" in later.err
+    assert list(pd.read_csv("res-2/table.csv").kappa) == pytest.approx(KAPPAS, abs=0.03)

@@ -5,6 +5,7 @@ import pytest
 
 from excitonfit import InputError
 from excitonfit.common.files import require_writable, write_file
+from excitonfit.common.output_folder import OutputFolder
 
 
 def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path, monkeypatch):
@@ -26,3 +27,34 @@ def test_trying_a_folder_leaves_no_trace(tmp_path):
     assert list(tmp_path.iterdir()) == []
     with pytest.raises(InputError, match="Cannot write"):
         require_writable(write_file(tmp_path / "file", "") / "below")
+
+
+def test_a_folder_without_permission_is_refused_at_the_first_try(tmp_path, monkeypatch):
+    """On Windows `os.access` allows such a folder, and `tempfile` would try names without end."""
+    tries = []
+
+    def denied(path, *_, **__):
+        tries.append(path)
+        assert len(tries) == 1
+        raise PermissionError(errno.EACCES, "Access is denied")
+
+    with monkeypatch.context() as windows, pytest.raises(InputError, match="Access is denied"):
+        windows.setattr("os.mkdir", denied)
+        require_writable(tmp_path / "report")
+    assert len(tries) == 1
+
+
+@pytest.mark.parametrize("step", ["open", "replace"])
+def test_a_table_that_is_open_in_excel_is_to_be_closed(tmp_path, monkeypatch, step):
+    folder, real = OutputFolder(tmp_path, force=True), getattr(Path, step)
+    folder.write({"table.csv": lambda: "old"})
+
+    def locked(path, other="r", *more, **keywords):
+        if "table.csv" in (path.name, Path(other).name) and other != "rb":
+            raise PermissionError(errno.EACCES, "Permission denied")
+        return real(path, other, *more, **keywords)
+
+    with monkeypatch.context() as windows, pytest.raises(InputError, match=r"Excel.* close it"):
+        windows.setattr(Path, step, locked)
+        folder.write({"table.csv": lambda: "new"})
+    assert (tmp_path / "table.csv").read_text() == "old"

@@ -13,11 +13,12 @@ from matplotlib.figure import Figure
 from matplotlib.image import imread
 
 import excitonfit as ef
+from excitonfit.common.output_folder import CHECKSUMS
+from excitonfit.common.own_output import FIT_FILES, POSTERIOR_FILES
 from excitonfit.reporting.content.captions import captions
 from excitonfit.reporting.content.methods import methods
 from excitonfit.reporting.content.summary import Summary
 from excitonfit.reporting.figures.canvas import as_png
-from excitonfit.reporting.folder import LIST, report_files
 from excitonfit.reporting.formats import markup
 
 NAMES = ["<script>", "a_b & 50%", "$x^$", "=1+1", "WSe₂ é", "样品一", "样品二"]
@@ -45,7 +46,7 @@ def from_sweep(lines, tmp_path_factory):
 def test_the_folder_has_every_file(mote2):
     figures = ("fit", "corner", "traces", "convergence")
     assert {path.name for path in mote2.iterdir()} == {
-        *(LIST, "report.html", "result.npz", "summary.json", "samples.csv"),
+        *(CHECKSUMS, "report.html", "result.npz", "summary.json", "samples.csv"),
         *("table.csv", "table.tex", "curves.csv"),
         *(f"{name}.{suffix}" for name in figures for suffix in ("png", "pdf")),
     }
@@ -53,8 +54,8 @@ def test_the_folder_has_every_file(mote2):
 
 
 def test_the_commands_check_every_name_that_is_written(mote2, from_sweep):
-    for folder, sampled in ((mote2, True), (from_sweep, False)):
-        assert {path.name for path in folder.iterdir()} <= {LIST, *report_files(sampled=sampled)}
+    for folder, names in ((mote2, POSTERIOR_FILES), (from_sweep, FIT_FILES)):
+        assert {path.name for path in folder.iterdir()} <= {CHECKSUMS, *names}
 
 
 def test_the_text_of_a_pdf_is_embedded_truetype(mote2):

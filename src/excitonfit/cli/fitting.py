@@ -1,15 +1,18 @@
 """``excitonfit fit``, ``sample`` and ``report``."""
 
-import shlex
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 import excitonfit as ef
-from excitonfit.cli import options, spectrum_options
-from excitonfit.common.layout import status_line
-from excitonfit.reporting.folder import check_folder, new_folder, report_files
+from excitonfit.cli import options
+from excitonfit.cli.output import echo_result, save_report
+from excitonfit.common.files import same_file
+from excitonfit.common.output_folder import OutputFolder, new_folder
+from excitonfit.common.own_output import FIT_FILES, POSTERIOR_FILES
+from excitonfit.common.shell import shell_command
 from excitonfit.reporting.look import Look
 
 FIT_EXAMPLES = [
@@ -23,44 +26,28 @@ FIT_EXAMPLES = [
 SAMPLE_EXAMPLES = [
     "excitonfit sample goryca2019-mote2",
     "excitonfit sample peaks.csv --kappa 4.5+-0.2 --seed 1 --out results",
+    'excitonfit sample peaks.csv --stack "hBN 10 / layer / hBN 30 / SiO2 285 / Si"',
     "excitonfit sample sweep.csv --scatter free",
     "excitonfit sample spectrum.csv --signal reflectance --environment hBN",
 ]
 REPORT_EXAMPLES = ["excitonfit report results/result.npz --out rebuilt"]
 
+Data = Annotated[
+    list[str],
+    typer.Argument(
+        metavar="DATA",
+        help="Peak tables, bundled names, or with --signal spectra; several are fitted jointly.",
+    ),
+]
+_MAX_STEPS = options.Option("N", "Stop here even if not converged; by default 20000.", int)
+_RESULT = "result.npz"
+_NOT_CONVERGED = 3
 
+
+@options.taking(options.FITTING)
 def fit(
-    context: typer.Context,
-    data: options.Data,
-    model: options.Model = "exact",
-    mu: options.Mu = None,
-    r0: options.R0 = None,
-    kappa: options.Kappa = None,
-    gap: options.Gap = None,
-    g: options.G = None,
-    g_per_state: options.GPerState = False,
-    environment: options.Environment = None,
-    literature: options.Literature = None,
-    scatter: options.Scatter = None,
-    share: options.Share = None,
-    thickness: options.Thickness = None,
-    field_error: options.FieldError = None,
-    energy_error: options.EnergyError = None,
-    unit: options.Unit = None,
-    signal: options.Signal = None,
-    reference: spectrum_options.Reference = None,
-    near: spectrum_options.Near = None,
-    shape: spectrum_options.Shape = None,
-    window: spectrum_options.Window = None,
-    air: spectrum_options.Air = False,
-    column: spectrum_options.Column = None,
-    axis: spectrum_options.Axis = None,
-    dark: spectrum_options.Dark = None,
-    laser: spectrum_options.Laser = None,
-    field: spectrum_options.Field = None,
-    polarization: spectrum_options.Polarization = None,
-    temperature: spectrum_options.Temperature = None,
-    gate: spectrum_options.Gate = None,
+    data: Data,
+    *,
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Also write a report into this folder.")
     ] = None,
@@ -68,64 +55,34 @@ def fit(
     plot_columns: options.PlotColumns = None,
     force: options.Force = False,
     as_json: options.AsJson = False,
+    **given: Any,
 ) -> None:
     """Find the best fit and its errors by least squares."""
-    keywords, look = _keywords(context), Look(plot_unit, plot_columns)
+    look, folder = Look(plot_unit, plot_columns), None
     if out:
-        check_folder(out, report_files(sampled=False), force=force, inputs=_inputs(keywords))
-    _finish(ef.fit(**keywords), out, look, force=force, as_json=as_json)
+        folder = OutputFolder(out, force, _inputs(data, given))
+        folder.check(FIT_FILES)
+    _finish(ef.fit(data, **given), folder, look, as_json=as_json)
 
 
+@options.taking(options.FITTING, options.SEED, {"max_steps": _MAX_STEPS})
 def sample(
-    context: typer.Context,
-    data: options.Data,
-    model: options.Model = "exact",
-    mu: options.Mu = None,
-    r0: options.R0 = None,
-    kappa: options.Kappa = None,
-    gap: options.Gap = None,
-    g: options.G = None,
-    g_per_state: options.GPerState = False,
-    environment: options.Environment = None,
-    literature: options.Literature = None,
-    scatter: options.Scatter = None,
-    share: options.Share = None,
-    thickness: options.Thickness = None,
-    field_error: options.FieldError = None,
-    energy_error: options.EnergyError = None,
-    unit: options.Unit = None,
-    signal: options.Signal = None,
-    reference: spectrum_options.Reference = None,
-    near: spectrum_options.Near = None,
-    shape: spectrum_options.Shape = None,
-    window: spectrum_options.Window = None,
-    air: spectrum_options.Air = False,
-    column: spectrum_options.Column = None,
-    axis: spectrum_options.Axis = None,
-    dark: spectrum_options.Dark = None,
-    laser: spectrum_options.Laser = None,
-    field: spectrum_options.Field = None,
-    polarization: spectrum_options.Polarization = None,
-    temperature: spectrum_options.Temperature = None,
-    gate: spectrum_options.Gate = None,
-    seed: options.Seed = None,
-    max_steps: Annotated[
-        int | None, typer.Option(help="Stop here even if not converged; by default 20000.")
-    ] = None,
+    data: Data,
+    *,
     out: options.Folder = None,
     plot_unit: options.PlotUnit = "meV",
     plot_columns: options.PlotColumns = None,
     force: options.Force = False,
     as_json: options.AsJson = False,
+    **given: Any,
 ) -> None:
     """Sample the posterior, and write a report with the corner plot."""
-    keywords, look = _keywords(context), Look(plot_unit, plot_columns)
-    name = Path(data[0]).stem
-    names = report_files(sampled=True)
-    check_folder(out or new_folder(name), names, force=force, inputs=_inputs(keywords))
-    result = ef.sample(**keywords, progress=True)
-    # Named only now, in case another run has taken the name meanwhile.
-    _finish(result, out or new_folder(name), look, force=force, as_json=as_json)
+    look, name = Look(plot_unit, plot_columns), Path(data[0]).stem
+    folder = OutputFolder(out or new_folder(name), force, _inputs(data, given))
+    folder.check(POSTERIOR_FILES)
+    result = ef.sample(data, **given, progress=True)
+    # Named anew, in case another run has taken the name meanwhile.
+    _finish(result, replace(folder, path=out or new_folder(name)), look, as_json=as_json)
 
 
 def report(
@@ -137,59 +94,42 @@ def report(
     as_json: options.AsJson = False,
 ) -> None:
     """Rebuild the report of a saved result, without sampling and without the data file."""
-    look = Look(plot_unit, plot_columns)
-    restored = ef.load_result(result)
-    folder = out or new_folder(restored.data[0].name)
-    # A result may lie in the folder of its own report: writing it again loses nothing.
-    itself = result / "result.npz" if result.is_dir() else result
-    names = report_files(sampled=isinstance(restored, ef.Posterior))
-    check_folder(folder, names, force=force, rewritten=itself)
-    _finish(restored, folder, look, force=True, as_json=as_json)
+    look, restored = Look(plot_unit, plot_columns), ef.load_result(result)
+    source, out = _result_file(result), out or new_folder(restored.data[0].name)
+    # A result may lie in the folder of its own report, where it stays as it is.
+    present = [_RESULT] if same_file(source, out / _RESULT) else []
+    folder = OutputFolder(out, force, [source], present=present)
+    folder.check(POSTERIOR_FILES if isinstance(restored, ef.Posterior) else FIT_FILES)
+    _finish(restored, folder, look, as_json=as_json)
 
 
-def _keywords(context: typer.Context) -> dict[str, Any]:
-    """Return the options that were given, as the keywords of `fit` and `sample`."""
-    given = {key: value for key, value in context.params.items() if value not in (None, ())}
-    apart = ("out", "force", "as_json", "air", "plot_unit", "plot_columns")
-    kept = {key: value for key, value in given.items() if key not in apart}
-    return kept | spectrum_options.keywords(context.params)
+def _result_file(path: Path) -> Path:
+    return path / _RESULT if path.is_dir() else path
 
 
-def _inputs(keywords: dict[str, Any]) -> list[Path]:
+def _inputs(data: list[str], given: dict[str, Any]) -> list[Path]:
     """Return every file that the run may read, those in a folder of spectra included."""
-    if "signal" not in keywords:
-        return [*map(Path, keywords["data"])]
-    from excitonfit.data.spectra.files import files_in
-
-    beside = ("reference", "axis", "dark", "field", "polarization", "temperature", "gate")
-    return files_in([*keywords["data"], *map(keywords.get, beside)])
-
-
-def _write(result: "ef.Fit | ef.Posterior", folder: Path, look: Look, *, force: bool) -> Path:
-    try:
-        # With a second thread, the figures could not be drawn on two cores.
-        with status_line("Writing the report...", spinner=False):
-            return result.report(
-                folder, force=force, plot_unit=look.unit, plot_columns=look.columns
-            )
-    except KeyboardInterrupt:
-        if (folder / "result.npz").exists():
-            again = shlex.join(
-                ["excitonfit", "report", str(folder), "--out", str(folder), "--force"]
-            )
-            typer.echo(f"Interrupted while writing. To finish the report: {again}", err=True)
-        raise
+    named = [Path(path) for path in data]
+    if "prior" in given:
+        named.append(_result_file(Path(given["prior"])))
+    return named + options.spectrum_files(data, given) if "signal" in given else named
 
 
 def _finish(
-    result: "ef.Fit | ef.Posterior", folder: Path | None, look: Look, *, force: bool, as_json: bool
+    result: "ef.Fit | ef.Posterior", folder: OutputFolder | None, look: Look, *, as_json: bool
 ) -> None:
     # Writing comes first, so that a pager that closes early cannot cost the result.
     try:
-        page = folder and _write(result, folder, look, force=force)
+        page = folder and save_report(result._record, folder, look)
+    except KeyboardInterrupt:
+        if folder and (folder.path / _RESULT).exists():
+            place = str(folder.path)
+            again = shell_command(["excitonfit", "report", place, "--out", place, "--force"])
+            typer.echo(f"Interrupted while writing. To finish the report: {again}", err=True)
+        raise
     finally:
-        options.echo_result(result, as_json=as_json)
+        echo_result(result, as_json=as_json)
     if page:
         typer.echo(f"\nWrote {page}, with its figures and tables beside it.", err=as_json)
     if not result.converged:
-        raise typer.Exit(3)
+        raise typer.Exit(_NOT_CONVERGED)

@@ -3,12 +3,13 @@
 import re
 from dataclasses import asdict
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 import excitonfit as ef
 from excitonfit.cli import options
+from excitonfit.cli.output import echo_json
 from excitonfit.common.files import refuse_overwrite
 from excitonfit.common.layout import aligned, paragraphs, warning_lines
 from excitonfit.common.messages import InputError, Notice
@@ -36,7 +37,7 @@ def datasets(as_json: options.AsJson = False) -> None:
     """List the bundled measurements."""
     table = ef.datasets()
     if as_json:
-        options.echo_json({"format": 1, "datasets": table.to_dict("records")})
+        echo_json({"format": 1, "datasets": table.to_dict("records")})
         return
     for row in table.itertuples():
         lines = [f"{row.material}: {row.states}", f"Prior: {row.prior}", row.source]
@@ -48,7 +49,7 @@ def levels(
     r0: R0,
     kappa: Kappa,
     field: Annotated[float, typer.Option(help="The magnetic field in T.")] = 0.0,
-    model: options.Model = "exact",
+    model: Annotated[str, typer.Option(metavar="NAME", help=options.MODEL["model"].help)] = "exact",
     states: States = "1s..12s",
     as_json: options.AsJson = False,
 ) -> None:
@@ -70,7 +71,7 @@ def levels(
     if as_json:
         found = [dict(zip(keys, row, strict=True)) for row in rows]
         head = {"format": 1, "model": model, "field": field}
-        options.echo_json(head | {"levels": found, "warnings": [*map(asdict, warnings)]})
+        echo_json(head | {"levels": found, "warnings": [*map(asdict, warnings)]})
         return
     table = [("state", "energy (meV)", "rms radius at 0 T (nm)", "diamagnetic (ueV/T^2)")]
     table += [(state, f"{e:12.3f}", f"{r:10.3f}", f"{d:12.3f}") for state, e, r, d in rows]
@@ -78,6 +79,7 @@ def levels(
     typer.echo("\n".join([title, *aligned(table), *warning_lines(warnings)]))
 
 
+@options.taking(options.STACK, options.SYSTEMATICS, options.SEED)
 def simulate(
     mu: Mu,
     r0: R0,
@@ -91,12 +93,10 @@ def simulate(
         str, typer.Option(help="In T: a list 0,4.5,9, a range 0..9 in steps of 1, or 0:65:5.")
     ] = "0",
     noise: Annotated[float, typer.Option(help="The error of each peak in meV.")] = 1.0,
-    thickness: options.Thickness = None,
-    field_error: options.FieldError = None,
-    energy_error: options.EnergyError = None,
-    seed: options.Seed = None,
+    *,
     out: Annotated[Path, typer.Option(help="The peak table to write.")] = Path("simulated.csv"),
-    force: options.Force = False,
+    force: Annotated[bool, typer.Option("--force", help="Replace that file.")] = False,
+    **given: Any,
 ) -> None:
     """Write a simulated peak table, and print the errors that such an experiment would reach."""
     refuse_overwrite([out], force=force)
@@ -109,10 +109,7 @@ def simulate(
         states=[f"{n:g}" for n in _numbers("--states", states)],
         fields=_numbers("--fields", fields),
         noise=noise,
-        seed=seed,
-        thickness=thickness,
-        field_error=field_error,
-        energy_error=energy_error,
+        **given,
     )
     data.save(out, force=force)
     lines = [

@@ -51,20 +51,12 @@ def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
 
 
 @contextmanager
-def status_line(
-    text: str, *, shown: bool = True, spinner: bool = True
-) -> Iterator[Callable[[str], None]]:
-    """Show a passing line on standard error, if that is a terminal; yield a way to change it.
-
-    The spinner runs in a thread.
-    """
+def status_line(text: str, *, shown: bool = True) -> Iterator[Callable[[str], None]]:
+    """Show a passing line on standard error, if that is a terminal; yield a way to change it."""
     if not (shown and sys.stderr.isatty()):
         yield lambda _: None
         return
     from rich.console import Console
-    from rich.live import Live
 
-    console = Console(stderr=True)
-    still = Live(text, console=console, auto_refresh=False, transient=True)
-    with console.status(text) if spinner else still as status:
+    with Console(stderr=True).status(text) as status:
         yield status.update

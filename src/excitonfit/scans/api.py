@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from excitonfit.common.files import PathLike
+from excitonfit.common.progress import progress_display
 from excitonfit.data.spectra.options import Condition, Reading, Source
 from excitonfit.inference.api import fit
 from excitonfit.inference.results import Fit
@@ -26,7 +27,6 @@ from excitonfit.scans.measuring.records import PENDING, blank_steps
 from excitonfit.scans.result import ScanFit
 from excitonfit.scans.running.checkpoint import Checkpoint
 from excitonfit.scans.running.chunks import chunk_steps, measure
-from excitonfit.scans.running.progress import progress_display
 from excitonfit.scans.running.workers import Workers, check_workers
 from excitonfit.scans.steps.source import Scan, open_scan
 from excitonfit.spectra.cleaning.batch import Recipe

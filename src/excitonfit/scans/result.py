@@ -88,7 +88,7 @@ class ScanFit:
         Returns the path of the page. Nothing is overwritten without `force`.
         """
         look = reporting("look").Look(plot_unit, plot_columns)
-        return reporting("scan_bundle").write_report(self, Path(path), force=force, look=look)
+        return reporting("bundle").write_report(self, Path(path), force=force, look=look)
 
     def __repr__(self) -> str:
         return reporting("formats.scan_views").text(self)

@@ -12,8 +12,8 @@ import xarray as xr
 from scan_simulator import KNOWN
 
 import excitonfit as ef
+from excitonfit.common.progress import progress_display
 from excitonfit.scans.measuring.chunk import Chunk
-from excitonfit.scans.running.progress import progress_display
 from excitonfit.scans.running.workers import Failure, Workers
 
 
@@ -143,7 +143,7 @@ def test_ctrl_c_keeps_what_is_done_but_never_for_other_data(flake, tmp_path, war
 
 def test_the_time_left_leaves_out_what_was_restored(monkeypatch, capsys):
     seconds = iter([0, 0, 1, 21])
-    monkeypatch.setattr("excitonfit.scans.running.progress.monotonic", lambda: next(seconds))
+    monkeypatch.setattr("excitonfit.common.progress.monotonic", lambda: next(seconds))
     with progress_display(True) as tell:
         for done, restored in ((0, 0), (400, 400), (500, 400)):
             tell(done, 2000, restored)

@@ -8,11 +8,11 @@ from pathlib import Path
 import numpy as np
 
 from excitonfit.common.arrays import Ints
+from excitonfit.common.progress import Listener
 from excitonfit.scans.measuring.batch import Recipe
 from excitonfit.scans.measuring.chunk import Chunk
 from excitonfit.scans.measuring.records import FAILED, Records, blank_steps
 from excitonfit.scans.running.checkpoint import Checkpoint
-from excitonfit.scans.running.progress import Listener
 from excitonfit.scans.running.workers import Failure, Workers
 from excitonfit.scans.steps.source import Scan
 
