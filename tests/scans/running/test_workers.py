@@ -25,8 +25,9 @@ class Counting(ThreadPoolExecutor):
         self.chunks, self.failing = 0, failing
 
     def submit(self, task):
-        self.chunks += isinstance(task, Chunk)
-        fails = isinstance(task, Chunk) and self.chunks in self.failing
+        is_chunk = any(isinstance(part, Chunk) for part in (task, *getattr(task, "args", ())))
+        self.chunks += is_chunk
+        fails = is_chunk and self.chunks in self.failing
         return super().submit(partial(divmod, 1, 0) if fails else task)
 
 
@@ -64,19 +65,59 @@ def test_a_script_without_a_main_guard_gives_the_same_on_two_cores(flake, tmp_pa
     xr.testing.assert_equal(found.drop_vars("status"), serial.to_xarray().drop_vars("status"))
 
 
-@pytest.mark.filterwarnings("ignore:::distributed", "ignore::ResourceWarning")
-@pytest.mark.slow
-def test_a_dask_cluster_gives_the_same(flake_and_result):
+@pytest.fixture
+def dask():
     from distributed import Client, LocalCluster
 
-    fit, expected = flake_and_result
     local = {"host": "127.0.0.1", "dashboard_address": None, "worker_dashboard_address": None}
     local["scheduler_kwargs"] = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
     with (
         LocalCluster(n_workers=1, threads_per_worker=2, **local) as cluster,
         Client(cluster) as client,
     ):
-        xr.testing.assert_identical(fit(executor=client.get_executor()).to_xarray(), expected)
+        yield client.get_executor()
+
+
+@pytest.mark.filterwarnings("ignore:::distributed", "ignore::ResourceWarning")
+@pytest.mark.slow
+def test_a_dask_cluster_gives_the_same(flake_and_result, dask):
+    fit, expected = flake_and_result
+    xr.testing.assert_identical(fit(executor=dask).to_xarray(), expected)
+
+
+@pytest.mark.filterwarnings("ignore:::distributed", "ignore::ResourceWarning")
+@pytest.mark.slow
+def test_on_dask_a_failed_task_is_run_again(dask, tmp_path):
+    def fails_once():
+        if not (tmp_path / "failed").exists():
+            (tmp_path / "failed").touch()
+            raise MemoryError
+        return "done"
+
+    with Workers(None, dask, chunks=1) as workers:
+        assert dict(workers.run([(0, fails_once)])) == {0: "done"}
+    assert workers.setbacks == ["MemoryError"]
+
+
+@pytest.mark.parametrize("ending", ["terminate", "kill"])
+def test_the_workers_end_with_their_parent(ending):
+    program = """
+import time
+from excitonfit.scans.running.workers import Workers
+
+def busy():
+    print("working", flush=True)
+    time.sleep(60)
+
+with Workers(2, None, chunks=2) as workers:
+    list(workers.run([(0, int), (1, busy)]))
+"""
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL, "text": True}
+    with subprocess.Popen([sys.executable, "-c", program], **pipes) as parent:
+        assert parent.stdout.readline() == "working\n"
+        getattr(parent, ending)()
+        # The busy worker and the idle one share this pipe, which closes only when both are gone.
+        assert parent.communicate(timeout=30)[0] == ""
 
 
 def test_a_worker_that_dies_costs_nothing_and_a_deadly_task_only_itself(tmp_path):

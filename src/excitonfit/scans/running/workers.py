@@ -4,11 +4,17 @@ from __future__ import annotations
 
 import multiprocessing
 import numbers
+import os
 import signal
+import threading
+import uuid
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, wait
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from itertools import islice
+from multiprocessing.connection import Connection
 from typing import Any, Self, TypeVar
 
 from excitonfit.common.messages import InputError
@@ -20,8 +26,6 @@ Task = Callable[[], Any]
 _USUAL_QUEUE = 32
 # Each worker has a core of its own, so threads in the linear algebra would only fight for it.
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-# In seconds. A worker whose parent was killed leaves after this long without work.
-_IDLE = 60
 
 
 @dataclass(frozen=True)
@@ -100,9 +104,9 @@ class Workers:
     def _again(self, task: Task, trouble: str) -> Any:
         """Run a task alone, so that it fails again only if the fault is its own."""
         self.setbacks.append(trouble)
-        if self._executor and _trouble(self._submit(int)):
+        if self._executor and _trouble(self._submit(_unique(int))):
             self._restart()
-        future = self._submit(task)
+        future = self._submit(_unique(task))
         again = _trouble(future)
         return Failure(again) if again else future.result()
 
@@ -116,19 +120,43 @@ class Workers:
             from loky import ProcessPoolExecutor
 
             self._queue = 2 * self._jobs
+            self._lifeline = multiprocessing.Pipe(duplex=False)
             self._executor = ProcessPoolExecutor(
-                self._jobs,
-                timeout=_IDLE,
-                env=_ONE_THREAD,
-                # Ctrl-C reaches every process of the terminal, and is the parent's to handle.
-                initializer=signal.signal,
-                initargs=(signal.SIGINT, signal.SIG_IGN),
+                self._jobs, env=_ONE_THREAD, initializer=_start_worker, initargs=self._lifeline[:1]
             )
 
     def _stop(self) -> None:
         if self._is_own:
             pool: Any = self._executor
             pool.shutdown(kill_workers=True)
+            for end in self._lifeline:
+                end.close()
+
+
+def _start_worker(lifeline: Connection) -> None:
+    """Make this worker end with its parent, even if that is killed.
+
+    The parent holds the other end of the pipe `lifeline` and sends nothing, so reading from it
+    returns only when the system closes that end.
+    """
+
+    def watch() -> None:
+        with suppress(EOFError, OSError):
+            lifeline.recv_bytes()
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+    # Ctrl-C reaches every process of the terminal, and is the parent's to handle.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+
+def _unique(task: Task) -> Task:
+    """Make a task differ from all before it. For an equal one Dask returns the cached error."""
+    return partial(_call, task, uuid.uuid4().hex)
+
+
+def _call(task: Task, _label: str) -> Any:
+    return task()
 
 
 def _cores() -> int:
