@@ -1,8 +1,8 @@
 import pytest
 
 from excitonfit.data.conditions import condition_heading, mentions
-from excitonfit.data.helicity import parse_helicity
-from excitonfit.data.labels import parse_label
+from excitonfit.data.vocabulary.helicity import parse_helicity
+from excitonfit.data.vocabulary.column_labels import parse_label
 from excitonfit.data.stated import Stated, stated_in, stated_in_each, stated_in_lines
 
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from excitonfit import InputError, datasets, load
-from excitonfit.data.units import parse_energy
+from excitonfit.data.vocabulary.units import parse_energy
 
 
 def rows(data):

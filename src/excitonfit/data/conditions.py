@@ -8,15 +8,15 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
-from excitonfit.data.helicity import (
+from excitonfit.data.vocabulary.helicity import (
     HELICITY_PATTERN,
     SIGMA_PATTERN,
     VALLEY_PATTERN,
     parse_helicity,
     possible_helicity,
 )
-from excitonfit.data.numbers import fold
-from excitonfit.data.units import tidy
+from excitonfit.data.vocabulary.numerals import fold
+from excitonfit.data.vocabulary.units import tidy
 
 # From the condition that a scan steps most slowly to the one that it steps fastest.
 CONDITIONS = ("temperature", "gate", "power", "field", "polarization", "y", "x", "frame")

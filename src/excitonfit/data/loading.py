@@ -15,7 +15,7 @@ from excitonfit.data.measurements import Measurements
 from excitonfit.data.sheet import Sheet
 from excitonfit.data.sources import as_path, read_sheets, source_name
 from excitonfit.data.tables.reading import read_peaks
-from excitonfit.data.units import unit_option
+from excitonfit.data.vocabulary.units import unit_option
 
 if TYPE_CHECKING:
     import pandas as pd

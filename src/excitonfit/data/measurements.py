@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING
 from excitonfit.common.files import PathLike, write_file
 from excitonfit.common.messages import Notice
 from excitonfit.data.conditions import mentions, mentions_in_line
-from excitonfit.data.states import ORBITALS
-from excitonfit.data.states import Kind as Kind
 from excitonfit.data.text.header import Header, comment_line
+from excitonfit.data.vocabulary.state_names import ORBITALS
+from excitonfit.data.vocabulary.state_names import Kind as Kind
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from excitonfit.common.arrays import Floats
 from excitonfit.common.messages import InputError, Notice, listing
-from excitonfit.data.states import parse_state
-from excitonfit.data.units import parse_quantity
+from excitonfit.data.vocabulary.state_names import parse_state
+from excitonfit.data.vocabulary.units import parse_quantity
 
 BLANKS = " "
 

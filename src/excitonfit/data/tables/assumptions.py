@@ -5,11 +5,11 @@ from dataclasses import replace
 from statistics import median_low
 
 from excitonfit.common.messages import listing
-from excitonfit.data.labels import WAVELENGTH_WORDS, WAVENUMBER_WORDS
 from excitonfit.data.sheet import Sheet
 from excitonfit.data.tables.entries import Entry
 from excitonfit.data.tables.uncertainty import SAME_UNIT
-from excitonfit.data.units import DIAMAGNETIC, usual_units
+from excitonfit.data.vocabulary.column_labels import WAVELENGTH_WORDS, WAVENUMBER_WORDS
+from excitonfit.data.vocabulary.units import DIAMAGNETIC, usual_units
 
 BINDING_HINT = "If these are binding energies, head the column 'binding energy (meV)'."
 

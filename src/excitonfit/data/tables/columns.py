@@ -6,8 +6,11 @@ from dataclasses import dataclass, replace
 from itertools import chain, pairwise
 
 from excitonfit.common.messages import InputError
-from excitonfit.data.helicity import HELICITY_PATTERN, parse_helicity
-from excitonfit.data.labels import (
+from excitonfit.data.sheet import Sheet, few, is_number, quoted
+from excitonfit.data.tables.errors import Errors, as_error, pair_errors, without_widths
+from excitonfit.data.tables.layout import ROW_ROLES, Table
+from excitonfit.data.tables.unused import refuse_overhang, report_unused, row_remarks
+from excitonfit.data.vocabulary.column_labels import (
     DIFFERENCE_WORDS,
     FIELD_WORDS,
     WAVELENGTH_WORDS,
@@ -15,13 +18,10 @@ from excitonfit.data.labels import (
     Role,
     parse_label,
 )
-from excitonfit.data.numbers import fold, is_missing
-from excitonfit.data.sheet import Sheet, few, is_number, quoted
-from excitonfit.data.states import StateName, parse_kind, parse_state
-from excitonfit.data.tables.errors import Errors, as_error, pair_errors, without_widths
-from excitonfit.data.tables.layout import ROW_ROLES, Table
-from excitonfit.data.tables.unused import refuse_overhang, report_unused, row_remarks
-from excitonfit.data.units import DIAMAGNETIC, FIELD, SPECTRAL, WAVELENGTH
+from excitonfit.data.vocabulary.helicity import HELICITY_PATTERN, parse_helicity
+from excitonfit.data.vocabulary.numerals import fold, is_missing
+from excitonfit.data.vocabulary.state_names import StateName, parse_kind, parse_state
+from excitonfit.data.vocabulary.units import DIAMAGNETIC, FIELD, SPECTRAL, WAVELENGTH
 
 EXAMPLE = "A peak table has headings such as 'state,energy (eV),error (meV)' or 'B (T),1s,2s,3s'."
 

@@ -6,14 +6,14 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from excitonfit.data.conditions import condition_heading
-from excitonfit.data.labels import Label
 from excitonfit.data.measurements import POLARIZATIONS
-from excitonfit.data.numbers import fold, parse_number
 from excitonfit.data.sheet import Line, Sheet, few, quoted
 from excitonfit.data.stated import stated_in
 from excitonfit.data.tables.entries import Entry
 from excitonfit.data.tables.statements import Statement, doubted, of_line
-from excitonfit.data.units import HIGHEST_FIELD
+from excitonfit.data.vocabulary.column_labels import Label
+from excitonfit.data.vocabulary.numerals import fold, parse_number
+from excitonfit.data.vocabulary.units import HIGHEST_FIELD
 
 _COLUMNS = {"field": "field (T)", "polarization": "polarization"}
 _OTHERS = ("temperature", "gate", "power")

@@ -6,7 +6,7 @@ from excitonfit.data.measurements import Row
 from excitonfit.data.sheet import Sheet
 from excitonfit.data.tables.assumptions import BINDING_HINT
 from excitonfit.data.tables.entries import Entry
-from excitonfit.data.units import (
+from excitonfit.data.vocabulary.units import (
     DIAMAGNETIC,
     ENERGY,
     PEAK_RANGE,

@@ -3,11 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from excitonfit.data.helicity import Helicity, parse_helicity
-from excitonfit.data.labels import Label, Role
-from excitonfit.data.numbers import Number, fold, is_missing
 from excitonfit.data.sheet import Line, Sheet, is_datum, quoted
-from excitonfit.data.states import (
+from excitonfit.data.tables.columns import Columns, state_and_hand
+from excitonfit.data.tables.layout import Table
+from excitonfit.data.tables.merged import filled_down, looks_merged
+from excitonfit.data.tables.uncertainty import ErrorReader
+from excitonfit.data.vocabulary.column_labels import Label, Role
+from excitonfit.data.vocabulary.helicity import Helicity, parse_helicity
+from excitonfit.data.vocabulary.numerals import Number, fold, is_missing
+from excitonfit.data.vocabulary.state_names import (
     EDGE,
     HIGHEST_STATE,
     Kind,
@@ -16,11 +20,7 @@ from excitonfit.data.states import (
     parse_state,
     why_no_state,
 )
-from excitonfit.data.tables.columns import Columns, state_and_hand
-from excitonfit.data.tables.layout import Table
-from excitonfit.data.tables.merged import filled_down, looks_merged
-from excitonfit.data.tables.uncertainty import ErrorReader
-from excitonfit.data.units import (
+from excitonfit.data.vocabulary.units import (
     DIAMAGNETIC,
     FIELD,
     HIGHEST_FIELD,

@@ -6,10 +6,10 @@ from dataclasses import replace
 from statistics import NormalDist
 from typing import NamedTuple
 
-from excitonfit.data.labels import Label, parse_label
-from excitonfit.data.numbers import fold, parse_number
 from excitonfit.data.sheet import Sheet
 from excitonfit.data.tables.layout import ROW_ROLES, Table
+from excitonfit.data.vocabulary.column_labels import Label, parse_label
+from excitonfit.data.vocabulary.numerals import fold, parse_number
 
 _START, _END = r"(?<![^\W\d_])", r"(?![^\W\d_])"
 _INTERVAL = r"(?:c\.?i\.?|[lu]cl|conf(?:idence|\.)?|credible)"

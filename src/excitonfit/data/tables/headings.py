@@ -6,13 +6,13 @@ from itertools import islice, pairwise, zip_longest
 from typing import NamedTuple
 
 from excitonfit.data.conditions import CONDITIONS
-from excitonfit.data.labels import Label, parse_label, stack_labels
-from excitonfit.data.numbers import fold, is_missing
 from excitonfit.data.sheet import BLANKS, Line, Sheet, is_datum, is_number
-from excitonfit.data.states import parse_state
 from excitonfit.data.tables.statements import only_states_conditions, without_conditions
 from excitonfit.data.text.blanks import group_heading, joined_units
-from excitonfit.data.units import SPECTRAL, parse_unit
+from excitonfit.data.vocabulary.column_labels import Label, parse_label, stack_labels
+from excitonfit.data.vocabulary.numerals import fold, is_missing
+from excitonfit.data.vocabulary.state_names import parse_state
+from excitonfit.data.vocabulary.units import SPECTRAL, parse_unit
 
 _MOST_HEADING_LINES = 4
 _MOST_COLUMNS = 1000

@@ -7,8 +7,6 @@ from itertools import dropwhile, islice, takewhile
 from typing import NamedTuple
 
 from excitonfit.common.messages import InputError
-from excitonfit.data.labels import Label, Role, parse_label
-from excitonfit.data.numbers import Number, fold
 from excitonfit.data.sheet import (
     BLANKS,
     Line,
@@ -19,11 +17,13 @@ from excitonfit.data.sheet import (
     is_number,
     quoted,
 )
-from excitonfit.data.states import parse_state
 from excitonfit.data.tables.headings import Headings, count_words, headings_at
 from excitonfit.data.tables.statements import of_line, only_states_conditions
 from excitonfit.data.text.blanks import align_rows
-from excitonfit.data.units import parse_quantity
+from excitonfit.data.vocabulary.column_labels import Label, Role, parse_label
+from excitonfit.data.vocabulary.numerals import Number, fold
+from excitonfit.data.vocabulary.state_names import parse_state
+from excitonfit.data.vocabulary.units import parse_quantity
 
 ROW_ROLES: tuple[Role, ...] = ("state", "kind", "unit", "field", "polarization")
 

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import accumulate, pairwise
 
-from excitonfit.data.labels import Label
 from excitonfit.data.sheet import Sheet
 from excitonfit.data.tables.layout import Table
+from excitonfit.data.vocabulary.column_labels import Label
 
 
 def looks_merged(cells: Sequence[str]) -> bool:

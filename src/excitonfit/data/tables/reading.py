@@ -5,12 +5,8 @@ from dataclasses import replace
 from itertools import islice
 from pathlib import PurePath
 
-from excitonfit.data.helicity import convention_notice
-from excitonfit.data.labels import Role, parse_label
 from excitonfit.data.measurements import Measurements
-from excitonfit.data.numbers import decimal_marks
 from excitonfit.data.sheet import Line, Sheet, few, looks_like_data, quoted
-from excitonfit.data.states import parse_state
 from excitonfit.data.tables import rewriting
 from excitonfit.data.tables.assumptions import fill_units
 from excitonfit.data.tables.checks import check_rows
@@ -29,7 +25,11 @@ from excitonfit.data.tables.statements import (
     without_conditions,
 )
 from excitonfit.data.text.header import read_header
-from excitonfit.data.units import SPECTRAL
+from excitonfit.data.vocabulary.column_labels import Role, parse_label
+from excitonfit.data.vocabulary.helicity import convention_notice
+from excitonfit.data.vocabulary.numerals import decimal_marks
+from excitonfit.data.vocabulary.state_names import parse_state
+from excitonfit.data.vocabulary.units import SPECTRAL
 
 MOST_ROWS = 100_000
 _FEWEST_SPECTRUM_POINTS = 8

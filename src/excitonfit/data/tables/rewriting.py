@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from excitonfit.data.labels import parse_label
 from excitonfit.data.measurements import Row
-from excitonfit.data.numbers import fold, parse_number
 from excitonfit.data.sheet import BLANKS, Line, Sheet, is_number, trimmed
-from excitonfit.data.states import parse_state
 from excitonfit.data.text.splitting import split_line
-from excitonfit.data.units import parse_unit
+from excitonfit.data.vocabulary.column_labels import parse_label
+from excitonfit.data.vocabulary.numerals import fold, parse_number
+from excitonfit.data.vocabulary.state_names import parse_state
+from excitonfit.data.vocabulary.units import parse_unit
 
 TWO_SIDES = "the upper and the lower error were averaged, and the energy was left as it is."
 

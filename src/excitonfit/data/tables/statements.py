@@ -6,10 +6,10 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from excitonfit.data.conditions import CONDITIONS, Mention, mentions, mentions_in_line
-from excitonfit.data.helicity import parse_helicity
-from excitonfit.data.numbers import fold
 from excitonfit.data.sheet import Line, is_datum
 from excitonfit.data.stated import Stated, stated_in_each
+from excitonfit.data.vocabulary.helicity import parse_helicity
+from excitonfit.data.vocabulary.numerals import fold
 
 # With these, a field or a helicity is talked about, and need not be that of the rows.
 _PROSE = re.compile(

@@ -3,11 +3,11 @@
 import re
 from collections.abc import Sequence
 
-from excitonfit.data.numbers import Number, fold, is_missing
 from excitonfit.data.sheet import Line, Sheet
 from excitonfit.data.tables.errors import deviations
 from excitonfit.data.tables.layout import Table
 from excitonfit.data.tables.rewriting import TWO_SIDES
+from excitonfit.data.vocabulary.numerals import Number, fold, is_missing
 
 SAME_UNIT = "same"  # of an error that has the unit of its value
 

@@ -2,11 +2,11 @@
 
 import re
 
-from excitonfit.data.labels import FIELD_WORDS, POLARIZATION_WORDS, Label, Role
-from excitonfit.data.numbers import fold
 from excitonfit.data.sheet import Sheet, few, is_number
-from excitonfit.data.states import why_no_state
 from excitonfit.data.tables.layout import Table
+from excitonfit.data.vocabulary.column_labels import FIELD_WORDS, POLARIZATION_WORDS, Label, Role
+from excitonfit.data.vocabulary.numerals import fold
+from excitonfit.data.vocabulary.state_names import why_no_state
 
 _REMARKS = re.compile(r"notes?|comments?|remarks?|ref(?:erence)?|source", re.IGNORECASE)
 _SAMPLE_WORDS = {"sample", "material", "flake", "device"}

@@ -3,11 +3,11 @@
 import re
 from collections.abc import Sequence
 
-from excitonfit.data.labels import Label, parse_label
-from excitonfit.data.numbers import parse_number
 from excitonfit.data.sheet import Line, Sheet, is_number
 from excitonfit.data.text.splitting import COMMENT_MARKER, TOKEN
-from excitonfit.data.units import parse_unit
+from excitonfit.data.vocabulary.column_labels import Label, parse_label
+from excitonfit.data.vocabulary.numerals import parse_number
+from excitonfit.data.vocabulary.units import parse_unit
 
 _MOST_WORDS = 5000
 

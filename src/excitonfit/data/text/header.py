@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from difflib import get_close_matches
 
-from excitonfit.data.numbers import fold
 from excitonfit.data.sheet import Line, Sheet, quoted
 from excitonfit.data.text.splitting import COMMENT_MARKER, split_line
+from excitonfit.data.vocabulary.numerals import fold
 
 PRIORS = {
     "environment": "environment|env",

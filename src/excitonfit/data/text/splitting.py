@@ -7,7 +7,6 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from excitonfit.data.limits import MOST_CELLS, MOST_LINES
-from excitonfit.data.numbers import decimal_marks
 from excitonfit.data.sheet import (
     BLANKS,
     Line,
@@ -17,6 +16,7 @@ from excitonfit.data.sheet import (
     trimmed,
 )
 from excitonfit.data.text.bulk import stretches
+from excitonfit.data.vocabulary.numerals import decimal_marks
 
 _FAILED_FORMULA = r"(?:[A-Z/0]+[!?]|N/?[AV]\b)"  # what follows the # of #DIV/0! or #N/A
 COMMENT_MARKER = re.compile(rf"""[\s,;"']{{0,200}}(?:#++(?!{_FAILED_FORMULA})|%+|//+|!+) *""")

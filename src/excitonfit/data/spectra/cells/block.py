@@ -11,10 +11,10 @@ import numpy as np
 
 from excitonfit.common.arrays import Floats
 from excitonfit.data.conditions import Mention
-from excitonfit.data.labels import Label, stack_labels
 from excitonfit.data.limits import MOST_CELLS
-from excitonfit.data.numbers import decimal_marks, is_missing, parse_number
 from excitonfit.data.sheet import Line, Sheet, column_name, quoted
+from excitonfit.data.vocabulary.column_labels import Label, stack_labels
+from excitonfit.data.vocabulary.numerals import decimal_marks, is_missing, parse_number
 
 FEWEST_POINTS = 8
 NOT_FINITE = re.compile(r"[+-]?(?:inf(?:inity)?|nan|∞)|#DIV/0!|#NUM!", re.IGNORECASE)

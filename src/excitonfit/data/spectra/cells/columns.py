@@ -7,9 +7,6 @@ import numpy as np
 
 from excitonfit.common.arrays import Floats
 from excitonfit.data.conditions import condition_heading
-from excitonfit.data.helicity import convention_notice, parse_helicity
-from excitonfit.data.labels import ENERGY_WORDS, WAVELENGTH_WORDS, WAVENUMBER_WORDS, parse_label
-from excitonfit.data.numbers import is_missing
 from excitonfit.data.sheet import quoted
 from excitonfit.data.spectra.cells.block import (
     FEWEST_POINTS,
@@ -20,7 +17,15 @@ from excitonfit.data.spectra.cells.block import (
 )
 from excitonfit.data.spectra.cells.headings import other_name, settings
 from excitonfit.data.stated import stated_in
-from excitonfit.data.units import SPECTRAL
+from excitonfit.data.vocabulary.column_labels import (
+    ENERGY_WORDS,
+    WAVELENGTH_WORDS,
+    WAVENUMBER_WORDS,
+    parse_label,
+)
+from excitonfit.data.vocabulary.helicity import convention_notice, parse_helicity
+from excitonfit.data.vocabulary.numerals import is_missing
+from excitonfit.data.vocabulary.units import SPECTRAL
 
 NO_AXIS = (
     "Export the spectrum against wavelength or photon energy, or give the calibration in a file "

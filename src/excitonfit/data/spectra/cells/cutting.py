@@ -10,13 +10,13 @@ from itertools import groupby
 import numpy as np
 
 from excitonfit.common.arrays import Floats, Ints
-from excitonfit.data.numbers import fold, is_missing
 from excitonfit.data.sheet import few
 from excitonfit.data.spectra.cells.block import FEWEST_POINTS, Block
 from excitonfit.data.spectra.cells.columns import NO_AXIS, Columns, sort_columns
 from excitonfit.data.spectra.cells.headings import axis_name, heading_conditions
 from excitonfit.data.spectra.recording import Recording
 from excitonfit.data.spectra.spectra import equal_rows
+from excitonfit.data.vocabulary.numerals import fold, is_missing
 
 _NO_SIGNAL = (
     "there is an axis but no signal. Add a column for it, or if the signal has a file of its own, "

@@ -5,10 +5,10 @@ from collections import Counter
 from itertools import groupby, pairwise
 
 from excitonfit.data.conditions import mentions, states_a_condition
-from excitonfit.data.labels import parse_label
-from excitonfit.data.numbers import is_missing
 from excitonfit.data.sheet import BLANKS, Line, Sheet, is_number
 from excitonfit.data.spectra.cells.block import FEWEST_POINTS, NOT_FINITE, is_bare_number, weight
+from excitonfit.data.vocabulary.column_labels import parse_label
+from excitonfit.data.vocabulary.numerals import is_missing
 
 _SAMPLE = 200
 

@@ -9,7 +9,6 @@ from excitonfit.data.conditions import (
     mentions,
     mentions_in_line,
 )
-from excitonfit.data.numbers import parse_number
 from excitonfit.data.sheet import Line, Sheet
 from excitonfit.data.spectra.cells.block import (
     FEWEST_POINTS,
@@ -25,6 +24,7 @@ from excitonfit.data.spectra.cells.extent import (
 from excitonfit.data.spectra.cells.top import split_top
 from excitonfit.data.spectra.cells.turning import turned_block
 from excitonfit.data.text.header import line_text
+from excitonfit.data.vocabulary.numerals import parse_number
 
 
 @dataclass

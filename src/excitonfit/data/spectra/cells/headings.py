@@ -13,13 +13,13 @@ from excitonfit.data.conditions import (
     mentions,
     states_a_condition,
 )
-from excitonfit.data.helicity import convention_notice, parse_helicity
-from excitonfit.data.labels import parse_label
-from excitonfit.data.numbers import fold, is_missing
 from excitonfit.data.sheet import Line
 from excitonfit.data.spectra.cells.block import Block, is_bare_number, read_rows
 from excitonfit.data.stated import stated_in_each
-from excitonfit.data.units import FIELD
+from excitonfit.data.vocabulary.column_labels import parse_label
+from excitonfit.data.vocabulary.helicity import convention_notice, parse_helicity
+from excitonfit.data.vocabulary.numerals import fold, is_missing
+from excitonfit.data.vocabulary.units import FIELD
 
 _GRID_POINT = re.compile(r"\((\d+)/(\d+)\)$")  # as WITec heads the spectra of a map
 _CAMERA_ROW = re.compile(r"row[ _]?(\d+)", re.IGNORECASE)

@@ -9,8 +9,6 @@ from excitonfit.data.conditions import (
     mentions,
     states_a_condition,
 )
-from excitonfit.data.labels import parse_label
-from excitonfit.data.numbers import is_missing
 from excitonfit.data.sheet import BLANKS, Line, Sheet
 from excitonfit.data.spectra.cells.block import (
     FEWEST_POINTS,
@@ -24,7 +22,9 @@ from excitonfit.data.spectra.cells.extent import (
 )
 from excitonfit.data.text.blanks import group_heading
 from excitonfit.data.text.header import line_text
-from excitonfit.data.units import SPECTRAL
+from excitonfit.data.vocabulary.column_labels import parse_label
+from excitonfit.data.vocabulary.numerals import is_missing
+from excitonfit.data.vocabulary.units import SPECTRAL
 
 _MOST_HEADING_LINES = 4
 _LIST = re.compile(r"([^:=]{1,40}?) ?[:=] ?\[?([-+\d.,; ]++)\]? ?([A-Za-z]+)?")

@@ -15,7 +15,7 @@ from excitonfit.data.spectra.cells.block import (
     stands_off,
     weight,
 )
-from excitonfit.data.units import SPECTRAL, parse_quantity, usual_units
+from excitonfit.data.vocabulary.units import SPECTRAL, parse_quantity, usual_units
 
 _MOST_LEADING_CELLS = 6
 _MOST_CANDIDATES = 4
