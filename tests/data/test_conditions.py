@@ -1,9 +1,18 @@
 import pytest
 
-from excitonfit.data.conditions import condition_heading, mentions
-from excitonfit.data.vocabulary.helicity import parse_helicity
 from excitonfit.data.vocabulary.column_labels import parse_label
-from excitonfit.data.stated import Stated, stated_in, stated_in_each, stated_in_lines
+from excitonfit.data.vocabulary.conditions import changes_doping, condition_heading
+from excitonfit.data.vocabulary.conditions_in_text import (
+    mentions,
+    mentions_in_lines,
+    parse_condition,
+)
+from excitonfit.data.vocabulary.helicity import parse_helicity
+from excitonfit.data.vocabulary.stated_conditions import Stated, stated_in, stated_in_each
+
+
+def stated_in_lines(lines):
+    return stated_in_each([mentions_in_lines(lines)])[0]
 
 
 @pytest.mark.parametrize(
@@ -11,6 +20,14 @@ from excitonfit.data.stated import Stated, stated_in, stated_in_each, stated_in_
     [
         ("PL_4p5T_RCP", {"field": 4.5, "polarization": 1}),
         ("120K", {"temperature": 120}),
+        ("PL_4K2", {"temperature": 4.2}),
+        ("PL_25C", {"temperature": 298.15}),
+        ("PL_m20degC", {"temperature": 253.15}),
+        ("flake_2C Fig. 12c", {}),
+        ("PL_p2V", {"gate": 2}),
+        ("PL_Vg-1V", {"gate": -1}),
+        ("PL_minus_2V", {"gate": -2}),
+        ("WSe2_plus_hBN", {}),
         ("I16_V1=-0.250V", {"gate": -0.25}),
         ("WSe2_4K_-9T_sigma-", {"temperature": 4, "field": -9, "polarization": -1}),
         ("WSe2-9T-sm", {"field": 9, "polarization": -1}),
@@ -95,6 +112,8 @@ def test_what_cannot_be_used_is_quoted(name):
         ("Cryostat: attoDRY 9 T", {}),
         ("Temperature (C): -50", {}),
         ("Temperature= 0", {}),
+        ("Temperature: -20 °C", {"temperature": 253.15}),
+        ("Sample temperature (C): -50", {"temperature": 223.15}),
         ("Detector temperature (K): 200", {}),
         ("Laser Pol.= No", {}),
         ("Lamp: 12 V", {}),
@@ -138,7 +157,8 @@ def test_a_crystal_phase_is_no_field(name):
 
 
 def test_a_lone_r_may_be_a_reflectance():
-    assert stated_in("WSe2_5T_R") == Stated({"field": 5}, unclear=("r",))
+    stated = stated_in("WSe2_5T_R")
+    assert (stated.values, [one.text for one in stated.unclear]) == ({"field": 5}, ["r"])
 
 
 def test_the_helicity_of_the_laser_is_not_the_detected_one():
@@ -147,10 +167,89 @@ def test_the_helicity_of_the_laser_is_not_the_detected_one():
 
 
 def test_headings():
-    assert condition_heading("B (mT)") == ("field", 1e-3)
-    assert condition_heading("gate_voltage") == ("gate", 1)
-    assert condition_heading("T (K)") == ("temperature", 1)
-    assert [condition_heading(text) for text in ("4 T", "B (nm)", "PL")] == [None] * 3
+    texts = ("4 T", "B (nm)", "PL", "T (%)", "t (s)", "attempt", "aggregate")
+    assert [condition_heading(text) for text in texts] == [None] * len(texts)
+
+
+@pytest.mark.parametrize(
+    ("text", "name", "twenty"),
+    [
+        ("B (mT)", "field", 0.02),
+        ("B_perp (T)", "field", 20),
+        ("Magnetic field B [kOe]", "field", 2),
+        ("gate_voltage", "gate", 20),
+        ("Gate top (mV)", "gate", 0.02),
+        ("T (K)", "temperature", 20),
+        ("T (°C)", "temperature", 293.15),
+        ("temp_degC", "temperature", 293.15),
+        ("T/℃", "temperature", 293.15),
+        ("x (mm)", "x", 20000),
+        ("field (A)", "field", None),
+        ("B (A)", "field", None),
+        ("Temperature (ohm)", "temperature", None),
+        ("Power (%)", "power", None),
+    ],
+)
+def test_a_heading_converts_its_unit_or_is_not_usable(text, name, twenty):
+    heading = condition_heading(text)
+    assert (heading.name, heading.convert(20.0)) == (name, twenty)
+    assert (parse_label(text).role == "field") == (name == "field" and heading.usable)
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ["Field: 5 A", "Field: 10 A"],
+        ["B = 5 A", "B = 10 A"],
+        ["Field (A): 5", "Field (A): 10"],
+        ["field5A", "field10A"],
+        ["Temperature: 500 ohm", "Temperature: 900 ohm"],
+        ["Temperature: -20", "Temperature: -10"],
+        ["Power: 5 %", "Power: 50 %"],
+    ],
+)
+def test_a_number_in_a_foreign_unit_is_never_used(lines):
+    for stated in stated_in_each([mentions_in_lines([line]) for line in lines]):
+        assert stated.unclear and not stated.values
+
+
+def test_the_temperature_of_a_camera_is_not_the_samples():
+    headers = [[f"Temperature (C): {degrees}", "Readout Mode: FVB"] for degrees in (-20, -21)]
+    assert stated_in_each([*map(mentions_in_lines, headers)]) == [Stated(), Stated()]
+
+
+@pytest.mark.parametrize(
+    ("names", "values", "guessed"),
+    [
+        ("R_B-10T_sigma+ R_B-20T_sigma+", [-10, -20], True),
+        ("R-B-10T-RCP R-B-20T-RCP", [10, 20], True),
+        ("WSe2_PL-9T", [9], True),
+        ("WSe2-PL-9T", [9], False),
+        ("R_B-0T R_B-10T", [0, 10], False),
+        ("R_B-10T R_B10T", [-10, 10], False),
+    ],
+)
+def test_a_hyphen_that_may_be_a_minus_sign_is_reported(names, values, guessed):
+    found = stated_in_each([mentions(name) for name in names.split()])
+    assert [one.values["field"] for one in found] == values
+    assert any(one.guessed for one in found) == guessed
+
+
+def test_a_mention_knows_where_its_number_stands():
+    name = "WSe₂_1L_4K_Vg-2.5_B3p0_2T5_RCP"
+    assert [name[slice(*one.span)] for one in mentions(name)] == ["4", "-2.5", "3p0", "2T5", "RCP"]
+    assert [one.text for one in stated_in("WSe2_Vg-2.5_B3p0_001").unclear] == ["vg-2.5", "b3p0"]
+
+
+def test_options_take_the_same_units():
+    texts = ("4", "25C", "-20 °C", "300mK", "-4", "4 T", "warm")
+    expected = [4, 298.15, 253.15, 0.3, None, None, None]
+    assert [parse_condition("temperature", text) for text in texts] == expected
+
+
+def test_doping_is_told_by_whole_words():
+    assert all(map(changes_doping, ["gate", "V_bg", "topGate2", "sample_bias", "doping"]))
+    assert not any(map(changes_doping, ["aggregate_thickness", "revolt", "photovoltaic"]))
 
 
 @pytest.mark.parametrize(

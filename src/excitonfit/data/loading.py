@@ -71,9 +71,11 @@ def _load(source: object, unit: str) -> Measurements:
         if not os.path.lexists(source):
             choices = unknown_choice("dataset", source, bundled_names())
             raise InputError(f"{choices} There is no file of that name either.")
-    if isinstance(source, str | os.PathLike):
-        refuse_as_table(as_path(source), Sheet(os.fspath(source)))
-    return read_peaks(read_sheets(source), source_name(source), unit)
+    if not isinstance(source, str | os.PathLike):
+        return read_peaks(read_sheets(source), source_name(source), unit)
+    refuse_as_table(as_path(source), Sheet(os.fspath(source)))
+    data = read_peaks(read_sheets(source), source_name(source), unit)
+    return replace(data, _files=(as_path(source).resolve(),))
 
 
 def _may_be_dataset(text: str) -> bool:

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 
 from excitonfit.common.files import PathLike, write_file
 from excitonfit.common.messages import Notice
-from excitonfit.data.conditions import mentions, mentions_in_line
 from excitonfit.data.text.header import Header, comment_line
+from excitonfit.data.vocabulary.conditions_in_text import mentions_in_header, mentions_in_title
 from excitonfit.data.vocabulary.state_names import ORBITALS
 from excitonfit.data.vocabulary.state_names import Kind as Kind
 
@@ -93,11 +93,16 @@ class Measurements:
     # For messages: the path as the user gave it, and the place of each header key in that file.
     source: str = ""
     header_places: Mapping[str, str] = field(default_factory=dict)
+    # How the source was read: the unit of its energies, and where it states each condition.
+    source_unit: str = field(default="meV", compare=False)
+    origins: Mapping[str, str] = field(default_factory=dict, compare=False)
+    # The files that it was read from, which nothing may overwrite.
+    _files: tuple[Path, ...] = field(default=(), compare=False, repr=False)
 
     def __post_init__(self) -> None:
         for name in ("rows", "warnings"):
             object.__setattr__(self, name, tuple(getattr(self, name)))
-        for name in ("header", "header_places"):
+        for name in ("header", "header_places", "origins"):
             object.__setattr__(self, name, Header(getattr(self, name)))
 
     def __len__(self) -> int:
@@ -131,8 +136,7 @@ class Measurements:
 
     def _columns(self, name: str = "") -> dict[str, Sequence[str | float]]:
         """Where the header or the name speaks of a field, even zero must be written out."""
-        lines = (f"{key}: {value}" for key, value in self.header.items())
-        found = [*mentions(name), *(one for line in lines for one in mentions_in_line(line))]
+        found = [*mentions_in_title(name), *mentions_in_header(self.header)]
         named = {mention.name for mention in found if mention.value}
         return _columns(self.rows, named)
 

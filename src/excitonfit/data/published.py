@@ -1,8 +1,9 @@
 """Published parameters, and the priors that the presets take from them."""
 
-import re
-import unicodedata
 from dataclasses import dataclass
+
+from excitonfit.data.vocabulary.materials import material_named as material_named
+from excitonfit.data.vocabulary.materials import spelling_key as spelling_key
 
 
 @dataclass(frozen=True)
@@ -43,45 +44,6 @@ _FOR_COMPARISON = (Published("MoTe2", 0.37, 6.1, 4.3, "Dinh et al. 2024"),)
 # Priors for kappa, the mean of the permittivities on the two sides. The widths are assumed.
 # SiO2 and quartz lie below the layer, with vacuum above.
 ENVIRONMENTS = {"hBN": "4.5+-0.2", "SiO2": "1.55+-0.1", "quartz": "1.55+-0.1", "suspended": "1"}
-
-_PLAIN = str.maketrans("₂", "2", " -_")
-
-_ELEMENTS = {
-    "tungsten": "w",
-    "molybdenum": "mo",
-    "(?:di)?selenide": "se2",
-    "(?:di)?sul(?:f|ph)ide": "s2",
-    "(?:di)?telluride": "te2",
-}
-_MONOLAYER = r"(?:mono|single|1)[ -]?(?:layer|l)|[ms]l(?=[mw])"
-_FORMULA = re.compile(r"(?<![a-z])(mo|w)[ -]?(se|s|te)[ -]?2(?![a-z\d])")
-# Thicker crystals and stacks have the same formula and other parameters.
-_NO_MONOLAYER = re.compile(
-    r"bulk|hetero|twist|moir|alloy|(?:bi|tri|few|multi|double|two)[ -]?layer|\bbl\b"
-    r"|(?<![a-z\d])(?:[2-9]|\d\d)[ -]?(?:m?l\b|layer)"
-)
-
-
-def spelling_key(name: str) -> str:
-    """Reduce the spellings of a name to one: ``h-BN`` is ``hbn``, ``WSe₂`` is ``wse2``."""
-    return name.translate(_PLAIN).lower()
-
-
-def material_named(text: str) -> str | None:
-    """Return the key of `LITERATURE` for ``1L-WSe₂ in hBN`` or ``tungsten diselenide``.
-
-    Return None for any other material, for several, and for more than one layer.
-    """
-    plain = re.sub(
-        r"</?sub>|\\[a-z]+|[${}]|_(?=[{2])", "", unicodedata.normalize("NFKC", text).lower()
-    )
-    plain = plain.replace("_", " ")
-    if _NO_MONOLAYER.search(plain):
-        return None
-    for word, symbol in (_ELEMENTS | {_MONOLAYER: " "}).items():
-        plain = re.sub(word, symbol, plain)
-    named = {f"{metal}{chalcogen}2" for metal, chalcogen in _FORMULA.findall(plain)}
-    return next((key for key in LITERATURE if named == {key.lower()}), None)
 
 
 def published_for(material: str) -> list[Published]:

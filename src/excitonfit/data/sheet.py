@@ -42,9 +42,9 @@ class Sheet:
     bulk: dict[str, Floats] = field(default_factory=dict)
     decimal_mark: str = ""
 
-    def error(self, place: str, message: str) -> InputError:
+    def error(self, place: str, message: str, code: str = "") -> InputError:
         """Return an error about one place, or about the whole source if `place` is empty."""
-        return InputError(self._located(place, message))
+        return InputError(self._located(place, message), code)
 
     def note(self, code: str, places: Iterable[str], message: str) -> None:
         """Raise one notice about all of `places`, if there are any."""

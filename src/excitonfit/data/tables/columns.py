@@ -12,7 +12,6 @@ from excitonfit.data.tables.layout import ROW_ROLES, Table
 from excitonfit.data.tables.unused import refuse_overhang, report_unused, row_remarks
 from excitonfit.data.vocabulary.column_labels import (
     DIFFERENCE_WORDS,
-    FIELD_WORDS,
     WAVELENGTH_WORDS,
     Label,
     Role,
@@ -91,9 +90,8 @@ def _by_content(label: Label, cells: list[str], *, has_hands: bool) -> Label:
     spelled = sum(count for cell, count in counts.items() if _spells_state(cell))
     if 2 * spelled > len(cells) or (spelled and all(map(_may_be_state, counts))):
         return Label(label.text, "state")
-    if label.role in ("", "other") and label.unit in FIELD and label.text.lower() not in ("t", "g"):
-        is_field = label.unit in ("T", "mT") and label.words <= {"magnet", "ext", "z", *FIELD_WORDS}
-        return replace(label, role="field" if is_field else "other")
+    if label.role == "" and label.unit in FIELD and label.text.lower() not in ("t", "g"):
+        return replace(label, role="field" if label.unit in ("T", "mT") else "other")
     if label.role == "kind" and "kind" not in label.words and not any(map(parse_kind, counts)):
         label = replace(label, role="other")
     if label.role in ("error", "other", "") and not label.unit and not has_hands:

@@ -61,11 +61,15 @@ def read_peaks(sheets: Sequence[Sheet], name: str, unit: str) -> Measurements:
     if not entries:
         raise whole.error("", "no row has an energy. Fill in the table.")
     whole.notices += convention_notice(whole.source, {entry.convention for entry in entries})
-    rows = convert(whole, fill_units(whole, entries, unit), _group_marks(cut))
+    entries = fill_units(whole, entries, unit)
+    rows = convert(whole, entries, _group_marks(cut))
     if is_numbered:
         rows = rewriting.named_by_energy(whole, rows)
     check_rows(whole, rows)
-    return Measurements(name, tuple(rows), header, tuple(whole.notices), whole.source, places)
+    units = {entry.unit for entry in entries}
+    source_unit = units.pop() if units in ({"eV"}, {"nm"}, {"cm-1"}) else "meV"
+    notices = tuple(whole.notices)
+    return Measurements(name, tuple(rows), header, notices, whole.source, places, source_unit)
 
 
 def _belonging_together(sheets: Sequence[Sheet]) -> list[Sheet]:
@@ -121,6 +125,7 @@ def _tables(sheet: Sheet) -> tuple[list[Table], list[Line]]:
                 "",
                 "this looks like a spectrum, since it names no states. Find its peaks first, with "
                 f"'excitonfit peaks' (fit_spectrum in Python). {EXAMPLE}",
+                "is-spectrum",
             )
     sheet.check_size(len(sheet.lines), MOST_ROWS, "lines of peaks")
     headings = find_headings(sheet)

@@ -4,7 +4,8 @@ import re
 
 from excitonfit.data.sheet import Sheet, few, is_number
 from excitonfit.data.tables.layout import Table
-from excitonfit.data.vocabulary.column_labels import FIELD_WORDS, POLARIZATION_WORDS, Label, Role
+from excitonfit.data.vocabulary.column_labels import Label, Role
+from excitonfit.data.vocabulary.conditions import HINTS, condition_heading
 from excitonfit.data.vocabulary.numerals import fold
 from excitonfit.data.vocabulary.state_names import why_no_state
 
@@ -71,8 +72,15 @@ def _objection(label: Label, cells: list[str], roles: set[Role]) -> str:
         return "mixes the A and B excitons. Remove it, and write the states of B as B:1s, B:2s."
     if re.match(r"(?:1[pd]|2d)(?![^\W_])", label.text):
         return f"cannot be read: {why_no_state(label.text[:2])}"
-    if label.words & FIELD_WORDS - {"b", "h"} and "field" not in roles:
-        return "is not understood. Head it 'field (T)' if it is the magnetic field, or remove it."
-    if label.words & POLARIZATION_WORDS and "polarization" not in roles:
+    named = condition_heading(label.text)
+    if named and named.name == "field" and not named.usable and "field" not in roles:
+        return "is not in a unit of magnetic field. Convert its numbers to tesla."
+    in_tesla = re.search(r"\w ?[(\[/_]m?T[)\]]?$", label.text) and len(distinct) > 1
+    if (in_tesla or label.words & HINTS["field"] - {"b"}) and "field" not in roles:
+        return (
+            "is not understood. Head it 'field (T)' if it is the magnetic field across the layer, "
+            "in tesla, or else remove it."
+        )
+    if label.words & HINTS["polarization"] and "polarization" not in roles:
         return "is not understood. Head it 'polarization' if it is that, or remove it."
     return ""

@@ -6,15 +6,17 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Literal
 
+from excitonfit.data.vocabulary.conditions import HINTS, condition_heading
+from excitonfit.data.vocabulary.conditions_in_text import quantities
 from excitonfit.data.vocabulary.helicity import (
     HELICITY_PATTERN,
     VALLEY_PATTERN,
     Helicity,
     parse_helicity,
 )
-from excitonfit.data.vocabulary.numerals import fold, parse_number
+from excitonfit.data.vocabulary.numerals import END, START, fold
 from excitonfit.data.vocabulary.state_names import STATE_PATTERN, Kind, StateName, parse_state
-from excitonfit.data.vocabulary.units import DIAMAGNETIC, FIELD, UNIT_PATTERN, parse_unit, to_tesla
+from excitonfit.data.vocabulary.units import DIAMAGNETIC, FIELD, UNIT_PATTERN, parse_unit
 
 Role = Literal["", "state", "kind", "unit", "field", "polarization", "value", "error", "other"]
 
@@ -26,17 +28,14 @@ def _words(text: str) -> frozenset[str]:
 WAVELENGTH_WORDS = _words("wavelength wavelengths wave length lambda λ wl wellenlänge")
 WAVENUMBER_WORDS = _words("wavenumber wavenumbers")
 ENERGY_WORDS = _words("e en energy energies energie énergie energia photon photonenergy")
-FIELD_WORDS = _words("b bz h field fields bfield magnetic magneticfield μ0h mu0h feld magnetfeld")
-POLARIZATION_WORDS = _words("polarization polarisation pol helicity valley")
+AXIS_WORDS = ENERGY_WORDS | WAVELENGTH_WORDS | WAVENUMBER_WORDS
 DIFFERENCE_WORDS = _words("de δe δ d delta deltae")
 _KIND_WORDS: dict[Kind, frozenset[str]] = {
     "binding": _words("binding bindingenergy eb ebind"),
     "spacing": _words("spacing separation difference"),
     "diamagnetic": _words("diamagnetic dia"),
 }
-_VALUE_WORDS = ENERGY_WORDS.union(
-    WAVELENGTH_WORDS,
-    WAVENUMBER_WORDS,
+_VALUE_WORDS = AXIS_WORDS.union(
     *_KIND_WORDS.values(),
     _words("peak peaks position pos center centre centroid value resonance transition e0 x0 xc"),
     _words("peakenergy peakposition epeak coefficient"),
@@ -49,8 +48,6 @@ _ROLE_WORDS: dict[Role, frozenset[str]] = {
     "state": _words("state states n ns level label assignment quantum principal zustand"),
     "kind": _words("kind type quantity"),
     "unit": _words("unit units"),
-    "field": FIELD_WORDS,
-    "polarization": POLARIZATION_WORDS,
     "value": _VALUE_WORDS,
 }
 _FILLERS = _words(
@@ -58,18 +55,13 @@ _FILLERS = _words(
     "standard dev bar number circular applied air vacuum vac"
 )
 
+_FILLER = re.compile(rf"[ _(]*{START}(?:{'|'.join(sorted(_FILLERS))}){END}\)?")
 _LONGEST = 200
-_START, _END = r"(?<![^\W_])", r"(?![^\W_])"
-_SIZE = r"(?:(?<![^\W_])[+-]|(?<![\d.,+-])(?:(?<![^\W_])|(?<=b)))\d+(?:[.,p]\d+)?"
-_FIELD_SIZE = re.compile(
-    rf"(?:{_START}(?:b|field) ?[=:]? ?)?({_SIZE})[ _]?(t|tesla|mt){_END}"
-    rf"|{_START}(?:b|field) ?[=:] ?({_SIZE})(?= ?$|[ ,;_]+(?:σ|s))"
-)
 # In "PL at 532 nm" the unit is that of the number, and not of the column.
-_UNIT = re.compile(rf"{_START}(?<!\d\d )(?<!\b\d )(?:{UNIT_PATTERN}){_END}")
-_STATE = re.compile(rf"{_START}(?:{STATE_PATTERN}|n ?= ?\d+)(?:{_END}|(?=σ))")
-_WORD_ON_A_STATE = re.compile(rf"{_START}([dδ]e|err|error|unc|energy|peak)(?=\d+s{_END})")
-_HELICITY = re.compile(rf"(?:{_START}|(?=σ)){HELICITY_PATTERN}{_END}")
+_UNIT = re.compile(rf"{START}(?<!\d\d )(?<!\b\d )(?:{UNIT_PATTERN}){END}")
+_STATE = re.compile(rf"{START}(?:{STATE_PATTERN}|n ?= ?\d+)(?:{END}|(?=σ))")
+_WORD_ON_A_STATE = re.compile(rf"{START}([dδ]e|err|error|unc|energy|peak)(?=\d+s{END})")
+_HELICITY = re.compile(rf"(?:{START}|(?=σ)){HELICITY_PATTERN}{END}")
 _VALLEY = re.compile(VALLEY_PATTERN)
 _SIGN = re.compile(r"(?<![+-])[+-](?=[ )\](\[]*$)")
 
@@ -106,14 +98,18 @@ def parse_label(heading: str) -> Label:
     if len(heading) > _LONGEST:
         return Label(heading[:_LONGEST], "other")
     text = fold(re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]{2})", " ", heading))
-    text = re.sub(rf"^e_b{_END}", "eb", text)
+    text = re.sub(rf"^e_b{END}", "eb", text)
     text = "" if text in ("-", "--") else re.sub(r"(?<=[a-z)])\.\d+$", "", text)  # pandas' err.1
     text = _WORD_ON_A_STATE.sub(r"\1 ", text)
-    size, text = _cut(_FIELD_SIZE, text)
+    named = condition_heading(_FILLER.sub("", text))
+    if named and named.usable and named.name in ("field", "polarization"):
+        role: Role = "field" if named.name == "field" else "polarization"
+        return Label(heading, role, frozenset(text.split()), parse_unit(named.unit) or "")
+    size, text = _cut_field(text)
     unit, text = _cut(_UNIT, text)
     state, text = _cut(_STATE, text)
     spelled, text = _cut(_HELICITY, text)
-    if not spelled and (state or size):
+    if not spelled and (state or size is not None):
         spelled, text = _cut(_VALLEY, text)
     if not spelled:
         spelled, text = _cut(_SIGN, text)
@@ -124,7 +120,7 @@ def parse_label(heading: str) -> Label:
         unit=(unit and parse_unit(unit[0])) or "",
         state=parse_state(state[0], bare=True) if state else None,
         polarization=hand.sign,
-        field=_tesla(size) if size else None,
+        field=size,
         convention=hand.convention,
     )
     return replace(label, role=_role(label))
@@ -145,7 +141,10 @@ def stack_labels(headings: Iterable[str]) -> Label:
         field=next((label.field for label in labels if label.field is not None), None),
         convention=next((label.convention for label in labels if label.polarization), ""),
     )
-    return replace(stacked, role=_role(stacked) if len(units) < 2 else "other")
+    roles = {label.role for label in labels if label.words} - {""}
+    role = roles.pop() if roles in ({"field"}, {"polarization"}) else _role(stacked)
+    is_foreign = role == "field" and stacked.unit not in ("", *FIELD)
+    return replace(stacked, role="other" if len(units) > 1 or is_foreign else role)
 
 
 def _cut(pattern: re.Pattern[str], text: str) -> tuple[re.Match[str] | None, str]:
@@ -153,12 +152,11 @@ def _cut(pattern: re.Pattern[str], text: str) -> tuple[re.Match[str] | None, str
     return match, f"{text[: match.start()]} {text[match.end() :]}" if match else text
 
 
-def _tesla(match: re.Match[str]) -> float | None:
-    number = parse_number((match[1] or match[3]).replace("p", "."))
-    unit = parse_unit(match[2] or "T") or "T"
-    if number is None or (number.doubtful_mark and unit != "T"):
-        return None
-    return to_tesla(number.value, unit)
+def _cut_field(text: str) -> tuple[float | None, str]:
+    for mention, start, end in quantities(text):
+        if mention.name == "field" and mention.sure:
+            return mention.value, f"{text[:start]} {text[end:]}"
+    return None, text
 
 
 def _role(label: Label) -> Role:
@@ -171,7 +169,8 @@ def _role(label: Label) -> Role:
     if words & _ERROR_WORDS and words <= _ERROR_WORDS | _VALUE_WORDS:
         return "error"
     if label.unit in FIELD:
-        return "field" if words and words <= FIELD_WORDS and not qualified else _rest(label, words)
+        is_field = words and words <= HINTS["field"] and label.field is None
+        return "field" if is_field else _rest(label, words)
     if qualified:
         return "value" if words <= _VALUE_WORDS else "other"
     for role, known in _ROLE_WORDS.items():

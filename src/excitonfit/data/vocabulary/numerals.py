@@ -1,4 +1,4 @@
-"""Numbers as people write them: ``1,723``, ``1.723(2)``, ``1.723 ± 0.002 eV``."""
+"""Words and numbers as people write them: ``1,723``, ``1.723(2)``, ``1.723 ± 0.002 eV``."""
 
 import math
 import re
@@ -6,6 +6,9 @@ import unicodedata
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import lru_cache
+
+# The ends of a whole word in a regular expression. Unlike with \b, an underscore parts words.
+START, END = r"(?<![^\W_])", r"(?![^\W_])"
 
 _SAME = str.maketrans(
     dict.fromkeys("−‐‑‒–—", "-") | dict.fromkeys("$\\{}\u200b\u200e\u200f\ufeff") | {"’": "'"}
@@ -44,6 +47,11 @@ def fold(text: str) -> str:
     """Reduce text to one spelling: lower case, single blanks, plain minus signs and digits."""
     plain = unicodedata.normalize("NFKC", text).translate(_SAME).casefold()
     return _PLUS_MINUS.sub("±", " ".join(plain.split()))
+
+
+def words(text: str) -> frozenset[str]:
+    """Return the whole words of a text, folded: ``topGate_2`` has top and gate."""
+    return frozenset(re.findall(r"[^\W\d_]+", fold(re.sub("(?<=[a-z]{2})(?=[A-Z])", " ", text))))
 
 
 def is_missing(cell: str) -> bool:

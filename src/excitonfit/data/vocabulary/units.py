@@ -1,7 +1,9 @@
-"""Units of energy, wavelength, field and diamagnetic shift, and which a bare number may have."""
+"""The one table of units, the conversions, and which unit a bare number may have."""
 
 import re
-from typing import TypeVar
+from collections.abc import Collection
+from functools import lru_cache
+from typing import NamedTuple, TypeVar
 
 from scipy import constants
 
@@ -13,45 +15,104 @@ Values = TypeVar("Values", float, Floats)
 
 HC = constants.h * constants.c / constants.e * 1e12  # meV nm
 
-# Each unit in meV, nm, T and µeV/T².
-ENERGY = {"eV": 1e3, "meV": 1.0, "ueV": 1e-3, "cm-1": HC * 1e-7}
-WAVELENGTH = {"nm": 1.0, "um": 1e3, "angstrom": 0.1}
-FIELD = {"T": 1.0, "mT": 1e-3, "kG": 0.1, "G": 1e-4}
-DIAMAGNETIC = {"ueV/T^2": 1.0, "meV/T^2": 1e3, "eV/T^2": 1e6}
-SPECTRAL = (*ENERGY, *WAVELENGTH)
-
 PEAK_RANGE = (100.0, 7000.0)  # meV
 HIGHEST_FIELD = 150.0  # T
 
+
+class Unit(NamedTuple):
+    """`spelling` matches folded text. A value times `factor`, plus `zero`, is in the base unit."""
+
+    quantity: str
+    spelling: str
+    factor: float
+    zero: float = 0.0
+
+
+_TERAHERTZ = constants.h / constants.e * 1e15  # meV
 _PER_TESLA_SQUARED = r" ?(?:/ ?t\^?2|[*·]? ?t\^?-2)"
-_SPELLINGS = {
-    "ueV/T^2": "(?:[uμ]|micro|mu ?)ev" + _PER_TESLA_SQUARED,
-    "meV/T^2": "mev" + _PER_TESLA_SQUARED,
-    "eV/T^2": "ev" + _PER_TESLA_SQUARED,
-    "eV": "ev|electron ?volts?",
-    "meV": "mev",
-    "ueV": "[uμ]ev",
-    "cm-1": r"cm ?\^?\(?-1|1/cm",
-    "nm": "nm|nanomet(?:er|re)s?",
-    "um": "[uμ]m|microns?",
-    "angstrom": "å|angstroms?",
-    "T": "t|teslas?",
-    "mT": "mt",
-    "kG": "kg|koe",
-    "G": "g|gauss|oe",
+_DEGREES = r"(?:°|o|deg(?:rees?|\.)?)[ _]?"
+# The base units are µeV/T², meV, nm, T, K, V, µW and A.
+_TABLE = {
+    "ueV/T^2": Unit("diamagnetic", "(?:[uμ]|micro|mu ?)ev" + _PER_TESLA_SQUARED, 1.0),
+    "meV/T^2": Unit("diamagnetic", "mev" + _PER_TESLA_SQUARED, 1e3),
+    "eV/T^2": Unit("diamagnetic", "ev" + _PER_TESLA_SQUARED, 1e6),
+    "eV": Unit("energy", "ev|electron ?volts?", 1e3),
+    "meV": Unit("energy", "mev", 1.0),
+    "ueV": Unit("energy", "[uμ]ev", 1e-3),
+    "keV": Unit("energy", "kev", 1e6),
+    "cm-1": Unit("energy", r"cm ?\^?\(?-1|1/cm", HC * 1e-7),
+    "GHz": Unit("energy", "ghz", _TERAHERTZ / 1e3),
+    "THz": Unit("energy", "thz|terahertz", _TERAHERTZ),
+    "PHz": Unit("energy", "phz", _TERAHERTZ * 1e3),
+    "nm": Unit("length", "nm|nanomet(?:er|re)s?", 1.0),
+    "um": Unit("length", "[uμ]m|microns?|micromet(?:er|re)s?", 1e3),
+    "angstrom": Unit("length", "å|angstroms?", 0.1),
+    "mm": Unit("length", "mm|millimet(?:er|re)s?", 1e6),
+    "m": Unit("length", "m|met(?:er|re)s?", 1e9),
+    "T": Unit("field", "t|teslas?", 1.0),
+    "mT": Unit("field", "mt|milliteslas?", 1e-3),
+    "kG": Unit("field", "kg|koe|kilogauss", 0.1),
+    "G": Unit("field", "g|gauss|oe|oersteds?", 1e-4),
+    "K": Unit("temperature", "°?k|kelvins?", 1.0),
+    "mK": Unit("temperature", "mk", 1e-3),
+    "degC": Unit("temperature", f"(?:{_DEGREES})?c(?:elsius)?", 1.0, 273.15),
+    "degF": Unit("temperature", f"(?:{_DEGREES})?f(?:ahrenheit)?", 5 / 9, 459.67 * 5 / 9),
+    "V": Unit("voltage", "v|volts?", 1.0),
+    "mV": Unit("voltage", "mv|millivolts?", 1e-3),
+    "uW": Unit("power", "[uμ]w|microwatts?", 1.0),
+    "nW": Unit("power", "nw", 1e-3),
+    "mW": Unit("power", "mw|milliwatts?", 1e3),
+    "W": Unit("power", "w|watts?", 1e6),
+    "A": Unit("current", "a|amps?|amp[eè]res?", 1.0),
+    "mA": Unit("current", "ma", 1e-3),
 }
-UNIT_PATTERN = "|".join(_SPELLINGS.values())
-_UNIT = re.compile("|".join(f"({spelling})" for spelling in _SPELLINGS.values()))
+
+
+def _factors(quantity: str) -> dict[str, float]:
+    return {name: unit.factor for name, unit in _TABLE.items() if unit.quantity == quantity}
+
+
+ENERGY, FIELD, DIAMAGNETIC = _factors("energy"), _factors("field"), _factors("diamagnetic")
+WAVELENGTH = {name: _TABLE[name].factor for name in ("nm", "um", "angstrom")}
+SPECTRAL = (*ENERGY, *WAVELENGTH)
+# The units that a number in a peak table or the heading of a spectrum may have.
+_IN_CELLS = (*DIAMAGNETIC, *SPECTRAL, *FIELD)
+UNIT_PATTERN = "|".join(_TABLE[name].spelling for name in _IN_CELLS)
+_UNIT = re.compile("|".join(f"({unit.spelling})" for unit in _TABLE.values()))
 
 # Where the peaks of 2D semiconductors lie, in each unit. Below 0.8 eV they are so rare that 720
 # is a wavelength and 1723 an energy; from 800 to 1550 a number may be either.
 _USUAL = {"eV": (0.1, 7.0), "meV": (800, 7000), "nm": (177, 1550), "cm-1": (6450, 56500)}
 
 
-def parse_unit(text: str) -> str | None:
-    """Return the unit's name as the tables above spell it, or None."""
+def unit_pattern(quantities: Collection[str]) -> str:
+    """Return a regular expression for the units of these quantities."""
+    return "|".join(unit.spelling for unit in _TABLE.values() if unit.quantity in quantities)
+
+
+def parse_unit(text: str, quantities: Collection[str] = ()) -> str | None:
+    """Return the usual name of a unit of `quantities`, or by default of one that cells have."""
+    name = _unit_named(text)
+    is_wanted = name and (_TABLE[name].quantity in quantities if quantities else name in _IN_CELLS)
+    return name if is_wanted else None
+
+
+@lru_cache(maxsize=1024)
+def _unit_named(text: str) -> str:
     match = _UNIT.fullmatch(fold(text).strip("()[] "))
-    return list(_SPELLINGS)[match.lastindex - 1] if match and match.lastindex else None
+    return list(_TABLE)[match.lastindex - 1] if match and match.lastindex else ""
+
+
+def convert(values: Values, unit: str, *, to: str) -> Values | None:
+    """Convert from a unit in any spelling, or return None if it measures something else."""
+    source, target = _TABLE.get(_unit_named(unit)), _TABLE[to]
+    if source is None or source.quantity != target.quantity:
+        return None
+    if source is target:
+        return values + 0.0  # minus zero becomes zero
+    converted = (values * source.factor + source.zero - target.zero) / target.factor
+    # Without the noise of the conversion, 4500 mT is the same number as 4.5 T.
+    return round(converted, 10) + 0.0 if isinstance(converted, float) else converted.round(10) + 0.0
 
 
 def parse_quantity(cell: str) -> Number | None:
@@ -89,8 +150,8 @@ def to_mev(value: Values, unit: str, *, air: bool = False) -> Values:
 
 
 def to_tesla(value: float, unit: str) -> float:
-    """Convert a field. Minus zero becomes zero."""
-    return tidy(value * FIELD[unit], value) + 0.0
+    """Convert from a unit of `FIELD`."""
+    return convert(value, unit, to="T") or 0.0
 
 
 def tidy(converted: float, written: float | None) -> float:

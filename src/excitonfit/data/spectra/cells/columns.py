@@ -85,7 +85,7 @@ def sort_columns(block: Block, *, has_axis: bool = True) -> Columns:
         axes = rest[:1]
     if not axes and has_axis:
         unordered = f"found no axis, since no column of numbers rises or falls. {NO_AXIS}"
-        raise block.sheet.error("", PIXELS if counters else unordered)
+        raise block.sheet.error("", PIXELS if counters else unordered, "needs-axis")
     axes = sorted(axes + _further_axes(block, axes, rest))
     used = set(axes)
     return Columns(axes, [column for column in rest if column not in used], steps)

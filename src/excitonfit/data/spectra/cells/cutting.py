@@ -56,7 +56,7 @@ def _wanted(block: Block, columns: Columns, choice: Choice) -> tuple[list[int], 
     """Return the columns that were asked for, or else all traces, with their conditions."""
     traces = columns.traces
     if not traces:
-        raise block.sheet.error("", _NO_SIGNAL if columns.axes else NO_AXIS)
+        raise block.sheet.error("", _NO_SIGNAL if columns.axes else NO_AXIS, "needs-axis")
     conditions = heading_conditions(block, traces, _own_axes(columns, traces))
     kept = _chosen(block, traces, choice.wanted)
     choice.used |= bool(kept)

@@ -49,6 +49,7 @@ def find_blocks(sheet: Sheet, points: int | None = None) -> tuple[list[Block], l
             f"found no spectrum, which has {FEWEST_POINTS} or more lines with a wavelength or an "
             "energy and then a signal, or the like in rows. If the axis has a file of its own, "
             "give that with --axis.",
+            "needs-axis",
         )
     ends = [0, *(run.stop for run in runs)]
     parts = [_part(sheet, end, run, anchor) for end, run in zip(ends, runs, strict=False)]

@@ -1,0 +1,357 @@
+"""Finding fields, helicities and other conditions in file names, titles, headings and headers."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from functools import lru_cache
+from typing import NamedTuple
+
+from excitonfit.data.vocabulary.conditions import (
+    NAME_PATTERN,
+    NAMES,
+    QUANTITIES,
+    ConditionHeading,
+    condition_heading,
+    heading_of,
+    in_standard_unit,
+)
+from excitonfit.data.vocabulary.helicity import (
+    HELICITY_PATTERN,
+    SIGMA_PATTERN,
+    VALLEY_PATTERN,
+    Helicity,
+    parse_helicity,
+    possible_helicity,
+)
+from excitonfit.data.vocabulary.numerals import END, START, fold, parse_number
+from excitonfit.data.vocabulary.units import parse_unit, unit_pattern
+
+_LONGEST = 300
+_COOLED_CAMERA = 235.0  # K; a header's temperature in °C below this is rather the detector's
+
+# Words that run together, as in 9T4K, 5Tup or excRCP, are parted where the letter case shows it.
+_UNIT_AS_DECIMAL_MARK = re.compile(r"(?<=\d)(?<!\d{3})(?<![.,p]\d)([TVK])(\d\d?)(?![^\W_]|[.,]\d)")
+_WORD_BOUNDARY = re.compile(
+    r"(?<=\d[TKV])(?<!\d{4}.)(?=[A-Z\d]\w|σ|s[pmi+-])|(?<=\bPL)(?=\d)"
+    r"|(?<=\dT)(?=up|down|dn|pos|neg|plus|minus|[rl]cp|[RL](?![^\W_]))"
+    r"|(?:(?<=[RL]CP)|(?<=exc)|(?<=det))(?=[RL]CP|[Ss]ig|σ)"
+)
+_SIGN_WORD = re.compile(rf"{START}(?:plus|minus|neg(?:ative)?)[ _](?=\d[\d.,p]* ?[tv]{END})")
+_BEFORE_A_HAND = re.compile(rf"{START}(?:{SIGMA_PATTERN}|k)[ _^-]$")
+
+# A number, with a condition's name before it or a unit after it. The p of p2V is a sign.
+_VALUE = re.compile(
+    rf"(?:{START}(?!p[\d.,p]+m?[vt]{END}){NAME_PATTERN}"
+    r"(?P<link>[ _]?[=:,;][ _,;\[]{0,2}|[ _]?))?"
+    rf"(?P<sign>[+-]|(?:(?<=b)|{START})(?:minus|neg|[mnp]))?(?<![\d.])"
+    r"(?P<size>(?:\d+(?:[.,p]\d+)?|\.\d+)(?:e[+-]?\d\d?(?!\d))?)"
+    rf"(?:(?(link)[ _,;]|[ _])?(?!(?<=_)[acfm]{END})(?P<unit>{unit_pattern(QUANTITIES)})"
+    r"(?![^\W_]|['′^]|/(?:min|sec|s|h|[cnuμ]?m)\b))?"
+)
+# Without a name, G and W are as likely grooves or a sample's letter, and a length is a wavelength.
+_KNOWN_BY_UNIT = ("field", "temperature", "gate", "power")
+_NEED_A_NAME = ("g", "w", "f")
+_NEXT_CONDITION = re.compile(r" (?:σ|sig|s[+-]|[rl]cp|\w+ ?=)|y")
+_UNKNOWN_UNIT = re.compile(r" ?(?:[^\W\d_]{2,}|[%°])|[^\W_]")
+_OTHER_FIELD = re.compile(r"(?:electric|\be|displacement|flat|dark|bright|near|far)[ _-]?$")
+_NUMBERED_THING = re.compile(r"(?:fig(?:ure|\.)?|table|sample|flake|device|chip)[ _-]?$")
+# What makes a number the end of a range, or the rating of a magnet.
+_FORMULA = r"[a-z]{1,2}(?:s|se|te)_?2"
+_BEFORE_A_LIMIT = re.compile(rf"(?:{START}[\d.p]+t?(?:-|\.\.|[ _]?to[ _]?)|\b(?:to|max\w*) ?)$")
+_AFTER_A_LIMIT = re.compile(rf"[ _]?to[ _]?[+\-\d]|\.\.| magnet\b|-{_FORMULA}")
+_LIST = re.compile(r"(?:[,; ]+[+-]?\d[\d.]*+)+(?: ?t)?\]?$")
+# The highest field is not that of the spectrum, and one in the plane shifts no line.
+_NOT_THIS_FIELD = re.compile(r"(?<![a-z])(?:max(?:imum|\.)?|in[ _-]?plane|parallel|voigt)[ _-]?$")
+_PHASE = re.compile(rf"1t([ _-]?)(phase|polytype|{_FORMULA})")  # as in 1T-MoS2
+_ZERO_FIELD = re.compile(rf"{START}(?:zero|no)[ _-]?(?:field|b){END}")
+_IN_TESLA = re.compile(r"(?:[(\[]t(?:esla)?[)\]] ?[=:,; ]|<\w*field\w*>) ?([+-]?\d+(?:\.\d+)?)")
+
+# Helicities are sought in what is left of a text, where \0 stands for the numbers that were read.
+_HAND = re.compile(rf"(?:{START}|(?=σ)){HELICITY_PATTERN}(?:{END}|(?=σ))|(?<=\0)[ _]?[+-]$")
+_NAMED_HAND = re.compile(rf"{START}(?:{NAMES['polarization']}) ?[=:,;_ ] ?([^,;_\0]+)")
+_INCIDENT = re.compile(r"(?:exc|laser|pump|incident)(?!.*(?:det|coll|anal|emi))[^,;]*$")
+_ORDINARY_WORDS = ("plus", "minus", "sp", "sm")
+
+_KEY = re.compile(r"([^:=]{1,80})[:=]")
+_TITLE_KEY = re.compile(r"title|comment|remark|note|descr|name|sample|measure|cond|spec|det|anal")
+_OF_THE_CAMERA = re.compile(r"detector temp|ccd temp|sensor|camera|chip|colou?r temp|cool")
+_CAMERA_SETTING = re.compile(r"read ?out|vertical shift|pre-?amp|binning|acquisition mode")
+
+
+class Mention(NamedTuple):
+    """One condition in a text, in the unit of `UNITS`.
+
+    Attributes
+    ----------
+    text
+        The words to quote in a warning. They are empty if the mention is not worth one.
+    sure
+        False if it may be something else, like the ``B4`` that may name a flake. It then counts
+        only if it varies within a series.
+    named
+        Its name is assigned to it, as in ``B = 4``.
+    unusable
+        It never counts: it is the helicity of the laser, or its unit cannot be converted.
+    readings
+        Its values if the hyphen before it is a dash, and if that is a minus sign.
+    guessed
+        The text alone does not show which of the two `readings` is meant.
+    after_dash
+        A hyphen stands before its sign, as in ``PL--4T``.
+    span
+        Where its number, or the word for a helicity, stands in the text.
+    """
+
+    name: str
+    value: float
+    text: str
+    sure: bool = True
+    named: bool = False
+    convention: str = ""
+    unusable: bool = False
+    readings: tuple[float, float] | None = None
+    guessed: bool = False
+    after_dash: bool = False
+    span: tuple[int, int] = (0, 0)
+
+
+@lru_cache(maxsize=256)
+def mentions(text: str) -> tuple[Mention, ...]:
+    """Find every condition in a name or a heading, such as ``PL_4p5T_RCP``."""
+    plain = _UNIT_AS_DECIMAL_MARK.sub(r".\2\1", text[:_LONGEST].replace('"', ""))
+    plain = _SIGN_WORD.sub(_as_sign, fold(_WORD_BOUNDARY.sub("_", plain)))
+    found, rest = [], plain
+    for mention, start, end in quantities(plain):
+        found.append(mention._replace(span=_number_span(text, plain, *mention.span)))
+        rest = rest[:start] + "\0" * (end - start) + rest[end:]
+    if not rest.strip("\0"):
+        return tuple(found)
+    in_field = any(mention.name == "field" for mention in found)
+    hands = [*_helicities(rest, in_field)] or _initials(rest, in_field)
+    hands = [hand._replace(span=_word_span(text, hand.text)) for hand in hands]
+    return (*found, *(() if in_field else _possible_fields(rest)), *hands)
+
+
+def mentions_in_title(text: str) -> tuple[Mention, ...]:
+    """Like `mentions`, but a lone ``K``, ``+`` or ``left`` may be a helicity too."""
+    hand = None if re.search(r"\d", text) or fold(text) == "-" else parse_helicity(text)
+    if mentions(text) or hand is None or not hand.sign:
+        return mentions(text)
+    return (helicity_mention(hand, fold(text))._replace(sure=False, span=(0, len(text))),)
+
+
+def mentions_in_header(header: Mapping[str, str]) -> tuple[Mention, ...]:
+    """Find the conditions in the ``key: value`` pairs of a header."""
+    return mentions_in_lines(f"{key}: {value}" for key, value in header.items())
+
+
+def mentions_in_lines(lines: Iterable[str]) -> tuple[Mention, ...]:
+    """Find the conditions in the lines around the numbers, most of which are about other things."""
+    texts = [fold(line[:_LONGEST]) for line in lines]
+    of_camera = any(map(_CAMERA_SETTING.search, texts))
+    return tuple(one for text in texts for one in _in_line(text, of_camera=of_camera))
+
+
+def _in_line(text: str, *, of_camera: bool) -> Iterator[Mention]:
+    if re.match(r"\W*stack ?[:=,;]", text):  # its numbers are thicknesses
+        return
+    key = _KEY.match(text)
+    # Under a key such as "Cryostat" or "Lamp", a number describes the apparatus.
+    of_apparatus = key and not (
+        _TITLE_KEY.search(key[1]) or condition_heading(key[1]) or mentions(key[1])
+    )
+    for mention in mentions(text):
+        sure = mention.sure and (mention.named or not of_apparatus)
+        if mention.name == "temperature" and "sample" not in text:
+            in_kelvin = re.search(r"(?<![a-z])m?k(?:elvin)?(?![a-z])", mention.text)
+            if _OF_THE_CAMERA.search(text) or (of_camera and mention.named and not in_kelvin):
+                continue
+            sure = sure and bool(in_kelvin or mention.value > _COOLED_CAMERA)
+        matters = mention.named or not of_apparatus or mention.name in ("field", "polarization")
+        yield mention._replace(sure=sure, text=mention.text * matters)
+
+
+def states_a_condition(text: str) -> bool:
+    """Tell whether a text states a condition for sure."""
+    return any(mention.sure for mention in mentions(text))
+
+
+def parse_condition(name: str, text: str) -> float | None:
+    """Read a value that is known to be of this condition, such as ``4``, ``25 °C`` or ``RCP``."""
+    if name == "polarization":
+        hand = parse_helicity(text) if text.strip() else None
+        return None if hand is None else float(hand.sign)
+    match = re.fullmatch(r"([+-]?[\d.,]+(?:e[+-]?\d+)?) ?(\D*)", fold(text))
+    number = parse_number(match[1]) if match else None
+    if not match or not number or (number.doubtful_mark == "," and match[2].startswith("m")):
+        return None
+    value = in_standard_unit(name, number.value, match[2])
+    return None if value is None or (name == "temperature" and value < 0) else value
+
+
+def helicity_mention(hand: Helicity, text: str) -> Mention:
+    """Return a helicity as a mention."""
+    return Mention("polarization", hand.sign, text, convention=hand.convention)
+
+
+def quantities(text: str) -> Iterator[tuple[Mention, int, int]]:
+    """Yield the conditions that are numbers in a folded text, each with its start and its end."""
+    for match in _VALUE.finditer(text):
+        if mention := _quantity(match):
+            # The hyphen of sigma-9T may belong to the word before it.
+            leaves_hyphen = match.start() == match.start("sign") and _is_hyphen(match)
+            yield mention, match.start() + leaves_hyphen, match.end()
+
+
+def _is_hyphen(match: re.Match[str]) -> bool:
+    return match["sign"] == "-" and match.string[: match.start("sign")][-1:].isalnum()
+
+
+def _quantity(match: re.Match[str]) -> Mention | None:
+    text, sign, link = match.string, match["sign"] or "", match["link"]
+    lead = text[: match.start("size") - len(sign)]
+    spelled = next((match[name] for name in NAMES if match[name]), "")
+    # In a line of its own, a whole word and a blank are as good as an equals sign.
+    alone = len(spelled) > 3 and link == " " and match[0] == text
+    assigned = bool(spelled and (re.search("[=:,;]", link) or match["bracketed"] or alone))
+    assigned |= bool(match["appended"])
+    heading, named = _condition_and_unit(match, assigned=assigned)
+    if heading is None or heading.name == "polarization":
+        return None
+    name, unit = heading
+    if not named and not sign and lead[-1:].isalpha() and name != "field":
+        return None
+    if unit.startswith("m") and re.fullmatch(r"[1-9]\d{0,2},\d{3}", match["size"]):
+        return None  # the comma may group thousands
+    size = float(re.sub("[,p]", ".", match["size"]))
+    span = len(lead), match.end("size")
+    plus, minus = heading.convert(size), heading.convert(-size)
+    is_negative = sign not in ("", "+", "p") and not _is_hyphen(match)
+    if plus is None or minus is None or (is_negative and name == "temperature" and minus < 0):
+        return Mention(name, size, match[0], sure=False, named=assigned, unusable=True, span=span)
+    assigned &= named
+    sure = bool(unit) or (assigned and name in ("field", "gate", "x", "y"))
+    # A bare B4 or 2C is not worth a warning, as field4, B4p5 and Vg2 are.
+    telling = named and (len(spelled) > 3 or (name == "gate" and len(spelled) > 1))
+    telling |= named and not match["size"].isdecimal()
+    quote = match[0] if unit or assigned or telling else ""
+    if unit == "c" and not named and size < 10:
+        sure, quote = False, ""
+    if phase := None if named else _PHASE.match(text, match.start("size")):
+        # 1T-MoS2 is the phase of a crystal, but PL_1T_WSe2 may well be in a field.
+        is_phase = not lead or phase[1] in ("", "-") or phase[2] in ("phase", "polytype")
+        sure, quote = False, "" if is_phase else quote
+    sure = sure and not _is_limit(match, name, lead)
+    mention = Mention(name, minus if is_negative else plus, quote, sure, assigned, span=span)
+    has_sign = name in ("field", "gate", "x", "y") or minus > 0  # as degrees Celsius have
+    if _is_hyphen(match) and has_sign:
+        return _with_hyphen(mention._replace(readings=(plus, minus)), match, named=named)
+    return mention._replace(after_dash=bool(sign) and lead.endswith("-"))
+
+
+def _condition_and_unit(
+    match: re.Match[str], *, assigned: bool
+) -> tuple[ConditionHeading | None, bool]:
+    """Say what a number is, and whether that is known from the name before it or only its unit."""
+    before, after = match.string[: match.start()], match.string[match.end() :]
+    unit = match["unit"] or ""
+    if match["link"] is not None:
+        unknown = None if unit or _NEXT_CONDITION.match(after) else _UNKNOWN_UNIT.match(after)
+        heading = heading_of(match, unknown[0].strip() if unknown else unit)
+        if heading and heading.name == "field" and not unit and _OTHER_FIELD.search(before):
+            return None, False
+        if heading and (heading.usable or assigned or parse_unit(unit, ["current"])):
+            return heading, True
+    unit = unit or match["bracketed"] or match["appended"] or ""
+    if not unit or unit in _NEED_A_NAME or (unit == "c" and _NUMBERED_THING.search(before)):
+        return None, False
+    candidates = (ConditionHeading(name, unit) for name in _KNOWN_BY_UNIT)
+    return next((heading for heading in candidates if heading.usable), None), False
+
+
+def _is_limit(match: re.Match[str], name: str, lead: str) -> bool:
+    """Tell whether a number ends a range, begins a list, or is not the field on the sample."""
+    after = match.string[match.end() :]
+    return bool(
+        _BEFORE_A_LIMIT.search(lead + "-" * _is_hyphen(match))
+        or _AFTER_A_LIMIT.match(after)
+        or (not match["unit"] and _LIST.match(after))
+        or (name == "field" and _NOT_THIS_FIELD.search(match.string[: match.start()]))
+    )
+
+
+def _with_hyphen(mention: Mention, match: re.Match[str], *, named: bool) -> Mention:
+    """A hyphen is a minus sign in ``PL_B-10T``, and a dash in ``PL-B-10T`` and ``WSe2-9T``."""
+    if mention.name in ("x", "y") or not float(re.sub("[,p]", ".", match["size"])):
+        return mention
+    before, after = match.string[: match.start()], match.string[match.end() :]
+    if named and mention.readings and not (before.endswith("-") or re.match(r"-\w", after)):
+        return mention._replace(value=mention.readings[1], guessed=True)
+    # Among underscores, a single hyphen is not the usual separator.
+    return mention._replace(guessed=named or ("_" in before and not re.search(r"-\w", before)))
+
+
+def _number_span(original: str, plain: str, start: int, end: int) -> tuple[int, int]:
+    """Find a number of the folded text in the original, which has the same digits in order."""
+    digits = [at for at, mark in enumerate(original[:_LONGEST]) if mark.isdigit()]
+    own = digits[sum(map(str.isdigit, plain[:start])) : sum(map(str.isdigit, plain[:end]))]
+    if not own:
+        return 0, 0
+    sign = re.match(r"\D*", plain[start:end])
+    return max(own[0] - (sign.end() if sign else 0), 0), own[-1] + 1
+
+
+def _word_span(original: str, word: str) -> tuple[int, int]:
+    start = original.lower().replace("−", "-").rfind(word.strip(" _"))
+    return (start, start + len(word.strip(" _"))) if start >= 0 else (0, 0)
+
+
+def _as_sign(word: re.Match[str]) -> str:
+    """Join ``neg_`` or ``minus_`` to the number after it, unless it must be the helicity."""
+    before, after = word.string[: word.start()], word.string[word.end() :]
+    if _BEFORE_A_HAND.search(before):
+        return word[0]
+    others = _helicities(f"{before}\0{after}", in_field=True)
+    if word[0].startswith("neg") or any(hand.sure and hand.text != "plus" for hand in others):
+        return "p" if word[0].startswith("plus") else "m"
+    return word[0] if re.match(r"[\d.,p]+ ?t", after) else word[0][0]  # a gate has no helicity
+
+
+def _possible_fields(text: str) -> Iterator[Mention]:
+    """Find a field in words, or a number in tesla under a name that is not known."""
+    if (match := _IN_TESLA.search(text)) and not re.search("temp|time|trans|thick", text):
+        yield Mention("field", float(match[1]), match[0], sure=False)
+    elif match := _ZERO_FIELD.search(text):
+        yield Mention("field", 0.0, match[0], sure=False)
+
+
+def _helicities(text: str, in_field: bool) -> Iterator[Mention]:
+    spelled = list(_HAND.finditer(text))
+    if not spelled and in_field:
+        spelled = list(re.finditer(VALLEY_PATTERN, text))
+    named = _NAMED_HAND.search(text)
+    for match, following in zip(spelled, [*spelled[1:], None], strict=False):
+        hand = parse_helicity(match[0].strip(" _")) or Helicity(0)
+        # Of a pair such as σ+σ−, the first is the laser's and the second is detected.
+        paired = following and text[match.end() : following.start()] in ("", "/")
+        of_laser = bool(paired or _INCIDENT.search(text[: match.start()]))
+        # In WSe2_plus_hBN, plus is a mere word.
+        vague = match[0] in _ORDINARY_WORDS and not (in_field or named or match[0] == text)
+        yield helicity_mention(hand, match[0])._replace(
+            sure=not (of_laser or vague), named=bool(named), unusable=of_laser
+        )
+    if named and not spelled and not _INCIDENT.search(text[: named.start()]):
+        stated = parse_helicity(named[1].strip())
+        if stated and stated.sign:
+            yield helicity_mention(stated, named[0])._replace(named=True)
+        elif re.search(r"circ|\bco\b|cross|qwp|λ/4|\bc?cw\b", named[1]):
+            yield Mention("polarization", 1, named[0], sure=False)
+
+
+def _initials(text: str, in_field: bool) -> list[Mention]:
+    """Find what may be a helicity after a field, as in ``5T_R``, or a heading such as ``I+``."""
+    after_field = in_field and re.fullmatch(r".*\0[ _]?([^\0 _]+)(?:_\d+)?", text)
+    word = after_field[1] if after_field else text if text.endswith(("+", "-")) else ""
+    if word == "--" and not after_field:  # a placeholder
+        return []
+    hand = possible_helicity(word)
+    return [helicity_mention(hand, word)._replace(sure=False)] if hand else []

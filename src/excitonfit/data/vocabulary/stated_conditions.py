@@ -1,0 +1,76 @@
+"""From the conditions that texts mention to one value of each, for a text or a series of them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from excitonfit.data.vocabulary.conditions_in_text import Mention, mentions
+
+# A power or a position that is not understood matters only if it is stepped.
+_ALWAYS_REPORTED = ("field", "polarization", "gate", "temperature")
+
+
+@dataclass(frozen=True)
+class Stated:
+    """Conditions by name, and the `convention` that their helicity rests on.
+
+    The `unclear` mentions were not used. The `guessed` ones were, but their sign is in doubt.
+    """
+
+    values: Mapping[str, float] = field(default_factory=dict)
+    convention: str = ""
+    unclear: tuple[Mention, ...] = ()
+    guessed: tuple[Mention, ...] = ()
+
+
+def stated_in(text: str) -> Stated:
+    """Read the name of a file or a sheet, a heading or a title, such as ``PL_4p5T_RCP``."""
+    return _settled(mentions(text), _ALWAYS_REPORTED)
+
+
+def stated_in_each(texts: Sequence[Sequence[Mention]]) -> list[Stated]:
+    """Read the names of several files, sheets or columns. What varies is a condition for sure."""
+    found = [list(text) for text in texts]
+    varying = []
+    for name in {mention.name for text in found for mention in text}:
+        own = [[mention for mention in text if mention.name == name] for text in found]
+        own = [[mention for mention in one if mention.named] or one for one in own]
+        for place in range(1, max(map(len, own)) + 1):  # from the end, where titles are nearest
+            rows = [row for row, one in enumerate(own) if len(one) >= place]
+            series = _with_signs([own[row][-place] for row in rows])
+            if len({mention.value for mention in series}) > 1:
+                for row, mention in zip(rows, series, strict=True):
+                    sure = mention.sure or (not mention.unusable and 2 * len(rows) > len(own))
+                    found[row] = [other for other in found[row] if other.name != name]
+                    found[row].append(mention._replace(sure=sure))
+                varying.append(name)
+                break
+    return [_settled(text, (*_ALWAYS_REPORTED, *varying)) for text in found]
+
+
+def _with_signs(series: list[Mention]) -> list[Mention]:
+    """A hyphen that only some names have is a minus sign. One before a zero or a sign is a dash."""
+    is_minus = not all(one.readings or one.after_dash for one in series)
+    is_dash = any(one.after_dash or len(set(one.readings or ())) == 1 for one in series)
+    if not (is_minus or is_dash):
+        return series
+    return [
+        one._replace(value=one.readings[is_minus], guessed=False) if one.readings else one
+        for one in series
+    ]
+
+
+def _settled(found: Sequence[Mention], reported: Sequence[str]) -> Stated:
+    values, convention = {}, ""
+    unclear: dict[str, Mention] = {}
+    guessed: list[Mention] = []
+    for name in dict.fromkeys(mention.name for mention in found):
+        own = [mention for mention in found if mention.name == name]
+        sure = [mention for mention in own if mention.sure]
+        best = [mention for mention in sure if mention.named] or sure
+        if len({mention.value for mention in best}) == 1:
+            values[name] = best[0].value
+            convention = best[0].convention or convention
+            guessed += best[:1] * best[0].guessed
+        elif name in reported:
+            unclear |= {mention.text: mention for mention in own if mention.text and mention.value}
+    return Stated(values, convention, tuple(unclear.values()), tuple(guessed))
