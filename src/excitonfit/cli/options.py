@@ -14,8 +14,7 @@ from typing import Annotated, Any
 import typer
 
 from excitonfit.common.messages import InputError, listing
-
-_SIGNALS = ("reflectance", "pl", "absorption")
+from excitonfit.spectra.signals import SIGNALS
 
 Command = Callable[..., None]
 
@@ -174,7 +173,7 @@ FITTING = {
     "share": Option("kappa,gap", "Tie these across files from one sample."),
     "separate": Option("mu,r0", "Fit these for each file, as for the A and B series."),
     **SYSTEMATICS,
-    "signal": Option("NAME", f"If the data are spectra: {listing(_SIGNALS, 'or')}."),
+    "signal": Option("NAME", f"If the data are spectra: {listing(SIGNALS, 'or')}."),
     **LINES,
     **LEAK,
     **READING,
@@ -198,7 +197,7 @@ SCANNING = {
 
 # A command handles the following itself, so it names them as parameters.
 Signal = Annotated[
-    str, typer.Option(metavar="NAME", help=f"What was measured: {listing(_SIGNALS, 'or')}.")
+    str, typer.Option(metavar="NAME", help=f"What was measured: {listing(SIGNALS, 'or')}.")
 ]
 Folder = Annotated[
     Path | None, typer.Option(metavar="DIR", help="The report's folder; by default a new one.")
