@@ -16,10 +16,10 @@ import excitonfit as ef
 from excitonfit.common.output_folder import CHECKSUMS
 from excitonfit.common.own_output import FIT_FILES, POSTERIOR_FILES
 from excitonfit.reporting.content.captions import captions
+from excitonfit.reporting.content.fit_summary import FitSummary
 from excitonfit.reporting.content.methods import methods
-from excitonfit.reporting.content.summary import Summary
 from excitonfit.reporting.figures.canvas import as_png
-from excitonfit.reporting.formats import markup
+from excitonfit.reporting.formats import pages
 
 NAMES = ["<script>", "a_b & 50%", "$x^$", "=1+1", "WSe₂ é", "样品一", "样品二"]
 
@@ -87,9 +87,9 @@ def test_the_page_is_self_contained_and_opens_with_the_answer_and_the_data(mote2
 )
 def test_the_answer_names_each_prior_that_it_rests_on(peaks, parsed, files, priors, ending):
     best = ef.fit([peaks(1721, 1851.3, 1873.4, error=0.3, name=n) for n in "abc"[:files]], **priors)
-    summary = Summary(best._record)
+    summary = FitSummary(best._record)
     blank = as_png(Figure((1, 1)))
-    assert ending in parsed(markup.page(summary, dict.fromkeys(captions(summary), blank))).text
+    assert ending in parsed(pages.page(summary, dict.fromkeys(captions(summary), blank))).text
 
 
 @pytest.mark.parametrize(
@@ -170,7 +170,7 @@ def test_a_field_fit_has_no_comparison_and_cites_no_sampler(sweep, tmp_path):
 
 def test_captions_and_methods_say_only_what_holds(named, sweep, peaks, parsed):
     assert "posterior of the free parameters. " in parsed(read(named[1] / "report.html")).text
-    mixed = Summary(ef.fit([sweep, peaks(1721, 1851.3, 1873.4)])._record)
+    mixed = FitSummary(ef.fit([sweep, peaks(1721, 1851.3, 1873.4)])._record)
     assert methods(mixed)[0].startswith("We fitted the partly simulated peak energies")
     assert "dashed" not in captions(mixed)["corner"]
 

@@ -9,7 +9,7 @@ import xarray as xr
 from scan_simulator import flake_map
 
 import excitonfit as ef
-from excitonfit.reporting.figures.scan_step import step_figure
+from excitonfit.reporting.figures.scan_plots import step_figure
 
 NAME = "=<b>$WSe₂_样品"
 

@@ -70,15 +70,16 @@ class _Result:
 
     def to_dict(self) -> dict[str, Any]:
         """Return what ``--json`` prints."""
-        from excitonfit.reporting.content.summary import Summary
+        from excitonfit.reporting.content.fit_summary import FitSummary
 
-        return Summary(self._record).to_dict()
+        return FitSummary(self._record).to_dict()
 
     def to_frame(self) -> pd.DataFrame:
         """Return the parameters and derived quantities as a table, indexed by name."""
-        from excitonfit.reporting.formats.tables import frame
+        from excitonfit.reporting.content.fit_summary import FitSummary
+        from excitonfit.reporting.formats.data_files import frame
 
-        return frame(self._record)
+        return frame(FitSummary(self._record))
 
     def plot(
         self, figure: str = "fit", *, plot_unit: str = "meV", plot_columns: int | None = None
@@ -88,10 +89,11 @@ class _Result:
         `figure` may name another figure of the report, such as ``shifts``, ``splitting`` or
         ``spectrum``. `plot_unit` is meV or eV, and `plot_columns` the width: 1 or 2 of a journal's.
         """
+        from excitonfit.reporting.content.fit_summary import FitSummary
         from excitonfit.reporting.figures.catalogue import draw
         from excitonfit.reporting.look import Look
 
-        return draw(self._record, figure, Look(plot_unit, plot_columns))
+        return draw(FitSummary(self._record), figure, Look(plot_unit, plot_columns))
 
     def report(
         self,
@@ -118,14 +120,16 @@ class _Result:
         return write_file(path, pack(self._record), force=force)
 
     def __repr__(self) -> str:
-        from excitonfit.reporting.formats.text import text
+        from excitonfit.reporting.content.fit_summary import FitSummary
+        from excitonfit.reporting.formats.terminal import text
 
-        return text(self._record)
+        return text(FitSummary(self._record))
 
     def _repr_html_(self) -> str:
-        from excitonfit.reporting.formats.markup import fragment
+        from excitonfit.reporting.content.fit_summary import FitSummary
+        from excitonfit.reporting.formats.pages import fragment
 
-        return fragment(self._record)
+        return fragment(FitSummary(self._record))
 
 
 class Fit(_Result):

@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from excitonfit.common.files import PathLike
-from excitonfit.common.lazy import reporting
 from excitonfit.common.messages import Notice
 from excitonfit.scans.dataset import to_dataset, to_table
 
@@ -59,7 +58,10 @@ class ScanFit:
 
     def to_dict(self) -> dict[str, Any]:
         """Return what ``excitonfit scan --json`` prints: a summary, and then every step."""
-        return reporting("formats.scan_files").as_dict(self)
+        from excitonfit.reporting.content.scan_summary import ScanSummary
+        from excitonfit.reporting.formats.data_files import scan_dict
+
+        return scan_dict(ScanSummary(self))
 
     def plot(
         self,
@@ -72,8 +74,11 @@ class ScanFit:
 
         A `quantity` such as ``kappa``, ``energy_1s`` or ``width_2s`` is drawn alone.
         """
-        look = reporting("look").Look(plot_unit, plot_columns)
-        return reporting("figures.scan_overview").overview(self, quantity, look)
+        from excitonfit.reporting.content.scan_summary import ScanSummary
+        from excitonfit.reporting.figures.scan_plots import overview
+        from excitonfit.reporting.look import Look
+
+        return overview(ScanSummary(self), quantity, Look(plot_unit, plot_columns))
 
     def report(
         self,
@@ -87,11 +92,20 @@ class ScanFit:
 
         Returns the path of the page. Nothing is overwritten without `force`.
         """
-        look = reporting("look").Look(plot_unit, plot_columns)
-        return reporting("bundle").write_report(self, Path(path), force=force, look=look)
+        from excitonfit.reporting.bundle import write_report
+        from excitonfit.reporting.look import Look
+
+        look = Look(plot_unit, plot_columns)
+        return write_report(self, Path(path), force=force, look=look)
 
     def __repr__(self) -> str:
-        return reporting("formats.scan_views").text(self)
+        from excitonfit.reporting.content.scan_summary import ScanSummary
+        from excitonfit.reporting.formats.terminal import text
+
+        return text(ScanSummary(self))
 
     def _repr_html_(self) -> str:
-        return reporting("formats.scan_views").html(self)
+        from excitonfit.reporting.content.scan_summary import ScanSummary
+        from excitonfit.reporting.formats.pages import fragment
+
+        return fragment(ScanSummary(self))

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from excitonfit.common.lazy import reporting
 from excitonfit.common.messages import InputError, Notice
 from excitonfit.data.measurements import POLARIZATIONS, Measurements, Row
 from excitonfit.spectra.peak import Edge, Peak, TraceFit
@@ -15,6 +14,7 @@ from excitonfit.spectra.peak import Edge, Peak, TraceFit
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
+
 
 # The rest of a spectrum's header is about the instrument.
 _CARRIED_OVER = ("simulated", "material", "environment", "stack", "mu", "r0", "kappa", "gap")
@@ -152,14 +152,22 @@ class SpectrumFit:
 
         `plot_unit` is ``meV`` or ``eV``, and `plot_columns` the width: 1 or 2 columns of a journal.
         """
-        look = reporting("look").Look(plot_unit, plot_columns)
-        return reporting("figures.spectrum_plot").lines_figure(self, look)
+        from excitonfit.reporting.figures.spectrum_plot import lines_figure
+        from excitonfit.reporting.look import Look
+
+        return lines_figure(self, Look(plot_unit, plot_columns))
 
     def __repr__(self) -> str:
-        return reporting("formats.spectrum_views").text(self)
+        from excitonfit.reporting.content.spectrum_summary import SpectrumSummary
+        from excitonfit.reporting.formats.terminal import text
+
+        return text(SpectrumSummary(self))
 
     def _repr_html_(self) -> str:
-        return reporting("formats.spectrum_views").html(self)
+        from excitonfit.reporting.content.spectrum_summary import SpectrumSummary
+        from excitonfit.reporting.formats.pages import fragment
+
+        return fragment(SpectrumSummary(self))
 
     def _record(self, peak: Peak) -> dict[str, Any]:
         where = {"field": peak.field, "polarization": POLARIZATIONS[peak.polarization] or None}

@@ -3,9 +3,9 @@ import pytest
 import excitonfit as ef
 from excitonfit.common.messages import Notice
 from excitonfit.inference.model.quantities import Quantity
-from excitonfit.reporting.content.entries import Entry
-from excitonfit.reporting.content.prose import prose
-from excitonfit.reporting.content.verdict import gist
+from excitonfit.reporting.content.summary import gist
+from excitonfit.reporting.content.symbols import prose
+from excitonfit.reporting.content.table_entries import TableEntry
 from excitonfit.reporting.formats.tex_text import tex_text, writable
 
 
@@ -22,7 +22,7 @@ from excitonfit.reporting.formats.tex_text import tex_text, writable
     ],
 )
 def test_a_value_is_rounded_to_both_errors(value, error, shift, text):
-    entry = Entry("mu", Quantity(value, error, "", "determined", shifts={"thickness": shift}))
+    entry = TableEntry("mu", Quantity(value, error, "", "determined", shifts={"thickness": shift}))
     assert entry.text == text
     assert entry.source() == ("layer thickness" if abs(shift) > 1e-3 else "")
 

@@ -1,12 +1,11 @@
 import subprocess
 import sys
-import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import matplotlib as mpl
 
 import excitonfit as ef
-from excitonfit.reporting.figures.canvas import as_png, house_style
+from excitonfit.reporting.figures.canvas import as_png
 
 
 def test_plots_leave_the_settings_and_the_backend_alone():
@@ -19,26 +18,8 @@ posterior = ef.sample("liu2019-wse2", kappa=4.5, seed=1, max_steps=50)
 for figure in (posterior.corner(), posterior.plot()):
     assert figure._repr_png_().startswith(b"\\x89PNG")
 assert dict(mpl.rcParams) == before and mpl.get_backend() == "svg" and not plt.get_fignums()
-assert type(mpl.rcParams) is mpl.RcParams
 """
     assert subprocess.run([sys.executable, "-c", program], check=False).returncode == 0
-
-
-def test_another_thread_keeps_its_settings_while_a_figure_is_drawn():
-    inside, done = threading.Event(), threading.Event()
-
-    @house_style()
-    def draw():
-        inside.set()
-        done.wait(30)
-        return mpl.rcParams["font.size"]
-
-    with mpl.rc_context({"font.size": 23}), ThreadPoolExecutor() as pool:
-        drawing = pool.submit(draw)
-        inside.wait(30)
-        seen, mpl.rcParams["font.size"] = mpl.rcParams["font.size"], 31
-        done.set()
-        assert (seen, drawing.result(), mpl.rcParams["font.size"]) == (23, 9, 31)
 
 
 def test_a_figure_is_the_same_from_any_thread_and_under_any_settings():

@@ -18,7 +18,7 @@ from excitonfit.app.work.memory import latest
 from excitonfit.app.work.pictures import picture
 from excitonfit.common.files import write_file
 from excitonfit.common.messages import InputError, Notice, listing
-from excitonfit.reporting.figures.scan_step import step_figure
+from excitonfit.reporting.figures.scan_plots import step_figure
 
 _SCAN_PRIORS = (
     "With --literature, or your own μ and r₀, each step that has 1s and 2s also gives κ, the "

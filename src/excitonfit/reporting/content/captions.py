@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 
 from excitonfit.common.messages import listing
-from excitonfit.reporting.content.panels import Panel
-from excitonfit.reporting.content.summary import Summary
+from excitonfit.reporting.content.fit_summary import FitSummary
+from excitonfit.reporting.content.plot_data import PlotData
 
 
-def captions(summary: Summary) -> dict[str, str]:
+def captions(summary: FitSummary) -> dict[str, str]:
     """Return a caption for each figure that a result may have, by its name."""
     joint = len(summary.names) > 1
     numbered = listing(f"({k}) {name}" for k, name in enumerate(summary.names, 1))
@@ -45,5 +45,5 @@ def captions(summary: Summary) -> dict[str, str]:
     return found
 
 
-def _completed(panels: Sequence[Panel]) -> bool:
+def _completed(panels: Sequence[PlotData]) -> bool:
     return any(points.completed for panel in panels for points in panel.points)

@@ -1,17 +1,25 @@
-"""A run in the words of a methods section, with the answers to what a referee asks."""
+"""A fit or a scan in the words of a methods section, with what a referee would ask."""
+
+from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import combinations
+from typing import TYPE_CHECKING
 
 from excitonfit.common.messages import listing
+from excitonfit.common.version import __version__
 from excitonfit.data.published import LITERATURE
 from excitonfit.inference.model.parameters import Prior
 from excitonfit.inference.model.quantities import states_of
 from excitonfit.inference.storage.record import Record
 from excitonfit.inference.verdict.fit_warnings import goodness
-from excitonfit.reporting.content.summary import Summary
-from excitonfit.reporting.content.verdict import gist
+from excitonfit.reporting.content.fit_summary import FitSummary
+from excitonfit.reporting.content.summary import Summary, gist
+from excitonfit.reporting.content.verdict import about_systematics
+
+if TYPE_CHECKING:
+    from excitonfit.reporting.content.scan_summary import ScanSummary
 
 _APPROXIMATIONS = {
     "exact": "computed numerically, to better than 0.001 meV or one part in a million",
@@ -31,25 +39,26 @@ _STRONG = 0.5  # weaker correlations are left to their table
 _MOST_CORRELATIONS = 6
 
 
-def methods(summary: Summary) -> list[str]:
+def methods(summary: FitSummary | ScanSummary) -> list[str]:
     """Return the paragraphs: data, model, priors, inference and errors, and any reservations."""
-    record = summary.record
-    *errors, _advice = summary.about_errors
-    paragraphs = (
-        _data(summary),
-        [
-            *model_sentences(record.problem.model, in_field=record.problem.in_field),
-            *_zeeman(record),
-        ],
-        _priors(summary),
-        [
-            *_inference(record),
-            *_correlations(summary),
-            *errors,
-            "No shift was applied to the values.",
-        ],
-        _reservations(summary),
-    )
+    paragraphs: list[Iterable[str]]
+    if summary.kind == "scan":
+        paragraphs = [_scan_lines(summary), _scan_model(summary), _reservations(summary)]
+    else:
+        record = summary.record
+        *errors, _advice = summary.about_errors
+        paragraphs = [
+            _data(summary),
+            [*_model(record.problem.model, in_field=record.problem.in_field), *_zeeman(record)],
+            _priors(summary),
+            [
+                *_inference(record),
+                *_correlations(summary),
+                *errors,
+                "No shift was applied to the values.",
+            ],
+            [*summary.cautions, *_undetermined(summary), *_reservations(summary)],
+        ]
     return list(filter(None, map(" ".join, paragraphs)))
 
 
@@ -79,7 +88,7 @@ def prior_source(kind: str, prior: Prior, headers: Iterable[Mapping[str, str]] =
     return next(filter(None, notes), f"stated in the {origin}")
 
 
-def _data(summary: Summary) -> Iterator[str]:
+def _data(summary: FitSummary) -> Iterator[str]:
     record, joint = summary.record, len(summary.names) > 1
     problem = record.problem
     rows = [row for _, row in problem.rows]
@@ -126,7 +135,7 @@ def _data(summary: Summary) -> Iterator[str]:
         yield f"A {how} scatter was added to them in quadrature."
 
 
-def model_sentences(model: str, *, in_field: bool) -> Iterator[str]:
+def _model(model: str, *, in_field: bool) -> Iterator[str]:
     """Give the potential, the convention for r0, and how the levels were found."""
     yield (
         "The excitons are the s states of an electron and a hole of reduced mass mu in parabolic "
@@ -149,7 +158,7 @@ def _zeeman(record: Record) -> Iterator[str]:
         yield "The valley Zeeman splitting E(σ+) − E(σ−) is g times the Bohr magneton times B."
 
 
-def _priors(summary: Summary) -> Iterator[str]:
+def _priors(summary: FitSummary) -> Iterator[str]:
     record = summary.record
     groups: dict[tuple[bool, str, str], list[str]] = {}
     described = zip(record.problem.parameters, summary.priors, prior_sources(record), strict=True)
@@ -186,7 +195,7 @@ def _inference(record: Record) -> Iterator[str]:
     yield f"The best fit has {goodness(record.chi2, record.dof)}{untested}."
 
 
-def _correlations(summary: Summary) -> Iterator[str]:
+def _correlations(summary: FitSummary) -> Iterator[str]:
     table = summary.correlations
     pairs = [(table[a][j], a, b) for (_, a), (j, b) in combinations(enumerate(table), 2)]
     pairs.sort(key=lambda pair: -abs(pair[0]))
@@ -203,10 +212,64 @@ def _correlations(summary: Summary) -> Iterator[str]:
         yield f"No correlation coefficient exceeds {_STRONG} in size."
 
 
-def _reservations(summary: Summary) -> Iterator[str]:
-    yield from summary.cautions
+def _undetermined(summary: FitSummary) -> Iterator[str]:
     lost = [entry.name for entry in summary.parameters if not entry.value]
     if lost and all(notice.code != "undetermined" for notice in summary.doubts):
         yield f"The data do not determine {listing(lost)}."
+
+
+def _reservations(summary: Summary) -> Iterator[str]:
     for notice in summary.doubts:
         yield f"{gist(notice).removesuffix('.')} [{notice.code}]."
+
+
+def _scan_lines(summary: ScanSummary) -> Iterator[str]:
+    findings, layout = summary.findings, summary.layout
+    recipe, seed = findings.recipe, findings.following.seed
+    shape = recipe.shape.capitalize()
+    signal = "photoluminescence" if recipe.signal == "pl" else recipe.signal
+    lines = f"{shape} lines with a free phase" if recipe.phased else f"{shape} lines"
+    lopsided = not recipe.phased and recipe.shape == "voigt"
+    yield (
+        f"We fitted {layout.size} {'simulated ' * summary.simulated}{signal} "
+        f"spectra from {recipe.energy[0]:.0f} to {recipe.energy[-1]:.0f} meV with excitonfit "
+        f"{__version__}, each as {lines} on a cubic spline, after masking spikes."
+    )
+    if recipe.has_edge:
+        yield "A broadened step stood for the higher states and the continuum."
+    if lopsided:
+        yield "A line may differ on its two sides, and its energy is that of its maximum."
+    if seed is None:
+        return
+    yield (
+        f"We named {listing(findings.states)} at {layout.place(seed.step)}, and followed the lines "
+        "from step to step by their energies, widths and areas and those of the lines around them."
+    )
+    yield (
+        "The error of an energy is that from the covariance, widened for correlated noise and for "
+        "misfit, with an allowance for the line's shape and background added in quadrature. That "
+        "allowance comes from a fuller fit at the step of the naming, and grows with the width."
+    )
+
+
+def _scan_model(summary: ScanSummary) -> Iterator[str]:
+    findings, model = summary.findings, summary.findings.model
+    if not findings.estimates:
+        return
+    yield from _model(model.model, in_field=bool(summary.layout.numbers("field").any()))
+    priors = [
+        f"{name} {text} ({prior_source(name, getattr(model, name))})"
+        for name, text in summary.priors.items()
+    ]
+    fitted = "kappa" if "kappa" in model.names else "mu/kappa^2"
+    yield (
+        f"At each step we fitted {fitted} and the gap to the energies by least squares, with "
+        f"{listing(priors)} held at the same central values throughout."
+    )
+    if model.scatter:
+        yield f"A scatter of {model.scatter:g} meV was added to every error in quadrature."
+    yield summary.about_errors
+    if at_seed := summary.scan._at_seed:
+        record = at_seed._record
+        held = about_systematics(record.sizes, in_field=record.problem.in_field)[0]
+        yield "The error from the model, at the step of the naming, holds" + held.partition(":")[2]

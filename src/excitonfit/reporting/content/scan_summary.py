@@ -2,45 +2,138 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from functools import cached_property
+from typing import Any, Literal
 
 import numpy as np
 
+from excitonfit.common.arrays import Bools, Floats
 from excitonfit.common.messages import listing
-from excitonfit.reporting.content.scan_series import MANY, Series, all_series
-from excitonfit.reporting.content.verdict import doubts
+from excitonfit.common.rounding import rounded
+from excitonfit.common.version import __version__
+from excitonfit.reporting.content.summary import Section, Summary
+from excitonfit.reporting.content.symbols import label
+from excitonfit.scans.dataset import UNITS
 from excitonfit.scans.findings import STATUSES
+from excitonfit.scans.inspection import trace_fit
 from excitonfit.scans.result import ScanFit
+from excitonfit.spectra.peak import Peak, TraceFit
 
+# Of this many values or more, the range leaves out the outermost hundredths.
+MANY = 200
 _HEADINGS = ["Quantity", "Steps", "Median", "Range", "± each step", "± priors", "± model"]
-ABOUT_ERRORS = (
-    "The error of each step is statistical, with an allowance for the shape of its lines; the "
-    "median is given. The errors from the priors of mu and r0 and from what the model omits are "
-    "the same in all steps, and drop out of a comparison between them."
-)
 
 
-class ScanSummary:
+@dataclass(frozen=True, eq=False)
+class ScanQuantity:
+    """One quantity. `error` is that of each step alone, and `shared` that from the priors.
+
+    `tex` is its symbol as mathematics, and `n` the state that it belongs to, if any.
+    """
+
+    name: str
+    meaning: str
+    tex: str
+    unit: str
+    values: Floats
+    error: Floats | None = None
+    shared: Floats | None = None
+    systematic: float | None = None
+    n: int = 0
+
+    def statistics(self, trusted: Bools) -> dict[str, float | None]:
+        """Return the count, median and range of the `trusted` steps, and their median errors."""
+        chosen = trusted & np.isfinite(self.values)
+
+        def quantile(values: Floats | None, share: float = 0.5) -> float | None:
+            if values is None or not chosen.any():
+                return None
+            return float(np.quantile(values[chosen], share))
+
+        cut = 0.01 * (chosen.sum() >= MANY)
+        return {
+            "count": int(chosen.sum()),
+            "median": quantile(self.values),
+            "low": quantile(self.values, cut),
+            "high": quantile(self.values, 1 - cut),
+            "error": quantile(self.error),
+            "prior_error": quantile(self.shared),
+            "systematic": self.systematic,
+        }
+
+    def cells(self, trusted: Bools) -> dict[str, str]:
+        """Return the `statistics` as text, rounded to the errors; empty where there is none."""
+        found = self.statistics(trusted)
+        precision = found["error"] or abs(found["median"] or 1) / 20
+        values = {key: found[key] for key in ("median", "low", "high")}
+        errors = {key: found[key] for key in ("error", "prior_error", "systematic")}
+        return (
+            {key: "" if one is None else rounded(one, precision) for key, one in values.items()}
+            | {key: rounded(one, one) if one else "" for key, one in errors.items()}
+            | {"count": str(found["count"])}
+        )
+
+
+def all_series(scan: ScanFit) -> dict[str, ScanQuantity]:
+    """Return kappa, the binding energy and the gap if they are known, and then the lines."""
+    findings = scan._findings
+    at_seed = scan._at_seed and {**scan._at_seed.parameters, **scan._at_seed.derived}
+    found = [
+        ScanQuantity(
+            name,
+            label(name).meaning,
+            label(name).tex,
+            UNITS[name],
+            *findings.estimates[name],
+            systematic=at_seed[name].systematic if at_seed else None,
+        )
+        for name in ("kappa", "binding_1s", "gap")
+        if name in findings.estimates
+    ]
+    for field, symbol, unit in (
+        ("energy", "E", "meV"),
+        ("width", r"\Gamma", "meV"),
+        ("area", "A", ""),
+    ):
+        found += [
+            ScanQuantity(
+                f"{field}_{n}s",
+                f"{field} of {n}s",
+                f"{symbol}_{{{n}s}}",
+                unit,
+                findings.lines[field][:, k],
+                findings.error[:, k] if field == "energy" else None,
+                n=n,
+            )
+            for k, n in enumerate(findings.following.states)
+        ]
+    return {series.name: series for series in found}
+
+
+class ScanSummary(Summary):
     """The verdict and the tables. They leave out the steps in which doping has weakened 1s."""
+
+    kind: Literal["scan"] = "scan"
+    about_errors = (
+        "The error of each step is statistical, with an allowance for the shape of its lines; "
+        "the median is given. The errors from the priors of mu and r0 and from what the model "
+        "omits are the same in all steps, and drop out of a comparison between them."
+    )
 
     def __init__(self, scan: ScanFit) -> None:
         self.scan, self.findings, self.layout = scan, scan._findings, scan._findings.layout
         self.series = all_series(scan)
         self.trusted = self.findings.status != "partly-bleached"
         self.simulated = "simulated" in self.findings.scan.about.header
-        self.names = [scan.name]
-        self.warnings = scan.warnings
-        self.doubts = doubts(scan.warnings)
-
-    @property
-    def title(self) -> str:
-        """Such as ``Scan of run7: 45 spectra by gate``."""
-        kind = "Map" if {"x", "y"} <= set(self.layout.axes) else "Scan"
+        noun = "Map" if {"x", "y"} <= set(self.layout.axes) else "Scan"
         spectra = f"{self.layout.size} {'simulated ' * self.simulated}spectra"
-        return f"{kind} of {self.scan.name}: {spectra} by {listing(self.layout.axes)}"
+        title = f"{noun} of {scan.name}: {spectra} by {listing(self.layout.axes)}"
+        super().__init__(title, [scan.name], scan.warnings)
+        self.inputs = list(self.findings.scan.about.files)
 
     @cached_property
-    def leading(self) -> list[Series]:
+    def leading(self) -> list[ScanQuantity]:
         """The quantities of the model, or else the energy of the lowest state."""
         known = [one for one in self.series.values() if np.isfinite(one.values).any()]
         return [one for one in known if not one.n] or known[:1]
@@ -95,14 +188,12 @@ class ScanSummary:
         return {str(statuses[k]): int(counts[k]) for k in np.argsort(-counts, kind="stable")}
 
     @property
-    def rows(self) -> list[tuple[Series, dict[str, str]]]:
+    def rows(self) -> list[tuple[ScanQuantity, dict[str, str]]]:
         """Each quantity that some step has, with its `cells`."""
         rows = [(series, series.cells(self.trusted)) for series in self.series.values()]
         return [(series, cells) for series, cells in rows if cells["median"]]
 
-    @property
-    def tables(self) -> list[list[list[str]]]:
-        """The quantities and the statuses, each under its headings."""
+    def sections(self, *, full: bool = False) -> list[Section]:
         quantities = [
             [
                 series.name + f" ({series.unit})" * bool(series.unit),
@@ -119,7 +210,7 @@ class ScanSummary:
             list(map(list, zip(*columns, strict=True))),
             [["Status", "Steps", "Meaning"], *statuses],
         ]
-        return [table for table in tables if table]
+        return [Section(rows=rows) for rows in tables if rows]
 
     @cached_property
     def examples(self) -> dict[str, int]:
@@ -131,6 +222,31 @@ class ScanSummary:
         steps = steps[np.argsort(misfit[steps], kind="stable")]
         chosen = {"best": steps[0], "typical": steps[steps.size // 2], "worst": steps[-1]}
         return {title: int(step) for title, step in chosen.items()}
+
+    def step_fit(self, step: int) -> tuple[TraceFit, list[Peak]]:
+        """Return the fitted curves of one step, and its lines that are no state."""
+        return trace_fit(self.findings, step)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return all but the values of single steps, in JSON's own types."""
+        scan, layout, seed = self.scan, self.layout, self.findings.following.seed
+        return {
+            "format": 1,
+            "version": __version__,
+            "name": scan.name,
+            "signal": scan.signal,
+            "simulated": self.simulated,
+            "dimensions": dict(zip(layout.dims, layout.shape, strict=True)),
+            "states": list(scan.states),
+            "named_at": layout.place(seed.step) if seed else None,
+            "priors": {name: str(getattr(self.findings.model, name)) for name in self.priors},
+            "quantities": {
+                name: {"unit": series.unit} | series.statistics(self.trusted)
+                for name, series in self.series.items()
+            },
+            "statuses": self.counts,
+            "warnings": [{"code": one.code, "message": one.message} for one in scan.warnings],
+        }
 
 
 def meaning(status: str) -> str:

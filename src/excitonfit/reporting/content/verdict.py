@@ -1,38 +1,15 @@
-"""The verdict on a result in plain words, and the warnings that travel with its numbers."""
+"""The verdict on a fit in plain words, and what its two errors hold."""
 
-import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
-from excitonfit.common.messages import Notice, listing
+from excitonfit.common.messages import listing
+from excitonfit.inference.model.sizes import Sizes
 from excitonfit.inference.storage.record import Record
 from excitonfit.inference.verdict.fit_warnings import goodness
+from excitonfit.reporting.content.summary import FATAL
 
-# With one of these the numbers are probably wrong.
-_FATAL = {
-    "not-converged",
-    "poor-fit",
-    "residual-pattern",
-    "outlier",
-    "mixed-conditions",
-    "ignored-field",
-}
 # With these, a good chi2 says nothing in the model's favour.
-_HOLLOW = _FATAL | {"excess-scatter", "errors-too-large"}
-# These tell how a file was read, and put no number in doubt. Every other code travels.
-_HARMLESS = {
-    "assumed-encoding",
-    "assumed-unit",
-    "averaged-frames",
-    "ignored-array",
-    "ignored-column",
-    "ignored-sheet",
-    "raman-shift",
-    "read-conditions",
-    "skipped-line",
-    "summed-rows",
-    "taken-as-sweep",
-    "unused-option",
-}
+_HOLLOW = FATAL | {"excess-scatter", "errors-too-large"}
 _STATUSES = {
     "determined": "Determined by the data",
     "prior": "Barely narrowed from the prior",
@@ -43,7 +20,7 @@ _STATUSES = {
 
 def quotable(record: Record) -> bool:
     """Tell whether the result is free of the warnings that forbid quoting it."""
-    return not _codes(record) & _FATAL
+    return not _codes(record) & FATAL
 
 
 def cautions(record: Record) -> Iterator[str]:
@@ -56,21 +33,6 @@ def cautions(record: Record) -> Iterator[str]:
     if assumed := [file.name for file in files if "assumed" in file.header.get("errors", "")]:
         whose = listing(assumed) if len(files) > 1 else "the data"
         yield f"Some or all errors of {whose} are assumed."
-
-
-def doubts(warnings: Iterable[Notice]) -> list[Notice]:
-    """Return the warnings that make a number unsafe to quote, the gravest first."""
-    found = (notice for notice in warnings if notice.code not in _HARMLESS)
-    return sorted(dict.fromkeys(found), key=lambda notice: notice.code not in _FATAL)
-
-
-def gist(notice: Notice) -> str:
-    """Return a warning as a paper needs it: its first sentence, and no folder of a file.
-
-    That sentence has the finding, and the rest is advice.
-    """
-    finding = re.split(r"(?<=\.)(?<! al\.) (?=[A-Z`])", notice.message, maxsplit=1)[0]
-    return re.sub(r"(?<!\S)\S*[/\\](?=[^/\\:,]+\.[A-Za-z]\w*[:,])", "", finding)
 
 
 def findings(record: Record) -> Iterator[str]:
@@ -120,3 +82,38 @@ def _what_is_known(record: Record) -> Iterator[str]:
 
 def _codes(record: Record) -> set[str]:
     return {notice.code for notice in record.warnings}
+
+
+def about_errors(record: Record) -> list[str]:
+    """Return the sentences that go once beside every table of results."""
+    kind = "the central 68 % interval" if record.chain else "one standard error"
+    return [
+        f"The first error is statistical: {kind} from the errors of the data and the priors.",
+        *about_systematics(record.sizes, in_field=record.problem.in_field),
+    ]
+
+
+def about_systematics(sizes: Sizes, *, in_field: bool) -> list[str]:
+    """Say which effects the systematic error holds, at which sizes, and how to use it."""
+    effects = {
+        "thickness": (f"a layer thickness of {sizes.thickness:g} nm", "the layer's thickness"),
+        "field_error": (f"a field scale off by {100 * sizes.field_error:g} %", "the field scale"),
+        "energy_error": (
+            f"an energy calibration off by {sizes.energy_error:g} meV",
+            "the energy calibration",
+        ),
+    }
+    if not in_field:
+        del effects["field_error"]
+    held = ["non-parabolic bands"] + [
+        sized + " (assumed)" * (name not in sizes.given)
+        for name, (sized, _) in effects.items()
+        if getattr(sizes, name)
+    ]
+    left_out = [bare for name, (_, bare) in effects.items() if not getattr(sizes, name)]
+    return [
+        f"The second is systematic: the shifts from {listing(held)}, added in quadrature."
+        + (f" It leaves out {listing(left_out)}." if left_out else ""),
+        "The shifts are sizes, not corrections. Results from the same model share them, and "
+        "compare by their statistical errors.",
+    ]

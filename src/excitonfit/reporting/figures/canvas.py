@@ -3,18 +3,15 @@
 from __future__ import annotations
 
 import io
-from collections.abc import Callable, Mapping
+import threading
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from functools import cached_property, partial
-from typing import Any, Literal
+from typing import Any
 
-import numpy as np
+import matplotlib.style
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-
-from excitonfit.reporting.figures.png import encode
-from excitonfit.reporting.figures.style import house_style as house_style
-from excitonfit.reporting.look import COLUMN as COLUMN
-from excitonfit.reporting.look import PAGE as PAGE
 
 # The colour-blind-safe palette of Okabe and Ito, without its faint yellow.
 BLUE, VERMILION, GREEN, ORANGE, *_ = PALETTE = (
@@ -26,6 +23,47 @@ BLUE, VERMILION, GREEN, ORANGE, *_ = PALETTE = (
     "#56B4E9",
 )
 GREY = "#666666"
+
+# It comes with matplotlib, matches the text of most physics journals, and embeds in a PDF in a
+# third of the time that the default font takes.
+FONT = "STIXGeneral"
+
+_STYLE = {
+    "font.family": [FONT, "DejaVu Sans"],
+    "font.size": 9,
+    "mathtext.fontset": "stix",
+    "axes.titlesize": 9,
+    "axes.titley": 1.0,
+    "axes.linewidth": 0.6,
+    "axes.formatter.useoffset": False,
+    "axes.formatter.limits": (-4, 5),
+    **{f"{axis}tick.labelsize": 8 for axis in "xy"},
+    **{f"{axis}tick.major.size": 2.5 for axis in "xy"},
+    **{f"{axis}tick.major.width": 0.6 for axis in "xy"},
+    **{f"{axis}tick.major.pad": 2 for axis in "xy"},
+    "legend.fontsize": 8,
+    "legend.frameon": False,
+    "legend.handlelength": 1.5,
+    "legend.handletextpad": 0.5,
+    "legend.labelspacing": 0.3,
+    "legend.columnspacing": 1.0,
+    "lines.linewidth": 1.0,
+    "lines.markersize": 3.5,
+    "savefig.dpi": 300,
+    "pdf.fonttype": 42,  # TrueType keeps the text editable, and journals refuse Type 3 fonts
+    "ps.fonttype": 42,  # without it, matplotlib 3.11 embeds each font of a PDF twice
+    "svg.fonttype": "none",
+}
+
+# matplotlib shares its settings, fonts and parser of mathematics, so threads take turns to draw.
+_drawing = threading.RLock()
+
+
+@contextmanager
+def house_style() -> Iterator[None]:
+    """Apply the house style in a ``with`` block or as a decorator, then restore the rcParams."""
+    with _drawing, matplotlib.style.context(["default", _STYLE]):
+        yield
 
 
 def state_colour(n: int) -> str:
@@ -48,25 +86,18 @@ class Canvas(Figure):
         return as_png(self, dpi=130)
 
 
-def new_figure(
-    width: float, height: float, *, layout: Literal["constrained"] | None = "constrained"
-) -> Figure:
+def new_figure(width: float, height: float) -> Figure:
     """Return an empty figure of this size in inches. Call it under `house_style`."""
-    figure = Canvas(figsize=(width, height), layout=layout)
+    figure = Canvas(figsize=(width, height))
     FigureCanvasAgg(figure)
     return figure
 
 
-@house_style()
 def as_png(figure: Figure, dpi: float = 300) -> bytes:
     """Return the figure as the bytes of a PNG file."""
-    canvas, before = FigureCanvasAgg(figure), figure.dpi
-    figure.set_dpi(dpi)
-    try:
-        canvas.draw()
-        return encode(np.asarray(canvas.buffer_rgba()), dpi)
-    finally:
-        figure.set_dpi(before)
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format="png", dpi=dpi, pil_kwargs={"compress_level": 3})
+    return buffer.getvalue()
 
 
 class Drawing:
@@ -81,11 +112,7 @@ class Drawing:
 
     @cached_property
     def png(self) -> bytes:
-        png = as_png(self._figure)
-        # The layout is settled now. Even the engine "none" would cost the PDF a trial drawing.
-        with house_style():
-            self._figure.set_layout_engine(None)
-        return png
+        return as_png(self._figure)
 
     @property
     def pdf(self) -> bytes:

@@ -1,42 +1,66 @@
-"""Which figures a result has. Each one's module is imported only when it is drawn."""
+"""Which figures a result has. Each kind of result imports only the modules that draw it."""
+
+from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
-from importlib import import_module
+from typing import TYPE_CHECKING
 
 from matplotlib.figure import Figure
 
 from excitonfit.common.messages import InputError, listing
-from excitonfit.inference.storage.record import Record
-from excitonfit.reporting.content.summary import Summary
-from excitonfit.reporting.look import USUAL, Look
+from excitonfit.reporting.look import Look
+
+if TYPE_CHECKING:
+    from excitonfit.reporting.content.fit_summary import FitSummary
+    from excitonfit.reporting.content.scan_summary import ScanSummary
+
+# The function that draws each figure, by the stem of its files.
+Figures = dict[str, Callable[[], Figure]]
 
 
-def figures(summary: Summary, look: Look) -> dict[str, Callable[[], Figure]]:
-    """Return the function that draws each figure, by the stem of its files."""
-
-    def drawn(module: str, function: str, subject: object = summary) -> Figure:
-        return getattr(import_module(f"{__package__}.{module}"), function)(subject, look)
-
-    found = {
-        name: partial(drawn, "spectrum_plot", "lines_figure", lines)
-        for name, lines in summary.spectra.items()
-    }
-    found["fit"] = partial(drawn, "fit_plot", "fit_plot")
-    if summary.shifts:
-        found["shifts"] = partial(drawn, "field_plots", "shifts_plot")
-    if summary.splittings:
-        found["splitting"] = partial(drawn, "field_plots", "splitting_plot")
-    if summary.record.chain:
-        found["corner"] = partial(drawn, "corner_plot", "corner_plot")
-        found["traces"] = partial(drawn, "chain_plots", "trace_plot")
-        found["convergence"] = partial(drawn, "chain_plots", "convergence_plot")
-    return dict(found)
+def figures(summary: FitSummary | ScanSummary, look: Look) -> Figures:
+    """Return the figures of a report, still to be drawn."""
+    return _of_scan(summary, look) if summary.kind == "scan" else _of_fit(summary, look)
 
 
-def draw(record: Record, name: str, look: Look = USUAL) -> Figure:
-    """Draw one figure of a result."""
-    available = figures(Summary(record), look)
+def draw(summary: FitSummary, name: str, look: Look) -> Figure:
+    """Draw one figure of a fit."""
+    available = figures(summary, look)
     if name not in available:
         raise InputError(f"This result has no figure {name!r}. Use {listing(available, 'or')}.")
     return available[name]()
+
+
+def _of_fit(summary: FitSummary, look: Look) -> Figures:
+    from excitonfit.reporting.figures import fit_plots
+
+    found: Figures = {}
+    for name, lines in summary.spectra.items():
+        from excitonfit.reporting.figures.spectrum_plot import lines_figure
+
+        found[name] = partial(lines_figure, lines, look)
+    found["fit"] = partial(fit_plots.fit_plot, summary, look)
+    if summary.shifts:
+        found["shifts"] = partial(fit_plots.shifts_plot, summary, look)
+    if summary.splittings:
+        found["splitting"] = partial(fit_plots.splitting_plot, summary, look)
+    if summary.record.chain:
+        from excitonfit.reporting.figures import chain_plots, corner_plot
+
+        found["corner"] = partial(corner_plot.corner_plot, summary, look)
+        found["traces"] = partial(chain_plots.trace_plot, summary, look)
+        found["convergence"] = partial(chain_plots.convergence_plot, summary, look)
+    return found
+
+
+def _of_scan(summary: ScanSummary, look: Look) -> Figures:
+    from excitonfit.reporting.figures import scan_panels, scan_plots
+
+    found: Figures = {
+        "scan": partial(scan_plots.overview, summary, None, look),
+        "fits": partial(scan_plots.steps_figure, summary, summary.examples, look),
+    }
+    if scan_panels.ScanAxes(summary).is_image:
+        found["histograms"] = partial(scan_plots.histograms, summary, look)
+    return found

@@ -11,15 +11,15 @@ from excitonfit.inference.sampling.convergence import (
     autocorrelation,
     split_rhat,
 )
-from excitonfit.reporting.content.summary import Summary
-from excitonfit.reporting.figures import canvas, frames, marks
-from excitonfit.reporting.figures.plot_labels import axis_label, file_names, symbol
+from excitonfit.reporting.content.fit_summary import FitSummary
+from excitonfit.reporting.figures import canvas, marks, placement
+from excitonfit.reporting.figures.marks import axis_label, file_names, symbol
 from excitonfit.reporting.look import Look
 
 _WALKERS_SHOWN = 3
 
 
-def _steps(summary: Summary) -> tuple[Chain, int, int]:
+def _steps(summary: FitSummary) -> tuple[Chain, int, int]:
     """Return the chain, the number of its stored steps, and how many steps each stands for."""
     chain = summary.record.chain
     assert chain is not None
@@ -28,13 +28,13 @@ def _steps(summary: Summary) -> tuple[Chain, int, int]:
 
 
 @canvas.house_style()
-def trace_plot(summary: Summary, look: Look) -> Figure:
+def trace_plot(summary: FitSummary, look: Look) -> Figure:
     """Draw a few walkers of each ensemble, and each ensemble's median, after the burn-in."""
     chain, stored, thin = _steps(summary)
     shown, files = summary.plotted, file_names(summary.names, 14)
-    figure, (cell,) = frames.cells(look.width(1), [(0.8 * len(shown) + 0.5, 1)], frames.LINE)
-    left = frames.LEFT + 0.22 * (len(files) > 1)  # a second line names the file
-    column = frames.stack(figure, cell, [1] * len(shown), left=left)
+    figure, (cell,) = placement.cells(look.width(1), [(0.8 * len(shown) + 0.5, 1)], placement.LINE)
+    left = placement.LEFT + 0.22 * (len(files) > 1)  # a second line names the file
+    column = placement.stack(figure, cell, [1] * len(shown), left=left)
     steps = chain.burn_in + thin * np.arange(1, stored + 1)
     for axes, k in zip(column, shown, strict=True):
         samples = summary.record.samples[k]
@@ -44,18 +44,18 @@ def trace_plot(summary: Summary, look: Look) -> Figure:
             axes.plot(steps, np.median(walkers, axis=1), color=colour, label=name, zorder=3)
         axes.set_ylabel(axis_label(samples.name, samples.unit, files), linespacing=1.0)
     column[-1].set_xlabel("Step")
-    frames.key(figure, column[0].get_legend_handles_labels()[0], simulated=summary.simulated)
+    placement.key(figure, column[0].get_legend_handles_labels()[0], simulated=summary.simulated)
     return figure
 
 
 @canvas.house_style()
-def convergence_plot(summary: Summary, look: Look) -> Figure:
+def convergence_plot(summary: FitSummary, look: Look) -> Figure:
     """Draw each parameter's autocorrelation, and its R-hat as the chain grows."""
     chain, stored, thin = _steps(summary)
     shown, files = summary.plotted, file_names(summary.names, 14)
     key_rows = -(-len(shown) // (2 if len(files) > 1 else 5))
-    figure, cells = frames.cells(look.width(1), [(1.5, 1)] * 2, key_rows * frames.LINE)
-    (above,), (below,) = (frames.stack(figure, cell, [1]) for cell in cells)
+    figure, cells = placement.cells(look.width(1), [(1.5, 1)] * 2, key_rows * placement.LINE)
+    (above,), (below,) = (placement.stack(figure, cell, [1]) for cell in cells)
     lags = np.arange(min(stored, int(5 * chain.diagnostics.tau / thin) + 2))
     lengths = np.unique(np.linspace(0, stored, 9)[1:].round().clip(1).astype(int))
     correlation = autocorrelation(chain.points)
@@ -71,5 +71,5 @@ def convergence_plot(summary: Summary, look: Look) -> Figure:
     below.set(xlabel="Length of the chain (steps)", ylabel=r"$\hat R$ across ensembles")
     below.legend(handles=[marks.entry("must end below", ":", canvas.GREY)], loc="center right")
     handles = above.get_legend_handles_labels()[0]
-    frames.key(figure, handles, simulated=summary.simulated, rows=key_rows)
+    placement.key(figure, handles, simulated=summary.simulated, rows=key_rows)
     return figure

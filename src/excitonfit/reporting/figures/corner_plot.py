@@ -21,12 +21,12 @@ from numpy.typing import NDArray
 
 from excitonfit.common.arrays import Floats
 from excitonfit.inference.model.parameters import Parameter
-from excitonfit.reporting.content.entries import Entry
-from excitonfit.reporting.content.labels import tex_unit
-from excitonfit.reporting.content.summary import Summary
-from excitonfit.reporting.figures import canvas, frames
+from excitonfit.reporting.content.fit_summary import FitSummary
+from excitonfit.reporting.content.symbols import tex_unit
+from excitonfit.reporting.content.table_entries import TableEntry
+from excitonfit.reporting.figures import canvas, placement
 from excitonfit.reporting.figures.density import density
-from excitonfit.reporting.figures.plot_labels import axis_label, file_names, symbol
+from excitonfit.reporting.figures.marks import axis_label, file_names, symbol
 from excitonfit.reporting.look import Look
 
 _BINS = 42
@@ -35,7 +35,7 @@ _MARKS = ((canvas.VERMILION, "s"), (canvas.GREEN, "D"))
 
 
 @canvas.house_style()
-def corner_plot(summary: Summary, look: Look) -> Figure:
+def corner_plot(summary: FitSummary, look: Look) -> Figure:
     """Draw the free parameters: 68 and 95 % regions, priors and published values."""
     record, shown = summary.record, summary.plotted
     parameters = [record.problem.parameters[k] for k in shown]
@@ -46,7 +46,7 @@ def corner_plot(summary: Summary, look: Look) -> Figure:
 
     size, joint = len(shown), len(summary.names) > 1
     width = look.width(1 if size + joint <= 4 else 2)
-    figure = canvas.new_figure(width, width, layout=None)
+    figure = canvas.new_figure(width, width)
     axes = figure.subplots(size, size, squeeze=False)
     # corner's own contours lie on bins along the axes, and are too wide around a thin ridge.
     corner.corner(
@@ -82,11 +82,11 @@ def corner_plot(summary: Summary, look: Look) -> Figure:
         _prior(axes[i, i], parameter, scales[i])
         _published(axes[i], entries, i)
         _label(axes, i, axis_label(entry.name, entry.quantity.unit, files), ticks[i], points)
-        axes[-1, i].xaxis.set_label_coords(0.5, -away / frames.inches(axes[i, i])[1])
-        axes[i, 0].yaxis.set_label_coords(-away / frames.inches(axes[i, i])[0], 0.5)
+        axes[-1, i].xaxis.set_label_coords(0.5, -away / placement.inches(axes[i, i])[1])
+        axes[i, 0].yaxis.set_label_coords(-away / placement.inches(axes[i, i])[0], 0.5)
     _legend(figure, summary, parameters)
     if summary.simulated:
-        frames.say_simulated(figure)
+        placement.say_simulated(figure)
     if not summary.quotable:
         words = "do not quote" if record.converged else "not converged"
         figure.text(0.5, 0.5, words, color=canvas.VERMILION, size=20, ha="center")
@@ -105,7 +105,7 @@ def _regions(axes: Axes, x: Floats, y: Floats) -> None:
     axes.contour(*grid, found.height, levels, colors=canvas.BLUE, linewidths=0.6)
 
 
-def _title(axes: Axes, entry: Entry, files: Mapping[str, str], points: float) -> None:
+def _title(axes: Axes, entry: TableEntry, files: Mapping[str, str], points: float) -> None:
     unit = tex_unit(entry.quantity.unit)
     value = f"${entry.statistical_tex}$ {unit}".rstrip() if entry.value else "undetermined"
     name = symbol(entry.name, files) + " (prior)" * (entry.quantity.status == "prior")
@@ -124,7 +124,7 @@ def _prior(axes: Axes, parameter: Parameter, scale: str) -> None:
     axes.plot(x, height * density / max(density.max(), 1e-300), "--", color="black", linewidth=0.7)
 
 
-def _published(row: list[Axes], entries: list[Entry], i: int) -> None:
+def _published(row: list[Axes], entries: list[TableEntry], i: int) -> None:
     for k, ((value, _, _), (colour, marker)) in enumerate(
         zip(entries[i].published, _MARKS, strict=False)
     ):
@@ -163,7 +163,7 @@ def _label(axes: NDArray[Any], i: int, text: str, ticks: list[float], points: fl
         )
 
 
-def _legend(figure: Figure, summary: Summary, parameters: list[Parameter]) -> None:
+def _legend(figure: Figure, summary: FitSummary, parameters: list[Parameter]) -> None:
     handles: list[Line2D | Patch] = []
     if len(parameters) > 1:
         handles += [Patch(color=_SHADES[1], label="68 %"), Patch(color=_SHADES[0], label="95 %")]

@@ -16,8 +16,8 @@ from matplotlib.figure import Figure
 from numpy.polynomial import Polynomial
 
 from excitonfit.common.arrays import Floats
-from excitonfit.reporting.figures import frames
-from excitonfit.reporting.figures.plot_labels import HANDS
+from excitonfit.reporting.figures import placement
+from excitonfit.reporting.figures.marks import HANDS
 from excitonfit.reporting.figures.trace_axes import Span, excited_span, ground_span
 from excitonfit.reporting.look import PAGE, Look
 from excitonfit.spectra.peak import TraceFit
@@ -28,18 +28,18 @@ _BAR = 0.5  # inches above the maps, for the colour bar with its ticks and its l
 _HEADROOM = 1.35
 
 
-def draw_maps(figure: Figure, cell: frames.Cell, lines: SpectrumFit, look: Look) -> None:
+def draw_maps(figure: Figure, cell: placement.Cell, lines: SpectrumFit, look: Look) -> None:
     """Draw a row of maps for each polarization."""
     fits = sorted(lines._fits, key=lambda fit: fit.field)
     hands = sorted({fit.polarization for fit in fits}, reverse=True)
     spans = _spans(fits)
     # In one column the maps stand close together, and share the numbers of the field.
-    inner = frames.LEFT if cell.width == PAGE else 0.0
-    width = (cell.width - frames.LEFT + inner) / len(spans)
+    inner = placement.LEFT if cell.width == PAGE else 0.0
+    width = (cell.width - placement.LEFT + inner) / len(spans)
     for k, (span, faint) in enumerate(spans):
-        left = inner if k else frames.LEFT
-        part = cell._replace(left=k * width + frames.LEFT - left, width=width + left - inner)
-        column = frames.stack(figure, part, [1] * len(hands), above=_BAR, left=left)
+        left = inner if k else placement.LEFT
+        part = cell._replace(left=k * width + placement.LEFT - left, width=width + left - inner)
+        column = placement.stack(figure, part, [1] * len(hands), above=_BAR, left=left)
         energy, values = _values(fits, span, faint=faint)
         noise = float(np.median([np.median(fit.noise) for fit in fits]))
         shades: Any = colour_scale(values, noise, faint=faint)
@@ -55,10 +55,10 @@ def draw_maps(figure: Figure, cell: frames.Cell, lines: SpectrumFit, look: Look)
             axes.tick_params(labelleft=bool(left))
             axes.set_ylabel(f"Field (T){', ' * bool(hand)}{HANDS[hand]}" if left else "")
         column[-1].set_xlabel(f"Energy ({look.unit})")
-        box = frames.Cell(
-            part.left + left, cell.top + _BAR - 0.13, frames.inches(column[0])[0], 0.07
+        box = placement.Cell(
+            part.left + left, cell.top + _BAR - 0.13, placement.inches(column[0])[0], 0.07
         )
-        _draw_bar(frames.place(figure, box), shades, "a parabola" if faint else "background")
+        _draw_bar(placement.place(figure, box), shades, "a parabola" if faint else "background")
 
 
 def _spans(fits: Sequence[TraceFit]) -> list[tuple[Span, bool]]:
@@ -122,7 +122,7 @@ def _draw_tracks(axes: Axes, fits: Sequence[TraceFit], span: Span, look: Look) -
     fields = [peak.field for peak in peaks]
     axes.plot(energies, fields, "o", color="black", mec="white", mew=0.3, markersize=2.5)
     last = sorted({peak.n: peak for peak in peaks}.values(), key=lambda peak: peak.energy)
-    width = frames.inches(axes)[0]
+    width = placement.inches(axes)[0]
     wanted = (np.array([peak.energy for peak in last]) - span[0]) / (span[1] - span[0])
     widths = np.full(len(last), min(0.17 / width, 1 / max(len(last), 1)))
     plate = {"boxstyle": "round,pad=0.1", "color": "white", "alpha": 0.7, "linewidth": 0}
@@ -131,7 +131,7 @@ def _draw_tracks(axes: Axes, fits: Sequence[TraceFit], span: Span, look: Look) -
         place = weakest.edge.energy / look.scale, weakest.field
         axes.plot(*place, "|", color="black", markersize=6)
         axes.annotate("edge", place, (3, 0), textcoords="offset points", size=8, bbox=plate)
-    for peak, x in zip(last, frames.spread(wanted + 0.13 / width, widths), strict=True):
+    for peak, x in zip(last, placement.spread(wanted + 0.13 / width, widths), strict=True):
         axes.annotate(
             str(peak.state),
             (x, peak.field),

@@ -8,9 +8,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from excitonfit.reporting.figures import frames
+from excitonfit.reporting.figures import placement
 from excitonfit.reporting.figures.canvas import house_style
-from excitonfit.reporting.figures.plot_labels import HANDS
+from excitonfit.reporting.figures.marks import HANDS
 from excitonfit.reporting.figures.spectrum_map import draw_maps
 from excitonfit.reporting.figures.trace_axes import (
     NAMES,
@@ -39,7 +39,7 @@ def lines_figure(lines: SpectrumFit, look: Look = USUAL) -> Figure:
     width = look.width(2)
     rows = [(_WHOLE if len(fits) == 1 else 0.5 + _MAP * hands, 1)]
     rows += [(_DETAIL, len(details))] if width == PAGE else [(_DETAIL, 1)] * len(details)
-    figure, (whole, *parts) = frames.cells(width, rows, frames.LINE)
+    figure, (whole, *parts) = placement.cells(width, rows, placement.LINE)
 
     unassigned = lines.unassigned if fit is fits[0] else ()
     drawn = [
@@ -53,7 +53,7 @@ def lines_figure(lines: SpectrumFit, look: Look = USUAL) -> Figure:
         draw_maps(figure, whole, lines, look)
         handles = drawn[0].get_legend_handles_labels()[0]
         handles[0].set_label(f"data at {fit.field:g} T {HANDS[fit.polarization]}".rstrip())
-    frames.key(figure, handles, simulated="simulated" in lines._header)
+    placement.key(figure, handles, simulated="simulated" in lines._header)
     return figure
 
 
@@ -62,16 +62,18 @@ def trace_figure(
     lines: SpectrumFit, index: int = 0, span: Span | None = None, look: Look = USUAL
 ) -> Figure:
     """Draw one trace with its residuals, all of it or the `span` in meV."""
-    figure, (cell,) = frames.cells(look.width(2), [(3.7, 1)], frames.LINE)
+    figure, (cell,) = placement.cells(look.width(2), [(3.7, 1)], placement.LINE)
     unassigned = () if index else lines.unassigned
     axes = _panel(figure, cell, lines, lines._fits[index], look, span, unassigned)
-    frames.key(figure, axes.get_legend_handles_labels()[0], simulated="simulated" in lines._header)
+    placement.key(
+        figure, axes.get_legend_handles_labels()[0], simulated="simulated" in lines._header
+    )
     return figure
 
 
 def _panel(
     figure: Figure,
-    cell: frames.Cell,
+    cell: placement.Cell,
     lines: SpectrumFit,
     fit: TraceFit,
     look: Look,
@@ -80,12 +82,12 @@ def _panel(
     *,
     net: bool = False,
 ) -> Axes:
-    top, bottom = frames.stack(figure, cell, (3, 1), above=NAMES + 0.03)
+    top, bottom = placement.stack(figure, cell, (3, 1), above=NAMES + 0.03)
     draw_trace(top, fit, look, span, unassigned=unassigned, net=net)
     draw_residuals(bottom, fit, look, span)
     if net:
         _magnify_weak_lines(top, fit)
-    frames.label_y(top, "Net signal" if net else SIGNAL_LABELS[lines.signal])
+    placement.label_y(top, "Net signal" if net else SIGNAL_LABELS[lines.signal])
     return top
 
 

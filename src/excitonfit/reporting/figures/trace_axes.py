@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 
 from excitonfit.common.arrays import Bools
 from excitonfit.reporting.figures.canvas import BLUE, GREY, ORANGE, VERMILION
-from excitonfit.reporting.figures.frames import inches, spread
+from excitonfit.reporting.figures.placement import inches, spread
 from excitonfit.reporting.look import USUAL, Look
 from excitonfit.spectra.peak import Peak, TraceFit
 

@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING
 
 from excitonfit.common.arrays import Floats
 from excitonfit.data.measurements import POLARIZATIONS
-from excitonfit.reporting.content.panels import Curve, Panel, Points
-from excitonfit.reporting.content.summary import Summary
-from excitonfit.reporting.formats.tables import csv_text
+from excitonfit.reporting.content.fit_summary import FitSummary
+from excitonfit.reporting.content.plot_data import Curve, PlotData, Points
 
 if TYPE_CHECKING:
+    from excitonfit.reporting.content.scan_summary import ScanSummary
+    from excitonfit.spectra.peak import TraceFit
     from excitonfit.spectra.result import SpectrumFit
 
 # A heading, and the cells below it.
@@ -20,27 +21,37 @@ _Column = tuple[str, Sequence[str | float]]
 _BAND = {"model": 2, "low68": 1, "high68": 3, "low95": 0, "high95": 4}
 
 
-def curves_csv(summary: Summary) -> str:
-    """Return blocks of columns, each of which begins with its own x."""
-    figures: dict[str, Sequence[Panel]] = {
+def curve_rows(summary: FitSummary | ScanSummary) -> list[Sequence[str | float]]:
+    """Return the headings and rows of blocks of columns, each of which begins with its own x."""
+    columns = list(_of_scan(summary) if summary.kind == "scan" else _of_fit(summary))
+    if notes := [*summary.cautions, *(f"{one.code}: {one.message}" for one in summary.doubts)]:
+        columns.append(("warnings", notes))
+    headings, cells = zip(*columns, strict=True)
+    return [headings, *zip_longest(*cells, fillvalue="")]
+
+
+def _of_fit(summary: FitSummary) -> Iterator[_Column]:
+    figures: dict[str, Sequence[PlotData]] = {
         "fit": summary.levels,
         "shifts": summary.shifts,
         "splitting": summary.splittings,
     }
-    columns: list[_Column] = []
     for figure, panels in figures.items():
         for panel in panels:
             file = f" [{summary.names[panel.file]}]" * (len(summary.names) > 1)
-            columns += _of_panel(figure + file, panel)
+            yield from _of_panel(figure + file, panel)
     for figure, lines in summary.spectra.items():
-        columns += _of_spectrum(figure, lines)
-    if notes := [*summary.cautions, *(f"{one.code}: {one.message}" for one in summary.doubts)]:
-        columns.append(("warnings", notes))
-    headings, cells = zip(*columns, strict=True)
-    return csv_text([headings, *zip_longest(*cells, fillvalue="")])
+        yield from _of_spectrum(figure, lines)
 
 
-def _of_panel(figure: str, panel: Panel) -> Iterator[_Column]:
+def _of_scan(summary: ScanSummary) -> Iterator[_Column]:
+    yield "energy (meV)", _digits(summary.findings.recipe.energy)
+    for title, step in summary.examples.items():
+        for name, values in _parts(summary.step_fit(step)[0]):
+            yield f"{title} {name} at {summary.layout.place(step)}", values
+
+
+def _of_panel(figure: str, panel: PlotData) -> Iterator[_Column]:
     x_name = f"{panel.x_label[0].replace('Magnetic field', 'field')} ({panel.x_label[1]})"
     unit = panel.y_label[1]
     if panel.x_label[0] == "State":
@@ -56,7 +67,7 @@ def _of_panel(figure: str, panel: Panel) -> Iterator[_Column]:
         yield from _measured(stem, [points], unit)
 
 
-def _of_ladder(stem: str, panel: Panel) -> Iterator[_Column]:
+def _of_ladder(stem: str, panel: PlotData) -> Iterator[_Column]:
     unit = panel.y_label[1]
     yield f"{stem} model state", [_name(curve) for curve in panel.curves]
     for end, k in _BAND.items():
@@ -76,8 +87,12 @@ def _of_spectrum(figure: str, lines: SpectrumFit) -> Iterator[_Column]:
         where = f" trace {number} at {fit.field:g} T {POLARIZATIONS[fit.polarization]}".rstrip()
         stem = figure + where * (len(lines._fits) > 1)
         yield f"{stem} energy (meV)", _digits(fit.energy)
-        parts = {"data": fit.signal, "fit": fit.curve, "background": fit.background}
-        yield from ((f"{stem} {name}", _digits(values)) for name, values in parts.items())
+        yield from ((f"{stem} {name}", values) for name, values in _parts(fit))
+
+
+def _parts(fit: TraceFit) -> list[_Column]:
+    parts = {"data": fit.signal, "fit": fit.curve, "background": fit.background}
+    return [(name, _digits(values)) for name, values in parts.items()]
 
 
 def _name(series: Curve | Points) -> str:

@@ -1,30 +1,37 @@
 """The summary as LaTeX tables that need no package."""
 
-from collections.abc import Sequence
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
 from itertools import groupby
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from excitonfit.common.messages import listing
-from excitonfit.reporting.content.aliases import aliases
-from excitonfit.reporting.content.entries import Entry
-from excitonfit.reporting.content.labels import label, tex_unit
-from excitonfit.reporting.content.prose import prose
-from excitonfit.reporting.content.summary import Summary
-from excitonfit.reporting.content.verdict import gist
+from excitonfit.reporting.content.fit_summary import FitSummary
+from excitonfit.reporting.content.summary import Summary, gist
+from excitonfit.reporting.content.symbols import aliases, label, prose, tex_unit
+from excitonfit.reporting.content.table_entries import TableEntry
 from excitonfit.reporting.formats.tex_text import tex_text, writable
+
+if TYPE_CHECKING:
+    from excitonfit.reporting.content.scan_summary import ScanSummary
 
 # A float cannot break across pages.
 _MOST_ROWS = 24
 _LONGEST_NAME = 24
 
 
-def table_latex(summary: Summary) -> str:
-    """Return the table of the parameters, and then the derived quantities in as many as needed."""
-    return _Tables(summary).text()
+def table_latex(summary: FitSummary | ScanSummary) -> str:
+    """Return a scan's table, or a fit's parameters and then its derived quantities."""
+    tables = _Tables(summary)
+    return tables.of_scan(summary) if summary.kind == "scan" else tables.of_fit(summary)
 
 
 class _Tables:
+    """Writes the tables of one summary, with a name that LaTeX can set for each of its files."""
+
     def __init__(self, summary: Summary) -> None:
         self.summary = summary
         self.files = aliases(
@@ -32,85 +39,98 @@ class _Tables:
             lambda name: name if writable(name) and len(name) <= _LONGEST_NAME else None,
         )
 
-    def text(self) -> str:
-        summary = self.summary
+    def of_fit(self, summary: FitSummary) -> str:
+        headings = (
+            r"Quantity & Value $\pm$ stat.\ $\pm$ syst. & 95\,\% (stat.) & Status & Main syst."
+        )
         places = {name: k for k, name in enumerate(["", *summary.names])}
-        parts = []
-        for entries, what in (
-            (summary.parameters, "Parameters"),
-            (summary.derived, "Derived quantities"),
+        tables: list[str] = []
+        for what, entries in (
+            ("Parameters", summary.parameters),
+            ("Derived quantities", summary.derived),
         ):
             ordered = sorted(entries, key=lambda entry: places[_file(entry)])
-            tables = np.array_split(np.arange(len(ordered)), -(-len(ordered) // _MOST_ROWS))
-            parts += [([ordered[k] for k in table], what) for table in tables]
-        return "\n".join(
-            self._table(entries, self._short_caption(what) if k else self._caption())
-            for k, (entries, what) in enumerate(parts)
-        )
+            short = [self._prose(f"{what} from {listing(summary.names)}.")]
+            for part in np.array_split(np.arange(len(ordered)), -(-len(ordered) // _MOST_ROWS)):
+                rows = []
+                for file, own in groupby((ordered[k] for k in part), _file):
+                    if file:
+                        rows.append(rf"\multicolumn{{5}}{{@{{}}l}}{{\emph{{{self._prose(file)}}}}}")
+                    rows += map(_row, own)
+                tables.append(
+                    self._float(short if tables else self._caption(summary), headings, rows)
+                )
+        return "\n".join(tables)
 
-    def _caption(self) -> str:
-        summary, record = self.summary, self.summary.record
-        sentences = [
-            self._prose(f"Exciton parameters from {listing(summary.names)}:"),
-            f"{'posterior medians' if record.chain else 'best fit'}, {record.problem.model} model.",
-            f"$\\chi^2 = {record.chi2:.2f}$; degrees of freedom: {record.dof}.",
+    def of_scan(self, summary: ScanSummary) -> str:
+        headings = (
+            r"Quantity & Steps & Median & Range & $\pm$ each step & $\pm$ priors & $\pm$ model"
+        )
+        rows = [
+            [
+                f"${quantity.tex}$" + f" ({quantity.unit})" * bool(quantity.unit),
+                cells["count"],
+                f"${cells['median']}$",
+                f"${cells['low']}$ to ${cells['high']}$",
+                *(cells[key] or "--" for key in ("error", "prior_error", "systematic")),
+            ]
+            for quantity, cells in summary.rows
         ]
+        caption = f"{summary.title}.", *summary.verdict[1:], summary.about_errors
+        return self._float(map(self._prose, caption), headings, map(" & ".join, rows))
+
+    def _caption(self, summary: FitSummary) -> Iterator[str]:
+        record = summary.record
+        yield self._prose(f"Exciton parameters from {listing(summary.names)}:")
+        values = "posterior medians" if record.chain else "best fit"
+        yield f"{values}, {record.problem.model} model."
+        yield f"$\\chi^2 = {record.chi2:.2f}$; degrees of freedom: {record.dof}."
         assumed = [
             f"{self._symbol(p.name)} {tex_text(str(p.prior))} {tex_unit(p.domain.unit)}".rstrip()
             for p in record.problem.parameters
             if p.prior.form != "free"
         ]
-        sentences += [f"Priors: {'; '.join(assumed)}."] * bool(assumed)
-        sentences += [*map(self._prose, summary.about_errors), *self._cautions()]
+        if assumed:
+            yield f"Priors: {'; '.join(assumed)}."
+        yield from map(self._prose, summary.about_errors)
+
+    def _float(self, caption: Iterable[str], headings: str, rows: Iterable[str]) -> str:
+        """A float can be moved or copied alone, so each one carries the warnings."""
+        sentences = [
+            *caption,
+            *(rf"\textbf{{{self._prose(text)}}}" for text in self.summary.cautions),
+        ]
         sentences += [
             rf"\textbf{{Warning ({tex_text(notice.code)}):}} {self._prose(gist(notice))}"
-            for notice in summary.doubts
+            for notice in self.summary.doubts
         ]
-        return "\n".join(sentences)
-
-    def _short_caption(self, what: str) -> str:
-        """A float can be moved or copied alone, so each one names the warnings."""
-        codes = dict.fromkeys(tex_text(notice.code) for notice in self.summary.doubts)
-        sentences = [self._prose(f"{what} from {listing(self.summary.names)}."), *self._cautions()]
-        return "\n".join(sentences + [rf"\textbf{{Warnings:}} {', '.join(codes)}."] * bool(codes))
-
-    def _cautions(self) -> list[str]:
-        return [rf"\textbf{{{self._prose(line)}}}" for line in self.summary.cautions]
-
-    def _table(self, entries: Sequence[Entry], caption: str) -> str:
         lines = [
             r"\begin{table*}",
             r"\centering\footnotesize",
-            rf"\caption{{{caption}}}",
+            r"\caption{" + "\n".join(sentences) + "}",
             r"\medskip\renewcommand{\arraystretch}{1.4}\setlength{\tabcolsep}{5pt}",
-            r"\begin{tabular}{@{}lllll@{}}",
+            r"\begin{tabular}{@{}l" + "l" * headings.count("&") + "@{}}",
             r"\hline",
-            r"Quantity & Value $\pm$ stat.\ $\pm$ syst. & 95\,\% (stat.) & Status & Main syst. \\",
+            rf"{headings} \\",
             r"\hline",
+            *(rf"{row} \\" for row in rows),
         ]
-        for file, own in groupby(entries, _file):
-            if file:
-                lines.append(rf"\multicolumn{{5}}{{@{{}}l}}{{\emph{{{self._name(file)}}}}} \\")
-            lines += map(_row, own)
         return "\n".join([*lines, r"\hline", r"\end{tabular}", r"\end{table*}", ""])
 
     def _symbol(self, name: str) -> str:
         parts = label(name)
-        return f"${parts.tex}$" + (f" [{self._name(parts.file)}]" if parts.file else "")
-
-    def _name(self, file: str) -> str:
-        return tex_text(self.files[file])
+        return f"${parts.tex}$" + (f" [{self._prose(parts.file)}]" if parts.file else "")
 
     def _prose(self, text: str) -> str:
         written = tex_text(prose(text, self.files, self.files.__getitem__))
         return written.replace("r$_{0}$", "$r_0$").replace(r" \%", r"\,\%")
 
 
-def _file(entry: Entry) -> str:
+def _file(entry: TableEntry) -> str:
     return label(entry.name).file
 
 
-def _row(entry: Entry) -> str:
+def _row(entry: TableEntry) -> str:
     quantity = entry.quantity
     unit = tex_unit(quantity.unit)
     value = r" \pm ".join(filter(None, [entry.statistical_tex, entry.systematic]))
@@ -123,4 +143,4 @@ def _row(entry: Entry) -> str:
         f"given {', '.join(given)}" if given else quantity.status,
         entry.source(brief=True) or "--",
     ]
-    return " & ".join(cells) + r" \\"
+    return " & ".join(cells)

@@ -1,31 +1,35 @@
-"""The summary of a fitted spectrum, which the terminal and the pages render as they do a fit's."""
+"""What is said of the lines of a spectrum or a sweep. It imports none of the fitting code."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from statistics import median
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 from excitonfit.common.messages import listing
 from excitonfit.common.rounding import plus_minus
+from excitonfit.reporting.content.summary import Section, Summary
 
 if TYPE_CHECKING:
     from excitonfit.spectra.peak import Peak
     from excitonfit.spectra.result import SpectrumFit
 
-# Rows of cells, with the headings first.
-Table = list[list[str]]
 
+class SpectrumSummary(Summary):
+    """The summary of a `SpectrumFit`."""
 
-class LinesSummary:
-    """What is said about the lines of a spectrum or a sweep."""
+    kind: Literal["spectrum"] = "spectrum"
 
-    def __init__(self, result: SpectrumFit) -> None:
-        self.names = [result.name]
-        self.title = f"Peaks of {result.name}"
-        self.verdict = _verdict(result)
-        self.warnings = result.warnings
-        self.tables = _tables(result)
+    def __init__(self, lines: SpectrumFit) -> None:
+        super().__init__(f"Peaks of {lines.name}", [lines.name], lines.warnings)
+        self.lines = lines
+
+    @property
+    def verdict(self) -> list[str]:
+        return _verdict(self.lines)
+
+    def sections(self, *, full: bool = False) -> list[Section]:
+        return [Section(rows=rows) for rows in _tables(self.lines)]
 
 
 def _verdict(result: SpectrumFit) -> list[str]:
@@ -47,7 +51,7 @@ def _verdict(result: SpectrumFit) -> list[str]:
     return lines
 
 
-def _tables(result: SpectrumFit) -> list[Table]:
+def _tables(result: SpectrumFit) -> list[list[list[str]]]:
     titles = ["state", "energy (meV)", "width (meV)", "significance", "largest part of the error"]
     if len(result._fits) > 1:
         tables = [_tracks(result.peaks), [["at the weakest field", *titles[1:]]]]
@@ -67,7 +71,7 @@ def _row(peak: Peak) -> list[str]:
     ]
 
 
-def _tracks(peaks: Sequence[Peak]) -> Table:
+def _tracks(peaks: Sequence[Peak]) -> list[list[str]]:
     table = [["state", "peaks", "field (T)", "energy (meV)", "median error (meV)"]]
     for state in dict.fromkeys(peak.state for peak in peaks):
         track = [peak for peak in peaks if peak.state == state]

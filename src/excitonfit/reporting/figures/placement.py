@@ -42,7 +42,7 @@ def cells(
     for height, across in rows:
         found += [Cell(k * width / across, top, width / across, height) for k in range(across)]
         top += height
-    return new_figure(width, top, layout=None), found
+    return new_figure(width, top), found
 
 
 def stack(
@@ -82,7 +82,7 @@ def place(figure: Figure, box: Cell, sharex: Axes | None = None) -> Axes:
 
 
 def label_y(axes: Axes, text: str) -> None:
-    """Label the y axis. A power of ten that would make its ticks too long goes into the label."""
+    """Symbol the y axis. A power of ten that would make its ticks too long goes into the label."""
     power = math.floor(math.log10(max(map(abs, axes.get_ylim()))))
     power = 0 if -3 < power < 4 else power
     axes.yaxis.set_major_formatter(lambda y, _: f"{y / 10.0**power:zg}".replace("-", "−"))

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from excitonfit.inference.analysis import Request, least_squares
-from excitonfit.inference.model.problem import Problem
 from excitonfit.inference.search.molas_ladder import Ladder, fit_ladder
 from excitonfit.inference.storage.record import Record
 
@@ -26,11 +25,9 @@ def compare(record: Record) -> Comparison:
     problem = record.problem
     values = problem.values(record.point)
     if problem.free_scatter:
-        problem = problem.with_scatter(values[-1])
+        problem = problem.with_scatter(problem.scatter(values))
     fits = {
-        model: least_squares(
-            Problem(problem.files, problem.parameters, model), Request(systematic=False)
-        )
+        model: least_squares(problem.with_model(model), Request(systematic=False))
         for model in _MODELS
     }
     names = [*record.parameters]

@@ -17,7 +17,7 @@ SOURCE_NAMES = {
 
 
 @dataclass(frozen=True)
-class Entry:
+class TableEntry:
     """One line of the table of results."""
 
     name: str
@@ -102,6 +102,11 @@ class Entry:
     def spans(self) -> list[str]:
         """The two intervals in words, blank where there are none."""
         return [" to ".join(map(self.number, ends)) for ends in self.intervals] or ["", ""]
+
+    @property
+    def is_prediction(self) -> bool:
+        """Whether it is the position of a state that was not measured."""
+        return self.name.startswith(("peak_", "spacing_"))
 
     @property
     def note(self) -> str:

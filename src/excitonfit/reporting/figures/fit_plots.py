@@ -1,5 +1,6 @@
-"""The data against the model: a ladder at zero field, a fan in a field, and their residuals."""
+"""The data against the model: a ladder or a fan, and a sweep's shifts and splittings."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,30 +9,32 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from excitonfit.common.rounding import plus_minus
-from excitonfit.reporting.content.labels import tex_unit
-from excitonfit.reporting.content.panels import Levels
-from excitonfit.reporting.content.summary import Summary
-from excitonfit.reporting.figures import canvas, frames, marks
-from excitonfit.reporting.figures.plot_labels import HANDS, file_names
+from excitonfit.reporting.content.fit_summary import FitSummary
+from excitonfit.reporting.content.plot_data import Levels, PlotData
+from excitonfit.reporting.content.symbols import tex_unit
+from excitonfit.reporting.figures import canvas, marks, placement
+from excitonfit.reporting.figures.marks import HANDS, file_names
 from excitonfit.reporting.look import PAGE, Look
 
 _MARKERS = {0: "o", 1: "^", -1: "v"}
 _HALF_RUNG = 0.35
+_STATE = 0.85  # inches for each state's shifts or splittings
+_MOST_IN_A_COLUMN = 5
 
 
 @canvas.house_style()
-def fit_plot(summary: Summary, look: Look) -> Figure:
+def fit_plot(summary: FitSummary, look: Look) -> Figure:
     """Draw each file's rows with the model's 68 and 95 % bands, and the residuals below."""
     panels, joint = summary.levels, len(summary.names) > 1
     width = look.width(min(len(panels), 2))
     across = min(len(panels), 2) if width == PAGE else 1
     key_rows = 1 if width == PAGE else 2
-    rows = [(3.3 + frames.LINE * joint, across)] * -(-len(panels) // across)
-    figure, cells = frames.cells(width, rows, key_rows * frames.LINE)
+    rows = [(3.3 + placement.LINE * joint, across)] * -(-len(panels) // across)
+    figure, cells = placement.cells(width, rows, key_rows * placement.LINE)
     titles = list(file_names(summary.names).values())
     handles = {}
     for panel, cell in zip(panels, cells, strict=False):
-        top, bottom = frames.stack(figure, cell, (3, 1), above=0.06 + frames.LINE * joint)
+        top, bottom = placement.stack(figure, cell, (3, 1), above=0.06 + placement.LINE * joint)
         quantity, unit = panel.y_label
         scale = look.scale if unit == "meV" else 1.0
         for handle in (_fan if panel.in_field else _ladder)(panel, top, bottom, scale):
@@ -45,7 +48,7 @@ def fit_plot(summary: Summary, look: Look) -> Figure:
         if joint:
             top.set_title(titles[panel.file], pad=3)
     entries = [*handles.values(), *marks.band_entries()]
-    frames.key(figure, entries, simulated=summary.simulated, rows=key_rows)
+    placement.key(figure, entries, simulated=summary.simulated, rows=key_rows)
     return figure
 
 
@@ -114,7 +117,73 @@ def _name_curves(axes: Axes, ends: dict[int, float]) -> None:
     low, high = axes.get_ylim()
     states = sorted(ends, key=ends.__getitem__)
     wanted = (np.array([ends[n] for n in states]) - low) / (high - low)
-    heights = np.full(len(states), 0.12 / frames.inches(axes)[1])
-    for n, y in zip(states, frames.spread(wanted, heights), strict=True):
+    heights = np.full(len(states), 0.12 / placement.inches(axes)[1])
+    for n, y in zip(states, placement.spread(wanted, heights), strict=True):
         place: dict[str, Any] = {"transform": axes.transAxes, "va": "center_baseline", "size": 8}
         axes.text(0.905, y, f"{n}s" if n else "edge", color=canvas.state_colour(n), **place)
+
+
+def shifts_plot(summary: FitSummary, look: Look) -> Figure:
+    """Draw each state's mean of σ+ and σ-, less its level at zero field."""
+    labels = "$B^2$ (T$^2$)", "Valley-averaged shift (meV)"
+    return _by_state(summary, summary.shifts, look, *labels)
+
+
+def splitting_plot(summary: FitSummary, look: Look) -> Figure:
+    """Draw each state's Zeeman splitting."""
+    labels = "Magnetic field (T)", r"$E(\sigma^+) - E(\sigma^-)$ (meV)"
+    return _by_state(summary, summary.splittings, look, *labels)
+
+
+@canvas.house_style()
+def _by_state(
+    summary: FitSummary, panels: Sequence[PlotData], look: Look, x_label: str, y_label: str
+) -> Figure:
+    """Give each state axes of its own, since the shift of 4s is a hundred times that of 1s."""
+    files = sorted({panel.file for panel in panels})
+    stacks = [[panel for panel in panels if panel.file == file] for file in files]
+    width = look.width(1 if len(files) == 1 and len(panels) <= _MOST_IN_A_COLUMN else 2)
+    joint = len(summary.names) > 1
+    if width == PAGE and len(files) == 1 < len(panels):
+        half = -(-len(panels) // 2)
+        stacks = [stacks[0][:half], stacks[0][half:]]
+    across = min(len(stacks), 2) if width == PAGE else 1
+    above = 0.06 + placement.LINE * joint
+    height = max(2.0, _STATE * max(map(len, stacks))) + placement.BELOW + above
+    completed = {points.completed for panel in panels for points in panel.points}
+    key_rows = 2 if True in completed and width != PAGE else 1
+    rows = [(height, across)] * -(-len(stacks) // across)
+    figure, cells = placement.cells(width, rows, key_rows * placement.LINE)
+
+    titles = list(file_names(summary.names).values())
+    for stack, cell in zip(stacks, cells, strict=False):
+        column = placement.stack(figure, cell, [1] * len(stack), above=above, right=0.26)
+        for axes, panel in zip(column, stack, strict=True):
+            _draw_state(axes, panel)
+        placement.label_stack(column, y_label)
+        column[-1].set_xlabel(x_label)
+        if joint:
+            column[0].set_title(titles[stack[0].file], pad=3)
+    handles = [
+        *[marks.entry("measured", "o")] * (False in completed),
+        *[marks.entry("one polarization", "o", mfc="white")] * (True in completed),
+        marks.entry("model", "-"),
+    ]
+    placement.key(
+        figure, handles + marks.band_entries(), simulated=summary.simulated, rows=key_rows
+    )
+    return figure
+
+
+def _draw_state(axes: Axes, panel: PlotData) -> None:
+    (curve,) = panel.curves
+    colour = canvas.state_colour(curve.state)
+    marks.shade(axes, curve.x, curve.band, colour)
+    axes.plot(curve.x, curve.band[2], color=colour, linewidth=0.8)
+    for points in panel.points:
+        fill = "white" if points.completed else colour
+        marks.dots(axes, points.x, points.y, points.error, "o", color=colour, mfc=fill)
+    axes.margins(y=0.12)
+    axes.annotate(
+        f"{curve.state}s", (1, 0.5), (3, 0), "axes fraction", "offset points", va="center"
+    )

@@ -1,0 +1,158 @@
+"""The figures of a scan: its quantities, their histograms, and the fits of single steps."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from excitonfit.common.messages import InputError, unknown_choice
+from excitonfit.reporting.content.scan_summary import ScanQuantity, ScanSummary
+from excitonfit.reporting.figures import placement
+from excitonfit.reporting.figures.canvas import house_style
+from excitonfit.reporting.figures.marks import file_name
+from excitonfit.reporting.figures.scan_panels import (
+    ScanAxes,
+    draw_histogram,
+    draw_image,
+    draw_series,
+    draw_tracks,
+    image_height,
+    legend_entries,
+    no_value,
+)
+from excitonfit.reporting.figures.spectrum_plot import SIGNAL_LABELS
+from excitonfit.reporting.figures.trace_axes import (
+    NAMES,
+    Span,
+    draw_residuals,
+    draw_trace,
+    excited_span,
+)
+from excitonfit.reporting.look import PAGE, USUAL, Look
+from excitonfit.scans.result import ScanFit
+
+_TRACKS, _PANEL, _ALONE, _ROW = 2.9, 1.6, 2.4, 2.2  # heights in inches
+
+
+@house_style()
+def overview(summary: ScanSummary, quantity: str | None = None, look: Look = USUAL) -> Figure:
+    """Draw the main quantities of a scan, or one of all its quantities alone."""
+    view, series = ScanAxes(summary), summary.series
+    if quantity is not None and quantity not in series:
+        raise InputError(unknown_choice("quantity", str(quantity), series))
+    shown = _main(view) if quantity is None else [series[quantity]]
+    width = look.width(2 if quantity is None else 1)
+    across = 3 if width == PAGE and quantity is None else 1
+    if view.is_image:
+        figure = _panels(
+            view, shown, look, draw_image, width, image_height(view, width / across), across
+        )
+        handles: Sequence[Artist] = [no_value()]
+        if view.others:
+            handles[0].set_label(f"no value; at {view.group_name(view.shown[0])}")
+    else:
+        with_tracks = quantity is None
+        height = _PANEL if with_tracks else _ALONE
+        shown = [one for one in shown if np.isfinite(one.values).any() or not with_tracks]
+        figure = _panels(view, shown, look, draw_series, width, height, across, tracks=with_tracks)
+        handles = legend_entries(view, shown)
+    _finish(figure, view, handles)
+    return figure
+
+
+@house_style()
+def histograms(summary: ScanSummary, look: Look = USUAL) -> Figure:
+    """Draw how the main quantities of a map are distributed."""
+    view, width = ScanAxes(summary), look.width(2)
+    figure = _panels(
+        view, _main(view), look, draw_histogram, width, _PANEL, 3 if width == PAGE else 1
+    )
+    _finish(figure, view, [])
+    return figure
+
+
+def _main(view: ScanAxes) -> list[ScanQuantity]:
+    """Return the model's quantities, and then a row for each of the two lowest states."""
+    series, states = view.summary.series, view.summary.findings.states[:2]
+    lines = [f"{field}_{state}" for state in states for field in ("energy", "width", "area")]
+    return [one for one in series.values() if not one.n] + [series[name] for name in lines]
+
+
+def _panels(
+    view: ScanAxes,
+    shown: list[ScanQuantity],
+    look: Look,
+    draw: Callable[[Figure, placement.Cell, ScanAxes, ScanQuantity, Look], None],
+    width: float,
+    height: float,
+    across: int,
+    *,
+    tracks: bool = False,
+) -> Figure:
+    rows = [(_TRACKS, 1)] * tracks + [(height, across)] * -(-len(shown) // across)
+    figure, cells = placement.cells(width, [*rows, (0.08, 0)], placement.LINE)
+    if tracks:
+        draw_tracks(figure, cells.pop(0), view, look)
+    for cell, series in zip(cells, shown, strict=False):
+        draw(figure, cell, view, series, look)
+    return figure
+
+
+def _finish(figure: Figure, view: ScanAxes, handles: Sequence[Artist]) -> None:
+    if handles:
+        placement.key(figure, handles, simulated=view.summary.simulated)
+    elif view.summary.simulated:
+        placement.say_simulated(figure)
+
+
+@house_style()
+def step_figure(scan: ScanFit, where: Mapping[str, int], look: Look = USUAL) -> Figure:
+    """Draw the step at these indices of the dimensions of `to_xarray`; 0 where one is not given."""
+    summary = ScanSummary(scan)
+    layout = summary.layout
+    place = np.ravel_multi_index([where.get(dim, 0) for dim in layout.dims], layout.shape)
+    return steps_figure(summary, {"": int(np.argmax(layout.order == place))}, look, 3.4)
+
+
+@house_style()
+def steps_figure(
+    summary: ScanSummary, steps: Mapping[str, int], look: Look = USUAL, height: float = _ROW
+) -> Figure:
+    """Draw a row for each step, under its title. A wide figure magnifies the excited states."""
+    width = look.width(2)
+    magnified = width == PAGE and len(summary.findings.states) > 1
+    figure, cells = placement.cells(width, [(height, 1)] * len(steps), placement.LINE)
+    for cell, (title, step) in zip(cells, steps.items(), strict=True):
+        place = f"{summary.layout.place(step)} ({summary.findings.status[step]})"
+        text = file_name(f"{title.capitalize()}: {place}".removeprefix(": "), round(13 * width))
+        top = 1 - (cell.top + 0.03) / figure.get_figheight()
+        figure.text(placement.LEFT / width, top, text, va="top", size=8)
+        axes = _draw_step(figure, cell, summary, step, look, magnified=magnified)
+    placement.key(figure, axes.get_legend_handles_labels()[0], simulated=summary.simulated)
+    return figure
+
+
+def _draw_step(
+    figure: Figure,
+    cell: placement.Cell,
+    summary: ScanSummary,
+    step: int,
+    look: Look,
+    *,
+    magnified: bool,
+) -> Axes:
+    fit, others = summary.step_fit(step)
+    span = excited_span(fit) if magnified and len(fit.peaks) > 1 else None
+    whole = cell._replace(width=0.62 * cell.width) if span else cell
+    parts: list[tuple[placement.Cell, Span | None]] = [(whole, None)]
+    parts += [(cell._replace(left=whole.width, width=cell.width - whole.width), span)] * bool(span)
+    for part, ends in reversed(parts):
+        top, bottom = placement.stack(figure, part, (3, 1), above=NAMES + placement.LINE)
+        draw_trace(top, fit, look, ends, unassigned=others)
+        draw_residuals(bottom, fit, look, ends)
+        placement.label_y(top, SIGNAL_LABELS[summary.scan.signal])
+    return top
