@@ -1,6 +1,6 @@
 """How well `fit_scan` follows simulated scans, and whether its errors hold the truth.
 
-python benchmarks/scan_accuracy.py [maps] [temperature] [gate] [--side 100] [--count 10]
+python benchmarks/scan_accuracy.py [maps] [temperature] [gate] [--side 100] [--count 10] [--seed 0]
 """
 
 import argparse
@@ -13,7 +13,7 @@ import excitonfit as ef
 
 def maps(options):
     for signal in ("pl", "reflectance"):
-        spectra, truth = flake_map(signal, options.side, options.side)
+        spectra, truth = flake_map(signal, options.side, options.side, seed=options.seed)
         found = ef.fit_scan(spectra, signal=signal, jobs=options.jobs, **KNOWN).to_xarray()
         on = truth.kappa.notnull().values
         miss, error = abs(found.kappa - truth.kappa).values[on], found.kappa_error.values[on]
@@ -45,7 +45,9 @@ def _first(spectra, truth, signal):
 def temperature(options):
     for steps in (31, 7):
         bands = np.geomspace(1, 60, options.count)
-        scans = (temperature_scan(steps, band=band, seed=k) for k, band in enumerate(bands))
+        scans = (
+            temperature_scan(steps, band=band, seed=k) for k, band in enumerate(bands, options.seed)
+        )
         results = [(*_first(*scan, "pl"), np.ones(steps, dtype=bool)) for scan in scans]
         _report(f"temperature, {steps} steps", results)
 
@@ -53,7 +55,7 @@ def temperature(options):
 def gate(options):
     for signal in ("pl", "reflectance"):
         results = []
-        for k, abruptness in enumerate(np.geomspace(0.02, 0.8, options.count)):
+        for k, abruptness in enumerate(np.geomspace(0.02, 0.8, options.count), options.seed):
             spectra, truth = gate_scan(signal, 21, seed=k, abruptness=abruptness)
             results.append((*_first(spectra, truth, signal), truth.strength.values > 0.2))
         _report(f"gate, {signal}, where 1s keeps a fifth of its strength", results)
@@ -65,6 +67,7 @@ if __name__ == "__main__":
     parser.add_argument("parts", nargs="*", default=list(parts))
     parser.add_argument("--side", type=int, default=100)
     parser.add_argument("--count", type=int, default=10)
+    parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--jobs", type=int)
     arguments = parser.parse_args()
     for name in arguments.parts:

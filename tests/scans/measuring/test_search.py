@@ -65,10 +65,11 @@ def test_walking_back_parts_the_lines_that_began_as_one():
 
     apart = np.linspace(20, 64, 12)
     curves = [50 + band(1780) + 0.3 * band(1780 - distance) for distance in apart]
-    counts = np.random.default_rng(0).poisson(curves) * 1.0
+    counts = np.random.default_rng(0).poisson(curves * 5) * 1.0
+    lanes = np.arange(60).reshape(5, 12)
     one_way, both_ways = (
-        Chunk(counts, np.arange(12)[None], no_lines(SLOTS), recipe("pl"), back)()["lines"]["energy"]
+        Chunk(counts, lanes, no_lines(SLOTS), recipe("pl"), back)()["lines"]["energy"]
         for back in (False, True)
     )
     assert np.isfinite(both_ways).sum() > np.isfinite(one_way).sum()
-    assert both_ways[apart > 30, 1] == pytest.approx(1780, abs=1)
+    assert both_ways[np.tile(apart > 30, 5), 1] == pytest.approx(1780, abs=1)

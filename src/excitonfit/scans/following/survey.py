@@ -12,11 +12,11 @@ from excitonfit.scans.measuring.chunk import Chunk
 from excitonfit.scans.measuring.records import MEASURED
 from excitonfit.scans.steps.layout import Layout
 from excitonfit.scans.steps.source import Scan
-from excitonfit.spectra.batches.bins import spline
 from excitonfit.spectra.batches.fourier_filters import FourierFilters
 from excitonfit.spectra.batches.line_records import SLOTS, Records, no_lines
 from excitonfit.spectra.cleaning.batch import Recipe, clean, jacobian
 from excitonfit.spectra.cleaning.noise import noise_lag
+from excitonfit.spectra.shapes.background import b_splines
 from excitonfit.spectra.signals import Signal
 
 _SAMPLE = 200
@@ -59,7 +59,7 @@ def recipe_for(scan: Scan, sample: Floats, kind: Signal, shape: str) -> Recipe:
 
 def portraits(values: Floats, recipe: Recipe) -> Floats:
     """Return how strongly each spectrum suggests a line at each point, in standard deviations."""
-    filters, curves = FourierFilters(recipe), spline(recipe.energy, recipe.knot_spacing)
+    filters, curves = FourierFilters(recipe), b_splines(recipe.energy, recipe.knot_spacing)
     narrow = filters.widths * np.diff(recipe.energy).mean() <= _BROADEST_FILTER
     narrow[0] = True
     with np.errstate(all="ignore"):

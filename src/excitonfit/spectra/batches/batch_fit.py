@@ -1,7 +1,7 @@
-"""Levenberg-Marquardt for the lines of many spectra at once.
+"""The least-squares fit of the lines of many spectra at once, in bins.
 
-Heights, phases and the background enter linearly and are solved exactly at each step (variable
-projection). Only energies, widths and shapes are searched, with analytic derivatives.
+It has the profiles and the variable projection of a single spectrum's fit. For speed it has bounds
+in place of soft priors, and stops sooner.
 """
 
 from __future__ import annotations
@@ -9,13 +9,14 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from excitonfit.common.arrays import Bools, Floats, Ints
+from excitonfit.common.least_squares import Quadratic, levenberg_marquardt
 from excitonfit.spectra.batches.bins import Bins
 from excitonfit.spectra.batches.line_records import Records, no_lines
 from excitonfit.spectra.cleaning.batch import Recipe
 from excitonfit.spectra.shapes.profiles import SHAPES, Complexes, height_of, lopsided, voigt
+from excitonfit.spectra.shapes.projection import project
 
 # The searched parameters; the width is searched as its logarithm. A line with a phase has only the
 # first three, since the phase already lets it lean.
@@ -42,109 +43,96 @@ class Solution(NamedTuple):
     background: Floats
 
 
-class _Point(NamedTuple):
-    """All that is known at one set of parameters, with a row for each spectrum."""
-
-    chi2: Floats
-    curvature: Floats
-    downhill: Floats
-    heights: Floats
-    significance: Floats
-    background: Floats
-    curve: Floats
-    slope: Floats
-    residual: Floats
-
-
-def descend(bins: Bins, start: Records, recipe: Recipe) -> Solution:
+def fit_batch(bins: Bins, start: Records, recipe: Recipe) -> Solution:
     """Fit the lines of each row, from `start`."""
-    problem = _Problem(bins, start, recipe)
-    values = problem.start
-    active = np.arange(len(values))
-    here = problem.evaluate(values, active)
-    damping = np.full(len(values), 1e-3)
-    for _ in range(_MOST_STEPS):
-        trial, promise = problem.step(values[active], here, active, damping[active])
-        settled = promise < _SETTLED + 1e-3 * here.chi2[active]
-        trusted = promise < _SETTLED
-        values[active[trusted]] = trial[trusted]
-        active, trial = active[~settled], trial[~settled]
-        if not active.size:
-            break
-        there = problem.evaluate(trial, active)
-        better = there.chi2 < here.chi2[active]
-        values[active[better]] = trial[better]
-        for kept, found in zip(here, there, strict=True):
-            kept[active[better]] = found[better]
-        damping[active] = np.where(better, damping[active] / 5, damping[active] * 10 + 0.01)
-    return Solution(problem.lines(values, here), here.curve, here.slope, here.background)
+    problem = _BinnedLines(bins, start, recipe)
+    points, there, onward, promise = levenberg_marquardt(
+        problem.evaluate,
+        problem.start,
+        (problem.low, problem.high),
+        stride=problem.stride,
+        tolerance=lambda chi2: _SETTLED + 1e-3 * chi2,
+        least_damping=1.0,
+        most_steps=_MOST_STEPS,
+    )
+    lines = problem.lines(np.where((promise < _SETTLED)[:, None], onward, points), there)
+    curve, slope = there.extras[-2:]
+    return Solution(lines, curve, slope, problem.background(curve))
 
 
-class _Problem:
-    """Parameters are indexed [row, line, parameter]; those of an empty slot have no effect."""
+class _BinnedLines:
+    """A point holds the parameters of one line after the other; an empty slot's have no effect."""
 
     def __init__(self, bins: Bins, start: Records, recipe: Recipe) -> None:
         self.bins, self.phased = bins, recipe.phased
         self.present: Bools = np.isfinite(start["energy"])
         self.is_edge: Bools = start["edge"] == 1
         self.size = size = 3 if self.phased else 5
-        energy = recipe.energy
-        self.centre = np.array([0, 0, SHAPES[recipe.shape], 0, 0])[:size]
+        self.owners, kinds = np.divmod(np.arange(start.shape[1] * size), size)
+        centre = np.array([0, 0, SHAPES[recipe.shape], 0, 0])[:size]
         leeway = np.array(_LEEWAY) * (1 if recipe.shape == "voigt" else 1e-4)
-        self.stiffness = np.array([0, 0, *leeway**-2])[:size]
+        self.centre, self.stiffness = centre[kinds], np.array([0, 0, *leeway**-2])[kinds]
 
+        energy = recipe.energy
         table = np.stack([start[name] for name in _NAMES[:size]], axis=-1)
         table[..., 1] = np.log(table[..., 1])
-        table = np.where(np.isnan(table), self.centre, table)
-        self.low, self.high = np.full(table.shape, -np.inf), np.full(table.shape, np.inf)
-        self.low[..., 0], self.high[..., 0] = energy[0], energy[-1]
-        self.low[..., 1] = np.log(np.interp(table[..., 0], energy, np.gradient(energy)))
-        self.high[..., 1] = np.log(recipe.broadest)
+        table = np.where(np.isnan(table), centre, table)
+        low, high = np.full(table.shape, -np.inf), np.full(table.shape, np.inf)
+        low[..., 0], high[..., 0] = energy[0], energy[-1]
+        low[..., 1] = np.log(np.interp(table[..., 0], energy, np.gradient(energy)))
+        high[..., 1] = np.log(recipe.broadest)
         if recipe.has_edge:
-            fixed = np.log(_EDGE_WIDTH * recipe.spacing)
-            self.low[self.is_edge, 1] = self.high[self.is_edge, 1] = fixed
-        self.start = table.clip(self.low, self.high)
+            low[self.is_edge, 1] = high[self.is_edge, 1] = np.log(_EDGE_WIDTH * recipe.spacing)
+        table = table.clip(low, high)
+        stride = np.tile(_STRIDE[:size], (*start.shape, 1))
+        stride[..., 0] *= np.exp(table[..., 1])
+        self.start, self.low, self.high, self.stride = (
+            one.reshape(len(start), -1) for one in (table, low, high, stride)
+        )
 
-    def evaluate(self, values: Floats, rows: Ints) -> _Point:
-        """Solve the linear parameters, and project them out of the derivatives by the others."""
-        count, lines, size = values.shape
-        weight = self.bins.weight[rows]
-        profile, slopes = self._profiles(values, rows)
-        parts = [profile.real, -profile.imag] if self.phased else [profile.real]
-        design = np.concatenate([*parts, self.bins.background[rows]], axis=1) * weight[:, None]
-        target = self.bins.signal[rows] * weight
-        inverse = _inverse(design @ design.transpose(0, 2, 1))
-        linear = (inverse @ (design @ target[..., None]))[..., 0]
-        residual = target - (linear[:, None] @ design)[:, 0]
+        # An orthonormal basis of the background, and the matrix that makes it from the curves.
+        curves = bins.background * bins.weight[:, None]
+        self.mixing = np.linalg.inv(np.linalg.cholesky(_regular(curves @ curves.swapaxes(1, 2))))
+        self.basis = self.mixing @ curves
 
-        own = len(parts) * lines
-        amplitude = linear[:, :lines] + (1j * linear[:, lines:own] if self.phased else 0)
+    def evaluate(self, points: Floats, rows: Ints) -> Quadratic:
+        """Return chi2 with its derivatives, and as extras what `lines` and the curves need."""
+        count, weight = len(rows), self.bins.weight[rows, None]
+        profile, slopes = self._profiles(points.reshape(count, -1, self.size), rows)
+        amplitude, covariance, residual, jacobian = project(
+            profile * weight,
+            slopes.reshape(count, points.shape[1], -1) * weight,
+            self.owners,
+            self.bins.signal[rows] * weight[:, 0],
+            self.basis[rows],
+            phased=self.phased,
+        )
         heights = abs(amplitude) if self.phased else amplitude
+        phases = np.angle(amplitude) * self.phased
         # The variance of the height is that of the amplitude, along the line's own phase.
-        along = linear[:, :own].reshape(count, -1, lines) / np.where(heights, heights, 1)[:, None]
-        block = inverse[:, :own, :own].reshape(count, len(parts), lines, len(parts), lines)
+        along = np.stack([np.cos(phases), np.sin(phases)][: 1 + self.phased], axis=1)
+        block = covariance.reshape(*along.shape, *along.shape[1:])
         variance = np.einsum("rak,rakbk,rbk->rk", along, block, along)
         significance = heights / np.sqrt(np.where(variance > 0, variance, 1))
 
-        varied = (amplitude[..., None, None] * slopes).real
-        jacobian = varied.reshape(count, lines * size, -1) * weight[:, None]
-        cross = jacobian @ design.transpose(0, 2, 1)
-        curvature = jacobian @ jacobian.transpose(0, 2, 1)
-        curvature -= cross @ inverse @ cross.transpose(0, 2, 1)
-        pull = self.stiffness * (values - self.centre)
-        return _Point(
-            chi2=(residual**2).sum(axis=1) + (pull * (values - self.centre)).sum(axis=(1, 2)),
-            curvature=curvature + np.diag(np.tile(self.stiffness, lines)),
-            downhill=(jacobian @ residual[..., None])[..., 0] - pull.reshape(count, -1),
-            heights=heights,
-            significance=significance,
-            background=linear[:, own:],
-            curve=(amplitude[..., None] * profile).real.sum(axis=1),
-            slope=-varied[:, :, 0].sum(axis=1),
-            residual=residual,
+        curve, slope = (
+            (amplitude[:, None] @ one)[:, 0].real for one in (profile, -slopes[:, :, 0])
+        )
+        extras = heights, phases, significance, residual, curve, slope
+        found = Quadratic.of(residual, jacobian, significance[:, self.owners] > _FAINTEST, extras)
+        pull = self.stiffness * (points - self.centre)
+        return found._replace(
+            chi2=found.chi2 + (pull * (points - self.centre)).sum(axis=1),
+            downhill=found.downhill - pull,
+            curvature=found.curvature + np.diag(self.stiffness),
         )
 
-    def _profiles(self, values: Floats, rows: Ints) -> tuple[NDArray[np.inexact], ...]:
+    def background(self, curve: Floats) -> Floats:
+        """Return the weights of the background's curves under the lines' `curve`."""
+        rest = ((self.bins.signal - curve) * self.bins.weight)[:, None]
+        return (rest @ self.basis.swapaxes(1, 2) @ self.mixing)[:, 0]
+
+    def _profiles(self, values: Floats, rows: Ints) -> tuple[Complexes, Complexes]:
         """Return profiles of unit height by [row, line, bin], and their derivatives."""
         kind, count = complex if self.phased else float, self.bins.energy.shape[1]
         profile = np.zeros((*values.shape[:2], count), kind)
@@ -159,46 +147,25 @@ class _Problem:
                 profile[chosen], slopes[chosen, : len(varied)] = value, varied.transpose(1, 0, 2)
         return profile, slopes
 
-    def step(
-        self, values: Floats, here: _Point, rows: Ints, damping: Floats
-    ) -> tuple[Floats, Floats]:
-        """Return the next parameters, and by how much they promise to lower chi2."""
-        downhill, curvature = here.downhill[rows], here.curvature[rows]
-        low, high = self.low[rows], self.high[rows]
-        at_wall = np.where(downhill.reshape(values.shape) < 0, values <= low, values >= high)
-        loose = ~at_wall & (here.significance[rows] > _FAINTEST)[..., None]
-        loose = loose.reshape(downhill.shape)
-        curvature = curvature * loose[:, None] * loose[..., None]
-        stride = self._stride(values).reshape(downhill.shape)
-        step = (_inverse(curvature, damping, stride**-2) @ (downhill * loose)[..., None])[..., 0]
-        promise = (step * downhill).sum(axis=1)
-        step /= np.maximum(abs(step / stride).max(axis=1, keepdims=True), 1)
-        return (values + step.reshape(values.shape)).clip(low, high), promise
-
-    def _stride(self, values: Floats) -> Floats:
-        stride = np.tile(_STRIDE[: self.size], (*values.shape[:2], 1))
-        stride[..., 0] *= np.exp(values[..., 1])
-        return stride
-
-    def lines(self, values: Floats, here: _Point) -> Records:
+    def lines(self, points: Floats, there: Quadratic) -> Records:
         """Return the lines, with errors that are widened where the fit misses the data."""
         lines = no_lines(*self.present.shape)
-        table = np.pad(values, ((0, 0), (0, 0), (0, 5 - self.size)))
+        table = np.pad(points.reshape(*lines.shape, -1), ((0, 0), (0, 0), (0, 5 - self.size)))
         table[..., 1] = np.exp(table[..., 1])
         for name, column in zip(_NAMES, np.moveaxis(table, -1, 0), strict=True):
             lines[name] = column
         lines["edge"] = self.is_edge
-        lines["height"], lines["significance"] = here.heights, here.significance
+        lines["height"], lines["phase"], lines["significance"], residual = there.extras[:4]
         sides = np.array([1.0, -1.0])[:, None, None]
         widths = lines["width"] * (1 + sides * np.tanh(lines["skew"]))
         unit_heights = height_of(widths, lines["mixture"] + sides * lines["tail"])[0]
-        lines["area"] = here.heights * (1 / unit_heights).mean(axis=0)
+        lines["area"] = lines["height"] * (1 / unit_heights).mean(axis=0)
 
-        vague = 1e-4 * self._stride(values).reshape(len(values), -1) ** -2
-        variance = np.einsum("rii->ri", _inverse(here.curvature, floor=vague))[:, :: self.size]
+        covariance = np.linalg.inv(_regular(there.curvature, 1e-4 * self.stride**-2))
+        variance = np.einsum("rii->ri", covariance)[:, :: self.size]
         distance = (self.bins.energy[:, None] - lines["energy"][..., None]) / table[..., 1:2]
         close = (abs(distance) < 1.5) & (self.bins.weight[:, None] > 0)
-        misfit = (close * here.residual[:, None] ** 2).sum(axis=2) / close.sum(axis=2).clip(1)
+        misfit = (close * residual[:, None] ** 2).sum(axis=2) / close.sum(axis=2).clip(1)
         lines["error"] = np.sqrt(abs(variance) * np.maximum(misfit, 1))
         lines[~self.present] = no_lines(1)
         return lines
@@ -216,9 +183,7 @@ def _step(offset: Floats, width: Floats, *_: Floats) -> tuple[Complexes, Complex
     return 1j / np.pi * np.log(denominator), np.array([-2 / (np.pi * width) / denominator])
 
 
-def _inverse(matrices: Floats, damping: Floats | float = 0, floor: Floats | float = 0) -> Floats:
-    """Invert normal matrices, which may have empty rows, or two lines that have met."""
-    diagonal = np.einsum("rii->ri", matrices).clip(0)
-    added = diagonal * (np.reshape(damping, (-1, 1)) + 1e-10) + floor
-    added = np.where(added > 0, added, 1.0)
-    return np.asarray(np.linalg.inv(matrices + added[:, None] * np.eye(added.shape[1])), float)
+def _regular(matrices: Floats, floor: Floats | float = 1e-100) -> Floats:
+    """Make normal matrices invertible, which may have empty rows, or two lines that have met."""
+    added = 1e-10 * np.einsum("rii->ri", matrices) + floor
+    return matrices + added[:, None] * np.eye(added.shape[1])

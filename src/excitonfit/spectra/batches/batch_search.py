@@ -6,14 +6,14 @@ from __future__ import annotations
 import numpy as np
 
 from excitonfit.common.arrays import Bools, Floats
-from excitonfit.spectra.batches.batch_fit import descend
-from excitonfit.spectra.batches.bins import gather, spline, spread
+from excitonfit.spectra.batches.batch_fit import fit_batch
+from excitonfit.spectra.batches.bins import gather, spread
 from excitonfit.spectra.batches.fourier_filters import FourierFilters
 from excitonfit.spectra.batches.line_records import SLOTS, Records, no_lines, packed, trimmed
 from excitonfit.spectra.cleaning.batch import Recipe
+from excitonfit.spectra.shapes.background import b_splines
+from excitonfit.spectra.shapes.line import SHAPE_TOLERANCE
 
-# No real line has the model's shape to better than this share of its height.
-_SHAPE_TOLERANCE = 0.01
 # In meV. The tolerance of a broader line falls with its width, or it would drown others.
 _SHARP = 10.0
 # In standard deviations: what a new line must reach in the filters, and any line in the fit.
@@ -36,7 +36,7 @@ class BatchSearch:
     def __init__(self, recipe: Recipe) -> None:
         self.recipe, self.energy = recipe, recipe.energy
         self._spacing = np.gradient(self.energy)
-        self._curves = spline(self.energy, recipe.knot_spacing)
+        self._curves = b_splines(self.energy, recipe.knot_spacing)
         self._filters = FourierFilters(recipe)
 
     def __call__(self, signal: Floats, noise: Floats, start: Records) -> tuple[Records, Floats]:
@@ -81,7 +81,7 @@ class BatchSearch:
     def fit(self, signal: Floats, noise: Floats, start: Records) -> tuple[Records, Floats, Floats]:
         """Return the fitted lines, the whole fitted curve and its background."""
         bins = gather(self.energy, signal, noise, start, self._curves)
-        solution = descend(bins, start, self.recipe)
+        solution = fit_batch(bins, start, self.recipe)
         background = solution.background @ self._curves
         curve = spread(bins, solution.curve, solution.slope, self.energy) + background
         return solution.lines, curve, background
@@ -98,7 +98,7 @@ class BatchSearch:
 
     def with_tolerance(self, noise: Floats, lines: Records) -> Floats:
         """With an even tolerance added, the core of a strong line decides, and not its tails."""
-        size = _SHAPE_TOLERANCE * lines["height"] / np.maximum(lines["width"] / _SHARP, 1)
+        size = SHAPE_TOLERANCE * lines["height"] / np.maximum(lines["width"] / _SHARP, 1)
         size, energy, width = (
             np.nan_to_num(values, nan=empty)[..., None]
             for values, empty in ((size, 0), (lines["energy"], 0), (lines["width"], 1))
@@ -166,7 +166,7 @@ def _has_moved(before: Records, after: Records) -> Bools:
     shifted = abs(after["energy"] - before["energy"]) > after["width"]
     narrowed = after["width"] < before["width"] / 1.6
     former = np.nan_to_num(before["height"])
-    rescaled = (after["height"] > 3 * former) & (after["significance"] > 1 / _SHAPE_TOLERANCE)
+    rescaled = (after["height"] > 3 * former) & (after["significance"] > 1 / SHAPE_TOLERANCE)
     dimmed = after["height"] < former / 3
     real = after["significance"] > _WORTH_KEEPING
     return ((shifted | narrowed | rescaled | dimmed) & real).any(axis=1)

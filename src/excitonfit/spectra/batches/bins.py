@@ -5,11 +5,10 @@ A thousand points become one or two hundred, which tell as much about the lines.
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.interpolate import BSpline, CubicHermiteSpline
+from scipy.interpolate import CubicHermiteSpline
 
 from excitonfit.common.arrays import Floats
 from excitonfit.spectra.batches.line_records import Records
@@ -34,13 +33,6 @@ class Bins:
     signal: Floats
     weight: Floats
     background: Floats
-
-
-def spline(energy: Floats, knot_spacing: float) -> Floats:
-    """Return cubic B-splines as rows, with enough points under each to determine it."""
-    pieces = min(math.ceil(np.ptp(energy) / knot_spacing), max(energy.size // 20, 1))
-    knots = np.pad(np.linspace(energy[0], energy[-1], pieces + 1), 3, mode="edge")
-    return BSpline.design_matrix(energy, knots, 3).toarray().T
 
 
 def gather(energy: Floats, signal: Floats, noise: Floats, lines: Records, curves: Floats) -> Bins:

@@ -45,11 +45,15 @@ def polynomials(trace: Trace, degree: int) -> Floats:
 
 
 def spline(trace: Trace, knot_spacing: float) -> Floats:
+    """Return `b_splines` across the trace, of which any sum is as likely as any other."""
+    return unbound(trace, b_splines(trace.energy, knot_spacing))
+
+
+def b_splines(energy: Floats, knot_spacing: float) -> Floats:
     """Return cubic B-splines, with enough points under each to determine it."""
-    first, last = trace.energy[[0, -1]]
-    pieces = min(math.ceil((last - first) / knot_spacing), max(trace.energy.size // 20, 1), 40)
-    knots = np.pad(np.linspace(first, last, pieces + 1), 3, mode="edge")
-    return unbound(trace, BSpline.design_matrix(trace.energy, knots, 3).toarray().T)
+    pieces = min(math.ceil(np.ptp(energy) / knot_spacing), max(energy.size // 20, 1), 40)
+    knots = np.pad(np.linspace(energy[0], energy[-1], pieces + 1), 3, mode="edge")
+    return BSpline.design_matrix(energy, knots, 3).toarray().T
 
 
 def unbound(trace: Trace, curves: Floats) -> Floats:
@@ -66,7 +70,7 @@ def basis(trace: Trace, curves: Floats) -> Floats:
 
 def beyond(rows: Floats, background: Floats) -> Floats:
     """Return `rows` without the `background`, such that their squares add up to chi2."""
-    return rows - (rows @ background.T) @ background
+    return rows - (rows @ background.swapaxes(-1, -2)) @ background
 
 
 def remainder(trace: Trace, curves: Floats) -> Floats:

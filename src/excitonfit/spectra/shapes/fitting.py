@@ -1,8 +1,7 @@
 """The least-squares fit of lines and series on a smooth background.
 
-Amplitudes and the background enter linearly, so each step solves for them exactly (variable
-projection). The other parameters have soft priors in place of bounds. That gives every fit one
-smooth optimum, which rounding cannot move.
+Amplitudes and the background are solved exactly by `project`. The other parameters have soft priors
+in place of bounds. That gives every fit one smooth optimum, which rounding cannot move.
 """
 
 from __future__ import annotations
@@ -17,6 +16,7 @@ from scipy.optimize import leastsq
 from excitonfit.common.arrays import Floats
 from excitonfit.spectra.shapes.background import basis, beyond
 from excitonfit.spectra.shapes.profiles import Complexes
+from excitonfit.spectra.shapes.projection import project
 from excitonfit.spectra.trace import Trace
 
 # In spreads. Beyond this a prior gives way, so that clear data always overrule it.
@@ -84,7 +84,7 @@ class Fit:
         """
         first, *others = self.guesses
         guesses = [first if spread is None else replace(first, spread=spread), *others]
-        problem = _Projection(
+        problem = _Residuals(
             trace or self.trace, self.curves if curves is None else curves, guesses
         )
         residual, jacobian = problem.evaluate(problem.start)
@@ -92,14 +92,14 @@ class Fit:
         rows = np.zeros((len(problem.free), residual.size))
         rows[problem.free] = gain * problem.spread[:, None]
         rows = rows[: len(first.centre)]
-        return Response(-rows @ residual, *np.hsplit(rows, [problem.target.size]))
+        return Response(-rows @ residual, *np.hsplit(rows, [problem.weights.size]))
 
 
 def fit_terms(
     trace: Trace, curves: Floats, guesses: Sequence[Guess[Any]], *, precision: float = 1e-5
 ) -> Fit:
     """Fit the terms and the rows of `curves`, until a step gains under `precision` of chi2."""
-    problem = _Projection(trace, curves, guesses)
+    problem = _Residuals(trace, curves, guesses)
     best = leastsq(
         lambda point: problem.evaluate(point - _ORIGIN)[0],
         problem.start + _ORIGIN,
@@ -132,7 +132,7 @@ def gain(trace: Trace, curves: Floats, residual: Floats, term: Term) -> float:
     return float(np.sum((rows.T @ np.linalg.lstsq(rows.T, residual, rcond=None)[0]) ** 2))
 
 
-class _Projection:
+class _Residuals:
     """The residual and its Jacobian at a point, which holds the free parameters in spreads."""
 
     def __init__(self, trace: Trace, curves: Floats, guesses: Sequence[Guess[Any]]) -> None:
@@ -145,8 +145,8 @@ class _Projection:
         self.spread = spread[self.free]
         self.centre = np.concatenate([guess.centre for guess in guesses])[self.free]
         self.start = (self.values[self.free] - self.centre) / self.spread
-        self.basis = basis(trace, curves)
-        self.target = beyond(trace.signal / trace.noise, self.basis)
+        self.owners = np.searchsorted(self.ends, np.flatnonzero(self.free), "right")
+        self.basis, self.weights = basis(trace, curves), 1 / trace.noise
         self.latest: tuple[bytes, Floats, Floats] = (b"", np.empty(0), np.empty(0))
 
     def evaluate(self, point: Floats) -> tuple[Floats, Floats]:
@@ -161,24 +161,19 @@ class _Projection:
             replace(term, parameters=own)
             for term, own in zip(self.terms, np.split(values, self.ends), strict=True)
         ]
-        profiles = [term.profile(trace.energy) for term in terms]
-        design = beyond(np.vstack([amplitude_rows(trace, one) for one, _ in profiles]), self.basis)
-        gram = design @ design.T
-        # A little damping keeps two lines that meet from cancelling with huge amplitudes.
-        gram += np.diag(1e-9 * np.diag(gram) + 1e-100)
-        inverse = np.linalg.solve(gram, design)
-        weights = inverse @ self.target
-        amplitudes = weights[::2] + 1j * weights[1::2] if trace.phased else weights + 0j
+        profiles, slopes = zip(*(term.profile(trace.energy) for term in terms), strict=True)
+        found = project(
+            np.array(profiles) * self.weights,
+            np.concatenate(slopes)[self.free] * (self.spread[:, None] * self.weights),
+            self.owners,
+            trace.signal * self.weights,
+            self.basis,
+            phased=trace.phased,
+        )
         self.terms = [
             replace(term, amplitude=complex(amplitude))
-            for term, amplitude in zip(terms, amplitudes, strict=True)
+            for term, amplitude in zip(terms, found.amplitudes, strict=True)
         ]
-        slopes = np.vstack(
-            [(a * one).real for a, (_, one) in zip(amplitudes, profiles, strict=True)]
-        )
-        jacobian = beyond(slopes[self.free] * self.spread[:, None] / trace.noise, self.basis)
-        jacobian -= (jacobian @ design.T) @ inverse
         pulls = _YIELDING * np.arcsinh(point / _YIELDING)
         stiffness = np.diag(1 / np.hypot(1, point / _YIELDING))
-        residual = np.concatenate([weights @ design - self.target, pulls])
-        return residual, np.hstack([jacobian, stiffness])
+        return np.concatenate([found.residual, pulls]), np.hstack([found.jacobian, stiffness])
