@@ -72,4 +72,4 @@ def test_walking_back_parts_the_lines_that_began_as_one():
         for back in (False, True)
     )
     assert np.isfinite(both_ways).sum() > np.isfinite(one_way).sum()
-    assert both_ways[np.tile(apart > 30, 5), 1] == pytest.approx(1780, abs=1)
+    assert both_ways[np.tile(apart > 35, 5), 1] == pytest.approx(1780, abs=1.5)

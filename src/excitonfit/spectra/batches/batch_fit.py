@@ -173,8 +173,8 @@ class _BinnedLines:
 
 def _phased(offset: Floats, width: Floats, mixture: Floats) -> tuple[Complexes, Complexes]:
     value, slopes = voigt(offset, width, mixture)
-    height = height_of(width, mixture)[0]
-    return value / height, slopes / height
+    scale = 1 / height_of(width, mixture)[0]
+    return value * scale, slopes * scale
 
 
 def _step(offset: Floats, width: Floats, *_: Floats) -> tuple[Complexes, Complexes]:

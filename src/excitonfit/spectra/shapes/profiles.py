@@ -32,7 +32,11 @@ def voigt(
     offset: Floats, width: Floats | float, mixture: Floats | float
 ) -> tuple[Complexes, Complexes]:
     """Return a line of unit area, and its derivatives by its energy, log width and mixture."""
-    gaussian, damping, shrinking, by_mixture = _parts(mixture)
+    return _voigt(offset, width, *_parts(mixture))
+
+
+def _voigt(offset: Floats, width: Floats | float, *parts: Floats) -> tuple[Complexes, Complexes]:
+    gaussian, damping, shrinking, by_mixture = parts
     scale = width * gaussian
     x = offset / scale
     z = x + 1j * damping
@@ -41,7 +45,7 @@ def voigt(
     slope = 2 * (1j / _ROOT_PI * norm - z * value)
     narrowing = slope * x + value
     return value, np.array(
-        [-slope / scale, -narrowing, shrinking * narrowing + 1j * by_mixture * slope]
+        [slope * (-1 / scale), -narrowing, shrinking * narrowing + 1j * by_mixture * slope]
     )
 
 
@@ -66,16 +70,20 @@ def lopsided(
     2 `tail`. That covers a phonon tail and a defect band, and the maximum stays at the line's
     energy. The derivatives are by energy, log width, mixture, skew and tail.
     """
-    side = np.where(offset < 0, 1.0, -1.0)
-    lean = np.tanh(skew)
-    own_width, own_mixture = width, mixture
+    red, lean = offset < 0, np.tanh(skew)
+
+    def of_side(sign: int) -> tuple[Floats | float, ...]:
+        own_width, own_mixture = width * (1 + sign * lean), mixture + sign * tail
+        return own_width, *height_of(own_width, own_mixture), *_parts(own_mixture)
+
+    own = of_side(1)
     if np.any(skew) or np.any(tail):
-        own_width, own_mixture = width * (1 + side * lean), mixture + side * tail
-    value, (by_energy, by_width, by_mixture) = voigt(offset, own_width, own_mixture)
-    height, growth = height_of(own_width, own_mixture)
+        own = tuple(np.where(red, *both) for both in zip(own, of_side(-1), strict=True))
+    side, (own_width, height, growth, *parts) = 2.0 * red - 1, own
+    value, (by_energy, by_width, by_mixture) = _voigt(offset, own_width, *parts)
     by_width, by_mixture = by_width + value, by_mixture - growth * value
     slopes = [by_energy, by_width, by_mixture, (side - lean) * by_width, side * by_mixture]
-    return value / height, np.array(slopes) / height
+    return value * (1 / height), np.array(slopes) * (1 / height)
 
 
 def _parts(mixture: Floats | float) -> tuple[Floats, Floats, Floats, Floats]:
