@@ -19,7 +19,7 @@ from excitonfit.reporting.content.captions import captions
 from excitonfit.reporting.content.fit_summary import FitSummary
 from excitonfit.reporting.content.methods import methods
 from excitonfit.reporting.figures.canvas import as_png
-from excitonfit.reporting.formats import pages
+from excitonfit.reporting.formats import pages, terminal
 
 NAMES = ["<script>", "a_b & 50%", "$x^$", "=1+1", "WSe₂ é", "样品一", "样品二"]
 
@@ -134,7 +134,8 @@ def test_every_medium_shows_the_same_numbers(mote2, sampled):
         )
     shown = f"{r0.value:.1f} ± {r0.error:.1f} ± {r0.systematic:.1f}"
     latex = read(mote2 / "table.tex").replace(r"\pm", "±")
-    for text in (repr(posterior), posterior._repr_html_(), latex):
+    printed = terminal.text(FitSummary(posterior._record), full=True)
+    for text in (printed, posterior._repr_html_(), latex):
         assert re.search(rf"{shown}.*?thickness", text, re.DOTALL)
         assert " ".join(text.split()).count("sizes, not corrections") == 1
     pd.testing.assert_frame_equal(pd.read_csv(mote2 / "samples.csv"), posterior.samples, rtol=1e-8)
@@ -194,21 +195,28 @@ def test_curves_hold_the_model_and_its_bands_on_a_fine_grid(from_sweep):
 
 
 @pytest.mark.parametrize(
-    ("code", "energies", "options"),
+    ("code", "words", "energies", "options"),
     [
-        ("poor-fit", (1723, 1853, 1860, 1885), {"environment": "hBN"}),
-        ("at-bound", (1723, 1853, 1875, 1882), {"environment": "hBN", "r0": "5..6"}),
-        ("assumed-errors", (1723, 1853, 1875), {"environment": "hBN"}),
+        ("poor-fit", "error bars do not hold", (1723, 1853, 1860, 1885), {"environment": "hBN"}),
+        (
+            "at-bound",
+            "the bound limits it",
+            (1723, 1853, 1875, 1882),
+            {"environment": "hBN", "r0": "5..6"},
+        ),
+        ("assumed-errors", "so 1 meV is assumed", (1723, 1853, 1875), {"environment": "hBN"}),
     ],
 )
-def test_warnings_travel_into_every_file_with_numbers(tmp_path, code, energies, options):
+def test_warnings_travel_into_every_file_with_numbers(tmp_path, code, words, energies, options):
     errors = code != "assumed-errors"
     rows = [f"{n}s,{energy}{',0.3' * errors}" for n, energy in enumerate(energies, 1)]
     (tmp_path / "a.csv").write_text("\n".join(["state,energy (meV)" + ",error" * errors, *rows]))
     folder = ef.fit(tmp_path / "a.csv", **options).report(tmp_path / "out").parent
     assert pd.read_csv(folder / "table.csv")["warnings"].str.contains(code).all()
-    assert all(code in table for table in read(folder / "table.tex").split(r"\caption")[1:])
-    assert code in "".join(re.findall('"methods">(.*)', read(folder / "report.html")))
+    methods = "".join(re.findall('"methods">(.*)', read(folder / "report.html")))
+    for typeset in (methods, *read(folder / "table.tex").split(r"\caption")[1:]):
+        assert words in typeset
+        assert code not in typeset
     assert code in read(folder / "curves.csv")
     assert ("Do not quote" in read(folder / "table.csv")) == (
         "Do not" in read(folder / "table.tex")

@@ -95,6 +95,23 @@ def test_the_fan_shows_every_row_and_its_residual(sweep):
     assert bottom.get_xlabel() == "Magnetic field (T)"
 
 
+def test_the_fan_has_only_the_states_that_were_measured(exact):
+    best = ef.fit(exact)
+    top = best.plot().axes[0]
+    assert best.derived["peak_4s"].value
+    assert [text.get_text() for text in top.texts] == ["1s", "2s", "3s"]
+    assert sum(len(line.get_xdata()) > 100 for line in top.lines) == 6
+
+
+def test_the_ticks_of_the_traces_clear_each_other_and_their_labels(sampled, sweep, exact):
+    for posterior in (sampled(sweep), ef.sample(exact, seed=1, max_steps=50)):
+        figure = posterior.plot("traces")
+        for axes in figure.axes:
+            axes.set_ylim(1890, 1891)  # a round number at each end
+        assert_legible(figure)
+        assert_legible(posterior.plot("traces"))
+
+
 @pytest.mark.parametrize("hands", [(1, -1), (-1,)])
 def test_shifts_and_splittings_are_those_of_the_material(exact, hands):
     best = ef.fit(replace(exact, rows=[r for r in exact.rows if r.polarization in hands]))

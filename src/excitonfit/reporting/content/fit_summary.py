@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -31,6 +31,7 @@ if TYPE_CHECKING:
 
 
 _FORMAT = 1
+_LEADING = ("binding_1s", "apparent_gap", "gap_shift")
 _MOST_PLOTTED = 10
 _MOST_RESIDUALS = 12
 # A sentence can hold the values of so many files. Those of more are left to the table.
@@ -51,12 +52,16 @@ class FitSummary(Summary):
         self.inputs = [path for file in record.problem.files for path in file._files]
         self.cautions = list(verdict.cautions(record))
         self.about_errors = verdict.about_errors(record)
+        self.quotable = verdict.quotable(record)
+        entry = partial(TableEntry, files=names, quotable=self.quotable)
         self.parameters = [
-            TableEntry(p.name, record.quantities[p.name], tuple(self._published(p)))
+            entry(p.name, record.quantities[p.name], tuple(self._published(p)))
             for p in record.problem.parameters
         ]
-        self.derived = [TableEntry(name, quantity) for name, quantity in record.derived.items()]
-        self.quotable = verdict.quotable(record)
+        self.derived = [entry(name, quantity) for name, quantity in record.derived.items()]
+        # The derived quantities that are part of the answer.
+        stand_ins = verdict.stand_ins(record)
+        self.leading = [e for e in self.derived if e.name in stand_ins or e.stem in _LEADING]
         simulated = ["simulated" in file.header for file in record.problem.files]
         self.simulated = any(simulated)
         # The words that go before "data".
@@ -103,11 +108,15 @@ class FitSummary(Summary):
         """The result in plain words. The warnings follow it, with reasons and remedies."""
         return [*self.cautions, *verdict.findings(self.record)]
 
-    def sections(self, *, full: bool = False) -> list[Section]:
+    @property
+    def tables(self) -> list[Section]:
+        return [self._table("Parameters", self.parameters + self.leading)]
+
+    @property
+    def details(self) -> list[Section]:
         lines = map(SpectrumSummary, self.spectra.values())
         return [
-            self._table("Parameters", self.parameters),
-            self._table("Derived", self.derived),
+            self._table("Derived", [entry for entry in self.derived if entry not in self.leading]),
             Section("Errors", self.about_errors),
             Section("Priors", rows=self.priors),
             *(Section(one.title, one.verdict) for one in lines),
@@ -245,18 +254,13 @@ class Answer:
 
 def answer(summary: FitSummary) -> Answer:
     """Sort the parameters and the binding energy by their status."""
-    without_mu = summary.record.quantities["mu"].value is None
-    entries = [
-        *(e for e in summary.derived if without_mu and e.name.startswith("mu_over_kappa2")),
-        *(e for e in summary.parameters if e.name != "scatter"),
-        *(e for e in summary.derived if e.name.startswith("binding_1s")),
-    ]
+    own = [entry for entry in summary.parameters if entry.stem != "scatter"]
+    entries = own + [e for e in summary.leading if e.stem in ("mu_over_kappa2", "binding_1s")]
     found = [entry for entry in entries if entry.quantity.status == "determined"]
-    own = [entry for entry in entries if entry in summary.parameters]
     assumed = [entry for entry in own if entry.quantity.status in ("prior", "fixed")]
     if len(summary.names) > _MOST_FILES:
         found, assumed = ([e for e in some if not label(e.name).file] for some in (found, assumed))
     needed = {name for entry in found for name in entry.quantity.rests_on}
-    kinds = (e.name.partition("[")[0] for e in own if e.name in needed and e not in assumed)
+    kinds = (e.stem for e in own if e.name in needed and e not in assumed)
     undetermined = [entry for entry in own if entry.quantity.value is None]
     return Answer(found, assumed, [*dict.fromkeys(kinds)], undetermined)

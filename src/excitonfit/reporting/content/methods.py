@@ -220,7 +220,7 @@ def _undetermined(summary: FitSummary) -> Iterator[str]:
 
 def _reservations(summary: Summary) -> Iterator[str]:
     for notice in summary.doubts:
-        yield f"{gist(notice).removesuffix('.')} [{notice.code}]."
+        yield gist(notice).removesuffix(".") + "."
 
 
 def _scan_lines(summary: ScanSummary) -> Iterator[str]:

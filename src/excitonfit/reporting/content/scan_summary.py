@@ -193,7 +193,8 @@ class ScanSummary(Summary):
         rows = [(series, series.cells(self.trusted)) for series in self.series.values()]
         return [(series, cells) for series, cells in rows if cells["median"]]
 
-    def sections(self, *, full: bool = False) -> list[Section]:
+    @property
+    def tables(self) -> list[Section]:
         quantities = [
             [
                 series.name + f" ({series.unit})" * bool(series.unit),

@@ -28,7 +28,8 @@ class SpectrumSummary(Summary):
     def verdict(self) -> list[str]:
         return _verdict(self.lines)
 
-    def sections(self, *, full: bool = False) -> list[Section]:
+    @property
+    def tables(self) -> list[Section]:
         return [Section(rows=rows) for rows in _tables(self.lines)]
 
 

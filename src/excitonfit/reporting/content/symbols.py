@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 from markupsafe import Markup
 
+from excitonfit.common.messages import listing
+
 # For each stem of a name: its symbol in TeX and in HTML, and what it means. {n} is the state.
 _SYMBOLS = {
     "mu": (r"\mu", "<i>μ</i>", "reduced mass"),
@@ -19,8 +21,8 @@ _SYMBOLS = {
     "alpha": (r"\alpha", "<i>α</i>", "screening parameter"),
     "rydberg": (r"\mathrm{Ry}^*", "Ry*", "effective Rydberg"),
     "binding_{n}": (r"E_\mathrm{b}^{{n}}", "<i>E</i><sub>b</sub>({n})", "binding energy"),
-    "radius_{n}": ("r_{{n}}", "<i>r</i>({n})", "rms radius"),
-    "diamagnetic_{n}": (r"\sigma_{{n}}", "<i>σ</i>({n})", "diamagnetic coefficient"),
+    "radius_{n}": ("r_{{n}}", "<i>r</i>({n})", "computed rms radius"),
+    "diamagnetic_{n}": (r"\sigma_{{n}}", "<i>σ</i>({n})", "computed diamagnetic coefficient"),
     "peak_{n}": ("E_{{n}}", "<i>E</i>({n})", "predicted peak"),
     "spacing_{n}_1s": ("E_{{n}}-E_{1s}", "<i>E</i>({n}) − <i>E</i>(1s)", "predicted spacing"),
     "Ry": (r"\mathrm{Ry}", "Ry", "Rydberg of the ladder"),
@@ -82,9 +84,31 @@ def html_unit(unit: str) -> Markup:
     return Markup(_UNITS[unit][1]) if unit in _UNITS else Markup.escape(unit)
 
 
+def any_of(names: Iterable[str]) -> str:
+    """Return a regular expression for any of these names, the longest first."""
+    return "|".join(map(re.escape, sorted(filter(None, names), key=len, reverse=True))) or "(?!)"
+
+
+def by_file(quantities: Iterable[str], files: Sequence[str]) -> str:
+    """List quantities in few words, however many files there are: ``r0 and each file's gap``."""
+    tags: dict[str, list[str]] = {}
+    for name in quantities:
+        stem, _, tag = name.partition("[")
+        tags.setdefault(stem, []).append(tag[:-1])
+    words = []
+    for stem, own in tags.items():
+        lacking = [file for file in files if file not in own]
+        if len(own) <= 2 or not all(own):
+            words += [stem + f"[{tag}]" * bool(tag) for tag in own]
+        elif len(own) + len(lacking) == len(files) and len(lacking) < len(own) / 2:
+            words.append(f"each file's {stem}" + f" (not {', '.join(lacking)})" * bool(lacking))
+        else:
+            words.append(f"{stem}[{', '.join(own)}]")
+    return listing(words)
+
+
 def prose(text: str, names: Iterable[str] = (), rename: Callable[[str], str] = str) -> str:
     """Write μ for mu, and so on. The `names` of users' files only pass through `rename`."""
-    own = "|".join(map(re.escape, sorted(filter(None, names), key=len, reverse=True))) or "(?!)"
 
     def written(match: re.Match[str]) -> str:
         if match["name"]:
@@ -93,7 +117,9 @@ def prose(text: str, names: Iterable[str] = (), rename: Callable[[str], str] = s
             return _IN_PROSE.get(word) or f"g({word.removeprefix('g_')})"
         return match[0]
 
-    return re.sub(rf"(?<!\w)(?P<name>{own})(?!\w)|{_VERBATIM}|(?P<word>{_WORD})", written, text)
+    return re.sub(
+        rf"(?<!\w)(?P<name>{any_of(names)})(?!\w)|{_VERBATIM}|(?P<word>{_WORD})", written, text
+    )
 
 
 def aliases(names: Sequence[str], write: Callable[[str], str | None]) -> dict[str, str]:

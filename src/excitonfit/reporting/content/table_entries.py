@@ -1,11 +1,12 @@
 """The lines of a summary's tables, with their numbers rounded to their errors."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
-from excitonfit.common.messages import listing
 from excitonfit.common.rounding import decimals, plus_minus, rounded, shared_decimals, to_places
 from excitonfit.data.measurements import Row
 from excitonfit.inference.model.quantities import Quantity
+from excitonfit.reporting.content.symbols import by_file
 
 # The sources of systematic error: in a sentence, and in a narrow column.
 SOURCE_NAMES = {
@@ -18,11 +19,18 @@ SOURCE_NAMES = {
 
 @dataclass(frozen=True)
 class TableEntry:
-    """One line of the table of results."""
+    """One line of the table of results. `files` names all that were fitted together."""
 
     name: str
     quantity: Quantity
     published: tuple[tuple[float, float | None, str], ...] = ()  # value, error, origin
+    files: Sequence[str] = ()
+    quotable: bool = True
+
+    @property
+    def stem(self) -> str:
+        """The name without its file."""
+        return self.name.partition("[")[0]
 
     def number(self, value: float) -> str:
         """Round a value of this quantity to its errors."""
@@ -109,11 +117,20 @@ class TableEntry:
         return self.name.startswith(("peak_", "spacing_"))
 
     @property
+    def status(self) -> str:
+        """The status in a word that cannot pass a computed or doubtful value off as measured."""
+        if self.quantity.status != "determined":
+            return self.quantity.status
+        if self.name.startswith(("radius_", "diamagnetic_")):
+            return "computed"
+        return "predicted" if self.is_prediction else "determined" if self.quotable else "in doubt"
+
+    @property
     def note(self) -> str:
         """The status, and what the value rests on."""
         if self.quantity.rests_on:
-            return f"determined, given {listing(self.quantity.rests_on)}"
-        return self.quantity.status
+            return f"{self.status}, given {by_file(self.quantity.rests_on, self.files)}"
+        return self.status
 
     @property
     def comparisons(self) -> list[str]:

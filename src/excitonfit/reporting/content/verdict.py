@@ -1,5 +1,6 @@
 """The verdict on a fit in plain words, and what its two errors hold."""
 
+import re
 from collections.abc import Iterator
 
 from excitonfit.common.messages import listing
@@ -7,6 +8,7 @@ from excitonfit.inference.model.sizes import Sizes
 from excitonfit.inference.storage.record import Record
 from excitonfit.inference.verdict.fit_warnings import goodness
 from excitonfit.reporting.content.summary import FATAL
+from excitonfit.reporting.content.symbols import by_file, label
 
 # With these, a good chi2 says nothing in the model's favour.
 _HOLLOW = FATAL | {"excess-scatter", "errors-too-large"}
@@ -29,9 +31,10 @@ def cautions(record: Record) -> Iterator[str]:
     if not quotable(record):
         yield "Do not quote this result as it stands: see its warnings."
     if simulated := [file.name for file in files if "simulated" in file.header]:
-        yield f"The data{f' in {listing(simulated)}' * (len(files) > 1)} are simulated."
+        whose = f" in {listing(simulated)}" * (len(simulated) < len(files))
+        yield f"The data{whose} are simulated."
     if assumed := [file.name for file in files if "assumed" in file.header.get("errors", "")]:
-        whose = listing(assumed) if len(files) > 1 else "the data"
+        whose = listing(assumed) if len(assumed) < len(files) else "the data"
         yield f"Some or all errors of {whose} are assumed."
 
 
@@ -64,20 +67,33 @@ def quality(record: Record) -> str:
     return f"The model fits: {figures} (p = {record.p_value:.2f})."
 
 
+def stand_ins(record: Record) -> list[str]:
+    """Name each mu/kappa^2 that is quoted in place of an undetermined mass."""
+    lost = [name for name, found in record.parameters.items() if found.value is None]
+    return [
+        name
+        for name in record.derived
+        if name.startswith("mu_over_kappa2")
+        and {"mu", name.replace("_over_kappa2", "")} & set(lost)
+    ]
+
+
 def _what_is_known(record: Record) -> Iterator[str]:
-    quantities = record.parameters
-    if quantities["mu"].value is None:  # its combination with kappa stands in
-        quantities |= {k: q for k, q in record.derived.items() if k.startswith("mu_over_kappa2")}
-    groups: dict[str, list[str]] = {}
-    for name, quantity in sorted(
-        quantities.items(),
-        key=lambda item: (list(_STATUSES).index(item[1].status), item[1].rests_on),
-    ):
-        heading = _STATUSES[quantity.status]
-        if quantity.rests_on:
-            heading += f", given what was assumed for {listing(quantity.rests_on)}"
-        groups.setdefault(heading, []).append(name)
-    yield from (f"{heading}: {listing(names)}." for heading, names in groups.items())
+    """Yield a sentence for each status. Nothing is called determined in an unquotable result."""
+    files = [file.name for file in record.problem.files]
+    order = [status for status in _STATUSES if status != "determined" or quotable(record)]
+    groups: dict[tuple[int, str], list[str]] = {}
+    for name in [*record.parameters, *stand_ins(record)]:
+        quantity = record.quantities[name]
+        if quantity.status in order:
+            # With "its own kappa", the files that each rest on theirs share one sentence.
+            priors, own = list(quantity.rests_on), label(name).file
+            if own and {label(prior).file for prior in priors} <= {"", own}:
+                priors = [re.sub(r"(\w+)\[.*", r"its own \1", prior) for prior in priors]
+            given = f", given what was assumed for {by_file(priors, files)}" if priors else ""
+            groups.setdefault((order.index(quantity.status), given), []).append(name)
+    for (status, given), names in sorted(groups.items()):
+        yield f"{_STATUSES[order[status]]}{given}: {by_file(names, files)}."
 
 
 def _codes(record: Record) -> set[str]:

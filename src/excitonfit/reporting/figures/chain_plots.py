@@ -33,8 +33,9 @@ def trace_plot(summary: FitSummary, look: Look) -> Figure:
     chain, stored, thin = _steps(summary)
     shown, files = summary.plotted, file_names(summary.names, 14)
     figure, (cell,) = placement.cells(look.width(1), [(0.8 * len(shown) + 0.5, 1)], placement.LINE)
-    left = placement.LEFT + 0.22 * (len(files) > 1)  # a second line names the file
-    column = placement.stack(figure, cell, [1] * len(shown), left=left)
+    room = placement.LEFT + 0.12  # a sweep gives numbers such as 0.20025
+    left = room + 0.22 * (len(files) > 1)  # a second line names the file
+    column = placement.stack(figure, cell, [1] * len(shown), left=left, label_at=room)
     steps = chain.burn_in + thin * np.arange(1, stored + 1)
     for axes, k in zip(column, shown, strict=True):
         samples = summary.record.samples[k]

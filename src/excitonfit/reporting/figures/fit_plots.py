@@ -86,21 +86,20 @@ def _ladder(panel: Levels, top: Axes, bottom: Axes, scale: float) -> list[Line2D
 
 
 def _fan(panel: Levels, top: Axes, bottom: Axes, scale: float) -> list[Line2D]:
-    for curve in panel.curves:
+    measured = [curve for curve in panel.curves if not curve.predicted]
+    for curve in measured:
         colour, band = canvas.state_colour(curve.state), curve.band / scale
         marks.shade(top, curve.x, band, colour)
-        style = "--" if curve.predicted else "-" if curve.state else ":"
-        top.plot(curve.x, band[2], style, color=colour, linewidth=0.7)
+        top.plot(curve.x, band[2], "-" if curve.state else ":", color=colour, linewidth=0.7)
     for points in panel.points:
         colour, marker = canvas.state_colour(points.state), _MARKERS[points.polarization]
         marks.dots(top, points.x, points.y / scale, points.error / scale, marker, color=colour)
         marks.dots(bottom, points.x, points.residual, points.error, marker, color=colour)
 
-    by_state = {curve.state: curve for curve in panel.curves}
+    by_state = {curve.state: curve for curve in measured}
     for curve in by_state.values():
-        if not curve.predicted:
-            colour = canvas.state_colour(curve.state)
-            marks.shade(bottom, curve.x, curve.band - curve.band[2], colour, strength=0.4)
+        colour = canvas.state_colour(curve.state)
+        marks.shade(bottom, curve.x, curve.band - curve.band[2], colour, strength=0.4)
     fields = panel.curves[0].x
     top.set_xlim(fields[0] - 0.03 * np.ptp(fields), fields[-1] + 0.13 * np.ptp(fields))
     bottom.set_xlabel("Magnetic field (T)")
@@ -108,8 +107,7 @@ def _fan(panel: Levels, top: Axes, bottom: Axes, scale: float) -> list[Line2D]:
 
     hands = sorted({points.polarization for points in panel.points}, reverse=True)
     handles = [marks.entry(HANDS[hand] or "measured", _MARKERS[hand]) for hand in hands]
-    handles.append(marks.entry("model", "-"))
-    return handles + [marks.entry("predicted", "--")] * bool(panel.predictions)
+    return [*handles, marks.entry("model", "-")]
 
 
 def _name_curves(axes: Axes, ends: dict[int, float]) -> None:

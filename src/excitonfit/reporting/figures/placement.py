@@ -12,6 +12,7 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 from scipy.optimize import isotonic_regression
 
 from excitonfit.common.arrays import Floats
@@ -29,6 +30,19 @@ class Cell(NamedTuple):
     top: float
     width: float
     height: float
+
+
+class _InnerTicks(MaxNLocator):
+    """Round ticks for an axis of this height, but none whose label would touch the next axes'."""
+
+    def __init__(self, inches: float, *, shared: bool) -> None:
+        super().__init__(min(max(4, round(4.5 * inches)), 7), steps=[1, 2, 5, 10], min_n_ticks=3)
+        self._margin = 0.035 / inches if shared else -1e-9
+
+    def tick_values(self, vmin: float, vmax: float) -> Sequence[float]:
+        margin = self._margin * (vmax - vmin)
+        ticks = super().tick_values(vmin, vmax)
+        return [tick for tick in ticks if vmin + margin < tick < vmax - margin]
 
 
 def cells(
@@ -52,9 +66,13 @@ def stack(
     *,
     above: float = 0.06,
     left: float = LEFT,
+    label_at: float = LEFT,
     right: float = _RIGHT,
 ) -> list[Axes]:
-    """Fill a cell with axes that share x, one above the other, with heights in these `shares`."""
+    """Fill a cell with axes that share x, one above the other, with heights in these `shares`.
+
+    `label_at` is the room for the y ticks and the first line of their label.
+    """
     width = cell.width - left - right
     room = cell.height - above - BELOW - _BETWEEN * (len(shares) - 1)
     top = cell.top + above
@@ -62,9 +80,9 @@ def stack(
     for share in shares:
         height = room * share / sum(shares)
         axes = place(figure, Cell(cell.left + left, top, width, height), *column[:1])
-        axes.yaxis.set_label_coords((0.17 - LEFT) / width, 0.5)
+        axes.yaxis.set_label_coords((0.17 - label_at) / width, 0.5)
         axes.xaxis.set_label_coords(0.5, -0.19 / height)
-        axes.locator_params("y", nbins=min(max(4, round(4.5 * height)), 7), steps=[1, 2, 5, 10])
+        axes.yaxis.set_major_locator(_InnerTicks(height, shared=len(shares) > 1))
         axes.tick_params(labelbottom=len(column) == len(shares) - 1)
         column.append(axes)
         top += height + _BETWEEN

@@ -19,6 +19,7 @@ from excitonfit.common.layout import printable
 from excitonfit.inference.storage.archive import pack
 from excitonfit.inference.storage.record import Record
 from excitonfit.reporting.content.fit_summary import FitSummary
+from excitonfit.reporting.content.symbols import label
 from excitonfit.reporting.content.table_entries import SOURCE_NAMES, TableEntry
 from excitonfit.reporting.formats.curves import curve_rows
 from excitonfit.reporting.formats.latex import table_latex
@@ -67,7 +68,11 @@ def _fit_table(summary: FitSummary) -> str:
         "about_errors": " ".join(summary.about_errors),
     }
     rows = [
-        _statistical(entry) | {"prior": priors.get(entry.name, "")} | _systematic(entry) | notes
+        _statistical(entry)
+        | {"prior": priors.get(entry.name, "")}
+        | _systematic(entry)
+        | notes
+        | {"meaning": label(entry.name).meaning}
         for entry in summary.parameters + summary.derived
     ]
     return _csv([rows[0], *(row.values() for row in rows)], csv.QUOTE_NONNUMERIC)

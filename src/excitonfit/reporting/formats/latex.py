@@ -101,8 +101,7 @@ class _Tables:
             *(rf"\textbf{{{self._prose(text)}}}" for text in self.summary.cautions),
         ]
         sentences += [
-            rf"\textbf{{Warning ({tex_text(notice.code)}):}} {self._prose(gist(notice))}"
-            for notice in self.summary.doubts
+            rf"\textbf{{Warning:}} {self._prose(gist(notice))}" for notice in self.summary.doubts
         ]
         lines = [
             r"\begin{table*}",
@@ -140,7 +139,7 @@ def _row(entry: TableEntry) -> str:
         f"${label(entry.name).tex}$" + f" ({unit})" * bool(unit),
         f"${value}$" if entry.value else "--",
         f"${entry.spans[1].replace(' to ', '$ to $')}$" if entry.intervals else "--",
-        f"given {', '.join(given)}" if given else quantity.status,
+        entry.status + f", given {', '.join(given)}" * bool(given),
         entry.source(brief=True) or "--",
     ]
     return " & ".join(cells)

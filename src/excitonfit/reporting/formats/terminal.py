@@ -1,15 +1,22 @@
 """A summary as plain text."""
 
-from excitonfit.common.layout import aligned, blocks, opening, warning_lines
-from excitonfit.reporting.content.summary import Summary
+from excitonfit.common.layout import aligned, blocks, opening, paragraphs, warning_lines
+from excitonfit.reporting.content.summary import Section, Summary
+
+_MORE = "--all adds the derived quantities, priors and residuals (in Python: .to_dict())."
 
 
 def text(summary: Summary, *, full: bool = False) -> str:
-    """Return the verdict, the tables and the warnings; with `full`, the details too."""
-    sections = [
-        [*filter(None, opening(section.title, section.sentences)), *aligned(section.rows)]
-        for section in summary.sections(full=full)
-    ]
+    """Return the verdict, the answer and the warnings; with `full`, the details too."""
+    details = summary.details
     return blocks(
-        opening(summary.title, summary.verdict), *sections, warning_lines(summary.warnings)
+        opening(summary.title, summary.verdict),
+        *map(_lines, summary.tables),
+        warning_lines(summary.warnings),
+        *(map(_lines, details) if full else [[_MORE] * bool(details)]),
     )
+
+
+def _lines(section: Section) -> list[str]:
+    title = opening(section.title, []) if section.title else []
+    return [*title, *aligned(section.rows), *paragraphs(section.sentences)]
