@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from excitonfit.cli import browser, fitting, forward, peaks, scan
+from excitonfit.cli import browser, fitting, forward, peaks, read, scan
 from excitonfit.common.messages import InputError
 from excitonfit.common.version import __version__
 
@@ -28,6 +28,7 @@ _COMMANDS = (
     (fitting.sample, fitting.SAMPLE_EXAMPLES),
     (fitting.report, fitting.REPORT_EXAMPLES),
     (forward.simulate, forward.SIMULATE_EXAMPLES),
+    (read.read, read.EXAMPLES),
     (peaks.peaks, peaks.EXAMPLES),
     (scan.scan, scan.EXAMPLES),
     (browser.app, browser.EXAMPLES),

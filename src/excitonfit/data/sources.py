@@ -1,12 +1,17 @@
-"""Opening a path or a DataFrame."""
+"""Opening a path or a DataFrame, unpacking gzip, and the names of files as text."""
 
+import gzip
+import io
 import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
 from pathlib import Path
+from typing import TypeGuard
 
 from excitonfit.common.messages import InputError
+from excitonfit.data.binary.guards import refusing_damage
 from excitonfit.data.binary.workbook import is_workbook, read_pages
 from excitonfit.data.dataframes import read_frame
 from excitonfit.data.limits import MOST_BYTES
@@ -14,13 +19,15 @@ from excitonfit.data.sheet import Sheet
 from excitonfit.data.text.decoding import decode
 from excitonfit.data.text.splitting import split_text
 
+_SUFFIX = re.compile(r"(?:\.[A-Za-z][A-Za-z\d]{0,7})?(?:\.(?i:gz))?$")
+
 
 def read_sheets(source: object, *, shown: str = "", bulk: bool = False) -> list[Sheet]:
     """Read a text file, a DataFrame, or each worksheet of a workbook.
 
     Messages call a file `shown`, or by its path. With `bulk`, see `Sheet`.
     """
-    if isinstance(source, str | os.PathLike):
+    if is_path(source):
         whole = Sheet(shown or os.fspath(source))
         sheets = _read_file(as_path(source), whole, bulk=bulk)
     else:
@@ -38,7 +45,43 @@ def read_sheets(source: object, *, shown: str = "", bulk: bool = False) -> list[
 
 def source_name(source: object) -> str:
     """Return the stem of a path, or ``data`` for a DataFrame."""
-    return Path(source).stem if isinstance(source, str | os.PathLike) else "data"
+    return stem(Path(source).name) if is_path(source) else "data"
+
+
+def stem(name: str) -> str:
+    """Take off an extension such as ``.csv`` or ``.csv.gz``, but not the decimals of ``4.5T``."""
+    return _SUFFIX.sub("", as_text(name), count=1) or name
+
+
+def as_text(name: str | bytes) -> str:
+    """Make a name printable. Bytes that are not UTF-8 are read as Windows wrote them."""
+    raw = name if isinstance(name, bytes) else name.encode(errors="surrogateescape")
+    try:
+        return raw.decode()
+    except UnicodeDecodeError:
+        return raw.decode("cp1252", "replace")
+
+
+def unpacked(path: Path, sheet: Sheet) -> bytes:
+    """Return the content of a file, unpacked if it is gzip, within the limit on size."""
+    with opening(path, sheet):
+        if path.is_dir():
+            raise sheet.error("", "this is a folder. Name a file in it.")
+        size = path.stat().st_size
+        sheet.check_size(size, MOST_BYTES, "bytes")
+        with path.open("rb") as file:
+            content = file.read((size or MOST_BYTES) + 1)  # a pipe has no size to check beforehand
+    sheet.check_size(len(content), MOST_BYTES, "bytes")
+    if content.startswith(b"\x1f\x8b"):
+        with refusing_damage(sheet, "gzip file"), gzip.open(io.BytesIO(content)) as packed:
+            content = packed.read(MOST_BYTES + 1)
+        sheet.check_size(len(content), MOST_BYTES, "bytes unpacked")
+    return content
+
+
+def is_path(source: object) -> TypeGuard[str | os.PathLike[str]]:
+    """Tell whether something names a file, a folder or a pattern."""
+    return isinstance(source, str | os.PathLike)
 
 
 def as_path(source: str | os.PathLike[str]) -> Path:
@@ -63,14 +106,7 @@ def opening(path: Path, sheet: Sheet) -> Iterator[None]:
 
 
 def _read_file(path: Path, sheet: Sheet, *, bulk: bool) -> list[Sheet]:
-    with opening(path, sheet):
-        if path.is_dir():
-            raise sheet.error("", "this is a folder. Name a file in it.")
-        size = path.stat().st_size
-        sheet.check_size(size, MOST_BYTES, "bytes")
-        with path.open("rb") as file:
-            content = file.read((size or MOST_BYTES) + 1)  # a pipe has no size to check beforehand
-    sheet.check_size(len(content), MOST_BYTES, "bytes")
+    content = unpacked(path, sheet)
     if is_workbook(content):
         return read_pages(content, sheet.source)
     text = decode(content, sheet)

@@ -15,7 +15,8 @@ def opened(tmp_path):
             content, source = source, tmp_path / name
             source.write_bytes(content)
         sheet = Sheet(source.name)
-        return read_binary(source, sheet, column), [notice.code for notice in sheet.notices]
+        recording = next(iter(read_binary(source, sheet, column)), None)
+        return recording, [notice.code for notice in sheet.notices]
 
     return opened
 

@@ -13,7 +13,8 @@ from scipy.io.matlab import MatlabObject
 from scipy.sparse import eye
 
 from excitonfit import InputError, load
-from excitonfit.data.spectra.loading import load_spectra
+from excitonfit.data.spectra.options import Reading
+from excitonfit.data.spectra.reading import load_spectra, read_spectra
 
 NM = np.linspace(650, 750, 12)
 FIELDS = np.array([0.0, 4.5, 9.0])
@@ -81,26 +82,39 @@ def netcdf(**arrays):
 FORMATS = [npz, mat, zipped_mat, mat73, hdf5, netcdf]
 
 
+@pytest.fixture
+def loaded(tmp_path):
+    """Read bytes as spectra. Return them, and the codes of the warnings that tell of a doubt."""
+
+    def loaded(content, name="run.bin", **options):
+        (tmp_path / name).write_bytes(content)
+        spectra = read_spectra(tmp_path / name, Reading(**options))
+        usual = ("wavelength-medium", "assumed-unit", "read-conditions")
+        return spectra, [notice.code for notice in spectra.warnings if notice.code not in usual]
+
+    return loaded
+
+
 def conditions(recording):
     return {name: list(values) for name, values in recording.conditions.items()}
 
 
-def assert_is_the_sweep(recording):
-    assert_array_equal(recording.values, COUNTS)
-    assert_array_equal(recording.axis, NM)
-    assert conditions(recording)["field"] == [0, 4.5, 9]
+def assert_is_the_sweep(spectra):
+    assert_array_equal(spectra.traces[:, ::-1], COUNTS)
+    assert_array_equal(spectra.wavelength[::-1], NM)
+    assert conditions(spectra)["field"] == [0, 4.5, 9]
 
 
 @pytest.mark.parametrize("write", FORMATS)
 @pytest.mark.parametrize("counts", [COUNTS, COUNTS.T], ids=["rows", "columns"])
-def test_a_sweep_in_each_format(opened, write, counts):
+def test_a_sweep_in_each_format(loaded, write, counts):
     arrays = {"wavelength_nm": NM, "PL": counts, "B": FIELDS, "T": 4.0, "polarization": "sigma-"}
-    recording, codes = opened(write(**arrays, gap=3.0, material="WSe2"))
-    assert_is_the_sweep(recording)
-    assert conditions(recording)["temperature"] == [4, 4, 4]
-    assert conditions(recording)["polarization"] == [-1, -1, -1]
-    assert (recording.unit, codes) == ("nm", [])
-    assert recording.header == {"material": "WSe2", "polarization": "sigma-"}
+    spectra, codes = loaded(write(**arrays, gap=3.0, material="WSe2"))
+    assert_is_the_sweep(spectra)
+    assert conditions(spectra)["temperature"] == [4, 4, 4]
+    assert conditions(spectra)["polarization"] == [-1, -1, -1]
+    assert (spectra.axis_unit, codes) == ("nm", [])
+    assert spectra.header == {"material": "WSe2", "polarization": "sigma-"}
 
 
 STEPS = list(zip(FIELDS, COUNTS, strict=True))
@@ -136,10 +150,10 @@ SWEEPS = {
 
 
 @pytest.mark.parametrize("content", SWEEPS.values(), ids=SWEEPS)
-def test_layouts_of_a_sweep(opened, content):
-    recording, codes = opened(content, "run.mat")
-    assert_is_the_sweep(recording)
-    assert (list(recording.conditions), codes) == (["field"], [])
+def test_layouts_of_a_sweep(loaded, content):
+    spectra, codes = loaded(content, "run.mat")
+    assert_is_the_sweep(spectra)
+    assert (list(spectra.conditions), codes) == (["field"], [])
 
 
 @pytest.mark.parametrize(
@@ -166,12 +180,12 @@ def test_a_bare_matrix_is_passed_on_as_it_is_stored(opened):
     assert (recording.axis, recording.header) == (None, {"field": "9 T"})
 
 
-def test_steps_on_grids_that_differ(opened):
+def test_steps_on_grids_that_differ(loaded):
     steps = {"0T/wl": NM, "0T/pl": COUNTS[0], "9T/wl": NM[::-1] + 1, "9T/pl": COUNTS[1]}
-    recording, _ = opened(hdf5(**steps))
-    assert_array_equal(recording.axis[1::2], NM + 1)
-    assert_array_equal(recording.values[1, 1::2], COUNTS[1, ::-1])
-    assert np.isnan(recording.values[1, ::2]).all()
+    spectra, _ = loaded(hdf5(**steps))
+    assert_array_equal(spectra.wavelength[::2], NM[::-1] + 1)
+    assert_array_equal(spectra.traces[1, ::2], COUNTS[1])
+    assert np.isnan(spectra.traces[1, 1::2]).all()
 
 
 @pytest.mark.parametrize("cube", [CUBE, CUBE.T, CUBE.swapaxes(1, 2)])
@@ -223,11 +237,11 @@ def test_what_load_spectra_returns_comes_back_from_netcdf(tmp_path):
         load(path)
 
 
-def test_helicities_by_name(opened):
+def test_helicities_by_name(loaded):
     for arrays in ({"pl": CUBE, "pol": ["RCP", "LCP"]}, {"RCP": CUBE[0], "LCP": CUBE[1]}):
-        recording, codes = opened(npz(wl=NM, B=FIELDS, **arrays))
-        assert_array_equal(recording.values, CUBE.reshape(6, 12))
-        assert conditions(recording)["polarization"] == [1, 1, 1, -1, -1, -1]
+        spectra, codes = loaded(npz(wl=NM, B=FIELDS, **arrays))
+        assert_array_equal(spectra.traces[:, ::-1], CUBE.reshape(6, 12))
+        assert conditions(spectra)["polarization"] == [1, 1, 1, -1, -1, -1]
         assert codes == ["assumed-helicity"]
 
 
@@ -240,16 +254,16 @@ def test_netcdf_that_is_packed_into_integers(opened):
     assert (recording.unit, recording.laser) == ("raman", 532)
 
 
-def test_rival_signals_are_listed_and_the_option_chooses(opened):
+def test_rival_signals_are_listed_and_the_option_chooses(loaded):
     content = npz(wl=NM, flake1=COUNTS + 1, flake2=COUNTS, B=FIELDS)
     with pytest.raises(InputError, match=r"'flake1' \(3 × 12\) and 'flake2'.*--column 'flake1'"):
-        opened(content)
+        loaded(content)
     with pytest.raises(InputError, match=r"no array 'flake3'.*'flake1'"):
-        opened(content, column="flake3")
+        loaded(content, column="flake3")
     with pytest.raises(InputError, match=r"'R' \(12\) and 'T' \(12\)"):
-        opened(npz(wl=NM, R=COUNTS[0], T=COUNTS[1]))
-    recording, codes = opened(content, column="flake2")
-    assert_is_the_sweep(recording)
+        loaded(npz(wl=NM, R=COUNTS[0], T=COUNTS[1]))
+    spectra, codes = loaded(content, column="flake2")
+    assert_is_the_sweep(spectra)
     assert codes == []
 
 
@@ -264,16 +278,16 @@ def test_rival_signals_are_listed_and_the_option_chooses(opened):
         ({"polarization": [0, 45, 90]}, "ignored-field"),
     ],
 )
-def test_what_is_not_used_is_named(opened, more, code):
-    recording, codes = opened(npz(wl=NM, counts=COUNTS, **more))
-    assert_array_equal(recording.values, COUNTS)
-    assert (recording.conditions, codes[0]) == ({}, code)
+def test_what_is_not_used_is_named(loaded, more, code):
+    spectra, codes = loaded(npz(wl=NM, counts=COUNTS, **more))
+    assert_array_equal(spectra.traces[:, ::-1], COUNTS)
+    assert (spectra.conditions, code in codes) == ({}, True)
 
 
-def test_objects_of_matlab_are_passed_over_with_a_warning(opened):
+def test_objects_of_matlab_are_passed_over_with_a_warning(loaded):
     table = MatlabObject(np.array([(1.0,)], [("pol", object)]), "table")
-    recording, codes = opened(mat(settings=table, wl=NM, counts=COUNTS, B=FIELDS))
-    assert_is_the_sweep(recording)
+    spectra, codes = loaded(mat(settings=table, wl=NM, counts=COUNTS, B=FIELDS))
+    assert_is_the_sweep(spectra)
     assert codes == ["ignored-array"]
 
 

@@ -13,7 +13,7 @@ from simulated_sweep import (
 )
 
 from excitonfit import InputError
-from excitonfit.data.spectra.loading import load_spectra
+from excitonfit.data.spectra.reading import load_spectra
 
 ONE = columns(NM, SWEEP[0])
 
@@ -154,14 +154,17 @@ def test_limits_hold_before_any_file_is_opened(save, tmp_path, monkeypatch, limi
         load_spectra(tmp_path)
 
 
-def test_grids_that_differ_are_interpolated_only_past_a_limit(save, tmp_path, monkeypatch):
-    for step in range(6):
-        save(f"{step}T.txt", columns(NM + step / 50, 2 * NM + step / 25))
-    assert load_spectra(tmp_path).count("energy").values.tolist() == [120] * 6
-    monkeypatch.setattr("excitonfit.data.spectra.combining._MOST_UNION_VALUES", 0)
+@pytest.mark.parametrize(("count", "warned"), [(6, set()), (150, {"resampled"})])
+def test_axes_that_differ_keep_their_points_in_bounded_memory(save, tmp_path, count, warned):
+    shifts = np.random.default_rng(0).uniform(-0.3, 0.3, count)
+    for step, shift in enumerate(shifts):
+        save(f"{step / 10}T.txt", columns(NM + shift, 2 * (NM + shift)))
     spectra = load_spectra(tmp_path)
-    assert doubts(spectra) == {"resampled"}
-    np.testing.assert_allclose(spectra[:, :-1], np.tile(2 * NM[:0:-1], (6, 1)), rtol=1e-6)
+    assert doubts(spectra) == warned
+    assert spectra.size <= 1_000_000
+    assert spectra.count("energy").values.tolist() == [120] * count
+    # Each trace is twice its wavelength, so a point that was moved without its value would show.
+    assert abs(spectra - 2 * spectra.wavelength)[:, 200:-200].max() < 1e-3
 
 
 NUMBERED = ["s1.txt", "s2.txt", "s10.txt"]

@@ -4,7 +4,7 @@ import xarray as xr
 from simulated_sweep import FIELDS, HC, MINUS, NM, SWEEP, assert_holds, columns, doubts
 
 from excitonfit import InputError
-from excitonfit.data.spectra.loading import load_spectra
+from excitonfit.data.spectra.reading import load_spectra
 
 TEXT = "# material: WSe2\nnm,0T RCP,4.5T RCP,9T RCP,0T LCP,4.5T LCP,9T LCP\n" + columns(
     NM, *SWEEP, *MINUS

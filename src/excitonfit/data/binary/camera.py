@@ -34,7 +34,9 @@ def camera_recording(sheet: Sheet, regions: Sequence[Region], column: str) -> Re
         shapes = (" × ".join(map(str, region.counts.shape[1:])) for region in regions)
         choices = [f"{n} ({shape} pixels)" for n, shape in zip(numbers, shapes, strict=True)]
         raise sheet.error(
-            "", f"the camera recorded the regions {few(choices, 8)}. Choose one with --column."
+            "",
+            f"the camera recorded the regions {few(choices, 8)}. Choose one with --column.",
+            code="needs-column",
         )
     counts, wavelengths, doubt = regions[numbers.index(column) if len(regions) > 1 else 0]
     if doubt and wavelengths is not None:
@@ -53,4 +55,5 @@ def camera_recording(sheet: Sheet, regions: Sequence[Region], column: str) -> Re
         axis=wavelengths,
         unit="" if wavelengths is None else "nm",
         conditions={name: values for name, values in varying.items() if values[-1] > 1},
+        origins=dict.fromkeys(varying, "the camera"),
     )

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from excitonfit.common.messages import InputError
-from excitonfit.data.binary.limits import MOST_VALUES
+from excitonfit.data.limits import MOST_VALUES
 from excitonfit.data.sheet import Sheet
 
 _MOST_READS = 100_000

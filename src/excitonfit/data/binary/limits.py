@@ -1,5 +1,3 @@
-"""How large a binary file may be. A map of 200 × 200 × 1340 points takes about a quarter."""
+"""The former home of a limit on binary files."""
 
-MOST_VALUES = 200_000_000
-MOST_BINARY_BYTES = 2_000_000_000  # also once unpacked
-MOST_ARRAYS = 50_000
+from excitonfit.data.limits import MOST_BINARY_BYTES as MOST_BINARY_BYTES

@@ -28,12 +28,12 @@ _FIELDS = {  # the offset and the type of each
     "footer": (678, "Q"),
     "frames": (1446, "i"),
     "regions": (1510, "h"),
-    "first pixel": (1512, "H"),
-    "binning": (1516, "H"),
     "version": (1992, "f"),
     "order": (3101, "B"),
 }
 _POLYNOMIAL = 3263
+# Each region's first pixel, last pixel and binning, along the spectrum and then across it.
+_REGION_TABLE, _MOST_REGIONS = 1512, 10
 _TYPES = {0: "<f4", 1: "<i4", 2: "<i2", 3: "<u2", 5: "<f8", 6: "u1", 8: "<u4"}
 _PIXEL_FORMATS = {
     "MonochromeUnsigned16": "<u2",
@@ -52,23 +52,29 @@ def read_spe(file: Guarded, sheet: Sheet, column: str) -> Recording:
     if header["version"] >= 3 and header["footer"]:
         regions = _version_3(file, sheet, header["footer"])
     else:
-        polynomial = struct.unpack_from("<6d", start, _POLYNOMIAL)
-        regions = _version_2(file, sheet, header, polynomial[: (header["order"] or 5) + 1])
+        regions = _version_2(file, sheet, header, start)
     return camera_recording(sheet, list(regions), column)
 
 
 def _version_2(
-    file: Guarded, sheet: Sheet, header: dict[str, int], polynomial: tuple[float, ...]
+    file: Guarded, sheet: Sheet, header: dict[str, int], start: bytes
 ) -> Iterator[Region]:
-    shape = (header["frames"], header["height"], header["width"])
+    frames, height, width = shape = (header["frames"], header["height"], header["width"])
     kind = np.dtype(_TYPES[header["type"]])
-    stride = shape[1] * shape[2] * kind.itemsize
-    counts = _counts(sheet, _frames(file, shape[0], stride, file.size), 0, shape, kind)
-    is_whole = header["first pixel"] <= 1 and header["binning"] <= 1
-    doubt = "" if is_whole else "the pixels were cropped or binned"
-    wavelengths = polynomial_axis(polynomial, shape[2])
-    for rows in np.array_split(counts, min(max(header["regions"], 1), shape[1]), axis=1):
-        yield Region(rows, wavelengths, doubt)
+    stride = height * width * kind.itemsize
+    counts = _counts(sheet, _frames(file, frames, stride, file.size), 0, shape, kind)
+    polynomial = struct.unpack_from("<6d", start, _POLYNOMIAL)[: (header["order"] or 5) + 1]
+    count = min(max(header["regions"], 1), _MOST_REGIONS)
+    table = np.frombuffer(start, "<u2", 6 * count, _REGION_TABLE).reshape(-1, 2, 3).astype(int)
+    sizes = (table[..., 1] - table[..., 0] + 1) // np.maximum(table[..., 2], 1)
+    if count == 1 or sizes.min() < 1 or sizes.prod(axis=1).sum() != height * width:
+        # Without a table that accounts for all pixels, the regions can only be equal strips.
+        count = min(count, height)
+        sizes = np.tile([width, height // count], (count, 1))
+    parts = np.split(counts.reshape(frames, -1), np.cumsum(sizes.prod(axis=1))[:-1], axis=1)
+    for part, (pixels, rows), (first, _, binning) in zip(parts, sizes, table[:, 0], strict=False):
+        doubt = "" if first <= 1 and binning <= 1 else "the pixels were cropped or binned"
+        yield Region(part.reshape(frames, rows, pixels), polynomial_axis(polynomial, pixels), doubt)
 
 
 def _version_3(file: Guarded, sheet: Sheet, end: int) -> Iterator[Region]:

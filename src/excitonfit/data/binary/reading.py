@@ -5,6 +5,7 @@ import zipfile
 from codecs import BOM_UTF32_BE, BOM_UTF32_LE
 from collections.abc import Callable
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from excitonfit.data.binary.andor import read_sif
 from excitonfit.data.binary.containers.contents import NO_PICKLE
@@ -18,10 +19,11 @@ from excitonfit.data.binary.containers.formats import (
 from excitonfit.data.binary.containers.matlab import open_matlab
 from excitonfit.data.binary.containers.search import find_spectra
 from excitonfit.data.binary.guards import Guarded, refusing_damage
-from excitonfit.data.binary.limits import MOST_BINARY_BYTES
 from excitonfit.data.binary.princeton import MARK, MARK_OFFSET, read_spe
 from excitonfit.data.binary.renishaw import read_wdf
+from excitonfit.data.limits import MOST_BINARY_BYTES
 from excitonfit.data.sheet import Sheet
+from excitonfit.data.sources import unpacked
 from excitonfit.data.spectra.recording import Recording
 
 _INSTRUMENTS: dict[str, Callable[[Guarded, Sheet, str], Recording]] = {
@@ -47,6 +49,7 @@ _REFUSALS = {
 }
 # How each format begins, and the suffixes that name it where that is damaged or missing.
 _FORMATS = {
+    "gzip": (rb"\x1f\x8b", ""),
     "SIF": (rb"Andor Technology Multi-Channel File", ".sif"),
     "WDF": (rb"WDF1", ".wdf"),
     "npy": (rb"\x93NUMPY", ".npy"),
@@ -63,14 +66,23 @@ _FORMATS = {
 _PROBE = 4096
 
 
-def read_binary(path: Path, sheet: Sheet, column: str | int | None = None) -> Recording | None:
-    """Return the spectra of a binary file, or None for text, a workbook or an unknown format.
+def read_binary(path: Path, sheet: Sheet, column: str | int | None = None) -> list[Recording]:
+    """Return the spectra of a binary file, and none for text, a workbook or an unknown format.
 
     `sheet` takes the notices. `column` chooses an array of a container, or a region of a camera.
     """
     kind = _format(path)
-    if kind is None:
-        return None
+    if kind != "gzip":
+        return _read(kind, path, sheet, column)
+    with TemporaryDirectory(ignore_cleanup_errors=True) as folder:  # the parsers need a real file
+        copy = Path(folder, "unpacked" + Path(path.stem).suffix)
+        copy.write_bytes(unpacked(path, sheet))
+        return _read(_format(copy), copy, sheet, column)
+
+
+def _read(kind: str | None, path: Path, sheet: Sheet, column: str | int | None) -> list[Recording]:
+    if kind is None or kind == "gzip":
+        return []
     if kind in _REFUSALS:
         raise sheet.error("", _REFUSALS[kind])
     sheet.check_size(path.stat().st_size, MOST_BINARY_BYTES, "bytes")
@@ -78,19 +90,20 @@ def read_binary(path: Path, sheet: Sheet, column: str | int | None = None) -> Re
     with refusing_damage(sheet, f"{kind} file"):
         if kind in _INSTRUMENTS:
             with Guarded(path) as file:
-                return _INSTRUMENTS[kind](file, sheet, choice)
+                return [_INSTRUMENTS[kind](file, sheet, choice)]
         with _CONTAINERS[kind](path, sheet) as contents:
             return find_spectra(contents, choice)
 
 
 def refuse_as_table(path: Path, sheet: Sheet) -> None:
     """Refuse a file in any of these formats where a peak table is expected."""
-    if kind := _format(path):
+    if (kind := _format(path)) and kind != "gzip":
         raise sheet.error(
             "",
             _REFUSALS.get(kind)
             or f"{kind} files are read as spectra, and not as peak tables. Say what was measured, "
             "as with --signal pl. A result.npz opens with `excitonfit report`.",
+            code="" if kind in _REFUSALS else "is-spectrum",
         )
 
 

@@ -49,12 +49,14 @@ def read_wdf(file: Guarded, sheet: Sheet, _column: str) -> Recording:
             f"the measurement was stopped after {count} of {header.nspectra} spectra.",
         )
     axis = book.xlist()
+    conditions = _conditions(book.origins.values(), count) if header.origincount else {}
     return Recording(
         values=values,
         axis=np.array(axis),
         unit=_AXIS_UNITS.get(axis.units.name, ""),
         laser=1e7 / header.laser_wavenumber if header.laser_wavenumber > 0 else None,
-        conditions=_conditions(book.origins.values(), count) if header.origincount else {},
+        conditions=conditions,
+        origins=dict.fromkeys(conditions, "the instrument's log"),
     )
 
 

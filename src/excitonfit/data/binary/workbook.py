@@ -4,9 +4,9 @@ from bisect import bisect_left
 
 from excitonfit.data.binary.guards import refusing_damage
 from excitonfit.data.binary.pages import Page, Workbook
-from excitonfit.data.labels import parse_label
 from excitonfit.data.sheet import Sheet, quoted
 from excitonfit.data.text.splitting import add_cells, split_text
+from excitonfit.data.vocabulary.column_labels import parse_label
 
 
 def is_workbook(content: bytes) -> bool:

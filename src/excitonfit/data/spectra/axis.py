@@ -7,13 +7,18 @@ import numpy as np
 
 from excitonfit.common.arrays import Floats
 from excitonfit.common.messages import InputError, listing
-from excitonfit.data.labels import ENERGY_WORDS, WAVELENGTH_WORDS, WAVENUMBER_WORDS, parse_label
-from excitonfit.data.numbers import fold
 from excitonfit.data.sheet import Sheet, quoted
 from excitonfit.data.spectra.cells.block import counts
 from excitonfit.data.spectra.cells.columns import PIXELS
 from excitonfit.data.spectra.recording import Recording
-from excitonfit.data.units import (
+from excitonfit.data.vocabulary.column_labels import (
+    ENERGY_WORDS,
+    WAVELENGTH_WORDS,
+    WAVENUMBER_WORDS,
+    parse_label,
+)
+from excitonfit.data.vocabulary.numerals import fold
+from excitonfit.data.vocabulary.units import (
     ENERGY,
     HC,
     SPECTRAL,
@@ -26,6 +31,9 @@ from excitonfit.data.units import (
 RAMAN = "raman"
 
 _RAMAN = re.compile(r"raman[ _]?shift|rel\w*\.? ?(?:1/cm|cm|wavenumber)|δ ?cm", re.IGNORECASE)
+# Headings of an energy that is counted downward from the laser, and of one counted upward.
+_BELOW_LASER = re.compile(r"shift|\bloss|stokes|(?:laser|exc\w*|pump|_l) ?- ?e")
+_ABOVE_LASER = re.compile(r"detuning|\brel(?:ative|\.)|\be(?:nergy)? ?- ?(?:e(?!v\b)|laser)")
 _UNIT_KEY = re.compile(r"range \((.*)\)|(?:x[ _-]?(?:axis)?|axis)[ _]?units?(?:\[1\])?")
 _LASER_KEY = re.compile(
     r"(?:raman )?(?:laser|excitation|exc\.?|pump)(?:[ _-]?(?:wavelength|line))? ?(?:[(\[]nm[)\]])?"
@@ -71,7 +79,7 @@ def axis_unit(
     low, high = float(values.min()), float(values.max())
     span = f"the axis runs from {low:g} to {high:g}"
     if counts(values):
-        raise sheet.error("", PIXELS)
+        raise sheet.error("", PIXELS, code="needs-axis")
     name = recording.axis_name
     label = parse_label(name)
     stated = recording.unit or (label.unit if label.unit in SPECTRAL else "")
@@ -81,7 +89,9 @@ def axis_unit(
     titles = around[-3:] if not name and not unit else ()
     called = fold(name).startswith("raman") or any(map(_RAMAN.search, [name, *titles]))
     shifted = unit in ("", "cm-1") and bool(laser or called)
-    shifted |= unit in ENERGY and bool(_RAMAN.search(name))
+    shifted |= unit in ENERGY and any(
+        form.search(fold(name)) for form in (_RAMAN, _BELOW_LASER, _ABOVE_LASER)
+    )
     if unit == "cm-1" != option and recording.laser and not recording.unit:
         # Raman instruments name their laser, and count wavenumbers from it.
         shifted = shifted or not stated or unit not in usual_units(low)
@@ -90,7 +100,10 @@ def axis_unit(
     if shifted or unit == RAMAN:
         if not (laser or recording.laser):
             raise sheet.error(
-                "", f"the axis is a Raman shift, counted from the laser line. So {_GIVE_LASER}."
+                "",
+                f"the axis is a Raman shift or a detuning, counted from the laser line. "
+                f"So {_GIVE_LASER}.",
+                code="needs-laser",
             )
         return RAMAN
     if unit == "cm-1" != option and unit not in usual_units(low):
@@ -98,10 +111,25 @@ def axis_unit(
             "",
             f"{span} cm-1, which looks like a Raman shift, counted from the laser line. If so, "
             f"{_GIVE_LASER}. If these are absolute wavenumbers, pass --unit cm-1.",
+            code="needs-laser",
         )
-    if laser:
-        sheet.note("ignored-unit", [""], f"the axis is in {unit}, so --laser was not used.")
     return unit
+
+
+def below_laser(sheet: Sheet, heading: str, shifts: Floats) -> Floats:
+    """Return the shifts counted downward from the laser, as Raman shifts are."""
+    if not _ABOVE_LASER.search(fold(heading)) or _RAMAN.search(heading):
+        return shifts
+    if shifts.min() < 0:
+        return -shifts
+    sheet.note(
+        "assumed-unit",
+        [""],
+        f"by {quoted(heading)} all light would lie above the laser's energy. It was taken to lie "
+        "below it, as emission does. If it does lie above, change the sign of the axis and head it "
+        "'Raman shift' with its unit.",
+    )
+    return shifts
 
 
 def _header_unit(header: Mapping[str, str]) -> str:
@@ -118,6 +146,7 @@ def _guess(sheet: Sheet, name: str, values: Floats, around: Sequence[str], span:
             "",
             f"the unit in {quoted(name)} is not eV, meV, nm or cm-1. If this is the "
             f"spectral axis, name its unit with --unit (unit= in Python).",
+            code="needs-unit",
         )
     units = _plausible(parse_label(re.sub(r"(?<=[a-z])\d+$", "", name)).words, values)
     units = [unit for unit in units if _is_quoted(unit, values, around)][:2] or units
@@ -132,6 +161,7 @@ def _guess(sheet: Sheet, name: str, values: Floats, around: Sequence[str], span:
         raise sheet.error(
             "",
             f"{span} and has no unit. {doubt} Name the unit with --unit (unit= in Python).{shift}",
+            code="needs-laser" if units in ([], [RAMAN]) else "needs-unit",
         )
     sheet.note("assumed-unit", [""], f"{span} and has no unit; it was read in {units[0]}.")
     return units[0]

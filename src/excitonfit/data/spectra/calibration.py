@@ -1,19 +1,20 @@
 """A recording as spectra: its axis in meV, and its points in rising order."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from excitonfit.common.arrays import Floats, Ints
-from excitonfit.data.labels import parse_label
 from excitonfit.data.sheet import Sheet
-from excitonfit.data.spectra.axis import RAMAN, axis_unit, laser_option
+from excitonfit.data.spectra.axis import RAMAN, axis_unit, below_laser, laser_in, laser_option
 from excitonfit.data.spectra.cells.block import FEWEST_POINTS
 from excitonfit.data.spectra.cells.columns import NO_AXIS
 from excitonfit.data.spectra.options import Reading
 from excitonfit.data.spectra.recording import Recording
 from excitonfit.data.spectra.spectra import Spectra
-from excitonfit.data.units import ENERGY, WAVELENGTH, medium_notice, to_mev, unit_option
+from excitonfit.data.vocabulary.column_labels import parse_label
+from excitonfit.data.vocabulary.units import ENERGY, WAVELENGTH, medium_notice, to_mev, unit_option
 
 _RANGE = (10.0, 12400.0)  # meV
 
@@ -23,19 +24,18 @@ def calibrate(
     recording: Recording,
     reading: Reading,
     around: Sequence[str] = (),
-    *,
-    ragged: bool = False,
 ) -> Spectra:
     """Convert and order the axis. Notices go to `sheet`.
 
-    `around` is the text around the numbers. `ragged` says that gaps in a trace are meant.
+    `around` is the text around the numbers.
     """
     if recording.axis is None:
-        raise sheet.error("", f"it holds no calibration of its axis. {NO_AXIS}")
+        raise sheet.error("", f"it holds no calibration of its axis. {NO_AXIS}", code="needs-axis")
     axis, traces = np.asarray(recording.axis, float), np.asarray(recording.values, float)
     meant = np.broadcast_to(0.0, (1, len(axis)))
-    points = _usable_points(sheet, axis, meant if ragged else traces, recording.place)
+    points = _usable_points(sheet, axis, meant if recording.ragged else traces, recording.place)
     values, laser = axis[points], laser_option(reading.laser)
+    recording = replace(recording, laser=recording.laser or laser_in(recording.header))
     unit = axis_unit(sheet, recording, values, around, unit_option(reading.unit), laser)
     span = f"the axis runs from {values.min():g} to {values.max():g} {unit}"
     if unit == RAMAN:
@@ -43,7 +43,7 @@ def calibrate(
         stated = parse_label(recording.axis_name).unit or unit_option(reading.unit)
         unit = stated if stated in ENERGY and not recording.unit else "cm-1"
         span = span.replace(RAMAN, f"{unit} from a laser at {laser:.7g} nm")
-        values = values * (ENERGY[unit] / ENERGY["cm-1"])
+        values = below_laser(sheet, recording.axis_name, values) * (ENERGY[unit] / ENERGY["cm-1"])
         sheet.note("raman-shift", [""], f"{span}, and was converted to wavelengths.")
         values, unit = 1e7 / np.maximum(1e7 / laser - values, 1e-9), "nm"
     ends = values.min(), values.max()
@@ -61,16 +61,23 @@ def calibrate(
         sheet.note("wavelength-medium", [""], f"the axis is in {unit}, so --air has no effect.")
     energy = to_mev(values, unit, air=air)
     order = _rising_order(sheet, energy, lambda point: recording.place(int(points[point])))
+    if unit in WAVELENGTH:
+        measured_in, wavelength = "nm", values[order] * WAVELENGTH[unit]
+    else:
+        measured_in = recording.measured_in or (unit if unit in ("eV", "cm-1") else "meV")
+        wavelength = None if recording.wavelength is None else recording.wavelength[points[order]]
     return Spectra(
         name="",
         source=sheet.source,
         energy=energy[order],
         traces=_columns(traces, points[order]),
-        axis_unit="nm" if unit in WAVELENGTH else unit.replace("ueV", "meV"),
+        axis_unit=measured_in,
         conditions={name: np.asarray(one, float) for name, one in recording.conditions.items()},
         labels=recording.labels,
         header=recording.header,
-        wavelength=values[order] * WAVELENGTH[unit] if unit in WAVELENGTH else None,
+        wavelength=wavelength,
+        laser=laser or recording.laser,
+        origins=recording.origins,
     )
 
 

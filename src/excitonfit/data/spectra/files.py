@@ -11,15 +11,13 @@ from pathlib import Path
 from typing import Any
 
 from excitonfit.common.messages import InputError
-from excitonfit.data.conditions import states_a_condition
+from excitonfit.common.own_output import without_own_output
 from excitonfit.data.limits import MOST_FILES, MOST_FOLDER_BYTES
 from excitonfit.data.sheet import Sheet
-from excitonfit.data.sources import as_path, opening
+from excitonfit.data.sources import as_path, as_text, is_path, opening, stem
+from excitonfit.data.vocabulary.conditions_in_text import states_a_condition
 
 _SYSTEM = re.compile(r"[.~].*|__MACOSX|thumbs\.db|desktop\.ini", re.IGNORECASE)
-_OWN_OUTPUT = re.compile(r".*-peaks\.(?:csv|png|pdf)")
-_SUFFIX = re.compile(r"\.(?:[A-Za-z][A-Za-z\d]{0,7})$")
-_SPLIT_NUMBER = re.compile(r"(?<![^\W_bB])(\d\d?)_(\d{1,3})(?=[TV](?![a-z]))")
 _NUMBER = re.compile(r"((?:(?<![^\W_])-)?\d+(?:[.p]\d+)?)")
 
 
@@ -38,33 +36,11 @@ class Listing:
         return stem(os.path.relpath(path, self.folder).replace(os.sep, "/"))
 
 
-def stem(name: str) -> str:
-    """Take off the extension, which the decimals in ``PL_4.5T`` are not."""
-    return _SUFFIX.sub("", name)
-
-
 def natural(name: object) -> tuple[list[str | float], str]:
     """A key that sorts the numbers in names by their size."""
     parts = _NUMBER.split(stem(str(name)).casefold())
     sized = [float(part.replace("p", ".")) if at % 2 else part for at, part in enumerate(parts)]
     return sized, str(name)
-
-
-def with_decimals(names: list[str]) -> list[str]:
-    """Write ``4_5T`` as ``4.5T`` if the series shows that the 4 is no number of a run."""
-    found = [_SPLIT_NUMBER.search(name) for name in names]
-    pairs = {(match[1], match[2]) for match in found if match}
-    wholes, fractions = ({pair[at] for pair in pairs} for at in (0, 1))
-    # Decimals come round again, and so do the whole numbers unless all decimals are zero.
-    cycles = len(fractions) < len(pairs) and (len(wholes) < len(pairs) or fractions <= {"0", "00"})
-    if cycles and (wholes & {"0", "00"} or len(wholes) > len(fractions) > 1):
-        return [_SPLIT_NUMBER.sub(r"\1.\2", name) for name in names]
-    return names
-
-
-def is_path(source: object) -> bool:
-    """Tell whether something names a file, a folder or a pattern."""
-    return isinstance(source, str | os.PathLike)
 
 
 def list_files(sources: Sequence[str | os.PathLike[str]], apart: Collection[Path] = ()) -> Listing:
@@ -74,12 +50,12 @@ def list_files(sources: Sequence[str | os.PathLike[str]], apart: Collection[Path
     """
     if not sources:
         raise InputError("The list of spectra is empty. Give at least one file.")
-    first = os.fspath(sources[0])
+    first = as_text(os.fspath(sources[0]))
     whole = Sheet(first if len(sources) == 1 else f"{first} and {len(sources) - 1} more")
     paths: list[Path] = []
     found: set[Path] = set()
     for source in sources:
-        path, sheet = as_path(source), Sheet(os.fspath(source))
+        path, sheet = as_path(source), Sheet(as_text(os.fspath(source)))
         with opening(path, sheet):
             within = _expand(path, sheet)
         found.update(within)
@@ -89,6 +65,8 @@ def list_files(sources: Sequence[str | os.PathLike[str]], apart: Collection[Path
         with opening(paths[0], whole):
             distinct = {path.resolve(): path for path in paths}
             others = [path for real, path in distinct.items() if real not in apart]
+            if len(sources) > 1:  # a shell has expanded the pattern
+                others = without_own_output(others)
             paths = others or [*distinct.values()]
             size = sum(path.stat().st_size for path in paths if path.is_file())
         whole.check_size(size, MOST_FOLDER_BYTES, "bytes")
@@ -96,7 +74,7 @@ def list_files(sources: Sequence[str | os.PathLike[str]], apart: Collection[Path
     with opening(paths[0], whole):  # on Windows, files on two drives have no folder in common
         folder = Path(os.path.commonpath(parents))
     alone = len(paths) == 1 and not found
-    name = (paths[0].stem if alone else folder.name) or "spectra"
+    name = (stem(paths[0].name) if alone else as_text(folder.name)) or "spectra"
     return Listing(paths, frozenset(found), folder, name, whole.source)
 
 
@@ -123,8 +101,11 @@ def _expand(path: Path, sheet: Sheet) -> list[Path]:
         files += _visible(inner, sheet)
         missing = "this folder holds no files. Check the path."
     elif not path.exists() and re.search(r"[*?[]", str(path)):
-        matches = map(Path, glob.iglob(str(path), recursive=True))  # noqa: PTH207 (it is absolute)
-        files = _visible((match for match in matches if match.is_file()), sheet)
+        # Brackets are more often part of a name, as in "WSe2 [run 2]", than a set of characters.
+        base = next((parent for parent in path.parents if parent.is_dir()), Path())
+        pattern = str(path.relative_to(base))
+        literal = pattern.replace("[", "[[]")
+        files = _matching(base, literal, sheet) or _matching(base, pattern, sheet)
         missing = "there is no such file, and none that matches it as a pattern. Check the path."
     else:
         return []
@@ -136,8 +117,9 @@ def _expand(path: Path, sheet: Sheet) -> list[Path]:
 def _visible(entries: Iterator[Path], sheet: Sheet) -> list[Path]:
     listed = list(islice(entries, MOST_FILES + 1))
     sheet.check_size(len(listed), MOST_FILES, "files")
-    return [
-        entry
-        for entry in listed
-        if not (_SYSTEM.fullmatch(entry.name) or _OWN_OUTPUT.fullmatch(entry.name))
-    ]
+    return without_own_output([entry for entry in listed if not _SYSTEM.fullmatch(entry.name)])
+
+
+def _matching(base: Path, pattern: str, sheet: Sheet) -> list[Path]:
+    names = glob.iglob(pattern, root_dir=base, recursive=True)  # noqa: PTH207 (it skips hidden ones)
+    return _visible((base / name for name in names if (base / name).is_file()), sheet)

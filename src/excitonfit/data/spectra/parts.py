@@ -1,43 +1,42 @@
 """One file, DataFrame or array as spectra in parts, each on its own axis."""
 
+import os
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from excitonfit.common.arrays import Floats
 from excitonfit.common.messages import InputError, Notice
+from excitonfit.data.binary.containers.xarray_input import is_labelled, read_array, variable_of
 from excitonfit.data.binary.reading import read_binary
-from excitonfit.data.conditions import Mention, mentions, mentions_in_line
-from excitonfit.data.helicity import parse_helicity
 from excitonfit.data.sheet import Line, Sheet, few, quoted
-from excitonfit.data.sources import as_path, opening, read_sheets
+from excitonfit.data.sources import as_path, as_text, is_path, opening, read_sheets
 from excitonfit.data.spectra.axis import laser_in
 from excitonfit.data.spectra.calibration import calibrate
 from excitonfit.data.spectra.cells.block import counts, is_steady
 from excitonfit.data.spectra.cells.cutting import Choice, cut_block
 from excitonfit.data.spectra.cells.finding import find_blocks
-from excitonfit.data.spectra.files import is_path
 from excitonfit.data.spectra.options import Reading
 from excitonfit.data.spectra.picking import names_traces, pick
-from excitonfit.data.spectra.recording import Recording
+from excitonfit.data.spectra.recording import HEADER, Recording
 from excitonfit.data.spectra.spectra import Spectra
-from excitonfit.data.stated import stated_in_each
 from excitonfit.data.tables.reading import names_states
 from excitonfit.data.text.header import line_text, read_header
-
-HEADER, WORKSHEET = "the header", "the names of the worksheets"
+from excitonfit.data.vocabulary.conditions_in_text import Mention, mentions_in_title
+from excitonfit.data.vocabulary.stated_conditions import stated_in_each
 
 _HEAD = 12  # rows of an array that become lines
 
 
-@dataclass(frozen=True)
-class Part:
-    """Spectra, and the conditions that are stated for all of them, by where they are stated."""
+class Part(NamedTuple):
+    """Spectra on one axis, with the `mentions` and what is `unusable` of their `Recording`."""
 
     spectra: Spectra
-    mentions: dict[str, tuple[Mention, ...]]
+    mentions: dict[str, Sequence[Mention]]
+    unusable: dict[str, str]
 
 
 @dataclass(frozen=True)
@@ -51,27 +50,41 @@ class Reader:
     def read(self, source: Any) -> tuple[list[Part], list[Notice]]:
         """Return the parts of a source, and what reading them has given notice of."""
         wanted = self.choice.wanted
-        opened = open_source(source, None if names_traces(wanted) else wanted)
+        if is_labelled(source):
+            sheet = Sheet(str(source.attrs.get("source") or "DataArray"))
+            array = variable_of(source, sheet, wanted)
+            self.choice.used |= array is not source and array.name == wanted
+            part = self._part(sheet, read_array(array, sheet, has_axis=self.axis is None))
+            spectra = replace(part.spectra, name=str(array.name or "data"))
+            return [part._replace(spectra=spectra)], sheet.notices
+        array = None if names_traces(wanted) else wanted
+        opened = open_source(source, array)
         if isinstance(opened, list):
             return self._from_sheets(opened)
-        sheet, recording = opened
-        texts = [f"{key}: {value}" for key, value in recording.header.items()]
-        stated = {HEADER: tuple(one for text in texts for one in mentions_in_line(text))}
-        if recording.axis is None and not recording.conditions and len(recording.values) > 1:
-            parts = list(self._from_sheet(as_sheet(recording.values, sheet)))
-            self.choice.used |= isinstance(wanted, str) and not names_traces(wanted)
-            return [replace(part, mentions=stated) for part in parts], sheet.notices
-        spectra = self.calibrated(sheet, recording)
-        if wanted is not None and not names_traces(wanted):  # it has chosen an array or a region
-            self.choice.used = True
-            steps = len(spectra.traces) > 1 and not {"row", "frame"} & spectra.conditions.keys()
-            if steps and str(wanted).isdecimal():
-                spectra = pick(spectra, f"trace {wanted}")
-        return [Part(spectra, stated)], sheet.notices
+        sheet, recordings = opened
+        parts = [part for one in recordings for part in self._from_binary(sheet, one, array)]
+        return parts, sheet.notices
+
+    def _from_binary(self, sheet: Sheet, found: Recording, chosen: str | int | None) -> list[Part]:
+        """`chosen` has chosen an array or a region, or else it numbers a column or a trace."""
+        if found.axis is None and not found.conditions and len(found.values) > 1:
+            matrix = as_sheet(found.values, replace(sheet, lines=[], bulk={}))
+            parts = [
+                Part(part.spectra, dict(found.mentions), dict(found.unusable))
+                for part in self._from_sheet(matrix)
+            ]
+            self.choice.used |= isinstance(chosen, str)
+            return parts
+        part = self._part(sheet, found)
+        self.choice.used |= chosen is not None
+        steps = len(found.values) > 1 and not {"row", "frame"} & found.conditions.keys()
+        if steps and str(chosen).isdecimal():
+            part = part._replace(spectra=pick(part.spectra, f"trace {chosen}"))
+        return [part]
 
     def _from_sheets(self, sheets: list[Sheet]) -> tuple[list[Part], list[Notice]]:
         """Read the first worksheet with a spectrum, or all that are named for a condition."""
-        titles = stated_in_each([_in_title(sheet) for sheet in sheets])
+        titles = stated_in_each([mentions_in_title(sheet.title) for sheet in sheets])
         named = [sheet for sheet, title in zip(sheets, titles, strict=True) if title.values]
         parts: list[Part] = []
         used: list[Sheet] = []
@@ -81,7 +94,8 @@ class Reader:
                 parts += self._from_sheet(sheet)
             except InputError as error:
                 if len(named) > 1:
-                    raise InputError(f"{error} (In the worksheet {quoted(sheet.title)}.)") from None
+                    where = f"(In the worksheet {quoted(sheet.title)}.)"
+                    raise InputError(f"{error} {where}", code=error.code) from None
                 errors.append((-len(sheet.lines), len(errors), error))
                 continue
             used.append(sheet)
@@ -104,26 +118,21 @@ class Reader:
                 "",
                 "this looks like a peak table, since it names states. "
                 "Fit it with 'excitonfit fit' (fit in Python).",
+                code="is-peak-table",
             )
         apart = None if self.axis is None else self.axis.values.size
         blocks, around = find_blocks(sheet, apart)
         header, _ = read_header(sheet, around)
         texts = [line_text(line, sheet.separator) for line in around]
+        title = {"the names of the worksheets": mentions_in_title(sheet.title)}
         for block in blocks:
-            stated = {HEADER: block.mentions, WORKSHEET: _in_title(sheet)}
-            for recording in cut_block(block, self.choice, has_axis=apart is None):
-                yield Part(self.calibrated(sheet, replace(recording, header=header), texts), stated)
+            stated = {HEADER: block.mentions, **title}
+            for one in cut_block(block, self.choice, has_axis=apart is None):
+                recording = replace(one, header=header, mentions={**one.mentions, **stated})
+                yield self._part(sheet, recording, texts)
 
-    def calibrated(
-        self,
-        sheet: Sheet,
-        recording: Recording,
-        around: Sequence[str] = (),
-        *,
-        ragged: bool = False,
-    ) -> Spectra:
+    def _part(self, sheet: Sheet, recording: Recording, around: Sequence[str] = ()) -> Part:
         """Put a recording on its axis, or on the one given apart. See `calibrate`."""
-        recording = replace(recording, laser=recording.laser or laser_in(recording.header))
         if (axis := self.axis) is not None:
             if axis.values.size != recording.values.shape[1]:
                 raise sheet.error(
@@ -136,37 +145,32 @@ class Reader:
                 axis=axis.values[0],
                 unit=axis.unit,
                 axis_name=axis.axis_name,
-                laser=recording.laser or axis.laser,
+                laser=recording.laser or laser_in(recording.header) or axis.laser,
+                measured_in="",
+                wavelength=None,
             )
-        return calibrate(sheet, recording, self.reading, around, ragged=ragged)
-
-
-def _in_title(sheet: Sheet) -> tuple[Mention, ...]:
-    hand = parse_helicity(sheet.title)
-    if hand and sheet.title.startswith("K"):  # elsewhere a lone K is not sure to be a valley
-        return (Mention("polarization", hand.sign, sheet.title, convention=hand.convention),)
-    return mentions(sheet.title)
+        spectra = calibrate(sheet, recording, self.reading, around)
+        return Part(spectra, dict(recording.mentions), dict(recording.unusable))
 
 
 def open_source(
     source: Any, array: str | int | None = None, *, bulk: bool = True
-) -> list[Sheet] | tuple[Sheet, Recording]:
-    """Return the sheets of a source, or the recording in a binary file. `array` chooses one."""
-    if is_path(source):
-        sheet, path = Sheet(str(source)), as_path(source)
-        with opening(path, sheet):
-            recording = read_binary(path, sheet, array) if path.is_file() else None
-        if recording is not None:
-            return sheet, replace(recording, values=np.atleast_2d(recording.values))
-    elif isinstance(source, np.ndarray | list | tuple):
+) -> list[Sheet] | tuple[Sheet, list[Recording]]:
+    """Return the sheets of a source, or the recordings in a binary file. `array` chooses one."""
+    if isinstance(source, np.ndarray | list | tuple):
         return [as_sheet(source, Sheet("array"))]
-    return read_sheets(source, bulk=bulk)
+    if not is_path(source):
+        return read_sheets(source, bulk=bulk)
+    sheet, path = Sheet(as_text(os.fspath(source))), as_path(source)
+    with opening(path, sheet):
+        recordings = read_binary(path, sheet, array)
+    return (sheet, recordings) if recordings else read_sheets(source, shown=sheet.source, bulk=bulk)
 
 
 def as_sheet(array: Any, sheet: Sheet) -> Sheet:
     """Fill `sheet` with a bare array, so that the rules for a text file of numbers apply to it."""
     try:
-        values = np.asarray(array, dtype=float)
+        values: Floats = np.ma.filled(np.ma.asarray(array, dtype=float), np.nan)
     except (TypeError, ValueError):
         values = np.empty(0)
     if values.ndim not in (1, 2) or not values.size:
@@ -178,7 +182,7 @@ def as_sheet(array: Any, sheet: Sheet) -> Sheet:
     return sheet
 
 
-def open_list(source: Any) -> list[Sheet] | tuple[Sheet, Recording]:
+def open_list(source: Any) -> list[Sheet] | tuple[Sheet, list[Recording]]:
     """Open what may be a single column of numbers, in which a comma is the decimal mark."""
     opened = open_source(source, bulk=False)
     for sheet in opened if isinstance(opened, list) else ():
@@ -194,7 +198,7 @@ def read_axis(source: Any) -> Recording:
     """Return an axis that is given apart, as the only row of `values`."""
     opened = open_list(source)
     if isinstance(opened, tuple):
-        sheet, recording = opened
+        sheet, (recording, *_) = opened
         if recording.axis is not None:
             return replace(recording, values=np.asarray(recording.axis, float)[None])
         opened = [as_sheet(np.squeeze(recording.values), sheet)]

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from excitonfit.common.arrays import Ints
-from excitonfit.data.conditions import mentions
 from excitonfit.data.sheet import few, quoted
 from excitonfit.data.spectra.cells.cutting import squeezed
 from excitonfit.data.spectra.spectra import Spectra, written
+from excitonfit.data.vocabulary.conditions_in_text import mentions
 
 _NUMBERED = re.compile(r"trace ?=?(\d{1,9})")
 _ASSIGNED = re.compile(r"([^\W\d]\w*) ?= ?([+-]?\d+\.?\d*(?:e[+-]?\d+)?)")

@@ -1,32 +1,94 @@
-"""From whatever holds spectra to `Spectra`: the one way in, in plain NumPy."""
+"""`load_spectra`, and `read_spectra` behind it: the one way in for spectra, in plain NumPy."""
+
+from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
 from numbers import Real
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from excitonfit.common.messages import InputError, Notice
-from excitonfit.data.numbers import parse_number
+from excitonfit.common.messages import InputError
 from excitonfit.data.sources import as_path
 from excitonfit.data.spectra.axis import laser_option
-from excitonfit.data.spectra.cells.block import counts
 from excitonfit.data.spectra.cells.cutting import Choice
-from excitonfit.data.spectra.combining import on_grid, with_stated
-from excitonfit.data.spectra.files import (
-    files_in,
-)
+from excitonfit.data.spectra.condition_options import check_fields, parse_given
+from excitonfit.data.spectra.files import files_in
 from excitonfit.data.spectra.frames import as_frames, average_frames, sum_rows
-from excitonfit.data.spectra.gathering import gather
-from excitonfit.data.spectra.given import check_fields, parse_given, with_given
-from excitonfit.data.spectra.options import Reading, Source
+from excitonfit.data.spectra.gathering import gather, on_grid
+from excitonfit.data.spectra.labelled import to_array
+from excitonfit.data.spectra.options import Condition, Reading, Source
 from excitonfit.data.spectra.parts import Reader, read_axis
 from excitonfit.data.spectra.picking import counterparts, pick
-from excitonfit.data.spectra.spectra import Spectra, described
-from excitonfit.data.units import HIGHEST_FIELD, unit_option
+from excitonfit.data.spectra.spectra import Spectra
+from excitonfit.data.vocabulary.numerals import parse_number
+from excitonfit.data.vocabulary.units import unit_option
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 _ON_CONDITIONS = {"read-conditions", "ignored-field", "assumed-field", "assumed-helicity"}
-_SCAN_WORDS = ("gate", "volt", "bias", "doping", "temp", "power", "map", "line", "time", "angle")
+_ON_CONDITIONS |= {"ignored-condition", "assumed-condition"}
+
+
+def load_spectra(
+    source: Source,
+    *,
+    axis: Source = None,
+    dark: Source = None,
+    laser: float | str | None = None,
+    field: Condition = None,
+    polarization: Condition = None,
+    temperature: Condition = None,
+    gate: Condition = None,
+    unit: str | None = None,
+    air: bool = False,
+    column: str | int | None = None,
+    names: str | None = None,
+) -> xr.DataArray:
+    """Read a spectrum, a sweep, a scan or a map, with the conditions that its files state.
+
+    Parameters
+    ----------
+    source
+        A file, a folder, a pattern such as ``"run7/PL_*.txt"``, or a list of them. A DataFrame, a
+        DataArray or an array works too.
+    axis
+        A file or an array with the wavelengths or energies, for spectra that lack them.
+    dark
+        A dark spectrum to subtract: one for all traces, or one for each, or a constant.
+    laser
+        The laser's wavelength in nm, or as ``"532nm"``, for an axis that is a Raman shift.
+    field, polarization, temperature, gate
+        In T, as ``"sigma+"`` or ``"sigma-"``, in K and in V. Each is one value, a list with one for
+        each trace, a range such as ``"0..9"`` that is spread evenly over the traces, or a file of
+        values. It overrules what the files state.
+    unit
+        The unit of the axis, where the file leaves it open: ``eV``, ``meV``, ``nm``, ``um`` or
+        ``cm-1``.
+    air
+        Whether the file's wavelengths are in air. Otherwise they count as in vacuum.
+    column
+        Which traces to read: a heading, a column's number from 1, the name of an array, a
+        condition such as ``"4 T"``, or ``"trace 3"``.
+    names
+        What the file names mean, as in ``"*_Vg{gate}_B{field}_*"``. Nothing else is then read
+        from them.
+
+    Returns
+    -------
+    xarray.DataArray
+        The file's own values. The last dimension is ``energy`` in meV, rising, with a coordinate
+        ``wavelength`` if the file had one or a Raman shift. Conditions are coordinates; those that
+        fill a grid are dimensions, and otherwise the dimension is ``trace``. Where the traces have
+        different axes, each is NaN at the points of the others. ``attrs["warnings"]`` says, in
+        JSON, what was assumed.
+    """
+    reading = Reading(
+        axis, dark, laser, field, polarization, temperature, gate, unit, air, column, names
+    )
+    return to_array(read_spectra(source, reading))
 
 
 def read_spectra(source: Source, reading: Reading, *, apart: Sequence[Source] = ()) -> Spectra:
@@ -37,25 +99,14 @@ def read_spectra(source: Source, reading: Reading, *, apart: Sequence[Source] = 
     axis = None if reading.axis is None else read_axis(reading.axis)
     reader = Reader(reading, Choice(reading.column), axis)
     aside = files_in([reading.axis, reading.dark, *reading.conditions.values()])
-    spectra, parts = gather(source, reader, given, {*aside, *files_in(apart)})
-    spectra = with_stated(spectra, parts, list(reading.conditions))
-    for one in given:
-        spectra = with_given(spectra, one)
-    spectra = _completed(spectra)
+    spectra = gather(source, reader, given, {*aside, *files_in(apart)})
     if reading.column is not None and not reader.choice.used:
         spectra = pick(spectra, reading.column)
     spectra = sum_rows(spectra)
     check_fields(spectra)
     spectra = replace(spectra, files=(*spectra.files, *aside))
     spectra = _without_dark(spectra, reading, source)
-    warnings = (one for one in spectra.warnings if not _is_settled(one, reading))
-    return replace(spectra, warnings=tuple(dict.fromkeys(warnings)))
-
-
-def _is_settled(notice: Notice, reading: Reading) -> bool:
-    """Tell whether a notice only asks for an option that was given."""
-    asked = (f"--{name}." for name in reading.conditions)
-    return notice.code == "ignored-field" and notice.message.endswith(tuple(asked))
+    return replace(spectra, warnings=tuple(dict.fromkeys(spectra.warnings)))
 
 
 def read_companion(companion: Source, reading: Reading, main: Spectra, source: Source) -> Spectra:
@@ -66,8 +117,10 @@ def read_companion(companion: Source, reading: Reading, main: Spectra, source: S
     plain = Reading(axis=reading.axis, laser=reading.laser, unit=reading.unit, air=reading.air)
     attempts = [(companion, replace(plain, column=reading.column)), (companion, plain)]
     attempts.append((companion, replace(plain, axis=None)))
+    if reading.names is not None:  # a folder of darks may be named like the sample's files
+        attempts[1:1] = [(companion, replace(plain, names=reading.names))]
     if isinstance(companion, str) and not as_path(companion).exists():
-        attempts.append((source, replace(plain, column=companion)))
+        attempts.append((source, replace(plain, column=companion, names=reading.names)))
     errors = []
     for attempt in attempts[reading.column is None :]:
         try:
@@ -80,7 +133,7 @@ def read_companion(companion: Source, reading: Reading, main: Spectra, source: S
         said = _ON_CONDITIONS | {"wavelength-medium" if found.axis_unit == main.axis_unit else ""}
         found = replace(found, warnings=tuple(w for w in found.warnings if w.code not in said))
         return _without_dark(found, reading, source)
-    raise errors[reading.column is not None]
+    raise errors[(reading.column is not None) + (reading.names is not None)]
 
 
 def _without_dark(spectra: Spectra, reading: Reading, source: Source) -> Spectra:
@@ -101,33 +154,3 @@ def _without_dark(spectra: Spectra, reading: Reading, source: Source) -> Spectra
     rows = counterparts(spectra, dark, "dark spectrum") if len(levels) > 1 else [0]
     traces = spectra.traces - levels[rows]
     return replace(spectra, traces=traces, warnings=(*spectra.warnings, *dark.warnings))
-
-
-def _completed(spectra: Spectra) -> Spectra:
-    """Fill in the polarization, and take bare numbers over the traces for fields if they may be."""
-    conditions = dict(spectra.conditions)
-    if "polarization" in conditions:
-        conditions["polarization"] = np.nan_to_num(conditions["polarization"])
-    if "step_" in conditions and not conditions.keys() & {"x", "y"}:  # two numbers are a position
-        conditions["x"], conditions["y"] = conditions.pop("step"), conditions.pop("step_")
-    spectra = replace(spectra, conditions=conditions)
-    if "step" not in conditions:
-        return spectra
-    steps, rest = conditions["step"], spectra.without("step")
-    explained = len(rest.groups(rest.varying)) == len(steps)
-    if explained or "step" not in spectra.varying:
-        return rest
-    distinct = np.unique(steps)
-    turns = np.count_nonzero(np.diff(np.sign(np.diff(steps)[np.diff(steps) != 0])))
-    in_order = turns <= max(len(steps) - 2, 0) // 4 or len(distinct) < len(steps)
-    named_otherwise = any(word in spectra.name.casefold() for word in _SCAN_WORDS)
-    if "field" in conditions or counts(distinct) or named_otherwise or not in_order:
-        return spectra
-    if not np.abs(steps).max() <= HIGHEST_FIELD / 2:  # only a few pulsed magnets go higher
-        return spectra
-    return rest.having("field", steps).noting(
-        "assumed-field",
-        f"the traces are numbered without a name or a unit, and were taken to be at the "
-        f"{described('field', steps)}. If the numbers are something else, give --gate or "
-        "--temperature; --field confirms or corrects them.",
-    )

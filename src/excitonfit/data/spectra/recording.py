@@ -1,20 +1,37 @@
-"""Traces as a file holds them, before anything is converted or put in order."""
+"""Traces as a file holds them: the record that every reader yields."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from excitonfit.common.arrays import Floats
+from excitonfit.data.vocabulary.conditions_in_text import Mention
+
+# Two of the places from which a condition may come.
+HEADER, NUMBERED = "the header", "the order of the traces"
 
 
 @dataclass(frozen=True)
 class Recording:
-    """Traces that share one axis: `values` has a row for each, and a column for each point.
+    """Traces that share one axis, before anything is converted or put in order.
 
-    `axis` is None where the file has no calibration. `unit` is one of `SPECTRAL`, ``raman`` for a
-    shift from the `laser` (nm), or empty; `axis_name` may then tell more. `conditions` has a value
-    for each trace under names from `CONDITIONS`, or ``row`` for the rows of a camera, or ``step``
-    for numbers that the file does not explain. `labels` names the traces, and `place` a point.
-    `origins` says where in the file each condition stands, such as ``the heading``.
+    Attributes
+    ----------
+    values
+        A row for each trace, and a column for each point. `place` names a point in messages.
+    axis, unit, axis_name, laser
+        The axis is None where the file has no calibration. Its unit is one of `SPECTRAL`, ``raman``
+        for a shift from the laser (nm), or empty; its name may then tell more.
+    conditions, origins
+        A value for each trace, and where in the file it stands. The names are from `CONDITIONS`,
+        or the file's own, or ``row`` for the rows of a camera, or ``step`` for unexplained numbers.
+    mentions
+        The conditions that texts state for all traces, by where the text stands.
+    unusable
+        For each condition that the file states in a way that cannot be used, the reason.
+    ragged
+        Whether a gap in one trace is meant, and so no reason to drop that point from the others.
+    measured_in, wavelength
+        For an axis that was converted to energy before: its first unit, and its wavelengths.
     """
 
     values: Floats
@@ -27,3 +44,8 @@ class Recording:
     labels: tuple[str, ...] = ()
     origins: Mapping[str, str] = field(default_factory=dict)
     place: Callable[[int], str] = lambda point: f"point {point + 1}"
+    mentions: Mapping[str, Sequence[Mention]] = field(default_factory=dict)
+    unusable: Mapping[str, str] = field(default_factory=dict)
+    ragged: bool = False
+    measured_in: str = ""
+    wavelength: Floats | None = None

@@ -10,8 +10,9 @@ import numpy as np
 
 from excitonfit.common.arrays import Floats, Ints
 from excitonfit.common.messages import InputError, Notice
-from excitonfit.data.conditions import UNITS
 from excitonfit.data.sheet import few
+from excitonfit.data.spectra.recording import NUMBERED
+from excitonfit.data.vocabulary.conditions import UNITS
 
 # By how much the reading of a condition that is held wanders: in its unit, and as a share of it.
 _WANDER = {
@@ -31,7 +32,8 @@ class Spectra:
     `energy` is in meV and strictly rising. `traces` has a row for each trace, which is NaN where
     that trace has no point. `axis_unit` is ``eV``, ``meV``, ``cm-1`` or ``nm``; with ``nm``
     emission needs a Jacobian, and `wavelength` is the file's own axis. `conditions` has a value
-    for each trace, or NaN, under the names of `CONDITIONS` or whatever else the file calls them.
+    for each trace, or NaN, under the names of `CONDITIONS` or whatever else the file calls them,
+    and `origins` says from where each was read. `laser` is in nm.
     """
 
     name: str
@@ -45,6 +47,8 @@ class Spectra:
     warnings: tuple[Notice, ...] = ()
     files: tuple[Path, ...] = ()
     wavelength: Floats | None = None
+    laser: float | None = None
+    origins: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def varying(self) -> tuple[str, ...]:
@@ -79,9 +83,10 @@ class Spectra:
         columns = [self.conditions[name] for name in names]
         return equal_rows(np.reshape(columns, (len(columns), len(self.traces))).T)
 
-    def having(self, name: str, values: Floats) -> Spectra:
-        """Return the same traces with these values of a condition."""
-        return replace(self, conditions={**self.conditions, name: values})
+    def having(self, name: str, values: Floats, origin: str = NUMBERED) -> Spectra:
+        """Return the same traces with these values of a condition, which come from `origin`."""
+        conditions = {**self.conditions, name: values}
+        return replace(self, conditions=conditions, origins={**self.origins, name: origin})
 
     def without(self, *names: str) -> Spectra:
         """Return the same traces without these conditions."""
@@ -92,9 +97,9 @@ class Spectra:
         """Return the same traces with one more warning."""
         return replace(self, warnings=(*self.warnings, Notice(code, f"{self.source}: {message}")))
 
-    def error(self, message: str) -> InputError:
+    def error(self, message: str, code: str = "") -> InputError:
         """Return an error about these spectra."""
-        return InputError(f"{self.source}: {message}")
+        return InputError(f"{self.source}: {message}", code=code)
 
     def _is_stepped(self, name: str) -> bool:
         values, (amount, share) = self.conditions[name], _WANDER.get(name, (0, 0))
@@ -123,3 +128,8 @@ def described(name: str, values: Floats) -> str:
         distinct = [f"{distinct[0]} to {distinct[-1]} in {len(distinct)} steps"]
     text = few(distinct, 6)
     return text if "=" in text else f"{name} {text}"
+
+
+def described_value(name: str, value: float) -> str:
+    """Write one value with the name of its condition, such as ``field 5 T``."""
+    return described(name, np.array([value]))

@@ -4,12 +4,14 @@ import re
 
 import numpy as np
 
-from excitonfit.common.messages import listing
-from excitonfit.data.conditions import states_a_condition
+from excitonfit.common.messages import InputError, listing
+from excitonfit.data.name_patterns import offer_pattern
 from excitonfit.data.sheet import few, quoted
+from excitonfit.data.sources import stem
 from excitonfit.data.spectra.frames import as_frames, average_frames
 from excitonfit.data.spectra.picking import trace_name, trace_names
 from excitonfit.data.spectra.spectra import Spectra, described, written
+from excitonfit.data.vocabulary.conditions_in_text import states_a_condition
 
 _SWEPT = ("field", "polarization")
 _PASSES = re.compile(r"(?<![a-z\d])(?:\d+|up|down|run\d*|scan\d*|pass\d*)(?![a-z\d])|[\W_]")
@@ -28,7 +30,7 @@ def as_sweep(spectra: Spectra) -> Spectra:
         # Beside a sweep, a value of its own for each trace is a drift or a clock, and no scan.
         drifts = len(np.unique(values)) == count and len(spectra.groups(swept)) > 2
         if not drifts and any(np.ptp(values[group]) for group in repeats):
-            raise spectra.error(_is_a_scan(spectra, name))
+            raise _is_a_scan(spectra, name)
         if name in ("temperature", "gate", "power"):
             spectra = spectra.noting(
                 "mixed-conditions",
@@ -39,13 +41,15 @@ def as_sweep(spectra: Spectra) -> Spectra:
     has_field = "field" in spectra.conditions
     each_has = "field" in swept or (has_field and any(map(states_a_condition, spectra.labels)))
     if repeats and not each_has:
-        raise spectra.error(_is_unexplained(spectra))
+        raise _is_unexplained(spectra)
     if not has_field:
         return _at_zero_field(spectra)
     if (lacking := np.flatnonzero(np.isnan(spectra.conditions["field"]))).size:
         names = [quoted(trace_name(spectra, int(row))) for row in lacking]
         raise spectra.error(
-            f"no field is stated for {few(names)}. Leave it out, or give each its own with --field."
+            f"no field is stated for {few(names)}. Leave it out, or give each its own "
+            "with --field.",
+            "needs-field",
         )
     for group in repeats if spectra.labels else ():
         words = {_PASSES.sub("", spectra.labels[row].casefold()): row for row in group}
@@ -74,21 +78,26 @@ def _at_zero_field(spectra: Spectra) -> Spectra:
     )
 
 
-def _is_a_scan(spectra: Spectra, name: str) -> str:
+def _is_a_scan(spectra: Spectra, name: str) -> InputError:
     if name == "step":
         return _is_unexplained(spectra)
     stepped = [other for other in spectra.varying if other not in _SWEPT]
     one = " ".join(written(other, spectra.conditions[other][0]) for other in stepped)
-    return (
+    return spectra.error(
         f"these {len(spectra.traces)} traces are a scan in {listing(stepped)}. Follow the lines "
         "through it with 'excitonfit scan' (fit_scan in Python), or choose one step with --column "
-        f"(column= in Python), as in --column {quoted(one)}."
+        f"(column= in Python), as in --column {one!r}.",
+        "is-scan",
     )
 
 
-def _is_unexplained(spectra: Spectra) -> str:
-    return (
+def _is_unexplained(spectra: Spectra) -> InputError:
+    files = {stem(path.name) for path in spectra.files}
+    by_file = len(set(spectra.labels)) == len(spectra.traces) and files >= set(spectra.labels)
+    offer = f" {offer_pattern(spectra.labels, 'field')}" if by_file else ""
+    return spectra.error(
         f"there are {len(spectra.traces)} traces, {trace_names(spectra)}, and no field is "
         "stated for each. Choose one with --column (column= in Python), or give the fields with "
-        "--field, as in --field 0..9. For a scan in something else use 'excitonfit scan'."
+        "--field, as in --field 0..9. For a scan in something else use 'excitonfit scan'." + offer,
+        "needs-field",
     )

@@ -10,14 +10,24 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from excitonfit.data.binary.limits import MOST_ARRAYS, MOST_BINARY_BYTES, MOST_VALUES
+from excitonfit.data.limits import MOST_ARRAYS, MOST_BINARY_BYTES, MOST_VALUES
 from excitonfit.data.sheet import Sheet, quoted
+from excitonfit.data.sources import as_text
 
 Place = tuple[str, ...]
 NO_PICKLE = (
     "is stored with Python's pickle, which can run any program when it is opened, and is therefore "
     "never read. Save plain arrays, as in numpy.savez('run.npz', wavelength=..., counts=...)."
 )
+NO_OBJECTS = (
+    "objects, such as tables and strings in double quotes, were not read. If they hold "
+    "spectra or conditions, save them as arrays, and text in single quotes."
+)
+# The attributes that `load_spectra` gives its result.
+_OWN_ATTRIBUTES = ("source", "axis_unit", "header", "warnings")
+# What NetCDF leaves where nothing was written, unless the file names another value.
+_DEFAULT_FILL = {"f4": 9.969209968386869e36, "i2": -32767, "i4": -(2**31) + 1, "i8": -(2**63) + 2}
+_DEFAULT_FILL |= {"f8": _DEFAULT_FILL["f4"], "u2": 2**16 - 1, "u4": 2**32 - 1}
 
 
 @dataclass(eq=False)
@@ -56,10 +66,18 @@ class Stored:
 
 
 class Contents:
-    """Collects the arrays of a file, and counts what is read against the limits."""
+    """Collects the arrays of a file, and counts what is read against the limits.
+
+    `coordinates` names the arrays that the file declares to be coordinates. `loaded_before` has
+    the attributes of each array that `load_spectra` once returned. A signal `in_memory` is a
+    DataArray, whose dimensions need no guessing.
+    """
 
     def __init__(self, sheet: Sheet) -> None:
         self.arrays: dict[Place, Stored] = {}
+        self.coordinates: set[str] = set()
+        self.in_memory: set[Place] = set()
+        self.loaded_before: dict[Place, dict[str, str]] = {}
         self.sheet, self._values, self._bytes = sheet, 0, 0
 
     def count(self, shape: tuple[int, ...], dtype: np.dtype[Any]) -> None:
@@ -86,6 +104,8 @@ class Contents:
         if dtype.names or not math.prod(shape):
             return
         self.sheet.check_size(len(self.arrays) + 1, MOST_ARRAYS, "arrays and attributes")
+        if dims == place[-1:]:
+            self.coordinates.update(dims)
         kept = tuple(size for size in shape if size != 1)
         dims = tuple(name for name, size in zip(dims, shape, strict=False) if size != 1)
         kind = dtype.kind.replace("S", "U")
@@ -94,22 +114,29 @@ class Contents:
             self.count(shape, dtype)
             values = np.asarray(load()).reshape(kept)
             if values.dtype.kind == "S":
-                return np.char.decode(values, "utf-8", "replace")
-            return self._unpacked(place, values) if kind in "iuf" else values.astype(str)
+                return np.vectorize(as_text, otypes=[str])(values)
+            return self._unpacked(place, values) if kind in "iufb" else values.astype(str)
 
         self.arrays[place] = Stored(place, kept, kind, dims, read)
 
     def add_value(self, place: Place, value: object) -> None:
         """Add what has been read already: an array, text, or a dictionary or list of such."""
         if isinstance(value, bytes):
-            value = value.decode(errors="replace")
+            value = as_text(value)
+        if isinstance(value, str) and place[-1:] == ("coordinates",):
+            self.coordinates.update(value.split())
+            return
         if isinstance(value, str) and value.startswith(("{", "[")):
             value = _from_json(value)
         if isinstance(value, np.ndarray) and value.dtype.kind == "O":
             value = list(value.flat)
         if isinstance(value, Mapping):
+            if "axis_unit" in value and "warnings" in value:
+                own = {key: as_text(value[key]) for key in _OWN_ATTRIBUTES if key in value}
+                self.loaded_before[place] = own
             for key, item in value.items():
-                self.add_value((*place, str(key)), item)
+                if key not in self.loaded_before.get(place, ()):
+                    self.add_value((*place, str(key)), item)
         elif isinstance(value, list) and not _is_one_array(value):
             for number, item in enumerate(value, 1):
                 self.add_value((*place, str(number)), item)
@@ -135,24 +162,36 @@ class Contents:
         )
 
     def _unpacked(self, place: Place, values: NDArray[Any]) -> NDArray[Any]:
-        """Undo the packing into integers that NetCDF's conventions allow."""
-        for key, undo in _PACKING.items():
-            if (number := self.arrays.get((*place, key))) and number.is_numeric:
-                values = undo(values, number.values.flat[0])
-        return values
+        """Apply NetCDF's conventions: values that mark a gap, and the packing into integers."""
+
+        def number(key: str) -> Any:
+            found = self.arrays.get((*place, key))
+            return found.values.flat[0] if found and found.is_numeric else None
+
+        fills = [one for one in map(number, ("_FillValue", "missing_value")) if one is not None]
+        gaps = np.isin(values, fills) if fills else _never_written(values)
+        if self.text(self.arrays[place], "_Unsigned").lower() == "true":
+            values = values.view(values.dtype.str.replace("i", "u"))
+        if (factor := number("scale_factor")) is not None:
+            values = values * float(factor)
+        if (offset := number("add_offset")) is not None:
+            values = values + float(offset)
+        return np.where(gaps, np.nan, values) if gaps.any() else values
 
 
-_PACKING: dict[str, Callable[[NDArray[Any], Any], NDArray[Any]]] = {
-    "_FillValue": lambda values, fill: np.where(values == fill, np.nan, values),
-    "missing_value": lambda values, fill: np.where(values == fill, np.nan, values),
-    "scale_factor": lambda values, factor: values * float(factor),
-    "add_offset": lambda values, offset: values + float(offset),
-}
+def _never_written(values: NDArray[Any]) -> NDArray[np.bool_]:
+    """Find NetCDF's default fill. In 16 bits it may be a count, unless it fills a whole row."""
+    fill = _DEFAULT_FILL.get(values.dtype.str[1:])
+    if fill is None or not values.ndim:
+        return np.array(False)
+    gaps = values == fill
+    return np.asarray(gaps.all(axis=-1, keepdims=True) if values.itemsize == 2 else gaps)
 
 
 def is_monotonic(values: NDArray[Any]) -> bool:
-    """Tell whether a line of numbers only rises or only falls."""
-    return bool((values[1:] > values[:-1]).all() or (values[1:] < values[:-1]).all())
+    """Tell whether a line of numbers only rises or only falls, apart from its gaps."""
+    steps = np.diff(values[np.isfinite(values)].astype(float))
+    return bool(steps.size and ((steps > 0).all() or (steps < 0).all()))
 
 
 def repeated_line(mesh: NDArray[Any]) -> tuple[NDArray[Any], int] | None:

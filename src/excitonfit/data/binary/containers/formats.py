@@ -10,9 +10,10 @@ from typing import IO, Any
 
 import numpy as np
 
-from excitonfit.data.binary.containers.contents import NO_PICKLE, Contents, Place
+from excitonfit.data.binary.containers.contents import NO_OBJECTS, NO_PICKLE, Contents, Place
 from excitonfit.data.binary.guards import Guarded, check_shape
 from excitonfit.data.sheet import Sheet
+from excitonfit.data.sources import as_text
 
 Opener = Callable[[Path, Sheet], AbstractContextManager[Contents]]
 
@@ -47,8 +48,11 @@ def _add_npy(
     from numpy.lib import format as npy
 
     with opened() as file:
-        is_old = npy.read_magic(file) == (1, 0)
-        shape, _, dtype = (npy.read_array_header_1_0 if is_old else npy.read_array_header_2_0)(file)
+        version, _ = npy.read_magic(file)
+        read_header = npy.read_array_header_1_0 if version == 1 else npy.read_array_header_2_0
+        shape, _, dtype = read_header(file)
+        if version == 3 and dtype.names:  # it is version 2, with these names in UTF-8
+            dtype.names = tuple(name.encode("latin-1").decode() for name in dtype.names)
         if not dtype.hasobject and not 0 <= math.prod(shape) * dtype.itemsize <= size - file.tell():
             raise EOFError
 
@@ -94,16 +98,16 @@ def open_hdf5(path: Path, sheet: Sheet) -> Iterator[Contents]:
 
     contents = Contents(sheet)
 
-    def add(name: str, node: Any) -> None:
+    def add(stored_name: str | bytes, node: Any) -> None:
+        name = as_text(stored_name)
         place = tuple(name.split("/")) if name else ()
         if name.startswith("#"):  # where MATLAB keeps what its cells refer to
             return
-        if isinstance(node, h5py.Dataset) and _holds_values(node):
+        if isinstance(node, h5py.Dataset) and _holds_values(node, sheet):
             check_shape(sheet, node.chunks or ())
             _add_dataset(contents, place, node)
-        for key in node.attrs:
-            if not key.startswith(_LAYOUT_ATTRIBUTES):
-                contents.add_value((*place, key), node.attrs[key])
+        keys = (key for key in node.attrs if not as_text(key).startswith(_LAYOUT_ATTRIBUTES))
+        contents.add_value(place, {as_text(key): node.attrs[key] for key in keys})
 
     with path.open("rb") as file, h5py.File(file, "r") as root:
         add("", root)
@@ -111,7 +115,10 @@ def open_hdf5(path: Path, sheet: Sheet) -> Iterator[Contents]:
         yield contents
 
 
-def _holds_values(node: Any) -> bool:
+def _holds_values(node: Any, sheet: Sheet) -> bool:
+    if "MATLAB_object_decode" in node.attrs:  # its numbers only point to where the object is kept
+        sheet.note("ignored-array", [""], NO_OBJECTS)
+        return False
     if node.shape is None or node.external or node.is_virtual or "MATLAB_empty" in node.attrs:
         return False
     return "not a netCDF variable" not in str(node.attrs.get("NAME"))
@@ -125,9 +132,10 @@ def _add_dataset(contents: Contents, place: Place, node: Any) -> None:
     elif "MATLAB_class" in node.attrs:  # MATLAB lists the dimensions in the opposite order
         contents.add(place, node.shape[::-1], node.dtype, lambda: node[()].T)
     elif h5py.check_string_dtype(node.dtype):
-        contents.add(place, node.shape, np.dtype("U8"), lambda: node.asstr("utf-8", "replace")[()])
+        contents.add(place, node.shape, np.dtype("S8"), lambda: np.array(node[()], bytes))
     elif node.dtype.kind != "O":
-        dims = [dim[0].name.rpartition("/")[2] if len(dim) else dim.label for dim in node.dims]
+        scales = [dim[0].name if len(dim) else dim.label for dim in node.dims]
+        dims = [as_text(scale).rpartition("/")[2] for scale in scales]
         dims = [place[-1]] if node.is_scale else dims
         contents.add(place, node.shape, node.dtype, lambda: node[()], tuple(dims))
 
@@ -140,13 +148,13 @@ def _matlab_value(contents: Contents, node: Any) -> object:
     if isinstance(node, h5py.Group):
         own = (key for key in node if isinstance(node.get(key, getlink=True), h5py.HardLink))
         return {key: _matlab_value(contents, node[key]) for key in own}
-    if not _holds_values(node):
+    if not _holds_values(node, contents.sheet):
         return None
     contents.count(node.shape, node.dtype)
     values = np.asarray(node[()]).T
     if h5py.check_ref_dtype(node.dtype):
         return [_matlab_value(contents, node.file[reference]) for reference in values.flat]
     if node.attrs.get("MATLAB_class") in (b"char", "char"):
-        lines = ["".join(map(chr, line)).strip() for line in values]
+        lines = ["".join(map(chr, line)).strip() for line in values.reshape(len(values), -1)]
         return lines[0] if len(lines) == 1 else lines
     return values.squeeze()

@@ -8,9 +8,9 @@ from contextlib import contextmanager
 from io import BytesIO
 from pathlib import Path
 
-from excitonfit.data.binary.containers.contents import Contents
+from excitonfit.data.binary.containers.contents import NO_OBJECTS, Contents
 from excitonfit.data.binary.guards import check_shape
-from excitonfit.data.binary.limits import MOST_ARRAYS, MOST_BINARY_BYTES
+from excitonfit.data.limits import MOST_ARRAYS, MOST_BINARY_BYTES
 from excitonfit.data.sheet import Sheet
 
 # Version 5 to 7 is a header and then elements, each with a tag that gives its type and its size.
@@ -92,12 +92,7 @@ class _Checker:
         (flags,) = struct.unpack_from(f"{self.order}I", data, 8)
         form = flags & 0xFF
         if form in _OBJECTS:
-            self.sheet.note(
-                "ignored-array",
-                [""],
-                "objects, such as tables and strings in double quotes, were not read. If they hold "
-                "spectra or conditions, save them as arrays, and text in single quotes.",
-            )
+            self.sheet.note("ignored-array", [""], NO_OBJECTS)
         if form not in (_CELL, _STRUCT, _CHAR, *_NUMERIC) or flags & _COMPLEX:
             return b""
         parts = list(self.elements(data))

@@ -3,9 +3,6 @@
 import re
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
-
-import numpy as np
 
 from excitonfit.common.messages import InputError
 from excitonfit.data.binary.containers.contents import (
@@ -16,93 +13,104 @@ from excitonfit.data.binary.containers.contents import (
     is_monotonic,
     repeated_line,
 )
-from excitonfit.data.binary.containers.steps import condition_of
-from excitonfit.data.binary.containers.traces import read_traces
-from excitonfit.data.binary.guards import check_shape
-from excitonfit.data.labels import ENERGY_WORDS, WAVELENGTH_WORDS, WAVENUMBER_WORDS, parse_label
-from excitonfit.data.sheet import Sheet, few, quoted
+from excitonfit.data.binary.containers.coordinates import condition_of, read_signal
+from excitonfit.data.sheet import few, quoted
+from excitonfit.data.spectra.cells.block import FEWEST_POINTS
 from excitonfit.data.spectra.recording import Recording
-from excitonfit.data.units import SPECTRAL
+from excitonfit.data.vocabulary.column_labels import AXIS_WORDS, parse_label
+from excitonfit.data.vocabulary.stated_conditions import stated_in_each
+from excitonfit.data.vocabulary.units import SPECTRAL
 
-_FEWEST_POINTS = 8
-_AXIS_WORDS = ENERGY_WORDS | WAVELENGTH_WORDS | WAVENUMBER_WORDS
-_AXIS_WORDS |= {"wls", "wvl", "wav", "lam", "lambdas", "wn", "raman", "shift", "ramanshift"}
+_AXIS_WORDS = AXIS_WORDS | {"wls", "wvl", "wav", "lam", "lambdas", "wn"}
+_AXIS_WORDS |= {"raman", "shift", "ramanshift"}
 _AXIS_FILLERS = {"x", "axis", "in", "air", "vacuum", "vac", "data", "list", "emission"}
 _SIGNAL = re.compile(
     r"count|intensit|signal|spec|reflect|absor|transmi|extinc|contrast|lumin|cube|(?<![a-z])"
-    r"(?:pl|rc|data|map|i|ydata)(?![a-z])"
+    r"(?:pl|rc|data|map|i|ydata)(?![a-z])",
+    re.IGNORECASE,
 )
 _ASIDE = re.compile(
     r"dark|backg|referen|substrate|lamp|noise|error|uncert|varian|mask|pixel|time|index|laser|excit"
-    r"(?!on)|(?<![a-z])(?:bg|bkg|ref|err|std|fit|px)(?![a-z])"
+    r"(?!on)|(?<![a-z])(?:bg|bkg|ref|err|std|fit|px)(?![a-z])",
+    re.IGNORECASE,
 )
 
 
-def find_spectra(contents: Contents, column: str) -> Recording:
-    """Find the signal, its axis and its conditions by name and shape. `column` names the signal."""
+def find_spectra(contents: Contents, column: str) -> list[Recording]:
+    """Find the signal, its axis and its conditions by name and shape. `column` names the signal.
+
+    There are several recordings where each step of a sweep has an array of its own.
+    """
     sheet, arrays = contents.sheet, list(contents.arrays.values())
     axes, candidates = _axes_and_signals(contents)
-    chosen = [a for a in arrays if a.is_numeric and a.shape and column in (a.path, a.name)]
+    long = [array for array in arrays if _is_long(array)]
+    chosen = [a for a in long if a.path == column] or [a for a in long if a.name == column]
     if column and not chosen and not column.isdecimal():  # a number chooses one of the traces
-        names = few([_described(array) for array in arrays if array.shape] or ["none"], 12)
+        names = few([*map(_described, long)] or ["none"], 12)
         raise sheet.error("", f"it has no array {quoted(column)}. Give --column one of: {names}.")
-    named = [array for array in candidates if _SIGNAL.search(array.name.lower())]
+    named = [a for a in candidates if _SIGNAL.search(a.name) and not _ASIDE.search(a.name)]
     signals = chosen or named or candidates
     if not signals:
         raise _nothing_found(contents)
     around = _surroundings(contents, [*candidates, *chosen])
-    found = [read_traces(contents, signal, around[signal], axes) for signal in signals]
+    found = [read_signal(contents, signal, around[signal], axes) for signal in signals]
     recordings = [recording for recording, _ in found]
     if len(signals) > 1 and not _form_a_series(recordings):
         raise sheet.error(
             "",
             f"the arrays {few([*map(_described, signals)], 12)} may each be the signal. "
-            f"Choose one, as with --column {quoted(signals[0].path)}.",
+            f"Choose one, as with --column {signals[0].path!r}.",
+            code="needs-column",
         )
     used = axes.union(signals, candidates if chosen else (), *(own for _, own in found))
-    if unused := [_described(a) for a in arrays if a not in used and _is_worth_a_word(a)]:
+    sizes = {size for signal in signals for size in signal.shape}
+    if unused := [_described(a) for a in arrays if a not in used and _may_be_data(a, sizes)]:
         sheet.note(
             "ignored-array",
             [""],
             f"{quoted(signals[0].path)} was read as the signal, and nothing from {few(unused)}. "
             "--column chooses another signal.",
         )
-    return recordings[0] if len(signals) == 1 else _joined(sheet, recordings)
+    return recordings
 
 
-def _is_worth_a_word(array: Stored) -> bool:
-    return array.kind == "O" or (array.is_numeric and bool(array.shape))
+def _is_long(array: Stored) -> bool:
+    return array.is_numeric and max(array.shape, default=0) >= FEWEST_POINTS
+
+
+def _may_be_data(array: Stored, sizes: set[int]) -> bool:
+    """A short list that runs along no dimension of the signal is only a setting."""
+    fits = array.kind in "iufb" and bool(sizes.intersection(array.shape))
+    return array.kind == "O" or _is_long(array) or fits
 
 
 def _axes_and_signals(contents: Contents) -> tuple[set[Stored], list[Stored]]:
     """Return the arrays that may be a spectral axis, and those that may be measured along one."""
-    long = [
-        array
-        for array in contents.arrays.values()
-        if array.is_numeric and max(array.shape, default=0) >= _FEWEST_POINTS
-    ]
+    long = [array for array in contents.arrays.values() if _is_long(array)]
     if len(long) == 1:
         return set(), long
-    long = [array for array in long if not _ASIDE.search(array.name.lower()) and array.name != "t"]
-    conditions = {array: found[0] for array in long if (found := condition_of(contents, array))}
-    axes = {array for array in long if _is_named_axis(contents, array)}
+    aside = {array for array in long if _ASIDE.search(array.name) or array.name == "t"}
+    plain = [array for array in long if array not in aside]
+    conditions = {array: found.name for array in plain if (found := condition_of(contents, array))}
+    axes = {array for array in plain if _is_named_axis(contents, array)}
     if not axes:  # then x may be it, or any list without a telling name that only rises or falls
-        is_map = any(len(array.shape) > 2 for array in long)
+        is_map = any(len(array.shape) > 2 for array in plain)
         lines = [
             array
-            for array in long
-            if len(array.shape) == 1
-            and _is_stepped(array)
-            and not _SIGNAL.search(array.name.lower())
+            for array in plain
+            if len(array.shape) == 1 and _is_stepped(array) and not _SIGNAL.search(array.name)
             if conditions.get(array) in (None, None if is_map else "x")
         ]
         most = max((array.shape for array in lines), default=())
         axes = {array for array in lines if array.shape == most}
     lengths = {size for axis in axes for size in axis.shape}
-    rest = [a for a in long if a not in axes and (not axes or lengths.intersection(a.shape))]
+    along = [a for a in long if a not in axes and (not axes or lengths.intersection(a.shape))]
+    along = [array for array in along if array.name not in contents.coordinates]
+    rest = [array for array in along if array not in aside]
     # Along the axis, y is no position and T no temperature.
     measured = [a for a in rest if a not in conditions or (axes and not _is_stepped(a))]
-    return axes, measured or rest
+    # Where there is nothing else, a word such as bg or substrate is part of the signal's own name.
+    return axes, measured or rest or [array for array in along if not _is_stepped(array)]
 
 
 def _is_stepped(array: Stored) -> bool:
@@ -147,35 +155,19 @@ def _surroundings(contents: Contents, signals: Sequence[Stored]) -> dict[Stored,
 
 def _form_a_series(found: Sequence[Recording]) -> bool:
     """Several signals belong together if their conditions, and nothing else, set them apart."""
-    forms = {(frozenset(r.conditions), r.unit, r.axis is None and r.values.shape[1]) for r in found}
-    if len(forms) > 1:
-        return False
-    steps = {tuple(r.conditions[name].tobytes() for name in found[0].conditions) for r in found}
-    return len(steps) == len(found)
-
-
-def _joined(sheet: Sheet, found: Sequence[Recording]) -> Recording:
-    """Where the axes differ, a trace is NaN at the points of the others."""
-    first, axes = found[0], [one.axis for one in found if one.axis is not None]
-    if all(np.array_equal(axis, axes[0]) for axis in axes):
-        axis, values = first.axis, np.concatenate([one.values for one in found])
-    else:
-        axis = np.unique(np.concatenate(axes))
-        ends = np.cumsum([len(one.values) for one in found])
-        check_shape(sheet, (ends[-1], len(axis)))
-        values = np.full((ends[-1], len(axis)), np.nan)
-        for one, own, end in zip(found, axes, ends, strict=True):
-            values[end - len(one.values) : end, np.searchsorted(axis, own)] = one.values
-    conditions = {
-        name: np.concatenate([one.conditions[name] for one in found]) for name in first.conditions
-    }
-    header = {k: v for k, v in first.header.items() if all(r.header.get(k) == v for r in found)}
-    return replace(first, values=values, axis=axis, conditions=conditions, header=header)
+    stated = stated_in_each([[m for own in one.mentions.values() for m in own] for one in found])
+    steps = [
+        dict(text.values) | {name: values.tobytes() for name, values in one.conditions.items()}
+        for one, text in zip(found, stated, strict=True)
+    ]
+    forms = {(one.unit, one.axis is None and one.values.shape[1]) for one in found}
+    alike = len(forms) == len({frozenset(step) for step in steps}) == 1
+    return alike and len({frozenset(step.items()) for step in steps}) == len(found)
 
 
 def _described(array: Stored) -> str:
     size = "pickled" if array.kind == "O" else " × ".join(map(str, array.shape))
-    return f"{quoted(array.path)} ({size})"
+    return f"{array.path!r} ({size})"
 
 
 def _nothing_found(contents: Contents) -> InputError:

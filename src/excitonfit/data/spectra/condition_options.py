@@ -9,19 +9,18 @@ import numpy as np
 from excitonfit.common.arrays import Floats, Ints
 from excitonfit.common.messages import InputError, Notice
 from excitonfit.data.binary.guards import refusing_damage
-from excitonfit.data.conditions import UNITS, condition_heading
-from excitonfit.data.helicity import convention_notice, parse_helicity
 from excitonfit.data.limits import MOST_CELLS
 from excitonfit.data.sheet import Sheet, few, quoted
-from excitonfit.data.sources import as_path
+from excitonfit.data.sources import as_path, is_path, stem
 from excitonfit.data.spectra.cells.block import counts
-from excitonfit.data.spectra.files import is_path, stem
 from excitonfit.data.spectra.parts import open_list
 from excitonfit.data.spectra.spectra import Spectra, described, written
-from excitonfit.data.stated import stated_in
-from excitonfit.data.units import HIGHEST_FIELD
+from excitonfit.data.vocabulary.conditions import UNITS, condition_heading
+from excitonfit.data.vocabulary.conditions_in_text import parse_condition
+from excitonfit.data.vocabulary.helicity import convention_notice, parse_helicity
+from excitonfit.data.vocabulary.units import HIGHEST_FIELD
 
-_UNIT_AT_THE_END = re.compile(r"(?<=[\d ])[A-Za-z]+$")
+_UNIT_AT_THE_END = re.compile(r"(?<=[\d ])°?[A-Za-z]+$")
 
 
 @dataclass(frozen=True)
@@ -42,8 +41,8 @@ def parse_given(name: str, option: Any) -> Given:
         is_range = ".." in option and name != "polarization"
         texts = option.strip().split("..") if is_range else re.split(r" ?[,;] ?", option.strip())
         unit = _UNIT_AT_THE_END.search(texts[-1])
-        texts = [text + unit[0] * text[-1:].isdigit() if unit else text for text in texts]
-        numbers = all(_value(name, text) is not None for text in texts)
+        texts = [_in_unit(text, unit[0] if unit else "") for text in texts]
+        numbers = all(parse_condition(name, text) is not None for text in texts)
         if numbers and (len(texts) == 2 or not is_range):
             return replace(_listed(name, texts), is_range=is_range, is_list=not is_range)
     if is_path(option):
@@ -54,19 +53,12 @@ def parse_given(name: str, option: Any) -> Given:
     return replace(_listed(name, items), is_list=True)
 
 
-def _value(name: str, text: str) -> float | None:
-    if name == "polarization":
-        hand = parse_helicity(text) if text.strip() else None
-        return None if hand is None else hand.sign
-    if not re.fullmatch(r"\s*[+−-]?[\d.,]+(?:[eE][+-]?\d+)? ?[A-Za-z]*\s*", text):
-        return None
-    unit = "" if text.strip()[-1].isalpha() else UNITS[name]
-    value = stated_in(f"{name}={text.strip()} {unit}").values.get(name)
-    return None if name == "temperature" and value is not None and value < 0 else value
+def _in_unit(text: str, unit: str) -> str:
+    return f"{text} {unit}" if unit and text[-1:].isdigit() else text
 
 
 def _listed(name: str, items: list[Any]) -> Given:
-    values = [_value(name, str(item)) for item in items]
+    values = [parse_condition(name, str(item)) for item in items]
     if None in values or not values:
         raise _unclear(name, items[values.index(None)] if values else "[]")
     hands = (parse_helicity(str(item)) for item in items if name == "polarization")
@@ -91,38 +83,40 @@ def _from_file(name: str, path: Any) -> Given:
             return _listed(name, values.ravel()[:MOST_CELLS].tolist())
     opened = open_list(path)
     if isinstance(opened, tuple):
-        return _listed(name, opened[1].values.ravel()[:MOST_CELLS].tolist())
+        return _listed(name, opened[1][0].values.ravel()[:MOST_CELLS].tolist())
     sheet = opened[0]
-    rows = [line.cells for line in sheet.lines if not line.comment]
+    rows = [list(line.cells) for line in sheet.lines if not line.comment]
     heads = {
-        column: named[1]
+        column: named.unit
         for line in sheet.lines
         for column, cell in enumerate(line.cells)
-        if (named := condition_heading(cell)) and named[0] == name
+        if (named := condition_heading(cell)) and named.name == name
     }
-    if len(rows) == 1 and sum(_value(name, cell) is not None for cell in rows[0]) > 1:
+    if len(rows) == 1 and sum(parse_condition(name, cell) is not None for cell in rows[0]) > 1:
         rows = [[cell] for cell in rows[0]]
     columns: dict[int, list[list[str]]] = {}
     for row in rows:
         for column, cell in enumerate(row):
-            if _value(name, cell) is not None:
+            row[column] = _in_unit(cell, heads.get(column, ""))
+            if parse_condition(name, row[column]) is not None:
                 columns.setdefault(column, []).append(row)
     found = {column: _listed(name, [row[column] for row in own]) for column, own in columns.items()}
-    usable = [at for at in found if at in heads] or [
-        at for at in found if len(found) == 1 or not counts(found[at].values)
-    ]
+    plain = [at for at in found if len(found) == 1 or not counts(found[at].values)]
+    usable = [at for at in found if at in heads] if heads else plain
     if len(usable) != 1:
-        raise sheet.error("", f"--{name} needs one column of values, or one headed '{name}'.")
+        unit = f" in {UNITS[name]}" if name in UNITS else ""
+        raise sheet.error("", f"--{name} needs one column of values{unit}, or one headed '{name}'.")
     column = usable[0]
     names = tuple(frozenset(map(stem, row)) for row in columns[column])
-    return replace(found[column], values=found[column].values * heads.get(column, 1), names=names)
+    return replace(found[column], names=names)
 
 
 def with_given(spectra: Spectra, given: Given) -> Spectra:
     """Give each trace its value, in place of what the files state."""
     name, values = given.name, _spread(spectra, given)
     stated = spectra.conditions.get(name)
-    spectra = replace(spectra.having(name, values), warnings=(*spectra.warnings, *given.notices))
+    spectra = spectra.having(name, values, f"--{name}")
+    spectra = replace(spectra, warnings=(*spectra.warnings, *given.notices))
     if stated is not None and (np.abs(stated - values) > 1e-6).any():
         return spectra.noting(
             "read-conditions", f"--{name} overrules the {described(name, stated)} that is stated."

@@ -1,0 +1,256 @@
+"""``--names``: a pattern that says what file names mean, and the pattern to offer for a name.
+
+In ``*_Vg{gate}_B{field}_*`` a star stands for any text, and each pair of braces for a condition.
+"""
+
+import os
+import re
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+
+from excitonfit.common.files import PathLike
+from excitonfit.common.messages import InputError, listing, unknown_choice
+from excitonfit.data.sources import as_text, stem
+from excitonfit.data.spectra.spectra import described_value
+from excitonfit.data.vocabulary.conditions import CONDITIONS, in_standard_unit
+from excitonfit.data.vocabulary.conditions_in_text import Mention, mentions
+from excitonfit.data.vocabulary.helicity import HELICITY_PATTERN, parse_helicity, possible_helicity
+from excitonfit.data.vocabulary.numerals import fold
+from excitonfit.data.vocabulary.units import parse_unit
+
+_EXAMPLE = '--names "*_Vg{gate}_B{field}_*"'
+_PIECE = re.compile(r"(\*+|\?|\{[^{}]*\})")
+_LETTER = r"[^\W\d_]"
+_MINUS = r"[-−]|minus_?|neg_?|[mn]"
+_SIGN = rf"(?:\+|plus_?|pos|p|{_MINUS})"
+# A star may not end within a number, or take its sign.
+_AFTER_A_STAR = rf"(?<![\d+−-])(?<!\d[.,p])(?<![\W_][mnp])(?<!minus)(?<!neg)(?!(?<={_LETTER})[a-z])"
+_HELICITY = rf"(?i:{HELICITY_PATTERN}|k['′+p-]?|\+\+?|--?|pos|neg|left|right|rr?|ll?|[pm])"
+_UNIT = re.compile(rf"(?:[ _](?=\S{_LETTER}))?(°?{_LETTER}+)(?!\w*(?<![\d_])\d)")
+_SPLIT_NUMBER = re.compile(r"(?<![^\W_bB])(\d\d?\d?)_(\d{1,3})(?=[TVK](?![a-z]))")
+
+
+def read_name(pattern: str, path: PathLike) -> dict[str, float]:
+    """Return the conditions that `pattern` finds in the name of a file, which must match it."""
+    return {mention.name: mention.value for mention in name_mentions(pattern, path)}
+
+
+def name_mentions(pattern: str, path: PathLike) -> tuple[Mention, ...]:
+    """Like `read_name`, but with the convention behind a helicity."""
+    if (found := _in_path(pattern, path)) is None:
+        raise _error(
+            pattern,
+            f"the name {as_text(os.path.basename(path))!r} does not match it. "  # noqa: PTH119
+            f"Write * for what may differ, as in {_EXAMPLE}.",
+        )
+    return found
+
+
+def matches(pattern: str, path: PathLike) -> bool:
+    """Tell whether the name of a file matches `pattern`."""
+    return _in_path(pattern, path) is not None
+
+
+def _in_path(pattern: str, path: PathLike) -> tuple[Mention, ...] | None:
+    """The extension may be left out of the pattern. Each slash in it takes in one more folder."""
+    whole = as_text(os.path.abspath(path))  # noqa: PTH100 (links keep their names)
+    name = "/".join(whole.split(os.sep)[-1 - pattern.count("/") :])  # noqa: PTH206
+    found = (_in_name(pattern, text) for text in (stem(name), name, name.removesuffix(".gz")))
+    return next((one for one in found if one is not None), None)
+
+
+def _in_name(pattern: str, name: str) -> tuple[Mention, ...] | None:
+    # The decimal marks of 4_2K and 2T5 count only where the name matches in no other way.
+    for marks in (".,p", ".,p_TVK"):
+        shortest, longest = (_compiled(pattern, marks, star) for star in (".*?", ".*"))
+        if not (first := shortest.fullmatch(name)):
+            continue
+        one, other = _read(pattern, first), _read(pattern, longest.fullmatch(name) or first)
+        if one is not None and other is not None and _values(one) != _values(other):
+            raise _error(
+                pattern,
+                f"{name!r} matches it in two ways, with {_said(one)} or with {_said(other)}. "
+                "Write more of the name beside the braces.",
+            )
+        return other if one is None else one
+    return None
+
+
+@lru_cache(maxsize=64)
+def _compiled(pattern: str, marks: str, star: str) -> re.Pattern[str]:
+    pieces = [piece for piece in _PIECE.split(pattern) if piece]
+    parts = []
+    for before, piece, after in zip(["", *pieces], pieces, [*pieces[1:], ""], strict=False):
+        if not _PIECE.fullmatch(piece):
+            if "{" in piece or "}" in piece:
+                raise _error(pattern, f"a brace lacks its partner. Write it like {_EXAMPLE}.")
+            parts.append(re.escape(piece))
+            continue
+        if piece[0] != "{":
+            parts.append("." if piece == "?" else star)
+            continue
+        name, option = _placeholder(pattern, piece)
+        starts, ends = before.startswith("*"), after.startswith("*")
+        if name == "polarization":
+            hand = "|".join(map(re.escape, option.split(","))) if option else _HELICITY
+            parts += [r"(?<![^\W_])" * starts, f"(?P<{name}>{hand})", r"(?![^\W_]|['′])" * ends]
+        else:
+            number = rf"{_SIGN}?(?:\d+(?:[{marks}]\d+)?|\.\d+)(?:e[+-]?\d\d?)?(?!\d)"
+            parts += [_AFTER_A_STAR * starts, f"(?P<{name}>{number})"]
+            # The pattern need not spell out the unit.
+            parts.append(r"(?![.,p]\d)" if ends else f"(?P<{name}_unit> ?°?{_LETTER}+)??")
+    return re.compile("".join(parts), re.DOTALL)
+
+
+def _placeholder(pattern: str, piece: str) -> tuple[str, str]:
+    """Return the condition in a pair of braces, and the unit or the two words after its colon."""
+    name, _, option = piece[1:-1].partition(":")
+    if name not in CONDITIONS:
+        raise _error(pattern, unknown_choice("condition", name, CONDITIONS))
+    if len(re.findall(rf"\{{{name}[:}}]", pattern)) > 1:
+        raise _error(pattern, f"it has {{{name}}} twice. Write * for one of them.")
+    if option and name == "polarization" and len(set(option.split(",")) - {""}) != 2:
+        raise _error(pattern, "give the word for σ+ and that for σ−, as in {polarization:a,b}.")
+    if option and name != "polarization" and in_standard_unit(name, 1.0, option) is None:
+        raise _error(pattern, f"{option!r} is no unit of {name}.")
+    return name, option
+
+
+def _read(pattern: str, match: re.Match[str]) -> tuple[Mention, ...] | None:
+    found = []
+    for name, option in re.findall(r"\{(\w+):?([^}]*)\}", pattern):
+        text, convention = match[name], ""
+        if name != "polarization":
+            value = _number(pattern, match, name, option)
+        elif option:
+            value = 1.0 if text == option.split(",")[0] else -1.0
+        else:
+            hand = possible_helicity(fold(text)) or parse_helicity(text)
+            value, convention = hand or (None, "")
+        if value is None:
+            return None
+        found.append(Mention(name, value, text, named=True, convention=convention))
+    return tuple(found)
+
+
+def _number(pattern: str, match: re.Match[str], name: str, unit: str) -> float | None:
+    """Convert from the unit in the braces, or else from the one that follows the number."""
+    digits = re.sub("[,p_TVK]", ".", re.sub(f"^{_SIGN}", "", match[name]))
+    value = float(digits) * (-1 if re.match(_MINUS, match[name]) else 1) + 0.0
+    passed_over = match.groupdict().get(f"{name}_unit")
+    if passed_over and in_standard_unit(name, value, passed_over.strip()) is None:
+        return None
+    if not unit and (word := _UNIT.match(match.string, match.end(name))):
+        # It may run on into the next word, as in 500mTup.
+        for text in (word[1], re.sub(r"^([a-zµμ][A-Z]).+", r"\1", word[1])):
+            if in_standard_unit(name, value, text) is not None:
+                return in_standard_unit(name, value, text)
+        if word[0] == word[1] and parse_unit(word[1]):
+            raise _error(
+                pattern, f"in {match.string!r} it finds {word[1]!r}, which is no unit of {name}."
+            )
+    return in_standard_unit(name, value, unit)
+
+
+def _error(pattern: str, message: str) -> InputError:
+    return InputError(f'--names "{pattern}": {message}', code="bad-names")
+
+
+def _values(found: Sequence[Mention]) -> dict[str, float]:
+    return {mention.name: mention.value for mention in found}
+
+
+def _said(found: Sequence[Mention]) -> str:
+    return listing(described_value(mention.name, mention.value) for mention in found)
+
+
+def with_decimals(names: Sequence[str]) -> list[str]:
+    """Write ``4_5T`` as ``4.5T`` if the series shows that the 4 is no number of a run."""
+    pairs = {(match[1], match[2]) for match in map(_SPLIT_NUMBER.search, names) if match}
+    wholes, fractions = ({pair[at] for pair in pairs} for at in (0, 1))
+    zeros = {"0", "00"}
+    # Decimals come round again, and so do the whole numbers unless all decimals are zero.
+    cycles = len(fractions) < len(pairs) and (len(wholes) < len(pairs) or fractions <= zeros)
+    steps = cycles and (wholes & zeros or len(wholes) > len(fractions) > 1)
+    # Nothing is measured at 0 K.
+    at_zero = any(re.search(r"\d_00?K(?![a-z])", name) for name in names)
+    return [_SPLIT_NUMBER.sub(r"\1.\2", name) if steps or at_zero else name for name in names]
+
+
+def offer_pattern(names: Sequence[str], condition: str = "") -> str:
+    """Return a sentence that offers the pattern for the first name, to fit the others too.
+
+    It says what the pattern would read, so that the user can tell whether that is right. If the
+    name does not mention `condition`, the number in which the names differ is offered for it.
+    """
+    names = [names[0], *names[1 :: len(names) // 100 + 1]]
+    spans = _spans(with_decimals(names), condition)
+    # A hyphen before a number is its sign or only a separator, so both readings are offered.
+    other = dict(spans)
+    for name in spans.keys() & {"field", "gate"}:
+        start, end = spans[name]
+        if hyphen := re.search(r"(?<=[^\W_])-(?=\d$)|(?<=[^\W_])-$", names[0][: start + 1]):
+            other[name] = (start + 1 if hyphen.start() == start else start - 1, end)
+    offers = [
+        f'--names "{pattern}" for {_said(_in_name(pattern, names[0]) or ())}'
+        for pattern in dict.fromkeys(_best_pattern(names, one) for one in (spans, other))
+        if pattern
+    ]
+    if not offers:
+        return f"Say what the name means with a pattern such as {_EXAMPLE}."
+    return f"Say what {names[0]!r} means with {listing(offers, 'or')}."
+
+
+def _spans(names: Sequence[str], condition: str) -> dict[str, tuple[int, int]]:
+    """Return where the first name states each condition, or may state it."""
+    others = [{(one.name, one.value) for one in mentions(name)} for name in names[1:]]
+
+    def rank(one: Mention) -> tuple[bool, ...]:
+        return any((one.name, one.value) not in own for own in others), one.named, one.sure
+
+    found = sorted((one for one in mentions(names[0]) if one.text or rank(one)[0]), key=rank)
+    spans = {one.name: one.span for one in found if one.span[0] < one.span[1]}
+    if condition and condition not in spans:
+        numbers = [list(re.finditer(r"(?:(?<![^\W_])-)?\d+(?:[.,p]\d+)?", name)) for name in names]
+        for column in zip(*numbers, strict=False):
+            free = all(column[0].end() <= a or column[0].start() >= b for a, b in spans.values())
+            if free and len({number[0] for number in column}) == len(names):
+                return spans | {condition: column[0].span()}
+    return spans
+
+
+def _best_pattern(names: Sequence[str], spans: dict[str, tuple[int, int]]) -> str:
+    """Return the loosest pattern that finds just these places, and matches the most names."""
+    stated = [(one.name, abs(one.value)) for one in mentions(with_decimals(names)[0])]
+    wanted = {name: names[0][start:end] for name, (start, end) in spans.items()}
+    counts = {}
+    for pattern in _candidates(names[0], spans) if spans else ():
+        try:
+            first, *rest = (_in_name(pattern, name) for name in names)
+        except InputError:
+            continue
+        if first and {one.name: one.text for one in first} == wanted:
+            known = [one for one in first if one.name in dict(stated)]
+            if all((one.name, abs(one.value)) in stated for one in known):
+                counts[pattern] = sum(one is not None for one in rest)
+    return max(counts, key=counts.__getitem__, default="")
+
+
+def _candidates(name: str, spans: dict[str, tuple[int, int]]) -> Iterator[str]:
+    """Keep of the text between the conditions the nearest words, all but its numbers, or all."""
+    order = sorted(spans, key=spans.__getitem__)
+    edges = [0, *(edge for condition in order for edge in spans[condition]), len(name)]
+    # Braces mean something in a pattern, and the other marks in a shell.
+    plain = re.sub(r"""[{}*"$`!%\\]""", "?", name)
+    gaps = [plain[start:end] for start, end in zip(edges[::2], edges[1::2], strict=True)]
+    nearest = []
+    for at, gap in enumerate(gaps):
+        head = rf"{_LETTER}*[ _-]?" * (at > 0)
+        tail = rf"(?:[ _-]?(?<![^\W_]){_LETTER}+)?[ _=-]?" * (at < len(order))
+        parts = re.fullmatch(rf"({head})([^/]*?)({tail})", gap)
+        nearest.append(f"{parts[1]}*{parts[3]}" if parts and parts[2] else gap)
+    bare = [re.sub(f"^{_LETTER}+", "", gap) if at else gap for at, gap in enumerate(gaps)]
+    starred = [re.sub(r"\d+", "*", gap) for gap in gaps]
+    braces = [f"{{{condition}}}" for condition in order]
+    for texts in (nearest, starred, gaps, bare):
+        yield "".join(text + brace for text, brace in zip(texts, [*braces, ""], strict=True))

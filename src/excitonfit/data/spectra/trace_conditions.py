@@ -1,0 +1,257 @@
+"""The one place where each trace gets its conditions: from data, headers, names and options."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from excitonfit.common.arrays import Floats
+from excitonfit.data.name_patterns import offer_pattern, with_decimals
+from excitonfit.data.sheet import few, quoted
+from excitonfit.data.spectra.cells.block import counts
+from excitonfit.data.spectra.condition_options import Given, with_given
+from excitonfit.data.spectra.parts import Part
+from excitonfit.data.spectra.spectra import Spectra, described
+from excitonfit.data.vocabulary.conditions import changes_doping
+from excitonfit.data.vocabulary.helicity import convention_notice
+from excitonfit.data.vocabulary.numerals import words
+from excitonfit.data.vocabulary.stated_conditions import Stated, stated_in_each
+from excitonfit.data.vocabulary.units import HIGHEST_FIELD
+
+FILE_NAME, FOLDER_NAME, PATTERN = "the file name", "the folder's name", "--names"
+
+_OPTIONS = ("field", "polarization", "temperature", "gate")
+# A magnet's reading differs from its setting, and a name rounds it, by up to this many tesla.
+_SAME_FIELD = 0.06
+_SCAN_WORDS = {
+    "temp",
+    "temperature",
+    "power",
+    "map",
+    "mapping",
+    "line",
+    "linescan",
+    "time",
+    "angle",
+}
+
+
+class _Statement(NamedTuple):
+    """One condition of each trace, as one place states it."""
+
+    where: str
+    values: Floats
+    conventions: set[str]
+    in_data: bool = False
+
+    @property
+    def varies(self) -> bool:
+        return len(np.unique(self.values[np.isfinite(self.values)])) > 1
+
+
+def resolved(
+    spectra: Spectra, parts: Sequence[Part], given: Sequence[Given], names: Sequence[str] = ()
+) -> Spectra:
+    """Settle the conditions of the joined `parts`, and warn of what is in doubt.
+
+    An option goes first, then ``--names``, then a place where the condition varies, and then the
+    data, the header and the names. `names` has the file name of each part, if it was guessed from.
+    """
+    places = dict.fromkeys(where for part in parts for where in part.mentions)
+    stated = {where: stated_in_each([p.mentions.get(where, ()) for p in parts]) for where in places}
+    settled = {one.name for one in given}
+    spectra = _with_stated(spectra, parts, stated, settled, names)
+    settled |= {name for one in stated.get(PATTERN, ()) for name in one.values}
+    spectra = _with_doubts(spectra, parts, stated, settled, names)
+    for one in given:
+        spectra = with_given(spectra, one)
+    return _on_a_grid(_with_numbers_explained(spectra))
+
+
+def _with_stated(
+    spectra: Spectra,
+    parts: Sequence[Part],
+    stated: Mapping[str, list[Stated]],
+    given: set[str],
+    names: Sequence[str],
+) -> Spectra:
+    sizes = [len(part.spectra.traces) for part in parts]
+    found = dict.fromkeys(name for each in stated.values() for one in each for name in one.values)
+    read: dict[str, list[str]] = {}
+    conventions: set[str] = set()
+    for name in found:
+        # One value in a name cannot stand for the steps within a file, whatever the pattern says.
+        stepped = any(len(np.unique(p.spectra.conditions.get(name, ()))) > 1 for p in parts)
+        best, *others = sorted(
+            _statements(spectra, name, stated, sizes),
+            key=lambda one: (stepped > one.in_data, one.where != PATTERN, not one.varies),
+        )
+        values, origins = best.values, [best.where]
+        for other in others:
+            if name not in given:
+                spectra = _compared(spectra, name, best, other, names)
+            origins += [other.where] * bool((np.isnan(values) > np.isnan(other.values)).any())
+            values = np.where(np.isnan(values), other.values, values)
+        spectra = spectra.having(name, values, " or ".join(origins))
+        telling = best.varies or name not in ("x", "y", "frame")
+        if telling and not best.in_data and name not in given:
+            read.setdefault(best.where, []).append(described(name, values))
+            conventions |= best.conventions if name == "polarization" else set()
+    for where, texts in read.items():
+        plural = "s" * (where == FILE_NAME and len(spectra.files) > 1)
+        spectra = spectra.noting(
+            "read-conditions", f"read from {where}{plural}: {'; '.join(texts)}."
+        )
+    assumed = convention_notice(spectra.source, conventions)
+    return replace(spectra, warnings=(*spectra.warnings, *assumed))
+
+
+def _statements(
+    spectra: Spectra, name: str, stated: Mapping[str, list[Stated]], sizes: list[int]
+) -> Iterator[_Statement]:
+    if name in spectra.conditions:
+        yield _Statement(
+            spectra.origins.get(name, "the data"), spectra.conditions[name], set(), True
+        )
+    for where, each in stated.items():
+        if any(name in one.values for one in each):
+            values = np.repeat([one.values.get(name, np.nan) for one in each], sizes)
+            yield _Statement(where, values.astype(float), {one.convention for one in each})
+
+
+def _compared(
+    spectra: Spectra, name: str, best: _Statement, other: _Statement, names: Sequence[str]
+) -> Spectra:
+    """Warn if two places disagree about a field or a helicity, or any with the pattern."""
+    apart = np.abs(best.values - other.values) > _SAME_FIELD + 0.01 * np.abs(best.values)
+    if not apart.any():
+        return spectra
+    said = (
+        f"{described(name, best.values[apart])} was read from {best.where}, and not "
+        f"{described(name, other.values[apart])} from {other.where}."
+    )
+    if PATTERN in (best.where, other.where):
+        return spectra.noting("read-conditions", said)
+    # One value beside a sweep, such as its highest field in the folder's name, contradicts nothing.
+    if name not in ("field", "polarization") or best.varies > other.varies:
+        return spectra
+    offer = f" {offer_pattern(names)}" if names and FILE_NAME in (best.where, other.where) else ""
+    return spectra.noting("ignored-field", f"{said} Settle it with --{name}.{offer}")
+
+
+def _with_doubts(
+    spectra: Spectra,
+    parts: Sequence[Part],
+    stated: Mapping[str, list[Stated]],
+    settled: set[str],
+    names: Sequence[str],
+) -> Spectra:
+    """Warn of each condition that may be stated and was not used, or was used on a guess."""
+    known = settled | spectra.conditions.keys()
+    for name, reason in {k: v for part in parts for k, v in part.unusable.items()}.items():
+        if name not in known:
+            spectra = spectra.noting(_code("ignored", name), f"{reason}{_option(name)}")
+    for where, each in stated.items():
+        doubts: dict[tuple[str, str], dict[str, int]] = {}  # each text, and the first part with it
+        for row, one in enumerate(each):
+            for kind, found in (("ignored", one.unclear), ("assumed", one.guessed)):
+                for mention in found:
+                    doubts.setdefault((kind, mention.name), {}).setdefault(mention.text, row)
+        for (kind, name), texts in doubts.items():
+            listed = few([*map(quoted, texts)])
+            if kind == "assumed" and name not in settled and where in spectra.origins.get(name, ""):
+                used = described(name, spectra.conditions[name])
+                doubt = f"the hyphen in {listed} may or may not be a minus sign; {used} was read."
+            elif (
+                kind == "ignored"
+                and name not in known
+                and (name != "polarization" or "field" in known)
+            ):
+                doubt = f"{listed} may state the {name}, but was not clear enough to be used."
+            else:
+                continue
+            first = names[min(texts.values())] if names and where == FILE_NAME else ""
+            offer = f" {offer_pattern([*dict.fromkeys([first, *names])])}" if first else ""
+            spectra = spectra.noting(_code(kind, name), f"{doubt}{_option(name)}{offer}")
+    split = [name for name, read in zip(names, with_decimals(names), strict=True) if name != read]
+    guessed = {name for name, where in spectra.origins.items() if FILE_NAME in where} - settled
+    if split and guessed & {"field", "gate", "temperature"}:
+        return spectra.noting(
+            "assumed-field" if "field" in guessed else "assumed-condition",
+            f"the underscore in names such as {quoted(split[0])} was read as a decimal mark. "
+            + offer_pattern([*dict.fromkeys([*split, *names])]),
+        )
+    return spectra
+
+
+def _code(kind: str, name: str) -> str:
+    return f"{kind}-field" if name in ("field", "polarization") else f"{kind}-condition"
+
+
+def _option(name: str) -> str:
+    return f" Give the {name} with --{name}." if name in _OPTIONS else ""
+
+
+def _with_numbers_explained(spectra: Spectra) -> Spectra:
+    """Fill in the polarization, and take bare numbers over the traces for fields if they may be."""
+    conditions, origins = dict(spectra.conditions), dict(spectra.origins)
+    if "polarization" in conditions:
+        conditions["polarization"] = np.nan_to_num(conditions["polarization"])
+    if "step_" in conditions and not conditions.keys() & {"x", "y"}:  # two numbers are a position
+        conditions["x"], conditions["y"] = conditions.pop("step"), conditions.pop("step_")
+        origins["x"] = origins["y"] = origins.get("step", "the data")
+    spectra = replace(spectra, conditions=conditions, origins=origins)
+    if "step" not in conditions:
+        return spectra
+    steps, rest = conditions["step"], spectra.without("step")
+    explained = len(rest.groups(rest.varying)) == len(steps)
+    if explained or "step" not in spectra.varying:
+        return rest
+    distinct = np.unique(steps)
+    turns = np.count_nonzero(np.diff(np.sign(np.diff(steps)[np.diff(steps) != 0])))
+    in_order = turns <= max(len(steps) - 2, 0) // 4 or len(distinct) < len(steps)
+    named_otherwise = changes_doping(spectra.name) or words(spectra.name) & _SCAN_WORDS
+    if "field" in conditions or counts(distinct) or named_otherwise or not in_order:
+        return spectra
+    if not np.abs(steps).max() <= HIGHEST_FIELD / 2:  # only a few pulsed magnets go higher
+        return spectra
+    return rest.having("field", steps, f"bare numbers in {origins.get('step', 'the data')}").noting(
+        "assumed-field",
+        f"the traces are numbered without a name or a unit, and were taken to be at the "
+        f"{described('field', steps)}. If the numbers are something else, give --gate or "
+        "--temperature; --field confirms or corrects them.",
+    )
+
+
+def _on_a_grid(spectra: Spectra) -> Spectra:
+    """Take the jitter of the stage out of a map's positions, if each still is one of its own."""
+    if not {"x", "y"} <= set(spectra.varying):
+        return spectra
+    read = np.array([spectra.conditions[name] for name in "xy"])
+    levelled = np.array([_levels(values) for values in read])
+    moved = np.abs(levelled - read).max()
+    nodes = np.prod([len(np.unique(values)) for values in levelled])
+    if not moved > 0 or nodes > 2 * read.shape[1]:
+        return spectra
+    on_grid = replace(
+        spectra, conditions={**spectra.conditions, "x": levelled[0], "y": levelled[1]}
+    )
+    if len(on_grid.groups(spectra.varying)) < len(spectra.groups(spectra.varying)):
+        return spectra
+    return on_grid.noting(
+        "read-conditions",
+        f"the positions lie within {moved:.2g} µm of a grid, and were moved onto it.",
+    )
+
+
+def _levels(positions: Floats) -> Floats:
+    """Replace each position by the median of its row of the map, if the rows stand well apart."""
+    order = np.argsort(positions)
+    gaps = np.diff(positions[order])
+    levels = np.empty_like(positions)
+    for row in np.split(order, np.flatnonzero(gaps > gaps.max() / 3) + 1):
+        if not np.ptp(positions[row]) < gaps.max():
+            return positions
+        levels[row] = np.median(positions[row])
+    return levels
