@@ -10,7 +10,7 @@ import pytest
 import excitonfit as ef
 from excitonfit.inference import analysis
 
-COMMANDS = ["", "datasets", "levels", "fit", "sample", "report", "simulate", "peaks"]
+COMMANDS = ["", "datasets", "levels", "fit", "sample", "report", "simulate", "peaks", "scan", "app"]
 
 
 def test_help_has_examples_and_needs_no_numerical_library():
@@ -45,7 +45,7 @@ def test_levels(command):
 
 
 def test_fit_shows_the_verdict_first_and_writes_nothing(command):
-    run = command("fit liu2019-wse2")
+    run = command("fit liu2019-wse2 --all")
     marks = ["Determined by", "Parameters", "0.201 ± 0.021", "Priors", "hBN", "Residuals"]
     places = [run.out.index(mark) for mark in marks]
     assert (run.status, places) == (0, sorted(places))
@@ -156,3 +156,11 @@ def test_bad_input_exits_with_2_and_leaves_nothing(command, line, rows, words):
     assert (run.status, run.out) == (2, "")
     assert words in run.err
     assert [path.name for path in Path().iterdir()] == ["mine.csv"]
+
+
+def test_a_result_stays_as_it_is_in_the_folder_of_its_report(command):
+    stored = (Path(__file__).parents[1] / "fixtures/format-1/fit.npz").read_bytes()
+    Path("result.npz").write_bytes(stored)
+    for options in ("", "--force"):
+        assert command(f"report . --out . {options}").status == 0
+        assert Path("result.npz").read_bytes() == stored

@@ -55,6 +55,7 @@ def fit(
     plot_columns: options.PlotColumns = None,
     force: options.Force = False,
     as_json: options.AsJson = False,
+    full: options.Full = False,
     **given: Any,
 ) -> None:
     """Find the best fit and its errors by least squares."""
@@ -62,7 +63,7 @@ def fit(
     if out:
         folder = OutputFolder(out, force, _inputs(data, given))
         folder.check(FIT_FILES)
-    _finish(ef.fit(data, **given), folder, look, as_json=as_json)
+    _finish(ef.fit(data, **given), folder, look, as_json=as_json, full=full)
 
 
 @options.taking(options.FITTING, options.SEED, {"max_steps": _MAX_STEPS})
@@ -74,6 +75,7 @@ def sample(
     plot_columns: options.PlotColumns = None,
     force: options.Force = False,
     as_json: options.AsJson = False,
+    full: options.Full = False,
     **given: Any,
 ) -> None:
     """Sample the posterior, and write a report with the corner plot."""
@@ -82,7 +84,7 @@ def sample(
     folder.check(POSTERIOR_FILES)
     result = ef.sample(data, **given, progress=True)
     # Named anew, in case another run has taken the name meanwhile.
-    _finish(result, replace(folder, path=out or new_folder(name)), look, as_json=as_json)
+    _finish(result, replace(folder, path=out or new_folder(name)), look, as_json=as_json, full=full)
 
 
 def report(
@@ -92,6 +94,7 @@ def report(
     plot_columns: options.PlotColumns = None,
     force: options.Force = False,
     as_json: options.AsJson = False,
+    full: options.Full = False,
 ) -> None:
     """Rebuild the report of a saved result, without sampling and without the data file."""
     look, restored = Look(plot_unit, plot_columns), ef.load_result(result)
@@ -100,7 +103,7 @@ def report(
     present = [_RESULT] if same_file(source, out / _RESULT) else []
     folder = OutputFolder(out, force, [source], present=present)
     folder.check(POSTERIOR_FILES if isinstance(restored, ef.Posterior) else FIT_FILES)
-    _finish(restored, folder, look, as_json=as_json)
+    _finish(restored, folder, look, as_json=as_json, full=full)
 
 
 def _result_file(path: Path) -> Path:
@@ -116,7 +119,12 @@ def _inputs(data: list[str], given: dict[str, Any]) -> list[Path]:
 
 
 def _finish(
-    result: "ef.Fit | ef.Posterior", folder: OutputFolder | None, look: Look, *, as_json: bool
+    result: "ef.Fit | ef.Posterior",
+    folder: OutputFolder | None,
+    look: Look,
+    *,
+    as_json: bool,
+    full: bool,
 ) -> None:
     # Writing comes first, so that a pager that closes early cannot cost the result.
     try:
@@ -128,8 +136,18 @@ def _finish(
             typer.echo(f"Interrupted while writing. To finish the report: {again}", err=True)
         raise
     finally:
-        echo_result(result, as_json=as_json)
+        if full and not as_json:
+            typer.echo(_full_text(result))
+        else:
+            echo_result(result, as_json=as_json)
     if page:
         typer.echo(f"\nWrote {page}, with its figures and tables beside it.", err=as_json)
     if not result.converged:
         raise typer.Exit(_NOT_CONVERGED)
+
+
+def _full_text(result: "ef.Fit | ef.Posterior") -> str:
+    from excitonfit.reporting.content.fit_summary import FitSummary
+    from excitonfit.reporting.formats.terminal import text
+
+    return text(FitSummary(result._record), full=True)

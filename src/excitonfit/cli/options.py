@@ -211,6 +211,6 @@ Force = Annotated[
     typer.Option("--force", help="Replace earlier results. Files that you edited are renamed."),
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else.")]
-Everything = Annotated[
+Full = Annotated[
     bool, typer.Option("--all", help="Also print the derived quantities, priors and residuals.")
 ]
