@@ -60,7 +60,7 @@ def lines():
         return ef.SpectrumFit(
             name=name,
             signal="absorption",
-            unassigned=(Peak(None, 1690.0, 5.0, 8.0, 0.0, 0, budget),),
+            unassigned=(Peak(None, 1690.0, 5.0, 8.0, 0.0, 0, budget, role="trion"),),
             not_found=(),
             warnings=(),
             _fits=tuple(trace(states, edge, field) for field in fields),

@@ -68,7 +68,13 @@ def test_any_text_becomes_ascii_latex(text, latex):
 def test_a_spectrum_is_told_alike_in_text_and_html(lines, parsed):
     result = lines(name="<b>$x$")
     for text in (repr(result), parsed(result._repr_html_()).text):
-        for words in ("<b>$x$", "Found 1s, 2s and 3s.", "1890.00 ± 0.50 meV", "1851.30 ± 0.10"):
+        for words in (
+            "<b>$x$",
+            "Found 1s, 2s and 3s.",
+            "1890.00 ± 0.50 meV",
+            "1851.30 ± 0.10",
+            "trion",
+        ):
             assert words in text
     assert "Followed 1s, 2s and 3s through 2 traces." in repr(lines(fields=(0.0, 5.0)))
     assert "--near" in repr(lines(states=()))

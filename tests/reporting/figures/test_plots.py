@@ -9,6 +9,8 @@ from matplotlib.text import Text
 from scipy.constants import physical_constants
 
 import excitonfit as ef
+from excitonfit.reporting.content.fit_summary import FitSummary
+from excitonfit.reporting.content.methods import methods
 from excitonfit.reporting.figures.spectrum_plot import lines_figure, trace_figure
 from excitonfit.reporting.look import Look
 
@@ -229,3 +231,27 @@ def test_one_trace_can_be_drawn_within_a_span(lines):
     assert top.get_xlim() == (1840, 1880)
     assert top.get_ylim()[1] < 1.2
     assert [text.get_text() for text in top.texts] == ["2s", "3s"]
+
+
+def test_a_map_shows_2s_on_the_flank_of_a_b_exciton(lines):
+    sweep = lines(fields=(0.0, 5.0, 10.0))
+    b_exciton = 2 / (1 + ((sweep._fits[0].energy - 1845) / 20) ** 2)  # 16 times as tall as 2s
+    fits = tuple(replace(fit, signal=fit.signal + b_exciton) for fit in sweep._fits)
+    mesh = lines_figure(replace(sweep, _fits=fits)).axes[6].collections[0]
+    energy, shown = mesh.get_coordinates()[0, :-1, 0], mesh.get_array()[0]
+    assert energy[shown.argmax()] == pytest.approx(1851.3, abs=0.5)
+    assert shown[abs(energy - 1873.4) < 0.5].max() > 5 * abs(shown[abs(energy - 1842) < 2]).max()
+
+
+@pytest.mark.parametrize(
+    ("signal", "label", "noun"),
+    [("ple", "PLE signal", "photoluminescence excitation"), ("photocurrent",) * 3],
+)
+def test_signals_and_other_lines_are_called_by_their_names(lines, signal, label, noun):
+    result = replace(lines(), signal=signal)
+    whole = lines_figure(result).axes[-2]
+    assert whole.get_ylabel().lower() == label.lower()
+    assert "trion" in [text.get_text() for text in whole.texts]
+    said = methods(FitSummary(ef.fit(result, mu=0.2)._record))[0]
+    assert f"in the {noun} spectrum" in said
+    assert "the lines at 1690 meV (trion)" in said

@@ -15,11 +15,14 @@ from excitonfit.inference.model.quantities import states_of
 from excitonfit.inference.storage.record import Record
 from excitonfit.inference.verdict.fit_warnings import goodness
 from excitonfit.reporting.content.fit_summary import FitSummary
+from excitonfit.reporting.content.spectrum_summary import role
 from excitonfit.reporting.content.summary import Summary, gist
 from excitonfit.reporting.content.verdict import about_systematics
+from excitonfit.spectra.signals import SIGNALS
 
 if TYPE_CHECKING:
     from excitonfit.reporting.content.scan_summary import ScanSummary
+    from excitonfit.spectra.result import SpectrumFit
 
 _APPROXIMATIONS = {
     "exact": "computed numerically, to better than 0.001 meV or one part in a million",
@@ -34,7 +37,6 @@ _KINDS = {
     "binding": "binding energies",
     "diamagnetic": "diamagnetic coefficients",
 }
-_SIGNALS = {"pl": "photoluminescence", "reflectance": "reflectance", "absorption": "absorption"}
 _STRONG = 0.5  # weaker correlations are left to their table
 _MOST_CORRELATIONS = 6
 
@@ -112,8 +114,8 @@ def _data(summary: FitSummary) -> Iterator[str]:
     for file, lines in zip(problem.files, record.spectra, strict=True):
         if lines:
             spectra = "spectra" if len(lines._fits) > 1 else "spectrum"
-            account = f"were measured in the {_SIGNALS[lines.signal]} {spectra}. "
-            account += " ".join(lines._method)
+            account = f"were measured in the {SIGNALS[lines.signal].noun} {spectra}. "
+            account += " ".join([*lines._method, *_beside_the_series(lines)])
         else:
             account = f"were taken from {file.header.get('source', 'a table of peaks')}."
             for key, title in (("method", "How they were measured"), ("errors", "Their errors")):
@@ -135,6 +137,14 @@ def _data(summary: FitSummary) -> Iterator[str]:
         yield f"A {how} scatter was added to them in quadrature."
 
 
+def _beside_the_series(lines: SpectrumFit) -> Iterator[str]:
+    by_role: dict[str, list[str]] = {}
+    for peak in lines.unassigned:
+        by_role.setdefault(role(peak), []).append(f"{peak.energy:.0f}")
+    if others := [f"{listing(energies)} meV ({name})" for name, energies in by_role.items()]:
+        yield f"Beside the series we fitted, and did not use, the lines at {listing(others)}."
+
+
 def _model(model: str, *, in_field: bool) -> Iterator[str]:
     """Give the potential, the convention for r0, and how the levels were found."""
     yield (
@@ -148,6 +158,7 @@ def _model(model: str, *, in_field: bool) -> Iterator[str]:
         "is the screening length of the layer in vacuum, 2π times its 2D polarizability. It does "
         "not include kappa: in its surroundings the layer screens over r₀/κ."
     )
+    yield "The layer was taken to be neutral, without free carriers."
     yield f"The levels were {_APPROXIMATIONS[model]}."
     if in_field:
         yield "The diamagnetic term e²B²r²/(8μ) was included to all orders."
@@ -156,6 +167,11 @@ def _model(model: str, *, in_field: bool) -> Iterator[str]:
 def _zeeman(record: Record) -> Iterator[str]:
     if any(parameter.kind == "g" for parameter in record.problem.parameters):
         yield "The valley Zeeman splitting E(σ+) − E(σ−) is g times the Bohr magneton times B."
+    # `fit_spectrum` says in the method of a table whether it took out a leak.
+    polarized = [f for f in record.problem.files if any(r.polarization and r.field for r in f.rows)]
+    if pure := [file.name for file in polarized if "leak" not in file.header.get("method", "")]:
+        whose = f" of {listing(pure)}" * (len(pure) < len(polarized))
+        yield f"Each helicity{whose} was taken to be pure: a leak of the other would shrink g."
 
 
 def _priors(summary: FitSummary) -> Iterator[str]:
@@ -227,7 +243,7 @@ def _scan_lines(summary: ScanSummary) -> Iterator[str]:
     findings, layout = summary.findings, summary.layout
     recipe, seed = findings.recipe, findings.following.seed
     shape = recipe.shape.capitalize()
-    signal = "photoluminescence" if recipe.signal == "pl" else recipe.signal
+    signal = SIGNALS[summary.scan.signal].noun
     lines = f"{shape} lines with a free phase" if recipe.phased else f"{shape} lines"
     lopsided = not recipe.phased and recipe.shape == "voigt"
     yield (

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Literal
 
@@ -18,7 +18,7 @@ from excitonfit.scans.dataset import UNITS
 from excitonfit.scans.findings import STATUSES
 from excitonfit.scans.inspection import trace_fit
 from excitonfit.scans.result import ScanFit
-from excitonfit.spectra.peak import Peak, TraceFit
+from excitonfit.spectra.peak import TraceFit
 
 # Of this many values or more, the range leaves out the outermost hundredths.
 MANY = 200
@@ -224,9 +224,10 @@ class ScanSummary(Summary):
         chosen = {"best": steps[0], "typical": steps[steps.size // 2], "worst": steps[-1]}
         return {title: int(step) for title, step in chosen.items()}
 
-    def step_fit(self, step: int) -> tuple[TraceFit, list[Peak]]:
-        """Return the fitted curves of one step, and its lines that are no state."""
-        return trace_fit(self.findings, step)
+    def step_fit(self, step: int) -> TraceFit:
+        """Return the fitted curves of one step, with its lines that are no state."""
+        fit, others = trace_fit(self.findings, step)
+        return replace(fit, others=tuple(others))
 
     def to_dict(self) -> dict[str, Any]:
         """Return all but the values of single steps, in JSON's own types."""

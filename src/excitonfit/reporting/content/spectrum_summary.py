@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from statistics import median
 from typing import TYPE_CHECKING, Literal
 
@@ -13,6 +13,9 @@ from excitonfit.reporting.content.summary import Section, Summary
 if TYPE_CHECKING:
     from excitonfit.spectra.peak import Peak
     from excitonfit.spectra.result import SpectrumFit
+    from excitonfit.spectra.tracks import Track
+
+_ABOUT_TRACKS = "Measured from each line alone, without the exciton model. Errors are statistical."
 
 
 class SpectrumSummary(Summary):
@@ -26,45 +29,53 @@ class SpectrumSummary(Summary):
 
     @property
     def verdict(self) -> list[str]:
-        return _verdict(self.lines)
+        lines, traces = self.lines, len(self.lines._fits)
+        states = [*dict.fromkeys(str(peak.state) for peak in lines.peaks)]
+        if states:
+            found = listing(states)
+            said = f"Followed {found} through {traces} traces." if traces > 1 else f"Found {found}."
+            said += f" Not found: {listing(lines.not_found)}." if lines.not_found else ""
+        elif lines.unassigned:
+            said = (
+                "No s state was found. If you know which lines in the plot are s states, name "
+                "them, as in --near 1s=1.72eV."
+            )
+        else:
+            said = (
+                "No s state was found. No line stands out of the noise. Look at the plot, and "
+                "check --signal and --unit."
+            )
+        sentences = [said]
+        if states and (edge := lines.edge):
+            sentences.append(f"The band edge lies at {plus_minus(edge.energy, edge.error)} meV.")
+        return sentences + [f"Cosmic-ray spikes masked: {lines.spikes}."] * bool(lines.spikes)
 
     @property
     def tables(self) -> list[Section]:
-        return [Section(rows=rows) for rows in _tables(self.lines)]
+        lines = self.lines
+        headings = ["energy (meV)", "width (meV)", "significance", "largest part of the error"]
+        others = [_row(role(peak), peak) for peak in lines.unassigned]
+        states = [_row(str(peak.state), peak) for peak in lines.peaks]
+        is_sweep = len(lines._fits) > 1
+        tables = [
+            Section(rows=_ranges(lines.peaks) if is_sweep else [["state", *headings], *states]),
+            Section("Tracks", [_ABOUT_TRACKS], _tracks(getattr(lines, "tracks", {}))),
+            Section(
+                "Other lines" + " at the weakest field" * is_sweep,
+                rows=[["likeliest role", *headings], *others],
+            ),
+        ]
+        return [table for table in tables if len(table.rows) > 1]
 
 
-def _verdict(result: SpectrumFit) -> list[str]:
-    spikes = [f"Cosmic-ray spikes masked: {result.spikes}."] * bool(result.spikes)
-    if not result.peaks:
-        advice = (
-            "If you know which lines in the plot are s states, name them, as in --near 1s=1.72eV."
-            if result.unassigned
-            else "No line stands out of the noise. Look at the plot, and check --signal and --unit."
-        )
-        return [f"No s state was found. {advice}", *spikes]
-    states = listing(dict.fromkeys(str(peak.state) for peak in result.peaks))
-    traces = len(result._fits)
-    action = f"Followed {states} through {traces} traces." if traces > 1 else f"Found {states}."
-    missing = f" Not found: {listing(result.not_found)}." if result.not_found else ""
-    lines = [action + missing, *spikes]
-    if edge := result.edge:
-        lines.insert(1, f"The band edge puts the gap at {plus_minus(edge.energy, edge.error)} meV.")
-    return lines
+def role(peak: Peak) -> str:
+    """Say what a line outside the series is. Results of format 2 did not store that."""
+    return peak.role or "unassigned"
 
 
-def _tables(result: SpectrumFit) -> list[list[list[str]]]:
-    titles = ["state", "energy (meV)", "width (meV)", "significance", "largest part of the error"]
-    if len(result._fits) > 1:
-        tables = [_tracks(result.peaks), [["at the weakest field", *titles[1:]]]]
-    else:
-        tables = [[titles, *map(_row, result.peaks)]]
-    tables[-1] += map(_row, result.unassigned)
-    return [table for table in tables if len(table) > 1]
-
-
-def _row(peak: Peak) -> list[str]:
+def _row(name: str, peak: Peak) -> list[str]:
     return [
-        peak.state or "unassigned",
+        name,
         plus_minus(peak.energy, peak.error),
         f"{peak.width:.1f}",
         f"{peak.significance:.0f} sigma",
@@ -72,18 +83,35 @@ def _row(peak: Peak) -> list[str]:
     ]
 
 
-def _tracks(peaks: Sequence[Peak]) -> list[list[str]]:
+def _ranges(peaks: Sequence[Peak]) -> list[list[str]]:
     table = [["state", "peaks", "field (T)", "energy (meV)", "median error (meV)"]]
     for state in dict.fromkeys(peak.state for peak in peaks):
-        track = [peak for peak in peaks if peak.state == state]
-        energies = [peak.energy for peak in track]
+        own = [peak for peak in peaks if peak.state == state]
+        energies = [peak.energy for peak in own]
         table.append(
             [
                 str(state),
-                str(len(track)),
-                f"{track[0].field:g} to {track[-1].field:g}",
+                str(len(own)),
+                f"{own[0].field:g} to {own[-1].field:g}",
                 f"{min(energies):.1f} to {max(energies):.1f}",
-                f"{median(peak.error for peak in track):.2g}",
+                f"{median(peak.error for peak in own):.2g}",
             ]
         )
     return table
+
+
+def _tracks(tracks: Mapping[str, Track]) -> list[list[str]]:
+    def cell(value: float | None, error: float | None) -> str:
+        return "-" if value is None or error is None else plus_minus(value, error)
+
+    rows = [
+        [
+            name,
+            cell(track.energy, track.energy_error),
+            cell(track.g, track.g_error),
+            cell(track.diamagnetic, track.diamagnetic_error),
+            f"{track.highest_field:g}" if track.diamagnetic is not None else "-",
+        ]
+        for name, track in tracks.items()
+    ]
+    return [["line", "at 0 T (meV)", "g", "diamagnetic (ueV/T^2)", "fitted up to (T)"], *rows]

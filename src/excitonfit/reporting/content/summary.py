@@ -24,6 +24,7 @@ _HARMLESS = {
     "ignored-array",
     "ignored-column",
     "ignored-sheet",
+    "material-from-name",
     "raman-shift",
     "read-conditions",
     "skipped-line",

@@ -29,7 +29,7 @@ def shade(
         axes.fill_between(x, band[low], band[high], color=colour, alpha=alpha * strength, lw=0)
 
 
-def dots(axes: Axes, x: Floats, y: Floats, error: Floats, marker: str, **style: Any) -> None:
+def dots(axes: Axes, x: Floats, y: Floats, error: Floats | None, marker: str, **style: Any) -> None:
     """Draw points with their error bars."""
     style = {"markersize": 2.8, "mew": 0.6, "elinewidth": 0.6} | style
     axes.errorbar(x, y, error, fmt=marker, rasterized=x.size > _MOST_SHAPES, **style)

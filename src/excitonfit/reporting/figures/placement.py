@@ -127,7 +127,7 @@ def key(figure: Figure, handles: Sequence[Artist], *, simulated: bool, rows: int
         handles=handles,
         loc="upper right",
         bbox_to_anchor=(1 - _RIGHT / width, 1 - 0.03 / height),
-        ncols=-(-len(handles) // rows),
+        ncols=max(-(-len(handles) // rows), 1),
         borderpad=0,
         borderaxespad=0,
     )

@@ -14,10 +14,10 @@ from matplotlib.patches import Patch
 
 from excitonfit.common.arrays import Bools, Floats, Ints
 from excitonfit.reporting.content.scan_summary import ScanQuantity, ScanSummary
-from excitonfit.reporting.figures import placement
+from excitonfit.reporting.figures import marks, placement
 from excitonfit.reporting.figures.canvas import GREY, PALETTE, state_colour
 from excitonfit.reporting.figures.marks import file_name
-from excitonfit.reporting.figures.spectrum_map import cell_edges, colour_scale
+from excitonfit.reporting.figures.spectrum_map import cell_edges, colour_scale, draw_bar, draw_map
 from excitonfit.reporting.look import Look
 from excitonfit.scans.inspection import without_baseline
 
@@ -106,13 +106,11 @@ def draw_tracks(figure: Figure, cell: placement.Cell, view: ScanAxes, look: Look
     level = float(np.median(noise[np.isfinite(noise)])) if np.isfinite(noise).any() else 1.0
     # Linear up to about the height of the weakest state, so that the strongest does not drown it.
     tallest = np.nan_to_num(findings.lines["height"]).max(axis=0)
-    shades = colour_scale(net, max(level, tallest.min() / 12), faint=True)
-    style: dict[str, Any] = {"norm": shades.norm, "cmap": shades.get_cmap(), "rasterized": True}
-    axes.pcolormesh(cell_edges(energy) / look.scale, heights, net, **style)
+    norm = colour_scale(net, max(level, tallest.min() / 12), faint=True)
+    mesh = draw_map(axes, energy / look.scale, heights, net, norm)
     axes.set(xlabel=f"Energy ({look.unit})", ylabel=view.label(name), gid=f"scan:,{name}")
     if is_log:
         axes.set_yscale("log")
-    axes.set(xlim=axes.get_xlim(), ylim=axes.get_ylim())
 
     size = 3.0 if rows.size <= _MOST_MARKERS else 1.2
     for state, track in zip(findings.states, findings.lines["energy"].T / look.scale, strict=True):
@@ -121,11 +119,10 @@ def draw_tracks(figure: Figure, cell: placement.Cell, view: ScanAxes, look: Look
             edge = "white" if face == "black" else "black"
             axes.plot(track[steps], along[steps], "o", mfc=face, mec=edge, mew=size / 8, ms=size)
         if (found := view.shown[np.isfinite(track[view.shown])]).size:
-            where: dict[str, Any] = {
-                "xycoords": ("data", "axes fraction"),
-                "textcoords": "offset points",
-            }
-            axes.annotate(state, (track[found[-1]], 1), (0, 2), ha="center", size=8, **where)
+            top = track[found[-1]], 1
+            axes.annotate(
+                state, top, (0, 2), ("data", "axes fraction"), "offset points", ha="center", size=8
+            )
     if view.others:
         axes.set_ylabel(f"{view.label(name)}, {view.group_name(rows[0])}")
 
@@ -135,13 +132,7 @@ def draw_tracks(figure: Figure, cell: placement.Cell, view: ScanAxes, look: Look
         0.07,
         placement.inches(axes)[1],
     )
-    bar = figure.colorbar(shades, placement.place(figure, box))
-    tick = float(f"{style['norm'].inverse(0.83):.1g}")
-    bar.set_ticks(
-        [-tick, 0, tick], labels=[f"−{tick:g}", "0", f"{tick:g}"], rotation=90, va="center"
-    )
-    bar.minorticks_off()
-    bar.set_label("Signal less baseline", size=8)
+    draw_bar(placement.place(figure, box), mesh, "Signal less baseline", "right")
 
 
 def draw_series(
@@ -173,12 +164,7 @@ def draw_series(
 
 
 def _draw_points(
-    axes: Axes,
-    x: Floats,
-    y: Floats,
-    error: Floats | None,
-    trusted: Bools,
-    colour: str,
+    axes: Axes, x: Floats, y: Floats, error: Floats | None, trusted: Bools, colour: str
 ) -> None:
     if x.size > _MOST_MARKERS:
         if error is not None:
@@ -189,14 +175,7 @@ def _draw_points(
     for chosen, face in ((trusted, colour), (~trusted, "white")):
         if (chosen := chosen & np.isfinite(y)).any():
             bars = None if error is None else error[chosen]
-            style: dict[str, Any] = {
-                "color": colour,
-                "mfc": face,
-                "ms": 2.5,
-                "mew": 0.6,
-                "elinewidth": 0.6,
-            }
-            axes.errorbar(x[chosen], y[chosen], bars, fmt="o", **style)
+            marks.dots(axes, x[chosen], y[chosen], bars, "o", color=colour, mfc=face)
 
 
 def legend_entries(view: ScanAxes, shown: list[ScanQuantity]) -> list[Line2D | Patch]:
@@ -205,18 +184,11 @@ def legend_entries(view: ScanAxes, shown: list[ScanQuantity]) -> list[Line2D | P
     groups, firsts = np.unique(view.groups, return_index=True)
     if 1 < groups.size <= len(PALETTE):
         found += [
-            Line2D([], [], marker="o", ls="", color=PALETTE[group], label=view.group_name(step))
+            marks.entry(view.group_name(step), "o", PALETTE[group])
             for group, step in zip(groups, firsts, strict=True)
         ]
     if not view.summary.trusted.all():
-        hollow: dict[str, Any] = {
-            "marker": "o",
-            "ls": "",
-            "color": "black",
-            "mfc": "white",
-            "mew": 0.6,
-        }
-        found.append(Line2D([], [], label="partly bleached", **hollow))
+        found.append(marks.entry("partly bleached", "o", mfc="white"))
     if any(one.shared is not None and (one.shared > 0).any() for one in shown):
         found.append(Patch(label=r"error from $\mu$ and $r_0$", **_BAND))
     return found

@@ -6,7 +6,6 @@ from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 from matplotlib.artist import Artist
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from excitonfit.common.messages import InputError, unknown_choice
@@ -24,12 +23,8 @@ from excitonfit.reporting.figures.scan_panels import (
     legend_entries,
     no_value,
 )
-from excitonfit.reporting.figures.spectrum_plot import SIGNAL_LABELS
+from excitonfit.reporting.figures.spectrum_plot import draw_panel
 from excitonfit.reporting.figures.trace_axes import (
-    NAMES,
-    Span,
-    draw_residuals,
-    draw_trace,
     excited_span,
 )
 from excitonfit.reporting.look import PAGE, USUAL, Look
@@ -60,7 +55,7 @@ def overview(summary: ScanSummary, quantity: str | None = None, look: Look = USU
         shown = [one for one in shown if np.isfinite(one.values).any() or not with_tracks]
         figure = _panels(view, shown, look, draw_series, width, height, across, tracks=with_tracks)
         handles = legend_entries(view, shown)
-    _finish(figure, view, handles)
+    placement.key(figure, handles, simulated=summary.simulated)
     return figure
 
 
@@ -71,7 +66,7 @@ def histograms(summary: ScanSummary, look: Look = USUAL) -> Figure:
     figure = _panels(
         view, _main(view), look, draw_histogram, width, _PANEL, 3 if width == PAGE else 1
     )
-    _finish(figure, view, [])
+    placement.key(figure, [], simulated=summary.simulated)
     return figure
 
 
@@ -102,13 +97,6 @@ def _panels(
     return figure
 
 
-def _finish(figure: Figure, view: ScanAxes, handles: Sequence[Artist]) -> None:
-    if handles:
-        placement.key(figure, handles, simulated=view.summary.simulated)
-    elif view.summary.simulated:
-        placement.say_simulated(figure)
-
-
 @house_style()
 def step_figure(scan: ScanFit, where: Mapping[str, int], look: Look = USUAL) -> Figure:
     """Draw the step at these indices of the dimensions of `to_xarray`; 0 where one is not given."""
@@ -131,28 +119,12 @@ def steps_figure(
         text = file_name(f"{title.capitalize()}: {place}".removeprefix(": "), round(13 * width))
         top = 1 - (cell.top + 0.03) / figure.get_figheight()
         figure.text(placement.LEFT / width, top, text, va="top", size=8)
-        axes = _draw_step(figure, cell, summary, step, look, magnified=magnified)
+        fit = summary.step_fit(step)
+        cell = cell._replace(top=cell.top + placement.LINE, height=cell.height - placement.LINE)
+        if magnified and len(fit.peaks) > 1 and (span := excited_span(fit)):
+            right = cell._replace(left=0.62 * width, width=0.38 * width)
+            draw_panel(figure, right, summary.scan.signal, fit, look, span)
+            cell = cell._replace(width=right.left)
+        axes = draw_panel(figure, cell, summary.scan.signal, fit, look)
     placement.key(figure, axes.get_legend_handles_labels()[0], simulated=summary.simulated)
     return figure
-
-
-def _draw_step(
-    figure: Figure,
-    cell: placement.Cell,
-    summary: ScanSummary,
-    step: int,
-    look: Look,
-    *,
-    magnified: bool,
-) -> Axes:
-    fit, others = summary.step_fit(step)
-    span = excited_span(fit) if magnified and len(fit.peaks) > 1 else None
-    whole = cell._replace(width=0.62 * cell.width) if span else cell
-    parts: list[tuple[placement.Cell, Span | None]] = [(whole, None)]
-    parts += [(cell._replace(left=whole.width, width=cell.width - whole.width), span)] * bool(span)
-    for part, ends in reversed(parts):
-        top, bottom = placement.stack(figure, part, (3, 1), above=NAMES + placement.LINE)
-        draw_trace(top, fit, look, ends, unassigned=others)
-        draw_residuals(bottom, fit, look, ends)
-        placement.label_y(top, SIGNAL_LABELS[summary.scan.signal])
-    return top

@@ -5,23 +5,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.cm import ScalarMappable
+from matplotlib.collections import QuadMesh
 from matplotlib.colors import AsinhNorm, Normalize
 from matplotlib.figure import Figure
-from numpy.polynomial import Polynomial
+from scipy.ndimage import gaussian_filter1d
 
 from excitonfit.common.arrays import Floats
 from excitonfit.reporting.figures import placement
-from excitonfit.reporting.figures.marks import HANDS
+from excitonfit.reporting.figures.marks import HANDS, file_name
 from excitonfit.reporting.figures.trace_axes import Span, excited_span, ground_span
 from excitonfit.reporting.look import PAGE, Look
 from excitonfit.spectra.peak import TraceFit
 from excitonfit.spectra.result import SpectrumFit
+
+if TYPE_CHECKING:
+    from excitonfit.spectra.tracks import Track
 
 _BAR = 0.5  # inches above the maps, for the colour bar with its ticks and its label
 # The scales reach beyond the data, so that black marks show on the strongest line.
@@ -42,23 +45,25 @@ def draw_maps(figure: Figure, cell: placement.Cell, lines: SpectrumFit, look: Lo
         column = placement.stack(figure, part, [1] * len(hands), above=_BAR, left=left)
         energy, values = _values(fits, span, faint=faint)
         noise = float(np.median([np.median(fit.noise) for fit in fits]))
-        shades: Any = colour_scale(values, noise, faint=faint)
+        norm = colour_scale(values, noise / (3 if faint else 1), faint=faint)
         for axes, hand in zip(column, hands, strict=True):
             own = [index for index, fit in enumerate(fits) if fit.polarization == hand]
-            edges = (
-                cell_edges(energy) / look.scale,
-                cell_edges(np.array([fits[i].field for i in own])),
+            fields = cell_edges(np.array([fits[index].field for index in own]))
+            mesh = draw_map(axes, energy / look.scale, fields, values[own], norm)
+            _draw_tracks(
+                axes, [fits[index] for index in own], getattr(lines, "tracks", {}), span, look
             )
-            axes.pcolormesh(*edges, values[own], norm=shades.norm, cmap="RdBu_r", rasterized=True)
-            axes.set(xlim=np.divide(span, look.scale), ylim=axes.get_ylim())
-            _draw_tracks(axes, [fits[index] for index in own], span, look)
             axes.tick_params(labelleft=bool(left))
             axes.set_ylabel(f"Field (T){', ' * bool(hand)}{HANDS[hand]}" if left else "")
         column[-1].set_xlabel(f"Energy ({look.unit})")
         box = placement.Cell(
             part.left + left, cell.top + _BAR - 0.13, placement.inches(column[0])[0], 0.07
         )
-        _draw_bar(placement.place(figure, box), shades, "a parabola" if faint else "background")
+        draw_bar(
+            placement.place(figure, box),
+            mesh,
+            f"Signal less {'broad features' if faint else 'background'}",
+        )
 
 
 def _spans(fits: Sequence[TraceFit]) -> list[tuple[Span, bool]]:
@@ -75,36 +80,49 @@ def _spans(fits: Sequence[TraceFit]) -> list[tuple[Span, bool]]:
 def _values(fits: Sequence[TraceFit], span: Span, *, faint: bool) -> tuple[Floats, Floats]:
     """Return a grid of energies, and on it each trace less its background.
 
-    Faint lines ride on the tail of 1s too, so there a parabola through the trace stands in for it.
+    Faint lines ride on the tail of 1s or on a B exciton. There a band-pass filter, set by their
+    width, takes off the broader features and some of the noise.
     """
     energy = max((f.energy[(f.energy >= span[0]) & (f.energy <= span[1])] for f in fits), key=len)
-    values = np.array(
-        [
-            np.interp(
-                energy, f.energy, f.signal if faint else f.signal - f.background, np.nan, np.nan
-            )
-            for f in fits
-        ]
+    widths = [peak.width for fit in fits for peak in fit.peaks if peak.n != 1]
+    width = float(np.median(widths)) if widths else (span[1] - span[0]) / 30
+
+    def net(fit: TraceFit) -> Floats:
+        if not faint:
+            return fit.signal - fit.background
+        points = width / np.median(np.diff(fit.energy))
+        margin = min(round(8 * points), fit.energy.size - 1)
+        signal = np.pad(fit.signal, margin, mode="reflect", reflect_type="odd")
+        for _ in range(2):  # once would leave the curvature of a broad line
+            signal = signal - gaussian_filter1d(signal, points)
+        return gaussian_filter1d(signal, points / 8)[margin : margin + fit.energy.size]
+
+    return energy, np.array([np.interp(energy, f.energy, net(f), np.nan, np.nan) for f in fits])
+
+
+def draw_map(axes: Axes, energy: Floats, rows: Floats, values: Floats, norm: Normalize) -> QuadMesh:
+    """Draw spectra as the rows of an image, given the edges of those `rows`."""
+    mesh = axes.pcolormesh(
+        cell_edges(energy), rows, values, norm=norm, cmap="RdBu_r", rasterized=True
     )
-    for row in values if faint else ():
-        if (known := np.isfinite(row)).sum() > 3:
-            row -= Polynomial.fit(energy[known], row[known], 2)(energy)
-    return energy, values
+    axes.set(xlim=axes.get_xlim(), ylim=axes.get_ylim())
+    return mesh
 
 
-def colour_scale(values: Floats, noise: float, *, faint: bool) -> ScalarMappable:
+def colour_scale(values: Floats, noise: float, *, faint: bool) -> Normalize:
     """Return a scale about zero; for faint lines one that turns logarithmic above the noise."""
     top = _HEADROOM * float(np.nanmax(np.abs(values), initial=10 * noise))
-    norm = AsinhNorm(6 * noise, -top, top) if faint else Normalize(-top, top)
-    return ScalarMappable(norm, "RdBu_r")
+    return AsinhNorm(6 * noise, -top, top) if faint else Normalize(-top, top)
 
 
-def _draw_bar(axes: Axes, shades: Any, taken_off: str) -> None:
-    bar = axes.figure.colorbar(shades, axes, location="top")
-    tick = float(f"{shades.norm.inverse(0.83):.1g}")
-    bar.set_ticks([-tick, 0, tick], labels=[f"−{tick:g}", "0", f"{tick:g}"])
+def draw_bar(axes: Axes, mesh: QuadMesh, label: str, location: str = "top") -> None:
+    """Draw the colour bar of a map, with a round tick on either side of zero."""
+    bar = axes.figure.colorbar(mesh, axes, location=location)
+    tick = float(f"{mesh.norm.inverse(0.83):.1g}")
+    upright = {"rotation": 90, "va": "center"} if location == "right" else {}
+    bar.set_ticks([-tick, 0, tick], labels=[f"−{tick:g}", "0", f"{tick:g}"], **upright)
     bar.minorticks_off()
-    bar.set_label(f"Signal less {taken_off}", size=8, labelpad=2)
+    bar.set_label(label, size=8, labelpad=2)
 
 
 def cell_edges(centres: Floats) -> Floats:
@@ -115,25 +133,38 @@ def cell_edges(centres: Floats) -> Floats:
     return (padded[1:] + padded[:-1]) / 2
 
 
-def _draw_tracks(axes: Axes, fits: Sequence[TraceFit], span: Span, look: Look) -> None:
-    """Mark each peak, name each track at its strongest field, and the edge at the weakest."""
-    peaks = [peak for fit in fits for peak in fit.peaks if span[0] <= peak.energy <= span[1]]
-    energies = [peak.energy / look.scale for peak in peaks]
-    fields = [peak.field for peak in peaks]
-    axes.plot(energies, fields, "o", color="black", mec="white", mew=0.3, markersize=2.5)
-    last = sorted({peak.n: peak for peak in peaks}.values(), key=lambda peak: peak.energy)
+def _draw_tracks(
+    axes: Axes, fits: Sequence[TraceFit], tracks: Mapping[str, Track], span: Span, look: Look
+) -> None:
+    """Mark each peak, name each track at its strongest field, and the edge at the weakest.
+
+    States are filled, and the other lines open.
+    """
+    named = [(str(peak.state), peak) for fit in fits for peak in fit.peaks]
+    hand = fits[0].polarization
+    for name, track in tracks.items():
+        others = (peak for peak in track.peaks if not peak.n and peak.polarization == hand)
+        named += [(file_name(name, 12), peak) for peak in sorted(others, key=lambda p: p.field)]
+    named = [(name, peak) for name, peak in named if span[0] <= peak.energy <= span[1]]
+    for is_state, face, rim in ((True, "black", "white"), (False, "white", "black")):
+        peaks = [peak for _, peak in named if bool(peak.n) == is_state]
+        energies, fields = [peak.energy / look.scale for peak in peaks], [p.field for p in peaks]
+        axes.plot(energies, fields, "o", mfc=face, mec=rim, mew=0.3, markersize=2.5)
+    last = sorted(dict(named).items(), key=lambda item: item[1].energy)
     width = placement.inches(axes)[0]
-    wanted = (np.array([peak.energy for peak in last]) - span[0]) / (span[1] - span[0])
-    widths = np.full(len(last), min(0.17 / width, 1 / max(len(last), 1)))
+    widths = np.array([0.062 * len(name) + 0.05 for name, _ in last]) / width
+    widths /= max(widths.sum(), 1)
+    wanted = (np.array([peak.energy for _, peak in last]) - span[0]) / (span[1] - span[0])
     plate = {"boxstyle": "round,pad=0.1", "color": "white", "alpha": 0.7, "linewidth": 0}
     weakest = min(fits, key=lambda fit: abs(fit.field))
     if weakest.edge and span[0] <= weakest.edge.energy <= span[1]:
         place = weakest.edge.energy / look.scale, weakest.field
         axes.plot(*place, "|", color="black", markersize=6)
         axes.annotate("edge", place, (3, 0), textcoords="offset points", size=8, bbox=plate)
-    for peak, x in zip(last, placement.spread(wanted + 0.13 / width, widths), strict=True):
+    beside = placement.spread(wanted + widths / 2 + 0.04 / width, widths)
+    for (name, peak), x in zip(last, beside, strict=True):
         axes.annotate(
-            str(peak.state),
+            name,
             (x, peak.field),
             (0, -2),
             ("axes fraction", "data"),

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -21,18 +21,17 @@ from excitonfit.reporting.figures.trace_axes import (
     ground_span,
 )
 from excitonfit.reporting.look import PAGE, USUAL, Look
-from excitonfit.spectra.peak import Peak, TraceFit
+from excitonfit.spectra.peak import TraceFit
 from excitonfit.spectra.result import SpectrumFit
+from excitonfit.spectra.signals import SIGNALS
 
-# A reflectance may come as a contrast or a derivative, and then be negative.
-SIGNAL_LABELS = {"reflectance": "Reflectance signal", "pl": "Emission", "absorption": "Absorption"}
 _WHOLE, _DETAIL, _MAP = 2.6, 2.3, 1.9  # heights in inches
 
 
 @house_style()
 def lines_figure(lines: SpectrumFit, look: Look = USUAL) -> Figure:
     """Draw a single spectrum, or the maps of a sweep, above the details of one trace."""
-    fits = lines._fits
+    fits = _traces(lines)
     fit = max(fits, key=lambda fit: len(fit.peaks))
     details: list[Span | None] = [*filter(None, [ground_span(fit), excited_span(fit)])] or [None]
     hands = len({fit.polarization for fit in fits})
@@ -41,13 +40,12 @@ def lines_figure(lines: SpectrumFit, look: Look = USUAL) -> Figure:
     rows += [(_DETAIL, len(details))] if width == PAGE else [(_DETAIL, 1)] * len(details)
     figure, (whole, *parts) = placement.cells(width, rows, placement.LINE)
 
-    unassigned = lines.unassigned if fit is fits[0] else ()
     drawn = [
-        _panel(figure, cell, lines, fit, look, span, unassigned, net=span is None)
+        draw_panel(figure, cell, lines.signal, fit, look, span, net=span is None)
         for cell, span in zip(parts, details, strict=True)
     ]
     if len(fits) == 1:
-        drawn.append(_panel(figure, whole, lines, fit, look, None, unassigned))
+        drawn.append(draw_panel(figure, whole, lines.signal, fit, look))
         handles = drawn[-1].get_legend_handles_labels()[0]
     else:
         draw_maps(figure, whole, lines, look)
@@ -63,31 +61,35 @@ def trace_figure(
 ) -> Figure:
     """Draw one trace with its residuals, all of it or the `span` in meV."""
     figure, (cell,) = placement.cells(look.width(2), [(3.7, 1)], placement.LINE)
-    unassigned = () if index else lines.unassigned
-    axes = _panel(figure, cell, lines, lines._fits[index], look, span, unassigned)
+    axes = draw_panel(figure, cell, lines.signal, _traces(lines)[index], look, span)
     placement.key(
         figure, axes.get_legend_handles_labels()[0], simulated="simulated" in lines._header
     )
     return figure
 
 
-def _panel(
+def _traces(lines: SpectrumFit) -> list[TraceFit]:
+    """Return the fits, of which the first shows the other lines as the table lists them."""
+    return [replace(lines._fits[0], others=lines.unassigned), *lines._fits[1:]]
+
+
+def draw_panel(
     figure: Figure,
     cell: placement.Cell,
-    lines: SpectrumFit,
+    signal: str,
     fit: TraceFit,
     look: Look,
-    span: Span | None,
-    unassigned: Sequence[Peak],
+    span: Span | None = None,
     *,
     net: bool = False,
 ) -> Axes:
+    """Draw a trace above its residuals, and return the axes of the trace."""
     top, bottom = placement.stack(figure, cell, (3, 1), above=NAMES + 0.03)
-    draw_trace(top, fit, look, span, unassigned=unassigned, net=net)
+    draw_trace(top, fit, look, span, net=net)
     draw_residuals(bottom, fit, look, span)
     if net:
         _magnify_weak_lines(top, fit)
-    placement.label_y(top, "Net signal" if net else SIGNAL_LABELS[lines.signal])
+    placement.label_y(top, "Net signal" if net else SIGNALS[signal].label)
     return top
 
 

@@ -10,16 +10,17 @@ from matplotlib.axes import Axes
 
 from excitonfit.common.arrays import Bools
 from excitonfit.reporting.figures.canvas import BLUE, GREY, ORANGE, VERMILION
+from excitonfit.reporting.figures.marks import file_name
 from excitonfit.reporting.figures.placement import inches, spread
 from excitonfit.reporting.look import USUAL, Look
-from excitonfit.spectra.peak import Peak, TraceFit
+from excitonfit.spectra.peak import TraceFit
 
 Span = tuple[float, float]  # in meV
 
 # The height in inches that the names take above the axes, and the width of one of their letters.
 NAMES = 0.24
 _LETTER = 0.062
-_MOST_UNASSIGNED = 6
+_MOST_OTHERS = 5  # of the lines outside the series, so many are named
 _DATA = "#8C8C8C"
 
 
@@ -35,7 +36,6 @@ def draw_trace(
     look: Look = USUAL,
     span: Span | None = None,
     *,
-    unassigned: Sequence[Peak] = (),
     net: bool = False,
 ) -> None:
     """Draw the data, the fit and the names within `span`; with `net`, less the background."""
@@ -58,12 +58,11 @@ def draw_trace(
         names.append(_Name(edge.energy, "edge", "black"))
         ends = np.add(edge.energy, [-edge.error, edge.error]) / look.scale
         axes.axvspan(*ends, color="black", alpha=0.1, linewidth=0)
-    clearest = sorted(unassigned, key=lambda peak: -peak.significance)
-    digits = round(np.log10(look.scale))
-    names += [
-        _Name(peak.energy, f"{peak.energy / look.scale:.{digits}f}", GREY)
-        for peak in [peak for peak in clearest if low <= peak.energy <= high][:_MOST_UNASSIGNED]
-    ]
+    others = [peak for peak in fit.others if low <= peak.energy <= high]
+    for rank, peak in enumerate(sorted(others, key=lambda peak: -peak.significance)):
+        energy = f"{peak.energy / look.scale:.{round(np.log10(look.scale))}f}"
+        text = energy if peak.role in (None, "unknown") else file_name(str(peak.role), 16)
+        names.append(_Name(peak.energy, text if rank < _MOST_OTHERS else "", GREY))
     _write_names(axes, [name for name in names if low <= name.energy <= high], look)
 
 
@@ -126,6 +125,7 @@ def _write_names(axes: Axes, names: Sequence[_Name], look: Look) -> None:
     low, high = np.multiply(axes.get_xlim(), look.scale)
     for name in names:
         axes.axvline(name.energy / look.scale, color=name.colour, lw=0.5, ls=(0, (4, 3)), zorder=0)
+    names = [name for name in names if name.text]
     needs = np.cumsum([_LETTER * (len(name.text) + 1) for name in names])
     names = sorted(names[: int(np.searchsorted(needs, width))])
     wanted = np.array([(name.energy - low) / (high - low) for name in names])

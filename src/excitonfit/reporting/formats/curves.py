@@ -47,7 +47,7 @@ def _of_fit(summary: FitSummary) -> Iterator[_Column]:
 def _of_scan(summary: ScanSummary) -> Iterator[_Column]:
     yield "energy (meV)", _digits(summary.findings.recipe.energy)
     for title, step in summary.examples.items():
-        for name, values in _parts(summary.step_fit(step)[0]):
+        for name, values in _parts(summary.step_fit(step)):
             yield f"{title} {name} at {summary.layout.place(step)}", values
 
 
