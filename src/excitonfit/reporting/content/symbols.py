@@ -8,12 +8,21 @@ from markupsafe import Markup
 
 from excitonfit.common.messages import listing
 
-# For each stem of a name: its symbol in TeX and in HTML, and what it means. {n} is the state.
+# For each stem of a name: its symbol in TeX and in HTML, and what it means. {n} is a state, or
+# the place of a film in the stack.
 _SYMBOLS = {
     "mu": (r"\mu", "<i>μ</i>", "reduced mass"),
     "r0": ("r_0", "<i>r</i><sub>0</sub>", "screening length"),
     "kappa": (r"\kappa", "<i>κ</i>", "dielectric constant"),
     "gap": (r"E_\mathrm{g}", "<i>E</i><sub>g</sub>", "band gap"),
+    "apparent_gap": (
+        r"E_\mathrm{g}^\mathrm{app}",
+        "<i>E</i><sub>g</sub><sup>app</sup>",
+        "apparent gap",
+    ),
+    "gap_shift": (r"\Delta E_\mathrm{g}", "Δ<i>E</i><sub>g</sub>", "shift of the gap by the stack"),
+    "above_{n}": (r"d_{{n}}^\mathrm{above}", "<i>d</i><sub>{n}</sub><sup>above</sup>", "thickness"),
+    "below_{n}": (r"d_{{n}}^\mathrm{below}", "<i>d</i><sub>{n}</sub><sup>below</sup>", "thickness"),
     "g": ("g", "<i>g</i>", "valley g-factor"),
     "g_{n}": ("g_{{n}}", "<i>g</i><sub>{n}</sub>", "valley g-factor"),
     "scatter": ("s", "<i>s</i>", "extra scatter"),
@@ -39,6 +48,8 @@ _UNITS = {
 _IN_PROSE = {
     "mu_over_kappa2": "μ/κ²",
     "mu/kappa^2": "μ/κ²",
+    "apparent_gap": "apparent gap",
+    "gap_shift": "gap shift",
     "ueV/T^2": "µeV/T²",
     "sigma+": "σ+",
     "sigma-": "σ−",
@@ -68,7 +79,7 @@ class Symbol:
 def label(name: str) -> Symbol:
     """Return the label of a quantity such as ``binding_1s[liu2019-wse2]``."""
     stem, _, tag = name.partition("[")
-    state = re.search(r"\d+s", stem)
+    state = re.search(r"(?<=_)\d+[spd]?", stem)
     n = state[0] if state else "{n}"
     tex, html, meaning = _SYMBOLS[stem.replace(n, "{n}", 1)]
     return Symbol(tex.replace("{n}", n), Markup(html.replace("{n}", n)), meaning, tag[:-1])

@@ -14,6 +14,7 @@ SOURCE_NAMES = {
     "thickness": ("layer thickness", "thickness"),
     "field-scale": ("field scale", "field scale"),
     "energy-offset": ("energy calibration", "calibration"),
+    "surroundings": ("surroundings", "surroundings"),
 }
 
 

@@ -68,14 +68,14 @@ def file_names(names: Sequence[str], longest: int = 40) -> dict[str, str]:
 def symbol(name: str, files: Mapping[str, str]) -> str:
     """Return a quantity's symbol, followed by its label among `files` if it belongs to one."""
     parts = label(name)
-    return f"${parts.tex}$ {files.get(parts.file, '')}".rstrip()
+    return f"${parts.tex}$ {files.get(parts.file, parts.file)}".rstrip()
 
 
 def axis_label(name: str, unit: str, files: Mapping[str, str]) -> str:
     """Return a quantity's symbol and unit, with its file on a second line."""
     parts = label(name)
     first = f"${parts.tex}$ ({tex_unit(unit)})" if unit else f"${parts.tex}$"
-    return f"{first}\n{files.get(parts.file, '')}".rstrip()
+    return f"{first}\n{files.get(parts.file, parts.file)}".rstrip()
 
 
 def _fitted(text: str, longest: int) -> str:

@@ -49,7 +49,7 @@ class _Tables:
             ("Parameters", summary.parameters),
             ("Derived quantities", summary.derived),
         ):
-            ordered = sorted(entries, key=lambda entry: places[_file(entry)])
+            ordered = sorted(entries, key=lambda entry: places.get(_file(entry), len(places)))
             short = [self._prose(f"{what} from {listing(summary.names)}.")]
             for part in np.array_split(np.arange(len(ordered)), -(-len(ordered) // _MOST_ROWS)):
                 rows = []

@@ -49,7 +49,7 @@ def page(summary: FitSummary | ScanSummary, figures: Mapping[str, bytes]) -> str
         answer=answer(summary),
         captions=captions(summary),
         spectra={name: SpectrumSummary(lines) for name, lines in summary.spectra.items()},
-        sources=SOURCE_NAMES,
+        sources={key: SOURCE_NAMES[key] for q in record.quantities.values() for key in q.shifts},
         prior_sources=prior_sources(record),
         comparison=comparison,
         entry=TableEntry,
