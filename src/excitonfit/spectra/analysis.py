@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from pathlib import Path
 
 from excitonfit.common.messages import InputError, Notice, listing
 from excitonfit.spectra.finding.search import has_dips
 from excitonfit.spectra.naming.doubts import doubts
 from excitonfit.spectra.naming.prior_knowledge import PriorKnowledge
 from excitonfit.spectra.options import NamedLines
-from excitonfit.spectra.outcome import trace_fit
 from excitonfit.spectra.peak import TraceFit
 from excitonfit.spectra.result import SpectrumFit
 from excitonfit.spectra.trace import Trace
@@ -24,24 +24,18 @@ def analyse(
     is_sweep: bool,
     named: NamedLines,
     known: PriorKnowledge,
-    notices: Iterable[Notice],
+    notices: Iterable[Notice] = (),
+    files: tuple[Path, ...] = (),
+    tell: Callable[[int, int], None] = lambda *_: None,
 ) -> SpectrumFit:
     """Find, name and measure the lines. `notices` are those of reading and preparing the traces."""
-    signal = "pl" if traces[0].emission else "reflectance" if traces[0].phased else "absorption"
-    near = named.states
-    if signal != "reflectance" and has_dips(traces[0]):
+    kind, near = traces[0].kind, named.states
+    if not kind.phased and has_dips(traces[0]):
         raise InputError(
-            f"The clearest line in {source} is a dip, and {signal} has peaks. For "
-            "transmission or reflectance use --signal reflectance, which fits lines of any sign."
+            f"The clearest line in {source} is a dip, and {kind.noun} has peaks. Use "
+            "--signal transmission or --signal reflectance, which fit lines of any sign."
         )
-    assignments = follow(traces, named, known)
-    weakest = naming = next(assignments)
-    fits, in_series = [trace_fit(weakest)], bool(weakest.series)
-    for one in assignments:
-        fits.append(trace_fit(one))
-        in_series |= bool(one.series)
-        # The names are chosen in the first trace that has a state.
-        naming = one if one.states and not naming.states else naming
+    fits, naming, in_series = follow(traces, named, known, tell)
     found = {peak.n for fit in fits for peak in fit.peaks}
     missing = [n for n in near or (1, 2, 3) if n not in found]
     warnings = [
@@ -53,7 +47,7 @@ def analyse(
     ]
     return SpectrumFit(
         name,
-        signal,
+        kind.name,
         fits[0].others,
         not_found=tuple(f"{n}s" for n in missing),
         warnings=tuple(dict.fromkeys(warnings)),
@@ -61,6 +55,7 @@ def analyse(
         _header=dict(known.header),
         _is_sweep=is_sweep,
         _method=tuple(_method(traces[0], in_series=in_series, named=bool(near))),
+        _files=files,
     )
 
 
@@ -70,6 +65,8 @@ def _method(trace: Trace, *, in_series: bool, named: bool) -> Iterator[str]:
         profile = f"complex {profile} with a free phase"
     elif trace.shape == "voigt":
         profile += " whose two sides may differ and whose maximum is its energy"
+    if trace.kind.slope:
+        yield f"The {trace.kind.noun} was integrated over the energy before it was fitted."
     subject = "The 1s line" if in_series else "Each line"
     yield f"{subject} was fitted in a window of its own, on a smooth background, as a {profile}."
     if in_series:

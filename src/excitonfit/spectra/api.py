@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
-from excitonfit.common.messages import InputError
+from excitonfit.common.progress import progress_display
 from excitonfit.data.spectra.options import Condition, Reading, Source
 from excitonfit.data.spectra.reading import read_companion, read_spectra
 from excitonfit.data.spectra.sweep import as_sweep
@@ -14,8 +14,10 @@ from excitonfit.spectra.naming.prior_knowledge import PriorKnowledge
 from excitonfit.spectra.options import choice, energy_window, named_lines
 from excitonfit.spectra.result import SpectrumFit
 from excitonfit.spectra.shapes.profiles import SHAPES
+from excitonfit.spectra.signals import read_signal
 
-_SIGNALS = ("reflectance", "pl", "absorption")
+# A sweep of up to this many traces takes a few seconds, and shows no progress.
+_SHORT = 16
 
 
 def fit_spectrum(
@@ -40,6 +42,8 @@ def fit_spectrum(
     material: str | None = None,
     literature: str | None = None,
     environment: str | None = None,
+    leak: float | str | None = None,
+    progress: bool | Callable[[int, int], None] = False,
 ) -> SpectrumFit:
     """Find the exciton peaks in a spectrum, or follow them through a field sweep.
 
@@ -49,14 +53,16 @@ def fit_spectrum(
         Whatever `load_spectra` takes or returns. Frames are averaged. The traces may differ in
         field and polarization; for other scans there is `fit_scan`.
     signal
-        ``reflectance`` (a contrast, or the sample's reflectance), ``pl`` or ``absorption``.
+        ``reflectance`` (a contrast, or the sample's reflectance), ``transmission``, ``pl``,
+        ``absorption``, ``ple``, ``photocurrent``, or ``derivative``: the slope of a contrast.
     reference
-        The reflectance of the stack beside the layer, on any grid. The fit is then to
+        The reflectance or transmission beside the layer, on any grid. The fit is then to
         sample/reference - 1. A sweep may have one reference, or one for each trace.
     near
         States and their rough energies, as numbers in meV or text with a unit:
-        ``{"1s": 1723, "2s": "1.85eV"}``. In a sweep they hold at the weakest field. Only these
-        states are reported; if none is named, the series is proposed from the spectrum. Any other
+        ``{"1s": 1723, "2s": "1.85eV"}``. In a sweep they hold at the weakest field, or at
+        the one given: ``"2190meV@60T"``. Only these states are reported; if none is named, the
+        series is proposed from the spectrum. Any other
         name, such as ``"trion"``, labels a line and keeps it out of the series.
         ``{"edge": None}`` leaves out the band edge.
     shape
@@ -69,32 +75,37 @@ def fit_spectrum(
         Such as ``WSe2``. It overrules the file's header and name, and goes into the peak table.
     literature, environment
         The presets of `fit`. Like `material` they help to name the lines, and never move one.
+    leak
+        The share of the wrong helicity in each trace of a sweep, such as ``"5%"``, which is undone.
+    progress
+        Show the progress of a long sweep on standard error. A function is told the traces done and
+        their total.
 
     Returns
     -------
     SpectrumFit
         It can go straight into `fit` or `sample`.
     """
-    signal, shape = choice("signal", signal, _SIGNALS), choice("shape", shape, SHAPES)
+    kind, shape = read_signal(signal, reference), choice("shape", shape, SHAPES)
     named, ends = named_lines(near), energy_window(window)
-    if reference is not None and signal != "reflectance":
-        raise InputError(
-            f"A reference goes with the signal reflectance, not {signal}. Leave it out, or change "
-            "the signal."
-        )
     reading = Reading(
         axis, dark, laser, field, polarization, temperature, gate, unit, air, column, names
     )
     spectrum = as_sweep(read_spectra(source, reading, apart=[reference]))
     bare = None if reference is None else read_companion(reference, reading, spectrum, source)
-    traces, prepared = prepare(spectrum, bare, signal=signal, shape=shape, window=ends)
-    notices = [*prepared, *spectrum.warnings, *(bare.warnings if bare else ())]
-    return analyse(
-        traces,
-        name=spectrum.name,
-        source=spectrum.source,
-        is_sweep=bool(spectrum.fields),
-        named=named,
-        known=PriorKnowledge.of(spectrum, material, literature, environment, laser),
-        notices=notices,
-    )
+    traces, prepared = prepare(spectrum, bare, kind=kind, shape=shape, window=ends, leak=leak)
+    read = [spectrum, *([bare] if bare else [])]
+    with progress_display(
+        progress if callable(progress) or len(traces) > _SHORT else False
+    ) as tell:
+        return analyse(
+            traces,
+            name=spectrum.name,
+            source=spectrum.source,
+            is_sweep=bool(spectrum.fields),
+            named=named,
+            known=PriorKnowledge.of(spectrum, material, literature, environment, laser),
+            notices=[*prepared, *(notice for one in read for notice in one.warnings)],
+            files=tuple(path.resolve() for one in read for path in one.files),
+            tell=lambda done, total: tell(done, total, 0),
+        )

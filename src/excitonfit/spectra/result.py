@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from excitonfit.common.messages import InputError, Notice
 from excitonfit.data.measurements import POLARIZATIONS, Measurements, Row
 from excitonfit.spectra.peak import Edge, Peak, TraceFit
+from excitonfit.spectra.tracks import Track, tracks_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -79,6 +80,14 @@ class SpectrumFit:
         return self._fits[0].edge
 
     @property
+    def tracks(self) -> dict[str, Track]:
+        """Each line of a sweep by its name, with its own `energy`, `g` and `diamagnetic`.
+
+        A line that is no state has its label, its role or a name such as ``1698 meV``.
+        """
+        return tracks_of(self._fits)
+
+    @property
     def spikes(self) -> int:
         """How many spikes were masked."""
         return sum(len(fit.spikes) for fit in self._fits)
@@ -132,6 +141,7 @@ class SpectrumFit:
             "peaks": [{"state": peak.state} | self._record(peak) for peak in self.peaks],
             "unassigned": [{"role": peak.role} | self._record(peak) for peak in self.unassigned],
             "edge": self.edge and {"energy": self.edge.energy, "error": self.edge.error},
+            "tracks": {name: track.to_dict() for name, track in self.tracks.items()},
             "not_found": list(self.not_found),
             "spikes": self.spikes,
             "warnings": [{"code": one.code, "message": one.message} for one in self.warnings],

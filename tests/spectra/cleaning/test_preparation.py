@@ -116,9 +116,9 @@ def test_a_window_leaves_the_rest_out(fitted, energy, agrees):
 
 def test_transmission_is_refused_with_a_remedy_that_works(fitted, energy, agrees):
     transmission = 1 - absorption(energy, wse2())
-    with pytest.raises(ef.InputError, match=r"is a dip.*--signal reflectance"):
+    with pytest.raises(ef.InputError, match=r"is a dip.*--signal transmission"):
         fitted(transmission)
-    agrees(fitted(transmission, signal="reflectance"), wse2())
+    agrees(fitted(transmission, signal="transmission"), wse2())
 
 
 @pytest.mark.parametrize("smoothing", [0, 1, 2])

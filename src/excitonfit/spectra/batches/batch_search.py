@@ -3,6 +3,8 @@ look for new ones in what is left."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from excitonfit.common.arrays import Bools, Floats
@@ -10,9 +12,10 @@ from excitonfit.spectra.batches.batch_fit import fit_batch
 from excitonfit.spectra.batches.bins import gather, spread
 from excitonfit.spectra.batches.fourier_filters import FourierFilters
 from excitonfit.spectra.batches.line_records import SLOTS, Records, no_lines, packed, trimmed
-from excitonfit.spectra.cleaning.batch import Recipe
+from excitonfit.spectra.cleaning.batch import Recipe, is_covered
 from excitonfit.spectra.shapes.background import b_splines
-from excitonfit.spectra.shapes.line import SHAPE_TOLERANCE
+from excitonfit.spectra.shapes.line import SHAPE_TOLERANCE, Line
+from excitonfit.spectra.trace import Trace
 
 # In meV. The tolerance of a broader line falls with its width, or it would drown others.
 _SHARP = 10.0
@@ -155,6 +158,27 @@ class BatchSearch:
         order = np.flatnonzero(free)[np.argsort(responses[row, scale, point][free])]
         new[row[order]] = candidates[order]
         return new
+
+
+def lines_of_traces(traces: Sequence[Trace]) -> list[list[Line]]:
+    """Return the lines of each trace, from one search of them all on the grid of the longest."""
+    energy = max((trace.energy for trace in traces), key=len)
+    recipe = Recipe(energy, energy, np.ones(energy.size), traces[0].kind.name, "voigt")
+    signal = np.array([np.interp(energy, one.energy, one.signal) for one in traces])
+    noise = np.array([np.interp(energy, one.energy, one.noise) for one in traces])
+    noise[~np.array([is_covered(energy, one.energy) for one in traces])] = np.inf
+    with np.errstate(all="ignore"):
+        found = BatchSearch(recipe)(signal, noise, no_lines(len(traces), SLOTS))[0]
+    return [
+        [
+            Line.of(
+                *map(float, one[["energy", "width", "mixture", "skew", "tail"]]),
+                one["height"] * np.exp(1j * one["phase"]),
+            )
+            for one in row[np.isfinite(row["energy"])]
+        ]
+        for row in found
+    ]
 
 
 def _tallest(lines: Records) -> Records:

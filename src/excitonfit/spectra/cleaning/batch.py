@@ -111,9 +111,14 @@ def on_one_grid(values: Floats, recipe: Recipe) -> tuple[Floats, Bools]:
         own = recipe.axis[finite[row]]
         signal[row] = np.interp(energy, own, values[row, finite[row]])
         if not same:
-            nearest = np.interp(energy, own, np.arange(own.size)).round().astype(int)
-            known[row] = abs(own[nearest] - energy) < np.gradient(energy)
+            known[row] = is_covered(energy, own)
     return signal, known
+
+
+def is_covered(energy: Floats, measured: Floats) -> Bools:
+    """Mark the points of a grid that have one of the `measured` energies within their spacing."""
+    nearest = np.interp(energy, measured, np.arange(measured.size)).round().astype(int)
+    return abs(measured[nearest] - energy) < np.gradient(energy)
 
 
 def jacobian(energy: Floats, kind: Signal, axis_unit: str) -> Floats:

@@ -22,7 +22,7 @@ from excitonfit.spectra.cleaning.batch import (
 from excitonfit.spectra.cleaning.leak import unmixed
 from excitonfit.spectra.cleaning.noise import point_noise
 from excitonfit.spectra.peak import TraceFit
-from excitonfit.spectra.signals import SIGNALS
+from excitonfit.spectra.signals import Signal
 from excitonfit.spectra.trace import Trace
 
 # Points closer than this, in meV, tell nothing more about lines that are 1 meV wide or wider.
@@ -35,7 +35,7 @@ def prepare(
     spectrum: Spectra,
     reference: Spectra | None,
     *,
-    signal: str,
+    kind: Signal,
     shape: str,
     window: tuple[float, float],
     leak: float | str | None = None,
@@ -59,7 +59,7 @@ def prepare(
             spectrum.energy[points],
             values[points],
             noise=np.ones(points.sum()),
-            kind=SIGNALS[signal],
+            kind=kind,
             shape=shape,
             field=fields[index],
             polarization=polarizations[index],

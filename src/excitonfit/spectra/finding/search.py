@@ -37,13 +37,21 @@ _ABOVE_COMPLEXES = 60.0
 
 
 def describe(
-    trace: Trace, expected: Iterable[Interval] = (), *, brief: bool = False
+    trace: Trace,
+    expected: Iterable[Interval] = (),
+    *,
+    brief: bool = False,
+    start: Sequence[Line] = (),
 ) -> Description:
     """Find the components of `trace`, with a second look in each `expected` interval.
 
     A `brief` search ends with the few tallest, and leaves a Landau fan to the fit of its series.
+    Lines to `start` from, as a batch has found them, take the place of the passes for tall lines.
     """
     search, most = _Search(trace), _MOST_TALL // 2 if brief else _MOST_TALL
+    if start:
+        search.found = search.found.replacing([], start)
+        return _finished(search, expected, 0 if brief else _MOST_FAINT)
     # Fringes are sought early, before the search takes them for lines.
     search.run(search.inner, _BEFORE_FRINGES, by_height=True)
     wave = artefacts.fringes(replace(trace, signal=search.found.residual))
@@ -63,7 +71,13 @@ def describe(
         tallest = max(search.found.signals, key=lambda line: line.height)
         above = energy > tallest.energy + _ABOVE_COMPLEXES
         search.run(search.inner & above, _MOST_FAINT, by_height=True)
-    search.run(search.inner, 1 if brief else _MOST_FAINT)
+    return _finished(search, expected, 1 if brief else _MOST_FAINT)
+
+
+def _finished(search: _Search, expected: Iterable[Interval], most: int) -> Description:
+    """Add the `most` significant of the faint lines, and those in the `expected` intervals."""
+    energy = search.found.filters.energy
+    search.run(search.inner, most)
     for low, high in expected:
         search.run((energy >= low) & (energy <= high), _MOST_FAINT)
     return _pruned(search.found)

@@ -34,6 +34,20 @@ class Line:
         """Return a symmetric Voigt line."""
         return cls(np.array([energy, math.log(width), SHAPES["voigt"], 0.0, 0.0]))
 
+    @classmethod
+    def of(
+        cls,
+        energy: float,
+        width: float,
+        mixture: float,
+        skew: float,
+        tail: float,
+        amplitude: complex,
+    ) -> Line:
+        """Return the line with these arguments of `lopsided`, as far as its skew is allowed."""
+        lean = _MOST_SKEW * math.atanh(min(max(skew / _MOST_SKEW, -0.99), 0.99))
+        return cls(np.array([energy, math.log(width), mixture, lean, tail]), amplitude)
+
     @property
     def energy(self) -> float:
         """The resonance in meV, which for a peak is its maximum."""
