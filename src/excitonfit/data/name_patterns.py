@@ -12,7 +12,7 @@ from excitonfit.common.files import PathLike
 from excitonfit.common.messages import InputError, listing, unknown_choice
 from excitonfit.data.sources import as_text, stem
 from excitonfit.data.spectra.spectra import described_value
-from excitonfit.data.vocabulary.conditions import CONDITIONS, in_standard_unit
+from excitonfit.data.vocabulary.conditions import CONDITIONS, QUANTITIES, UNITS, in_standard_unit
 from excitonfit.data.vocabulary.conditions_in_text import Mention, mentions
 from excitonfit.data.vocabulary.helicity import HELICITY_PATTERN, parse_helicity, possible_helicity
 from excitonfit.data.vocabulary.numerals import fold
@@ -26,7 +26,7 @@ _SIGN = rf"(?:\+|plus_?|pos|p|{_MINUS})"
 # A star may not end within a number, or take its sign.
 _AFTER_A_STAR = rf"(?<![\d+−-])(?<!\d[.,p])(?<![\W_][mnp])(?<!minus)(?<!neg)(?!(?<={_LETTER})[a-z])"
 _HELICITY = rf"(?i:{HELICITY_PATTERN}|k['′+p-]?|\+\+?|--?|pos|neg|left|right|rr?|ll?|[pm])"
-_UNIT = re.compile(rf"(?:[ _](?=\S{_LETTER}))?(°?{_LETTER}+)(?!\w*(?<![\d_])\d)")
+_UNIT = re.compile(rf"(?:[ _](?=\S{_LETTER}))?(°?{_LETTER}+)(\d?)")
 _SPLIT_NUMBER = re.compile(r"(?<![^\W_bB])(\d\d?\d?)_(\d{1,3})(?=[TVK](?![a-z]))")
 
 
@@ -60,8 +60,8 @@ def _in_path(pattern: str, path: PathLike) -> tuple[Mention, ...] | None:
 
 
 def _in_name(pattern: str, name: str) -> tuple[Mention, ...] | None:
-    # The decimal marks of 4_2K and 2T5 count only where the name matches in no other way.
-    for marks in (".,p", ".,p_TVK"):
+    # An underscore is a decimal mark only where the name matches in no other way.
+    for marks in (".,p", ".,p_"):
         shortest, longest = (_compiled(pattern, marks, star) for star in (".*?", ".*"))
         if not (first := shortest.fullmatch(name)):
             continue
@@ -95,7 +95,10 @@ def _compiled(pattern: str, marks: str, star: str) -> re.Pattern[str]:
             hand = "|".join(map(re.escape, option.split(","))) if option else _HELICITY
             parts += [r"(?<![^\W_])" * starts, f"(?P<{name}>{hand})", r"(?![^\W_]|['′])" * ends]
         else:
-            number = rf"{_SIGN}?(?:\d+(?:[{marks}]\d+)?|\.\d+)(?:e[+-]?\d\d?)?(?!\d)"
+            decimals, symbol = rf"[{marks}]\d+", UNITS.get(name, "")
+            if len(symbol) == 1 and not after.startswith(symbol):  # as in 2T5
+                decimals += rf"|{symbol}\d\d?(?![^\W_]|[.,]\d)"
+            number = rf"{_SIGN}?(?:\d+(?:{decimals})?|\.\d+)(?:e[+-]?\d\d?)?(?!\d)"
             parts += [_AFTER_A_STAR * starts, f"(?P<{name}>{number})"]
             # The pattern need not spell out the unit.
             parts.append(r"(?![.,p]\d)" if ends else f"(?P<{name}_unit> ?°?{_LETTER}+)??")
@@ -140,16 +143,36 @@ def _number(pattern: str, match: re.Match[str], name: str, unit: str) -> float |
     passed_over = match.groupdict().get(f"{name}_unit")
     if passed_over and in_standard_unit(name, value, passed_over.strip()) is None:
         return None
-    if not unit and (word := _UNIT.match(match.string, match.end(name))):
-        # It may run on into the next word, as in 500mTup.
-        for text in (word[1], re.sub(r"^([a-zµμ][A-Z]).+", r"\1", word[1])):
-            if in_standard_unit(name, value, text) is not None:
-                return in_standard_unit(name, value, text)
-        if word[0] == word[1] and parse_unit(word[1]):
-            raise _error(
-                pattern, f"in {match.string!r} it finds {word[1]!r}, which is no unit of {name}."
-            )
-    return in_standard_unit(name, value, unit)
+    converted = in_standard_unit(name, value, unit or _unit_after(pattern, match, name))
+    if name == "temperature" and converted is not None and converted < 0:
+        raise _error(pattern, f"in {match.string!r} it finds a temperature below absolute zero.")
+    return converted
+
+
+def _unit_after(pattern: str, match: re.Match[str], name: str) -> str:
+    """Return the unit that follows a number in the name, and refuse one of another quantity."""
+    word = _UNIT.match(match.string, match.end(name))
+    if not word or name not in UNITS:
+        return ""
+    unit = re.sub(r"^([a-zµμ][A-Z])[^\W\d_]{2,}", r"\1", word[1])  # it may run on, as in 500mTup
+    factor = in_standard_unit(name, 1.0, unit)
+    may_be_label = len(unit) == 1 and bool(word[2])  # as the G of B3G1 may
+    if (
+        factor is None
+        and not may_be_label
+        and word[0][0] not in " _"
+        and parse_unit(unit, QUANTITIES)
+    ):
+        doubt = f"{unit!r} is no unit of {name}"
+    elif may_be_label and factor not in (None, 1):
+        doubt = f"{unit!r} may or may not be the unit"
+    else:
+        return "" if factor is None else unit
+    raise _error(
+        pattern,
+        f"in {match.string!r}, {doubt}. If the number is the {name}, state its unit in the braces, "
+        f"as in {{{name}:{UNITS[name]}}}.",
+    )
 
 
 def _error(pattern: str, message: str) -> InputError:

@@ -1,3 +1,4 @@
+import gzip
 import io
 import struct
 import sys
@@ -8,7 +9,7 @@ import numpy as np
 import pytest
 import xarray as xr
 from numpy.testing import assert_allclose, assert_array_equal
-from scipy.io import savemat
+from scipy.io import netcdf_file, savemat
 from scipy.io.matlab import MatlabObject
 from scipy.sparse import eye
 
@@ -360,3 +361,142 @@ def test_fuzzed(fuzz, write):
 
 def test_fuzzed_structs_and_cells(fuzz):
     fuzz(mat(run=RECORDS, notes=np.array(["a", 1], object)), "run.mat", 200)
+
+
+def netcdf3(counts, attributes=(), dims=("wavelength",), **coordinates):
+    """Write the values as they are given, with none of xarray's encoding."""
+    file = io.BytesIO()
+    data = netcdf_file(file, "w")
+    for name, (values, unit) in ({"wavelength": (NM, "nm")} | coordinates).items():
+        data.createDimension(name, len(values))
+        data.createVariable(name, "d", (name,))[:] = values
+        data.variables[name].units = unit
+    data.createVariable("counts", counts.dtype, dims)[:] = counts
+    for key, value in dict(attributes).items():
+        setattr(data.variables["counts"], key, value)
+    data.flush()
+    return file.getvalue()
+
+
+def test_unsigned_counts_in_netcdf_3(loaded):
+    counts = (COUNTS[0] * 90).astype("u2")
+    counts[3] = 32769  # as a signed number, this is NetCDF's mark of a gap
+    spectra, _ = loaded(netcdf3(counts.view("i2"), {"_Unsigned": "true"}))
+    assert_array_equal(spectra.traces[0, ::-1], counts)
+
+
+@pytest.mark.parametrize(
+    ("kind", "fill"), [("f4", 9.969209968386869e36), ("i4", -2147483647), ("i2", -32767)]
+)
+def test_what_netcdf_never_wrote_is_a_gap(loaded, kind, fill):
+    counts = COUNTS.astype(kind)
+    counts[2] = fill
+    spectra, _ = loaded(netcdf3(counts, dims=("field", "wavelength"), field=(FIELDS, "T")))
+    assert_array_equal(spectra.traces[:, ::-1], [*COUNTS[:2], [np.nan] * 12])
+
+
+@pytest.mark.parametrize(
+    ("name", "unit", "expected"),
+    [
+        ("temperature", "degC", [273.15, 277.65, 282.15]),
+        ("x", "mm", [0, 4500, 9000]),
+        ("field", "mT", [0, 0.0045, 0.009]),
+    ],
+)
+def test_a_coordinate_is_converted_alike_in_a_file_and_in_memory(loaded, name, unit, expected):
+    content = netcdf3(COUNTS, dims=(name, "wavelength"), **{name: (FIELDS, unit)})
+    assert_allclose(loaded(content)[0].conditions[name], expected)
+    assert_allclose(load_spectra(xr.load_dataarray(io.BytesIO(content)))[name], expected)
+
+
+@pytest.mark.parametrize(
+    ("name", "unit", "code"),
+    [("field", "A", "ignored-field"), ("temperature", "ohm", "ignored-condition")],
+)
+def test_a_unit_that_cannot_be_converted_is_never_used(loaded, name, unit, code):
+    content = netcdf3(COUNTS, dims=(name, "wavelength"), **{name: ([0, 40, 80], unit)})
+    spectra, codes = loaded(content)
+    assert (conditions(spectra), codes) == ({f"{name}_setting": [0, 40, 80]}, [code])
+    assert name not in load_spectra(xr.load_dataarray(io.BytesIO(content))).coords
+    assert f"--{name}" in spectra.warnings[-1].message
+    spectra, codes = loaded(content, **{name: "0..9"})
+    assert (conditions(spectra)[name], codes) == ([0, 4.5, 9], [])
+
+
+def test_pixels_of_a_map_are_not_called_micrometres(tmp_path):
+    np.savez(tmp_path / "map.npz", wl=NM, cube=CUBE)
+    assert load_spectra(tmp_path / "map.npz").x.attrs["units"] == ""
+
+
+def test_a_mask_counts_like_nan(loaded):
+    hidden = np.isin(np.arange(12), [4, 5])
+    pairs = np.ma.array(np.column_stack([NM, COUNTS[0]]), mask=np.column_stack([hidden] * 2))
+    for content in (
+        npz(data=pairs.data, mask=pairs.mask),
+        mat(wl=NM, counts=COUNTS[0], bad_pixel_mask=hidden),
+    ):
+        spectra, codes = loaded(content)
+        assert_array_equal(spectra.traces[0, ::-1], COUNTS[0, ~hidden])
+        assert "masked-points" in codes
+    assert load_spectra(pairs).size == 10
+    spectra, codes = loaded(npz(wl=NM, counts=COUNTS[0], mask=~hidden))
+    assert (spectra.traces.size, codes) == (12, ["ignored-array"])
+
+
+@pytest.mark.parametrize("engine", ["scipy", "hdf5"])
+def test_saved_spectra_keep_their_corrected_energies_whatever_their_name(tmp_path, engine):
+    np.savez(tmp_path / "run.npz", nm=NM, pl=COUNTS, B=FIELDS)
+    spectra = load_spectra(tmp_path / "run.npz", air=True).rename("WSe2_on_substrate")
+    spectra = spectra.assign_coords(energy=("energy", spectra.energy.values + 3, {"units": "meV"}))
+    if engine == "scipy":
+        spectra.to_netcdf(tmp_path / "run.nc", engine=engine)
+    else:
+        with h5py.File(tmp_path / "run.nc", "w") as root:
+            root.update({name: one.values for name, one in spectra.coords.items()})
+            signal = root.create_dataset(spectra.name, data=spectra.values)
+            signal.attrs.update(spectra.attrs)
+            for dim, name in zip(signal.dims, spectra.dims, strict=True):
+                root[name].make_scale()
+                dim.attach_scale(root[name])
+            root["energy"].attrs["units"] = "meV"
+    again = load_spectra(tmp_path / "run.nc")
+    xr.testing.assert_equal(again, spectra)
+    assert again.attrs["warnings"] == spectra.attrs["warnings"]
+
+
+def test_a_signal_whose_name_holds_bg_and_is_repeated_in_the_metadata(loaded):
+    layout = '{"sizes": {"counts_bg_corrected": [3, 12]}, "limits": [0, 1, 2, 5]}'
+    arrays = {"wavelength": NM, "counts_bg_corrected": COUNTS, "B": FIELDS}
+    for column in (None, "counts_bg_corrected"):
+        spectra, codes = loaded(hdf5([("/", "layout", layout)], **arrays), column=column)
+        assert_is_the_sweep(spectra)
+        assert codes == []
+    with pytest.raises(InputError, match="--column") as error:
+        loaded(hdf5(**arrays, dark_counts=COUNTS))
+    assert error.value.code == "needs-column"
+
+
+def test_objects_and_pages_of_text_in_matlab_7_3(loaded):
+    text = {"labels": np.full((3, 4, 2), 97, "u2"), "temperature": np.array([[3707764736, 2, 1]])}
+    marks = [("labels", "MATLAB_class", "char"), ("temperature", "MATLAB_object_decode", 3)]
+    spectra, codes = loaded(hdf5(marks, wl=NM, counts=COUNTS, B=FIELDS, **text))
+    assert_is_the_sweep(spectra)
+    assert (list(spectra.conditions), codes) == (["field"], ["ignored-array"])
+
+
+def test_names_that_are_not_ascii(loaded):
+    def latin(file):
+        with h5py.File(file, "w") as root:
+            root.update({"wl": NM, "counts": COUNTS[0], "power (µW)".encode("latin-1"): 10.0})
+            root["counts"].attrs["slit (µm)".encode("latin-1")] = 5.0
+
+    assert conditions(loaded(written(latin))[0]) == {"power": [10]}
+    records = np.rec.fromarrays([NM, COUNTS[0]], names=["λ (nm)", "counts"])
+    spectra, _ = loaded(written(lambda file: np.lib.format.write_array(file, records, (3, 0))))
+    assert_array_equal(spectra.wavelength[::-1], NM)
+
+
+@pytest.mark.parametrize("write", FORMATS)
+def test_a_container_packed_with_gzip(loaded, write):
+    content = gzip.compress(write(wl=NM, counts=COUNTS, B=FIELDS))
+    assert_is_the_sweep(loaded(content, "run.dat.gz")[0])

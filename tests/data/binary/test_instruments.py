@@ -249,3 +249,12 @@ def test_formats_that_are_not_read_say_what_to_do(opened, name, content, message
 @pytest.mark.parametrize("name", ["run.spe", "run.mat"])
 def test_text_is_text_whatever_it_is_called(opened, name, encoding):
     assert opened("λ – nm\n700 5\n701 6\n".encode(encoding), name)[0] is None
+
+
+def test_spe_2_regions_of_unequal_height(opened):
+    table = (1510, "h12H", 2, 1, 16, 1, 10, 10, 1, 1, 16, 1, 50, 53, 2)
+    content = spe2(COUNTS, (3, "<u2"), POLYNOMIAL, table)
+    with pytest.raises(InputError, match=r"1 \(1 × 16 pixels\) and 2 \(2 × 16"):
+        opened(content)
+    assert_array_equal(opened(content, column=1)[0].values, COUNTS[:, 0])
+    assert_array_equal(opened(content, column=2)[0].values, COUNTS[:, 1:].reshape(4, 16))

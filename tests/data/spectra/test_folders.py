@@ -1,3 +1,6 @@
+import gzip
+import os
+
 import numpy as np
 import pytest
 from simulated_sweep import (
@@ -12,7 +15,7 @@ from simulated_sweep import (
     warnings,
 )
 
-from excitonfit import InputError
+from excitonfit import InputError, simulate
 from excitonfit.data.spectra.reading import load_spectra
 
 ONE = columns(NM, SWEEP[0])
@@ -252,3 +255,57 @@ def test_dark_counts(folder, save, load):
     assert_holds(load(text, column="PL", dark="shut"), SWEEP[0] - dark)
     with pytest.raises(InputError, match=r"other\.txt: it covers"):
         load(ONE, dark=save("other.txt", columns(NM + 20, dark)))
+
+
+@pytest.mark.parametrize("name", ["PL_{t}K{more}.csv", "on_substrate_{t}K{more}.csv"])
+def test_darks_and_backgrounds_may_outnumber_the_steps(folder, name):
+    names = [name.format(t=t, more=more) for more in ("", "_dark", "_bg") for t in (10, 20, 30)]
+    path = folder([*names, "lamp.csv"], np.tile(SWEEP, (4, 1)))
+    assert_holds(load_spectra(path), temperature=[10, 20, 30])
+    named = load_spectra([path / name for name in names])
+    assert (len(named), "companion-file" in doubts(named)) == (9, True)
+
+
+def test_brackets_in_a_pattern_are_letters_or_else_a_set(save, tmp_path):
+    for field, trace in zip(FIELDS, SWEEP, strict=True):
+        save(f"WSe2 [run 2]/PL [a] {field}T.csv", columns(NM, trace))
+    for pattern in ("WSe2 [run 2]/PL*.csv", "WSe2 [run 2]/PL [a]*", "*[run 2]/*"):
+        assert_holds(load_spectra(tmp_path / pattern), field=FIELDS)
+    assert load_spectra(tmp_path / "WSe2 [run 2]/*[09]T.csv").field.values.tolist() == [0, 9]
+
+
+def test_files_packed_with_gzip(save, tmp_path):
+    for field, trace in zip(FIELDS, SWEEP, strict=True):
+        path = save(f"PL_{field}T.csv.gz", gzip.compress(columns(NM, trace).encode()))
+    assert_holds(load_spectra(tmp_path), field=FIELDS)
+    assert load_spectra(path).name == "PL_9T"
+    with pytest.raises(InputError, match=r"cut\.gz: this is no gzip file, or it is damaged"):
+        load_spectra(save("cut.gz", path.read_bytes()[:-20]))
+    with pytest.raises(InputError, match="bytes unpacked, the limit"):
+        load_spectra(save("large.gz", gzip.compress(bytes(1_000_000)) * 101))
+
+
+def test_a_name_that_is_not_utf_8_can_be_saved_with_the_spectra(folder, tmp_path):
+    try:
+        path = folder([os.fsdecode(f"5µW_{b}T.txt".encode("cp1252")) for b in FIELDS])
+    except (OSError, UnicodeError):
+        pytest.skip("this file system takes no such name")
+    assert_holds(spectra := load_spectra(path), field=FIELDS, power=5)
+    spectra.to_netcdf(tmp_path / "run.nc", engine="scipy")
+    assert load_spectra(tmp_path / "run.nc").label.values[1] == "5µW_4.5T"
+
+
+def test_a_saved_peak_table_is_no_step(folder):
+    path = folder([f"PL_{b}T.csv" for b in FIELDS])
+    simulate(mu=0.2, r0=4.2, kappa=4.5, gap=1890).save(path / "PL_5T.csv")
+    for source in (path, path / "*.csv", sorted(path.glob("*.csv"))):
+        assert_holds(load_spectra(source), field=FIELDS)
+
+
+def test_a_log_in_degrees_celsius_or_in_amperes(folder, save):
+    log = save("log.csv", "I (A),T (°C),B (A)\n1,-20,0\n1,0,5\n1,20,7\n")
+    path = folder(NUMBERED)
+    assert_holds(load_spectra(path, temperature=log), temperature=[253.15, 273.15, 293.15])
+    assert_holds(load_spectra(path, temperature="-20..20°C"), temperature=[253.15, 273.15, 293.15])
+    with pytest.raises(InputError, match="one column of values in T"):
+        load_spectra(path, field=log)
