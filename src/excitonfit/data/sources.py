@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TypeGuard
 
 from excitonfit.common.messages import InputError
-from excitonfit.data.binary.guards import refusing_damage
+from excitonfit.data.binary.damaged_files import refusing_damage
 from excitonfit.data.binary.workbook import is_workbook, read_pages
 from excitonfit.data.dataframes import read_frame
 from excitonfit.data.limits import MOST_BYTES

@@ -3,7 +3,7 @@
 import numpy as np
 
 from excitonfit.data.binary.camera import Region, camera_recording, polynomial_axis
-from excitonfit.data.binary.guards import Guarded, check_shape
+from excitonfit.data.binary.damaged_files import Guarded, check_shape
 from excitonfit.data.sheet import Sheet
 from excitonfit.data.spectra.recording import Recording
 

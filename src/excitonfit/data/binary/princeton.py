@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from excitonfit.common.arrays import Floats
 from excitonfit.data.binary.camera import Region, camera_recording, polynomial_axis
-from excitonfit.data.binary.guards import Guarded, check_shape
+from excitonfit.data.binary.damaged_files import Guarded, check_shape
 from excitonfit.data.limits import MOST_BYTES
 from excitonfit.data.sheet import Sheet
 from excitonfit.data.spectra.recording import Recording

@@ -9,16 +9,16 @@ from tempfile import TemporaryDirectory
 
 from excitonfit.data.binary.andor import read_sif
 from excitonfit.data.binary.containers.contents import NO_PICKLE
-from excitonfit.data.binary.containers.formats import (
+from excitonfit.data.binary.containers.matlab import open_matlab
+from excitonfit.data.binary.containers.openers import (
     Opener,
     open_hdf5,
     open_netcdf,
     open_npy,
     open_npz,
 )
-from excitonfit.data.binary.containers.matlab import open_matlab
-from excitonfit.data.binary.containers.search import find_spectra
-from excitonfit.data.binary.guards import Guarded, refusing_damage
+from excitonfit.data.binary.containers.signal_search import find_spectra
+from excitonfit.data.binary.damaged_files import Guarded, refusing_damage
 from excitonfit.data.binary.princeton import MARK, MARK_OFFSET, read_spe
 from excitonfit.data.binary.renishaw import read_wdf
 from excitonfit.data.limits import MOST_BINARY_BYTES

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from excitonfit.common.arrays import Floats
-from excitonfit.data.binary.guards import Guarded, check_shape
+from excitonfit.data.binary.damaged_files import Guarded, check_shape
 from excitonfit.data.sheet import Sheet
 from excitonfit.data.spectra.recording import Recording
 

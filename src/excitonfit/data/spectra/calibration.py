@@ -1,22 +1,54 @@
-"""A recording as spectra: its axis in meV, and its points in rising order."""
+"""A recording as spectra: the unit of its axis, any laser that it counts from, and meV in order."""
 
-from collections.abc import Callable, Sequence
+import re
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from excitonfit.common.arrays import Floats, Ints
-from excitonfit.data.sheet import Sheet
-from excitonfit.data.spectra.axis import RAMAN, axis_unit, below_laser, laser_in, laser_option
-from excitonfit.data.spectra.cells.block import FEWEST_POINTS
-from excitonfit.data.spectra.cells.columns import NO_AXIS
+from excitonfit.common.messages import InputError, listing
+from excitonfit.data.sheet import Sheet, quoted
+from excitonfit.data.spectra.cells.block import FEWEST_POINTS, counts
+from excitonfit.data.spectra.cells.columns import NO_AXIS, PIXELS
 from excitonfit.data.spectra.options import Reading
 from excitonfit.data.spectra.recording import Recording
 from excitonfit.data.spectra.spectra import Spectra
-from excitonfit.data.vocabulary.column_labels import parse_label
-from excitonfit.data.vocabulary.units import ENERGY, WAVELENGTH, medium_notice, to_mev, unit_option
+from excitonfit.data.vocabulary.column_labels import (
+    ENERGY_WORDS,
+    WAVELENGTH_WORDS,
+    WAVENUMBER_WORDS,
+    parse_label,
+)
+from excitonfit.data.vocabulary.numerals import fold
+from excitonfit.data.vocabulary.units import (
+    ENERGY,
+    HC,
+    SPECTRAL,
+    WAVELENGTH,
+    medium_notice,
+    parse_quantity,
+    parse_unit,
+    to_mev,
+    unit_option,
+    usual_units,
+)
 
 _RANGE = (10.0, 12400.0)  # meV
+RAMAN = "raman"
+
+_RAMAN = re.compile(r"raman[ _]?shift|rel\w*\.? ?(?:1/cm|cm|wavenumber)|δ ?cm", re.IGNORECASE)
+# Headings of an energy that is counted downward from the laser, and of one counted upward.
+_BELOW_LASER = re.compile(r"shift|\bloss|stokes|(?:laser|exc\w*|pump|_l) ?- ?e")
+_ABOVE_LASER = re.compile(r"detuning|\brel(?:ative|\.)|\be(?:nergy)? ?- ?(?:e(?!v\b)|laser)")
+_UNIT_KEY = re.compile(r"range \((.*)\)|(?:x[ _-]?(?:axis)?|axis)[ _]?units?(?:\[1\])?")
+_LASER_KEY = re.compile(
+    r"(?:raman )?(?:laser|excitation|exc\.?|pump)(?:[ _-]?(?:wavelength|line))? ?(?:[(\[]nm[)\]])?"
+)
+_IN_NM = re.compile(r"(\d{3,4}(?:[.,]\d+)?) ?nm\b|[(\[]nm[)\]] ?[:=,;]? ?(\d{3,4}(?:[.,]\d+)?)")
+_OTHER_LIGHT = re.compile("laser|exc|pump|filter|blaze")
+_LASERS = (190.0, 2000.0)  # nm
+_GIVE_LASER = "give the laser's wavelength with --laser, as in --laser 532nm (laser= in Python)"
 
 
 def calibrate(
@@ -129,3 +161,162 @@ def _rising_order(sheet: Sheet, energy: Floats, place: Callable[[int], str]) -> 
         "the axis covers these points twice, as where windows are stitched, so they were left out.",
     )
     return order[keep]
+
+
+def laser_option(value: float | str | None) -> float | None:
+    """Return the wavelength in nm that ``--laser`` gives."""
+    if value is None:
+        return None
+    if (wavelength := _laser(str(value))) is None:
+        raise InputError(f"--laser {value}: give the laser's wavelength, as in --laser 532nm.")
+    return wavelength
+
+
+def laser_in(header: Mapping[str, str]) -> float | None:
+    """Return the wavelength in nm of the laser that a header names."""
+    found = (_laser(value) for key, value in header.items() if _LASER_KEY.fullmatch(fold(key)))
+    return next(filter(None, found), None)
+
+
+def _laser(text: str) -> float | None:
+    number = parse_quantity(re.split(r"(?<=nm)[ _,;]", re.sub(r"^[A-Za-z:+ -]+ ", "", text))[0])
+    if number is None or number.value <= 0 or number.unit not in ("", *SPECTRAL):
+        return None
+    wavelength = HC / to_mev(number.value, number.unit or "nm")
+    return round(wavelength, 9) if _LASERS[0] <= wavelength <= _LASERS[1] else None
+
+
+def axis_unit(
+    sheet: Sheet,
+    recording: Recording,
+    values: Floats,
+    around: Sequence[str],
+    option: str,
+    laser: float | None,
+) -> str:
+    """Return one of `SPECTRAL`, or `RAMAN`. `around` is the text around the numbers."""
+    low, high = float(values.min()), float(values.max())
+    span = f"the axis runs from {low:g} to {high:g}"
+    if counts(values):
+        raise sheet.error("", PIXELS, code="needs-axis")
+    name = recording.axis_name
+    label = parse_label(name)
+    stated = recording.unit or (label.unit if label.unit in SPECTRAL else "")
+    if option and stated not in ("", option) and (stated, option) != (RAMAN, "cm-1"):
+        sheet.note("ignored-unit", [""], f"the file says {stated}, so {option} was not used.")
+    unit = stated or option or _header_unit(recording.header)
+    titles = around[-3:] if not name and not unit else ()
+    called = fold(name).startswith("raman") or any(map(_RAMAN.search, [name, *titles]))
+    shifted = unit in ("", "cm-1") and bool(laser or called)
+    shifted |= unit in ENERGY and any(
+        form.search(fold(name)) for form in (_RAMAN, _BELOW_LASER, _ABOVE_LASER)
+    )
+    if unit == "cm-1" != option and recording.laser and not recording.unit:
+        # Raman instruments name their laser, and count wavenumbers from it.
+        shifted = shifted or not stated or unit not in usual_units(low)
+    if not unit and not shifted:
+        unit = _guess(sheet, name, values, around, span)
+    if shifted or unit == RAMAN:
+        if not (laser or recording.laser):
+            raise sheet.error(
+                "",
+                f"the axis is a Raman shift or a detuning, counted from the laser line. "
+                f"So {_GIVE_LASER}.",
+                code="needs-laser",
+            )
+        return RAMAN
+    if unit == "cm-1" != option and unit not in usual_units(low):
+        raise sheet.error(
+            "",
+            f"{span} cm-1, which looks like a Raman shift, counted from the laser line. If so, "
+            f"{_GIVE_LASER}. If these are absolute wavenumbers, pass --unit cm-1.",
+            code="needs-laser",
+        )
+    return unit
+
+
+def below_laser(sheet: Sheet, heading: str, shifts: Floats) -> Floats:
+    """Return the shifts counted downward from the laser, as Raman shifts are."""
+    if not _ABOVE_LASER.search(fold(heading)) or _RAMAN.search(heading):
+        return shifts
+    if shifts.min() < 0:
+        return -shifts
+    sheet.note(
+        "assumed-unit",
+        [""],
+        f"by {quoted(heading)} all light would lie above the laser's energy. It was taken to lie "
+        "below it, as emission does. If it does lie above, change the sign of the axis and head it "
+        "'Raman shift' with its unit.",
+    )
+    return shifts
+
+
+def _header_unit(header: Mapping[str, str]) -> str:
+    for key, value in header.items():
+        match = _UNIT_KEY.fullmatch(key)
+        if match and (unit := parse_unit(match[1] or value)) in SPECTRAL:
+            return unit or ""
+    return ""
+
+
+def _guess(sheet: Sheet, name: str, values: Floats, around: Sequence[str], span: str) -> str:
+    if re.search(r"[(\[]", name):
+        raise sheet.error(
+            "",
+            f"the unit in {quoted(name)} is not eV, meV, nm or cm-1. If this is the "
+            f"spectral axis, name its unit with --unit (unit= in Python).",
+            code="needs-unit",
+        )
+    units = _plausible(parse_label(re.sub(r"(?<=[a-z])\d+$", "", name)).words, values)
+    units = [unit for unit in units if _is_quoted(unit, values, around)][:2] or units
+    if len(units) != 1 or units == [RAMAN]:
+        names = ["a Raman shift" if unit == RAMAN else unit for unit in units]
+        doubt = (
+            f"It may be {listing(names, 'or')}."
+            if units
+            else "That is unusual for an exciton spectrum: it may be a Raman shift or pixels."
+        )
+        shift = f" For a Raman shift, {_GIVE_LASER}." * (units != ["eV", "um"])
+        raise sheet.error(
+            "",
+            f"{span} and has no unit. {doubt} Name the unit with --unit (unit= in Python).{shift}",
+            code="needs-laser" if units in ([], [RAMAN]) else "needs-unit",
+        )
+    sheet.note("assumed-unit", [""], f"{span} and has no unit; it was read in {units[0]}.")
+    return units[0]
+
+
+def _plausible(words: frozenset[str], values: Floats) -> list[str]:
+    """Return the units that an axis with these values, under these words, may have."""
+    low, high = values.min(), values.max()
+    units = usual_units(low)
+    if words & WAVENUMBER_WORDS:
+        return ["cm-1"]
+    if words == {"shift"}:
+        return [RAMAN]
+    if words & ENERGY_WORDS:
+        return [unit for unit in units if unit != "nm"]
+    # A grating spreads wavelengths evenly, so that its steps in energy grow, and in shift shrink.
+    steps = np.diff(np.unique(values))
+    shrinking = len(steps) > 3 and steps[len(steps) // 2 :].mean() < 0.99 * steps.mean()
+    if words & WAVELENGTH_WORDS:
+        units = ["nm"] if 100 < low < 2500 else ["um"] if 0.1 < low < 2.5 else []
+        # Renishaw heads a shift "Wave" as well.
+        far = high > 2 * low or (words == {"wave"} and high > 1700)
+        return [*units, RAMAN] if units == ["nm"] and shrinking and far else units
+    if units == ["eV"] and low < 0.8:  # few excitons lie this low, and all visible light in µm
+        return ["eV", "um"]
+    beyond = (units == ["meV"] and (shrinking or low > 3000)) or (
+        "nm" in units and (high > 3300 or (shrinking and high > 2000))
+    )
+    return [*units, RAMAN] if beyond else units
+
+
+def _is_quoted(unit: str, values: Floats, around: Sequence[str]) -> bool:
+    """Tell whether the text names a wavelength, such as the grating's, that lies on the axis."""
+    if unit == RAMAN:
+        return False
+    ends = sorted(HC / to_mev(float(end), unit) for end in (values.min(), values.max()))
+    texts = (text for text in map(fold, around) if not _OTHER_LIGHT.search(text))
+    found = (match[1] or match[2] for text in texts for match in _IN_NM.finditer(text))
+    return any(ends[0] - 1 <= float(one.replace(",", ".")) <= ends[1] + 1 for one in found)

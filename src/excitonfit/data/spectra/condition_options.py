@@ -8,12 +8,12 @@ import numpy as np
 
 from excitonfit.common.arrays import Floats, Ints
 from excitonfit.common.messages import InputError, Notice
-from excitonfit.data.binary.guards import refusing_damage
+from excitonfit.data.binary.damaged_files import refusing_damage
 from excitonfit.data.limits import MOST_CELLS
 from excitonfit.data.sheet import Sheet, few, quoted
 from excitonfit.data.sources import as_path, is_path, stem
 from excitonfit.data.spectra.cells.block import counts
-from excitonfit.data.spectra.parts import open_list
+from excitonfit.data.spectra.reader import open_list
 from excitonfit.data.spectra.spectra import Spectra, described, written
 from excitonfit.data.vocabulary.conditions import UNITS, condition_heading
 from excitonfit.data.vocabulary.conditions_in_text import parse_condition

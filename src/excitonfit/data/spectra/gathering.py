@@ -12,11 +12,10 @@ from excitonfit.common.arrays import Floats
 from excitonfit.data.name_patterns import name_mentions, with_decimals
 from excitonfit.data.sources import as_text, is_path
 from excitonfit.data.spectra.condition_options import Given
-from excitonfit.data.spectra.files import Listing, list_files, natural
-from excitonfit.data.spectra.folders import read_files
+from excitonfit.data.spectra.files import Listing, list_files, natural, read_files
 from excitonfit.data.spectra.options import Source
-from excitonfit.data.spectra.parts import Part, Reader
 from excitonfit.data.spectra.picking import labelled
+from excitonfit.data.spectra.reader import Part, Reader
 from excitonfit.data.spectra.spectra import Spectra
 from excitonfit.data.spectra.trace_conditions import FILE_NAME, FOLDER_NAME, PATTERN, resolved
 from excitonfit.data.vocabulary.conditions_in_text import Mention, mentions

@@ -11,7 +11,7 @@ import numpy as np
 
 from excitonfit.common.messages import InputError
 from excitonfit.data.sources import as_path
-from excitonfit.data.spectra.axis import laser_option
+from excitonfit.data.spectra.calibration import laser_option
 from excitonfit.data.spectra.cells.cutting import Choice
 from excitonfit.data.spectra.condition_options import check_fields, parse_given
 from excitonfit.data.spectra.files import files_in
@@ -19,8 +19,8 @@ from excitonfit.data.spectra.frames import as_frames, average_frames, sum_rows
 from excitonfit.data.spectra.gathering import gather, on_grid
 from excitonfit.data.spectra.labelled import to_array
 from excitonfit.data.spectra.options import Condition, Reading, Source
-from excitonfit.data.spectra.parts import Reader, read_axis
 from excitonfit.data.spectra.picking import counterparts, pick
+from excitonfit.data.spectra.reader import Reader, read_axis
 from excitonfit.data.spectra.spectra import Spectra
 from excitonfit.data.vocabulary.numerals import parse_number
 from excitonfit.data.vocabulary.units import unit_option

@@ -11,7 +11,7 @@ from excitonfit.data.name_patterns import offer_pattern, with_decimals
 from excitonfit.data.sheet import few, quoted
 from excitonfit.data.spectra.cells.block import counts
 from excitonfit.data.spectra.condition_options import Given, with_given
-from excitonfit.data.spectra.parts import Part
+from excitonfit.data.spectra.reader import Part
 from excitonfit.data.spectra.spectra import Spectra, described
 from excitonfit.data.vocabulary.conditions import changes_doping
 from excitonfit.data.vocabulary.helicity import convention_notice

@@ -11,7 +11,7 @@ from typing import IO, Any
 import numpy as np
 
 from excitonfit.data.binary.containers.contents import NO_OBJECTS, NO_PICKLE, Contents, Place
-from excitonfit.data.binary.guards import Guarded, check_shape
+from excitonfit.data.binary.damaged_files import Guarded, check_shape
 from excitonfit.data.sheet import Sheet
 from excitonfit.data.sources import as_text
 

@@ -14,8 +14,7 @@ from excitonfit.data.binary.containers.xarray_input import is_labelled, read_arr
 from excitonfit.data.binary.reading import read_binary
 from excitonfit.data.sheet import Line, Sheet, few, quoted
 from excitonfit.data.sources import as_path, as_text, is_path, opening, read_sheets
-from excitonfit.data.spectra.axis import laser_in
-from excitonfit.data.spectra.calibration import calibrate
+from excitonfit.data.spectra.calibration import calibrate, laser_in
 from excitonfit.data.spectra.cells.block import counts, is_steady
 from excitonfit.data.spectra.cells.cutting import Choice, cut_block
 from excitonfit.data.spectra.cells.finding import find_blocks
