@@ -53,6 +53,10 @@ class Sheet:
             if notice not in self.notices:
                 self.notices.append(notice)
 
+    def rows_in(self, line: Line) -> int:
+        """Return how many rows a line stands for, with the bulk that follows it."""
+        return 1 + len(self.bulk.get(line.place, ()))
+
     def check_size(self, count: int, limit: int, what: str) -> None:
         """Refuse a source that is past one of the limits."""
         if count > limit:

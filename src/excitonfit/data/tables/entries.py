@@ -4,10 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from excitonfit.data.sheet import Line, Sheet, is_datum, quoted
-from excitonfit.data.tables.columns import Columns, state_and_hand
-from excitonfit.data.tables.layout import Table
-from excitonfit.data.tables.merged import filled_down, looks_merged
-from excitonfit.data.tables.uncertainty import ErrorReader
+from excitonfit.data.tables.error_columns import ErrorReader
+from excitonfit.data.tables.table_columns import TableColumns, state_and_hand
+from excitonfit.data.tables.table_layout import Table, filled_down, looks_merged
 from excitonfit.data.vocabulary.column_labels import Label, Role
 from excitonfit.data.vocabulary.helicity import Helicity, parse_helicity
 from excitonfit.data.vocabulary.numerals import Number, fold, is_missing
@@ -50,10 +49,10 @@ class Entry:
     common_error: Number | None
 
 
-def read_entries(sheet: Sheet, table: Table, groups: Sequence[Columns]) -> list[Entry]:
+def read_entries(sheet: Sheet, table: Table, groups: Sequence[TableColumns]) -> list[Entry]:
     """Read every row, and say which ones hold no measurement."""
     table = filled_down(sheet, table, groups[0].labels)
-    readers = [_Reader(sheet, table, columns) for columns in groups]
+    readers = [_RowReader(sheet, table, columns) for columns in groups]
     by_row = [[entry for reader in readers for entry in reader.entries(row)] for row in table.rows]
     sheet.note(
         "skipped-line",
@@ -66,10 +65,10 @@ def read_entries(sheet: Sheet, table: Table, groups: Sequence[Columns]) -> list[
     return entries
 
 
-class _Reader:
+class _RowReader:
     """Reads the rows in order, since what an empty field means depends on the rows above."""
 
-    def __init__(self, sheet: Sheet, table: Table, columns: Columns) -> None:
+    def __init__(self, sheet: Sheet, table: Table, columns: TableColumns) -> None:
         self.sheet, self.table, self.columns = sheet, table, columns
         self.without_field: list[str] = []
         self.errors = ErrorReader(sheet, table)

@@ -7,28 +7,23 @@ from pathlib import PurePath
 
 from excitonfit.data.measurements import Measurements
 from excitonfit.data.sheet import Line, Sheet, few, looks_like_data, quoted
-from excitonfit.data.tables import rewriting
-from excitonfit.data.tables.assumptions import fill_units
-from excitonfit.data.tables.checks import check_rows
-from excitonfit.data.tables.columns import EXAMPLE, assign_columns
-from excitonfit.data.tables.conditions import Block, remarks, with_conditions
-from excitonfit.data.tables.conversion import convert
+from excitonfit.data.tables import fit_output
 from excitonfit.data.tables.entries import read_entries
-from excitonfit.data.tables.errors import deviations
-from excitonfit.data.tables.headings import find_headings
-from excitonfit.data.tables.layout import Table, cut_tables
-from excitonfit.data.tables.statements import (
-    Statement,
-    doubted,
-    of_line,
-    of_names,
-    without_conditions,
-)
+from excitonfit.data.tables.error_columns import deviations
+from excitonfit.data.tables.row_checks import check_rows
+from excitonfit.data.tables.row_conditions import EntryBlock, remarks, with_conditions
+from excitonfit.data.tables.table_columns import EXAMPLE, assign_columns
+from excitonfit.data.tables.table_headings import first_headings
+from excitonfit.data.tables.table_layout import Table, cut_tables
+from excitonfit.data.tables.titles import Statement, of_text, of_worksheets, without_conditions
+from excitonfit.data.tables.unit_conversion import convert, fill_units
 from excitonfit.data.text.header import read_header
 from excitonfit.data.vocabulary.column_labels import Role, parse_label
+from excitonfit.data.vocabulary.conditions_in_text import Mention, mentions, mentions_in_title
 from excitonfit.data.vocabulary.helicity import convention_notice
 from excitonfit.data.vocabulary.numerals import decimal_marks
 from excitonfit.data.vocabulary.state_names import parse_state
+from excitonfit.data.vocabulary.stated_conditions import stated_in_each
 from excitonfit.data.vocabulary.units import SPECTRAL
 
 MOST_ROWS = 100_000
@@ -36,40 +31,51 @@ _FEWEST_SPECTRUM_POINTS = 8
 _IN_ROWS: tuple[Role, ...] = ("field", "polarization")
 
 
-def read_peaks(sheets: Sequence[Sheet], name: str, unit: str) -> Measurements:
-    """Read and check a peak table. `unit` is for the energies that have none."""
+def read_peaks(
+    sheets: Sequence[Sheet], name: str, unit: str, named: Sequence[Mention] | None = None
+) -> Measurements:
+    """Read and check a peak table.
+
+    `unit` is for the energies that have none. `named` are the conditions that ``--names`` finds in
+    the file's name; they overrule whatever else is said of the whole table.
+    """
     sheets = _belonging_together(sheets)
     whole, is_numbered = sheets[0], False
-    blocks: list[Block] = []
+    blocks: list[EntryBlock] = []
     cut: list[Table] = []
     around: list[Line] = []
-    titles = of_names("worksheet name", [sheet.title for sheet in sheets])
+    titles = of_worksheets([sheet.title for sheet in sheets])
     for sheet, title in zip(sheets, titles, strict=True):
-        sheet = rewriting.with_centres_only(rewriting.with_one_error(sheet))
-        numbered = rewriting.with_numbered_peaks(sheet)
+        sheet = fit_output.with_centres_only(fit_output.with_one_error(sheet))
+        numbered = fit_output.with_numbered_peaks(sheet)
         is_numbered |= numbered is not None
-        tables, rest = _tables(numbered or sheet)
-        of_blocks = {line.place for table in tables for line in table.above}
-        texts = [of_line(line) for line in rest if line.place not in of_blocks]
-        texts += _file_names(whole.source, name)
+        tables, rest, texts = _tables(numbered or sheet)
         above, texts = ([title], texts) if len(sheets) > 1 else ([], [*texts, title])
+        if named is None:
+            texts += _in_path(whole.source, name)
+        else:
+            above.append(Statement("--names", name, stated_in_each([named])[0]))
         blocks += [_block(sheet, table, above, texts) for table in tables]
         cut, around = cut + tables, around + rest
     header, places = read_header(whole, around)
     _note_coverage(whole, around)
-    entries = with_conditions(whole, blocks)
+    settled = with_conditions(whole, blocks)
+    entries = [entry for block in settled for entry in block.entries]
     if not entries:
         raise whole.error("", "no row has an energy. Fill in the table.")
     whole.notices += convention_notice(whole.source, {entry.convention for entry in entries})
     entries = fill_units(whole, entries, unit)
     rows = convert(whole, entries, _group_marks(cut))
     if is_numbered:
-        rows = rewriting.named_by_energy(whole, rows)
+        rows = fit_output.named_by_energy(whole, rows)
     check_rows(whole, rows)
     units = {entry.unit for entry in entries}
     source_unit = units.pop() if units in ({"eV"}, {"nm"}, {"cm-1"}) else "meV"
+    origins = {name: place for block in settled for name, place in block.given.items()}
     notices = tuple(whole.notices)
-    return Measurements(name, tuple(rows), header, notices, whole.source, places, source_unit)
+    return Measurements(
+        name, tuple(rows), header, notices, whole.source, places, source_unit, origins
+    )
 
 
 def _belonging_together(sheets: Sequence[Sheet]) -> list[Sheet]:
@@ -84,7 +90,7 @@ def _belonging_together(sheets: Sequence[Sheet]) -> list[Sheet]:
     with_data = [s for s in sheets if any(looks_like_data(line.cells) for line in s.lines)]
     with_data = with_data or [sheets[0]]
     alike = [sheet for sheet in with_data if stem(sheet) == stem(with_data[0])]
-    keys = [*map(key, alike, of_names("", [sheet.title for sheet in alike]))]
+    keys = [*map(key, alike, of_worksheets([sheet.title for sheet in alike]))]
     chosen = alike if len(set(keys)) == len(keys) and (None,) * 3 not in keys else alike[:1]
     notices = [notice for sheet in chosen for notice in sheet.notices]
     first = replace(chosen[0], notices=notices)
@@ -110,14 +116,15 @@ def _belonging_together(sheets: Sequence[Sheet]) -> list[Sheet]:
     ]
 
 
-def _file_names(source: str, name: str) -> Iterator[Statement]:
-    yield from of_names("file name", [name])
+def _in_path(source: str, name: str) -> Iterator[Statement]:
+    stated = stated_in_each([mentions_in_title(name)])[0]
+    yield Statement("file name", name, stated)
     folder = PurePath(source).parent.name
-    if folder and not without_conditions(folder, _IN_ROWS):
-        yield doubted(*of_names("folder name", [folder]))
+    if mentions(folder) and not without_conditions(folder, _IN_ROWS):
+        yield of_text("folder name", folder, sure=False)
 
 
-def _tables(sheet: Sheet) -> tuple[list[Table], list[Line]]:
+def _tables(sheet: Sheet) -> tuple[list[Table], list[Line], list[Statement]]:
     if not names_states(sheet):
         numeric = (line for line in sheet.lines if looks_like_data(line.cells))
         if next(islice(numeric, _FEWEST_SPECTRUM_POINTS - 1, None), None):
@@ -128,25 +135,38 @@ def _tables(sheet: Sheet) -> tuple[list[Table], list[Line]]:
                 "is-spectrum",
             )
     sheet.check_size(len(sheet.lines), MOST_ROWS, "lines of peaks")
-    headings = find_headings(sheet)
+    headings = first_headings(sheet)
     if headings is None:
         raise sheet.error("", f"found no rows under the headings of a peak table. {EXAMPLE}")
-    return cut_tables(sheet, headings)
+    return cut_tables(sheet, *headings)
 
 
-def _block(sheet: Sheet, table: Table, above: list[Statement], texts: list[Statement]) -> Block:
+def _block(
+    sheet: Sheet, table: Table, above: list[Statement], texts: list[Statement]
+) -> EntryBlock:
     groups, unused = assign_columns(sheet, table)
     entries = read_entries(sheet, table, groups)
     labels = groups[0].labels
-    given: set[str] = {
-        role for role in _IN_ROWS if any(group.gives(table, role) for group in groups)
+    given: dict[str, str] = {
+        role: origin
+        for role in _IN_ROWS
+        for group in groups
+        if (origin := group.origin(table, role))
     }
+    guessed = [x.text for x in labels if x.field and any(one.guessed for one in mentions(x.text))]
+    for text in guessed[:1] * all(x.field != 0 for x in labels):
+        sheet.note(
+            "assumed-field",
+            [table.place],
+            f"{quoted(text)} was read as {parse_label(text).field:g} T, but its hyphen may be a "
+            "dash or a minus sign. Write the headings like 'B=-4 T' or 'B=4 T'.",
+        )
     # The heading of the states may hold for the whole table, as in "state (30 T)".
     headings = {labels[group.shared["state"]].text for group in groups if "state" in group.shared}
-    texts = [*(of_line(Line(table.place, [text], text)) for text in headings), *texts]
+    texts = [*(of_text(table.place, text) for text in headings), *texts]
     for label, cells in unused:
         texts += remarks(sheet, table.place, label, cells)
-    return Block(entries, given, [*map(of_line, reversed(table.above)), *above], texts)
+    return EntryBlock(entries, given, [*table.titles, *above], texts)
 
 
 def names_states(sheet: Sheet) -> bool:

@@ -27,6 +27,7 @@ TOKEN = re.compile(
 )
 _PLAIN_NUMBERS = re.compile(r"(?:[\d\s.,eE]|[+-](?=\d))*+")
 _RULE = re.compile(r"[\s|:+=_-]*|sep=.|\s*\\(?:hline|(?:top|mid|bottom)rule)\s*")
+_IN_PER_CENT = re.compile(r'^[ "]*\d[-+\d.,;eE"% \t]*%[ ",;\t]*$', re.MULTILINE)
 _SEPARATORS = ("\t", ";", "|", "&", ",", BLANKS)
 _SAMPLE = 100
 _LONG_TEXT = 1_000_000  # characters
@@ -36,9 +37,13 @@ _LONGEST_QUOTE = 10  # lines
 def split_text(text: str, sheet: Sheet, *, bulk: bool = False) -> None:
     """Find the separator, and fill `sheet` with the lines that are not empty.
 
-    With `bulk`, long runs of plain numbers go into `sheet.bulk` instead.
+    With `bulk`, long runs of plain numbers go into `sheet.bulk` instead, and a signal such as
+    ``10.5%`` loses its sign of per cent.
     """
     sample = _sample(text)
+    if bulk and 2 * sum(bool(_IN_PER_CENT.match(line)) for line in sample) > len(sample):
+        text = _IN_PER_CENT.sub(lambda row: re.sub(" ?%", "", row[0]), text)
+        sample = _sample(text)
     sheet.separator = _find_separator(sample)
     if bulk and sheet.separator != ",":
         rows = (line for line in sample if "," in line and _is_row(line, sheet.separator))

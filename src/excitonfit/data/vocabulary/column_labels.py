@@ -58,7 +58,7 @@ _FILLERS = _words(
 _FILLER = re.compile(rf"[ _(]*{START}(?:{'|'.join(sorted(_FILLERS))}){END}\)?")
 _LONGEST = 200
 # In "PL at 532 nm" the unit is that of the number, and not of the column.
-_UNIT = re.compile(rf"{START}(?<!\d\d )(?<!\b\d )(?:{UNIT_PATTERN}){END}")
+_UNIT = re.compile(rf"{START}(?<!\d\d )(?<!\b\d )(?<!%)(?:{UNIT_PATTERN}){END}")
 _STATE = re.compile(rf"{START}(?:{STATE_PATTERN}|n ?= ?\d+)(?:{END}|(?=σ))")
 _WORD_ON_A_STATE = re.compile(rf"{START}([dδ]e|err|error|unc|energy|peak)(?=\d+s{END})")
 _HELICITY = re.compile(rf"(?:{START}|(?=σ)){HELICITY_PATTERN}{END}")

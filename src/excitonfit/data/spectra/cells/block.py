@@ -10,10 +10,10 @@ from itertools import accumulate
 import numpy as np
 
 from excitonfit.common.arrays import Floats
-from excitonfit.data.conditions import Mention
 from excitonfit.data.limits import MOST_CELLS
 from excitonfit.data.sheet import Line, Sheet, column_name, quoted
 from excitonfit.data.vocabulary.column_labels import Label, stack_labels
+from excitonfit.data.vocabulary.conditions_in_text import Mention
 from excitonfit.data.vocabulary.numerals import decimal_marks, is_missing, parse_number
 
 FEWEST_POINTS = 8
@@ -71,11 +71,6 @@ class Block:
                 )
 
 
-def weight(sheet: Sheet, line: Line) -> int:
-    """Return how many rows a line stands for, with the bulk that follows it."""
-    return 1 + len(sheet.bulk.get(line.place, ()))
-
-
 def is_bare_number(cell: str) -> bool:
     """Tell a number from a heading such as ``4 T``."""
     if cell.replace(",", ".").replace(".", "", 1).isdecimal():
@@ -88,7 +83,7 @@ def read_rows(sheet: Sheet, rows: Sequence[Line]) -> Block:
     """Turn lines into numbers, together with the bulk that follows any of them."""
     width = max(len(row.cells) for row in rows)
     sheet.check_size(width * len(rows), MOST_CELLS, "cells")
-    starts = [0, *accumulate(weight(sheet, row) for row in rows)]
+    starts = [0, *accumulate(sheet.rows_in(row) for row in rows)]
     values = np.empty((starts[-1], width))
     words: dict[int, dict[int, str]] = {}
     table = [row.cells + [""] * (width - len(row.cells)) for row in rows]

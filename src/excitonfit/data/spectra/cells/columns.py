@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from excitonfit.common.arrays import Floats
-from excitonfit.data.conditions import condition_heading
 from excitonfit.data.sheet import quoted
 from excitonfit.data.spectra.cells.block import (
     FEWEST_POINTS,
@@ -15,16 +14,15 @@ from excitonfit.data.spectra.cells.block import (
     is_bare_number,
     is_steady,
 )
-from excitonfit.data.spectra.cells.headings import other_name, settings
-from excitonfit.data.stated import stated_in
+from excitonfit.data.spectra.cells.trace_headings import add_condition, settings
 from excitonfit.data.vocabulary.column_labels import (
-    ENERGY_WORDS,
-    WAVELENGTH_WORDS,
-    WAVENUMBER_WORDS,
+    AXIS_WORDS,
     parse_label,
 )
+from excitonfit.data.vocabulary.conditions import ConditionHeading, condition_heading, other_name
 from excitonfit.data.vocabulary.helicity import convention_notice, parse_helicity
 from excitonfit.data.vocabulary.numerals import is_missing
+from excitonfit.data.vocabulary.stated_conditions import stated_in
 from excitonfit.data.vocabulary.units import SPECTRAL
 
 NO_AXIS = (
@@ -33,7 +31,6 @@ NO_AXIS = (
 )
 PIXELS = f"the axis counts detector pixels, which are no energies. {NO_AXIS}"
 
-_AXIS_WORDS = ENERGY_WORDS | WAVELENGTH_WORDS | WAVENUMBER_WORDS
 _COUNTER = re.compile(
     r"(?:[xy]?pixels?|px|pix|channels?|index|no|row|column|frame|roi|number|\W|_)+", re.IGNORECASE
 )
@@ -46,15 +43,16 @@ _SAMPLE = 50_000  # rows
 
 
 @dataclass(frozen=True)
-class Columns:
-    """The axes and the traces, and the value in each row of the conditions that have a column."""
+class SpectrumColumns:
+    """The axes and the traces, and the conditions that have a column: its values and number."""
 
     axes: list[int]
     traces: list[int]
     steps: dict[str, Floats]
+    origins: dict[str, int]
 
 
-def sort_columns(block: Block, *, has_axis: bool = True) -> Columns:
+def sort_columns(block: Block, *, has_axis: bool = True) -> SpectrumColumns:
     """Say what each column is. Without `has_axis`, the block need not hold an axis."""
     # Far into a wide matrix, only a column that begins like an axis or a condition may be one.
     signs = np.sign(np.diff(block.values[:FEWEST_POINTS], axis=0))
@@ -65,7 +63,7 @@ def sort_columns(block: Block, *, has_axis: bool = True) -> Columns:
         if (column < _WIDE or not erratic[column]) and re.search(r"[^\d.,+-]", block.text(column))
     ]
     axes = [column for column in headed if _is_named_axis(block, column)]
-    steps, taken = _steps(block, axes, headed)
+    steps, origins, taken = _steps(block, axes, headed)
     counters = [column for column in headed if _COUNTER.fullmatch(block.text(column))]
     aside = {*taken, *counters, *settings(block)}
     rest = [column for column in block.columns if column not in aside]
@@ -88,7 +86,7 @@ def sort_columns(block: Block, *, has_axis: bool = True) -> Columns:
         raise block.sheet.error("", PIXELS if counters else unordered, "needs-axis")
     axes = sorted(axes + _further_axes(block, axes, rest))
     used = set(axes)
-    return Columns(axes, [column for column in rest if column not in used], steps)
+    return SpectrumColumns(axes, [column for column in rest if column not in used], steps, origins)
 
 
 def _is_named_axis(block: Block, column: int) -> bool:
@@ -96,7 +94,7 @@ def _is_named_axis(block: Block, column: int) -> bool:
         label = parse_label(cell)
         if label.field is None and not label.polarization:
             bare_unit = label.unit in SPECTRAL and not block.label(column).words - {"x", "axis"}
-            named = label.role == "value" and label.words & _AXIS_WORDS
+            named = label.role == "value" and label.words & AXIS_WORDS
             if (bare_unit or named) and (block.label(column).field is None or _runs(block, column)):
                 return True
             if _NAMED_AXIS.search(cell) and _runs(block, column):
@@ -134,18 +132,23 @@ def _further_axes(block: Block, axes: list[int], rest: list[int]) -> list[int]:
     return others if alike else []
 
 
-def _steps(block: Block, axes: list[int], headed: list[int]) -> tuple[dict[str, Floats], set[int]]:
+def _steps(
+    block: Block, axes: list[int], headed: list[int]
+) -> tuple[dict[str, Floats], dict[str, int], set[int]]:
     """Find the columns that hold a condition, as where spectra are listed below one another."""
     size, first = len(block.values), block.columns[:_MOST_LEADING]
     sample = block.values[:_SAMPLE, (axes or first or [0])[0]]
     repeats = 2 * len(np.unique(sample)) <= len(sample)
     steps: dict[str, Floats] = {}
+    origins: dict[str, int] = {}
     taken: set[int] = set()
     wordy = block.words.keys() - block.columns
     for column in sorted({*first, *headed, *wordy} - {*axes, *settings(block)}):
-        name, factor = _named(block, column)
+        heading = _named(block, column)
+        name = heading.name if heading else ""
         if column in wordy:
-            steps = _from_words(block, column, name) | steps
+            spelled = _from_words(block, column, name)
+            steps, origins = spelled | steps, dict.fromkeys(spelled, column) | origins
         if column in wordy or not (name or column in first) or len(taken) + 3 > len(block.columns):
             continue
         values, text = np.ascontiguousarray(block.values[:, column]), block.text(column)
@@ -162,18 +165,18 @@ def _steps(block: Block, axes: list[int], headed: list[int]) -> tuple[dict[str, 
             block.require_numbers([column])
             taken.add(column)
             if changes or name:
-                name = name or other_name(text)
-                steps[name + "_" * (name in steps)] = _filled_down(values) * factor
-    return steps, taken
+                heading = heading or ConditionHeading(other_name(text))
+                origins[add_condition(block.sheet, steps, heading, _filled_down(values))] = column
+    return steps, origins, taken
 
 
-def _named(block: Block, column: int) -> tuple[str, float]:
+def _named(block: Block, column: int) -> ConditionHeading | None:
     """Return the condition that heads a column, with its unit in the same row or in the next."""
     cells = [cell for cell in block.cells(column) if not is_missing(cell)]
     if any(map(is_bare_number, cells)):  # then the name is for the numbers in the headings
-        return "", 1.0
+        return None
     named = (condition_heading(" ".join(cells[:count])) for count in (2, 1))
-    return next(filter(None, named), ("", 1.0))
+    return next(filter(None, named), None)
 
 
 def _filled_down(values: Floats) -> Floats:

@@ -10,14 +10,15 @@ from itertools import groupby
 import numpy as np
 
 from excitonfit.common.arrays import Floats, Ints
-from excitonfit.data.sheet import few
+from excitonfit.data.sheet import few, quoted
 from excitonfit.data.spectra.cells.block import FEWEST_POINTS, Block
-from excitonfit.data.spectra.cells.columns import NO_AXIS, Columns, sort_columns
-from excitonfit.data.spectra.cells.headings import axis_name, heading_conditions
+from excitonfit.data.spectra.cells.columns import NO_AXIS, SpectrumColumns, sort_columns
+from excitonfit.data.spectra.cells.trace_headings import axis_name, heading_conditions, settings
 from excitonfit.data.spectra.recording import Recording
 from excitonfit.data.spectra.spectra import equal_rows
 from excitonfit.data.vocabulary.numerals import fold, is_missing
 
+_STEP_NUMBER = re.compile(r"[\W_]*\d+\W*$")
 _NO_SIGNAL = (
     "there is an axis but no signal. Add a column for it, or if the signal has a file of its own, "
     "name that file and give this one with --axis."
@@ -52,7 +53,9 @@ def _label(block: Block, column: int, count: int) -> str:
     return " ".join(filter(None, [block.title, own * (count > 1 or not block.title)]))
 
 
-def _wanted(block: Block, columns: Columns, choice: Choice) -> tuple[list[int], dict[str, Floats]]:
+def _wanted(
+    block: Block, columns: SpectrumColumns, choice: Choice
+) -> tuple[list[int], dict[str, Floats]]:
     """Return the columns that were asked for, or else all traces, with their conditions."""
     traces = columns.traces
     if not traces:
@@ -68,9 +71,32 @@ def _wanted(block: Block, columns: Columns, choice: Choice) -> tuple[list[int], 
         signal = signal & np.array([not _is_error(block, column) for column in traces])
         kept = np.flatnonzero(signal if np.any(signal) else np.ones(len(traces))).tolist()
         unused = [traces[at] for at in sorted({*range(len(traces))} - {*kept})]
+        if conditions and settings(block):
+            kept = _one_for_each_step(block, traces, kept, conditions)
     _note_unused(block, unused, stepped=bool(columns.steps))
     own = {name: values[kept] for name, values in conditions.items()}
     return [traces[at] for at in kept], {n: v for n, v in own.items() if np.isfinite(v).any()}
+
+
+def _one_for_each_step(
+    block: Block, traces: list[int], kept: list[int], conditions: dict[str, Floats]
+) -> list[int]:
+    """Where each step has columns such as RegionA3 and RegionB3, keep the kind that varies most."""
+    kinds: dict[str, list[int]] = {}
+    for at in kept:
+        kinds.setdefault(_STEP_NUMBER.sub("", block.text(traces[at])), []).append(at)
+    steps = len(equal_rows(np.column_stack([*conditions.values()])[kept]))
+    if len(kinds) < 2 or any(len(own) != steps for own in kinds.values()):
+        return kept
+    spread = {kind: np.nanstd(block.values[:, np.take(traces, own)]) for kind, own in kinds.items()}
+    best, *others = sorted(kinds, key=lambda kind: -spread[kind])
+    block.sheet.note(
+        "ignored-column",
+        [""],
+        f"each step has several signals, of which {quoted(best)} varies most and was read. "
+        f"For another, give its name, as in --column {quoted(others[0])}.",
+    )
+    return kinds[best]
 
 
 def _is_error(block: Block, column: int) -> bool:
@@ -113,6 +139,7 @@ def _chosen(block: Block, traces: list[int], wanted: str | int | None) -> list[i
         [isinstance(wanted, str) and text in map(squeezed, own) for own in headings],
         [text.removeprefix("column") == str(column + 1) for column in traces],
         [text in re.findall(r"[^\W\d_]{2,}", fold(own[0])) for own in headings],
+        [text == _STEP_NUMBER.sub("", squeezed(own[0])) for own in headings],
     ):
         if any(fits):
             return np.flatnonzero(fits).tolist()
@@ -124,7 +151,7 @@ def squeezed(text: str) -> str:
     return fold(text).replace(" ", "")
 
 
-def _own_axes(columns: Columns, traces: list[int]) -> list[int]:
+def _own_axes(columns: SpectrumColumns, traces: list[int]) -> list[int]:
     """Give each trace the axis before it. Of axes side by side, the first counts."""
     axes, known = columns.axes, set(columns.axes)
     firsts = [axis for axis in axes if axis - 1 not in known]
@@ -137,7 +164,7 @@ def _own_axes(columns: Columns, traces: list[int]) -> list[int]:
 
 def _recordings(
     block: Block,
-    columns: Columns,
+    columns: SpectrumColumns,
     axis: int | None,
     traces: list[int],
     conditions: dict[str, Floats],
@@ -165,6 +192,8 @@ def _recordings(
             conditions=stepped
             | {name: np.tile(one, len(parts)) for name, one in conditions.items()},
             labels=tuple(labels * len(parts)),
+            origins={name: f"column {column + 1}" for name, column in columns.origins.items()}
+            | dict.fromkeys(conditions, "the headings"),
             place=partial(_place, block, rows),
         )
 

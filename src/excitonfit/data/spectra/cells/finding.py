@@ -1,49 +1,40 @@
-"""Any sheet of cells as labelled blocks, each with its points running down the rows."""
+"""Any sheet of cells as blocks of numbers, each with the points of its spectra down the rows."""
 
 import re
-from dataclasses import dataclass, replace
+from collections import Counter
+from dataclasses import replace
 from itertools import pairwise
 
-from excitonfit.data.conditions import (
-    Mention,
-    mentions,
-    mentions_in_line,
-)
-from excitonfit.data.sheet import Line, Sheet
+from excitonfit.data.blocks import TitledBlock, split_blocks
+from excitonfit.data.sheet import BLANKS, Line, Sheet, is_number
 from excitonfit.data.spectra.cells.block import (
     FEWEST_POINTS,
+    NOT_FINITE,
     Block,
+    is_bare_number,
     read_rows,
 )
-from excitonfit.data.spectra.cells.extent import (
-    check_widths,
-    find_runs,
-    first_numeric_column,
-    resembles_row,
-)
-from excitonfit.data.spectra.cells.top import split_top
-from excitonfit.data.spectra.cells.turning import turned_block
+from excitonfit.data.spectra.cells.heading_lines import resembles_row, split_top, usual_width
+from excitonfit.data.spectra.cells.spectra_in_rows import turned_block
 from excitonfit.data.text.header import line_text
-from excitonfit.data.vocabulary.numerals import parse_number
+from excitonfit.data.vocabulary.conditions_in_text import (
+    Mention,
+    mentions,
+    mentions_in_lines,
+    states_a_condition,
+)
+from excitonfit.data.vocabulary.numerals import is_missing, parse_number
 
-
-@dataclass
-class _Part:
-    """The other lines since the run before, the headings of a run, and its rows."""
-
-    above: list[Line]
-    headings: list[Line]
-    rows: list[Line]
+_SAMPLE = 200
 
 
 def find_blocks(sheet: Sheet, points: int | None = None) -> tuple[list[Block], list[Line]]:
     """Return the blocks and the lines around them. An axis that is given apart has `points`."""
     if turned := turned_block(sheet, points):
         block, around = turned
-        return [replace(block, mentions=_mentions(sheet, around))], around
-    anchor = first_numeric_column(sheet)
-    runs = find_runs(sheet, anchor)
-    if not runs:
+        return [replace(block, mentions=_in_lines(sheet, around))], around
+    parts, around = split_blocks(sheet, _SpectrumRules(sheet))
+    if not parts:
         raise sheet.error(
             "",
             f"found no spectrum, which has {FEWEST_POINTS} or more lines with a wavelength or an "
@@ -51,31 +42,86 @@ def find_blocks(sheet: Sheet, points: int | None = None) -> tuple[list[Block], l
             "give that with --axis.",
             "needs-axis",
         )
-    ends = [0, *(run.stop for run in runs)]
-    parts = [_part(sheet, end, run, anchor) for end, run in zip(ends, runs, strict=False)]
-    below = sheet.lines[ends[-1] :]
-    inside = [sheet.lines[index] for run in runs for index in run if sheet.lines[index].comment]
-    around = [line for part in parts for line in part.above] + below + inside
     _note_strays(sheet, parts, around)
-    stated = _stated(sheet, [part.above for part in parts], below + inside)
-    if steps := _bare_steps(parts):
-        stated = [
-            (*own, Mention("step", step, "")) for own, step in zip(stated, steps, strict=True)
-        ]
-    for before, part in pairwise(parts):
-        if not part.headings and len(part.rows[0].cells) == len(before.rows[0].cells):
-            part.headings = before.headings
-    kept = [(parts[0], stated[0])]
-    for part, own in zip(parts[1:], stated[1:], strict=True):
-        afresh = part.above and part.rows[0].cell(anchor) == kept[-1][0].rows[0].cell(anchor)
-        if _likeness(part, own) == _likeness(*kept[-1]) and not afresh:  # a further window
-            kept[-1][0].rows += part.rows
-        else:
-            kept.append((part, own))
-    return [_block(sheet, part, own, titled=len(kept) > 1) for part, own in kept], around
+    for part, step in zip(parts, _bare_steps(parts), strict=False):
+        part.mentions += (Mention("step", step, ""),)
+    return [_block(sheet, part, titled=len(parts) > 1) for part in parts], around
 
 
-def _bare_steps(parts: list[_Part]) -> list[float]:
+class _SpectrumRules:
+    """A row of a spectrum has a number in the column in which most lines have their first."""
+
+    fewest_rows = FEWEST_POINTS
+
+    def __init__(self, sheet: Sheet) -> None:
+        self.sheet = sheet
+        self.anchor = _first_numeric_column(sheet)
+        self.titles = _lone_numbers(sheet.lines)
+
+    def is_row(self, index: int, *, after_row: bool) -> bool:
+        line = self.sheet.lines[index]
+        cell, following = line.cell(self.anchor), line.cell(self.anchor + 1)
+        wordy = following[:1].isalpha() and not is_bare_number(line.cells[-1])
+        if index in self.titles or (wordy and states_a_condition(f"{cell} {following}")):
+            return False  # blanks may have split a title such as "4 T"
+        if is_bare_number(cell) or NOT_FINITE.fullmatch(cell):
+            return True
+        # Some columns may outlast the first.
+        return after_row and is_missing(cell) and sum(map(is_bare_number, line.cells)) > 1
+
+    def is_damaged(self, line: Line, next_row: Line) -> bool:
+        filled = [cell for cell in line.cells if not is_missing(cell)]
+        if is_missing(line.cell(self.anchor)) and all(map(is_bare_number, filled)):
+            return True
+        stated = any(one.sure or one.name == "frame" for one in mentions(line.text))
+        return resembles_row(line, len(next_row.cells)) and not stated
+
+    def with_headings(self, above: list[Line], rows: list[Line]) -> TitledBlock:
+        return split_top(self.sheet, above, rows, self.anchor)
+
+    def read_titles(self, lines: list[Line]) -> tuple[Mention, ...]:
+        return _in_lines(self.sheet, lines)
+
+    def shares_columns(self, block: TitledBlock, before: TitledBlock) -> bool:
+        return len(block.rows[0].cells) == len(before.rows[0].cells)
+
+    def starts_afresh(self, block: TitledBlock, before: TitledBlock) -> bool:
+        """Otherwise it is a further window of the same spectrum."""
+        same_start = block.rows[0].cell(self.anchor) == before.rows[0].cell(self.anchor)
+        return bool(block.above) and same_start
+
+
+def _in_lines(sheet: Sheet, lines: list[Line]) -> tuple[Mention, ...]:
+    return mentions_in_lines(line_text(line, sheet.separator) for line in lines)
+
+
+def _first_numeric_column(sheet: Sheet) -> int:
+    """Return the column in which most rows have their first number."""
+    lines = [line for line in sheet.lines if not line.comment]
+    stride = len(lines) // _SAMPLE + 1
+    several: Counter[int] = Counter()
+    single = 0
+    for index, line in enumerate(lines):
+        if size := stride * (index % stride == 0) + sheet.rows_in(line) - 1:
+            numeric = [at for at, cell in enumerate(line.cells[:12]) if is_bare_number(cell)]
+            several.update({numeric[0]: size} if len(numeric) > 1 else {})
+            single += size * (numeric == [0])
+    return several.most_common(1)[0][0] if several.total() > single else 0
+
+
+def _lone_numbers(lines: list[Line]) -> set[int]:
+    """Return the lines of one number after each of which the same axis starts afresh."""
+    plain = (index for index, line in enumerate(lines) if not line.comment)
+    starts = {
+        at: lines[below].cells[0]
+        for at, below in pairwise(plain)
+        if len(lines[at].cells) == 1 < len(lines[below].cells)
+        and is_bare_number(lines[at].cells[0])
+    }
+    return set(starts) if len(starts) > len(set(starts.values())) == 1 else set()
+
+
+def _bare_steps(parts: list[TitledBlock]) -> list[float]:
     """Return the numbers that stand alone above the runs, if each has one and they differ."""
     titles = [part.above[-1].cells if part.above else [] for part in parts]
     numbers = [parse_number(cells[0]) for cells in titles if len(cells) == 1]
@@ -83,24 +129,16 @@ def _bare_steps(parts: list[_Part]) -> list[float]:
     return steps if len(steps) == len(parts) and len(set(steps)) > 1 else []
 
 
-def _likeness(part: _Part, stated: tuple[Mention, ...]) -> object:
-    conditions = {(mention.name, mention.value) for mention in stated}
-    return conditions, [line.cells for line in part.headings], len(part.rows[0].cells)
-
-
-def _part(sheet: Sheet, start: int, run: range, anchor: int) -> _Part:
-    rows = [line for line in sheet.lines[run.start : run.stop] if not line.comment]
-    return _Part(*split_top(sheet, sheet.lines[start : run.start], rows, anchor))
-
-
-def _block(sheet: Sheet, part: _Part, stated: tuple[Mention, ...], *, titled: bool) -> Block:
-    check_widths(sheet, part.rows, max((len(line.cells) for line in part.headings), default=0))
+def _block(sheet: Sheet, part: TitledBlock, *, titled: bool) -> Block:
+    _check_widths(sheet, part.rows, max((len(line.cells) for line in part.headings), default=0))
     title = line_text(part.above[-1], sheet.separator) if titled and part.above else ""
     headings = [line.cells for line in part.headings]
-    return replace(read_rows(sheet, part.rows), headings=headings, title=title, mentions=stated)
+    return replace(
+        read_rows(sheet, part.rows), headings=headings, title=title, mentions=part.mentions
+    )
 
 
-def _note_strays(sheet: Sheet, parts: list[_Part], around: list[Line]) -> None:
+def _note_strays(sheet: Sheet, parts: list[TitledBlock], around: list[Line]) -> None:
     """Name what looks like a row and was not read."""
     width = len(parts[0].rows[0].cells)
     between = [line for part in parts[1:] for line in part.above if not line.comment]
@@ -115,22 +153,16 @@ def _note_strays(sheet: Sheet, parts: list[_Part], around: list[Line]) -> None:
     )
 
 
-def _mentions(sheet: Sheet, lines: list[Line]) -> tuple[Mention, ...]:
-    texts = (line_text(line, sheet.separator) for line in lines)
-    return tuple(mention for text in texts for mention in mentions_in_line(text))
-
-
-def _stated(sheet: Sheet, gaps: list[list[Line]], below: list[Line]) -> list[tuple[Mention, ...]]:
-    """Give each run the conditions above it, or below it where the runs have footers."""
-    found = [_mentions(sheet, lines) for lines in (*gaps, below)]
-    first, second, last = ({one.name for one in found[at]} for at in (0, 1, -1))
-    footers = (last & second) - first if len(gaps) > 1 else last
-    stated: list[tuple[Mention, ...]] = []
-    for above, under in pairwise(found):
-        own = [one for one in above if one.name not in footers or len(gaps) == 1]
-        own += [one for one in under if one.name in footers]
-        # What a title leaves unsaid still holds from the titles before it, or from the footer.
-        earlier = stated[-1] if stated else [one for one in found[-1] if one.name not in second]
-        named = {one.name for one in own}
-        stated.append((*own, *(one for one in earlier if one.name not in named)))
-    return stated
+def _check_widths(sheet: Sheet, rows: list[Line], headed: int) -> None:
+    """Refuse a row whose cells may have slipped. Headings vouch for `headed` columns."""
+    usual = usual_width(sheet, rows)
+    widest = usual if sheet.separator == BLANKS else max(usual, headed)
+    for row in rows:
+        extra = len(row.cells) > widest and any(map(is_number, row.cells[widest:]))
+        short = sheet.separator == BLANKS and 1 < len(row.cells) < usual
+        if short or (extra and sheet.separator in (BLANKS, ",")):
+            raise sheet.error(
+                row.place,
+                f"there are {len(row.cells)} cells where most lines have {usual}. Write NaN in "
+                "empty cells, and with decimal commas separate the cells by semicolons or tabs.",
+            )

@@ -1,4 +1,4 @@
-"""Which column holds what."""
+"""Which column of a peak table holds what, and whether those that go unused are harmless."""
 
 import re
 from collections import Counter
@@ -7,9 +7,8 @@ from itertools import chain, pairwise
 
 from excitonfit.common.messages import InputError
 from excitonfit.data.sheet import Sheet, few, is_number, quoted
-from excitonfit.data.tables.errors import Errors, as_error, pair_errors, without_widths
-from excitonfit.data.tables.layout import ROW_ROLES, Table
-from excitonfit.data.tables.unused import refuse_overhang, report_unused, row_remarks
+from excitonfit.data.tables.error_columns import Errors, as_error, pair_errors, without_widths
+from excitonfit.data.tables.table_layout import ROW_ROLES, Table
 from excitonfit.data.vocabulary.column_labels import (
     DIFFERENCE_WORDS,
     WAVELENGTH_WORDS,
@@ -17,9 +16,10 @@ from excitonfit.data.vocabulary.column_labels import (
     Role,
     parse_label,
 )
+from excitonfit.data.vocabulary.conditions import HINTS, condition_heading
 from excitonfit.data.vocabulary.helicity import HELICITY_PATTERN, parse_helicity
 from excitonfit.data.vocabulary.numerals import fold, is_missing
-from excitonfit.data.vocabulary.state_names import StateName, parse_kind, parse_state
+from excitonfit.data.vocabulary.state_names import StateName, parse_kind, parse_state, why_no_state
 from excitonfit.data.vocabulary.units import DIAMAGNETIC, FIELD, SPECTRAL, WAVELENGTH
 
 EXAMPLE = "A peak table has headings such as 'state,energy (eV),error (meV)' or 'B (T),1s,2s,3s'."
@@ -30,29 +30,32 @@ _NO_POSITION = re.compile(
 )
 _GROUND_STATE = re.compile(r"(?<![^\W_])x[ _^]?[0a](?![^\W_])")
 _CENTRE = re.compile(r"cent(?:er|re) (?:grvty|gravity|of gravity|max)")  # of Origin's Peak Analyzer
+_REMARKS = re.compile(r"notes?|comments?|remarks?|ref(?:erence)?|source", re.IGNORECASE)
+_SAMPLE_WORDS = {"sample", "material", "flake", "device"}
 
 
 @dataclass(frozen=True)
-class Columns:
+class TableColumns:
     """`values` maps columns of energies to their errors; `shared` has those that describe them."""
 
     labels: list[Label]
     shared: dict[Role, int]
     values: dict[int, Errors]
 
-    def gives(self, table: Table, role: Role) -> bool:
-        """Tell whether a column or the headings give the field, or the polarization."""
+    def origin(self, table: Table, role: Role) -> str:
+        """Say where the table gives the field or the polarization, if in a column or a heading."""
         if role in self.shared and any(row.cell(self.shared[role]) for row in table.rows):
-            return True
+            return table.name(self.shared[role])
         labels = [self.labels[value] for value in self.values]
-        return any(x.field is not None if role == "field" else x.polarization for x in labels)
+        headed = any(x.field is not None if role == "field" else x.polarization for x in labels)
+        return "the headings" if headed else ""
 
 
 def assign_columns(
     sheet: Sheet, table: Table
-) -> tuple[list[Columns], list[tuple[Label, list[str]]]]:
+) -> tuple[list[TableColumns], list[tuple[Label, list[str]]]]:
     """Return the columns of each table that stands beside another, and the cells left unused."""
-    refuse_overhang(sheet, table)
+    _refuse_overhang(sheet, table)
     contents = [
         [cell for row in table.rows if not is_missing(cell := row.cell(index))]
         for index in range(len(table.labels))
@@ -68,18 +71,18 @@ def assign_columns(
     labels = without_widths(sheet, table, [*map(as_error, labels)], contents)
     values = _value_columns(sheet, table, labels, contents)
     errors = pair_errors(sheet, table, labels, [*values])
-    groups: dict[object, Columns] = {}
+    groups: dict[object, TableColumns] = {}
     for value, shared in values.items():
-        group = groups.setdefault((*shared.values(),), Columns(labels, shared, {}))
+        group = groups.setdefault((*shared.values(),), TableColumns(labels, shared, {}))
         group.values[value] = errors[value]
     used = {
         *values,
         *(i for value in values for i in chain(values[value].values(), *errors[value])),
     }
     unused = {index: cells for index, cells in enumerate(contents) if cells and index not in used}
-    report_unused(sheet, table, unused, {role for shared in values.values() for role in shared})
+    _report_unused(sheet, table, unused, {role for shared in values.values() for role in shared})
     left = [(labels[index], cells) for index, cells in unused.items()]
-    return [*groups.values()], [*left, (Label(), row_remarks(table))]
+    return [*groups.values()], [*left, (Label(), _row_remarks(table))]
 
 
 def _by_content(label: Label, cells: list[str], *, has_hands: bool) -> Label:
@@ -215,3 +218,76 @@ def _value_columns(
 def _missing(sheet: Sheet, table: Table, what: str) -> InputError:
     headings = few([quoted(label.text) for label in table.labels], 8)
     return sheet.error(table.place, f"it is not clear which of {headings} holds {what}. {EXAMPLE}")
+
+
+def _refuse_overhang(sheet: Sheet, table: Table) -> None:
+    """Refuse numbers beyond the last heading, which mean that cells have slipped."""
+    width = len(table.labels)
+    for row in table.rows:
+        if any(map(is_number, row.cells[width:])):
+            hint = " With decimal commas, separate the cells by semicolons." * (
+                sheet.separator == ","
+            )
+            raise sheet.error(
+                row.place,
+                f"there are {len(row.cells)} cells under {width} headings. "
+                f"Give each column a heading.{hint}",
+            )
+    sheet.note(
+        "ignored-column",
+        (row.place for row in table.rows if len(row.cells) > width),
+        "the text beyond the last heading was not used.",
+    )
+
+
+def _row_remarks(table: Table) -> list[str]:
+    """Return the text beyond the last heading, and that after a # at the end of a row."""
+    beyond = [cell for row in table.rows for cell in row.cells[len(table.labels) :]]
+    return beyond + [row.text.partition(" #")[2] for row in table.rows if " #" in row.text]
+
+
+def _report_unused(
+    sheet: Sheet, table: Table, unused: dict[int, list[str]], roles: set[Role]
+) -> None:
+    """Name the `unused` columns, given with their cells. `roles` are those found in others."""
+    for index, cells in unused.items():
+        if objection := _objection(table.labels[index], cells, roles):
+            raise sheet.error(table.place, f"{table.name(index)} {objection}")
+    if 0 in unused and len(table.rows) > 1 and not roles and not table.state:
+        raise sheet.error(
+            table.place,
+            f"{table.name(0)} tells the rows apart, but is not a field. Head it 'B (T)' if it "
+            "is one; otherwise give each sample or temperature a file of its own.",
+        )
+    names = [
+        table.name(index) for index in unused if not _REMARKS.fullmatch(table.labels[index].text)
+    ]
+    if names:
+        sheet.note("ignored-column", [table.place], f"not used in the fit: {few(names, 8)}.")
+
+
+def _objection(label: Label, cells: list[str], roles: set[Role]) -> str:
+    """Say why a fit without this column would be wrong, if it would."""
+    distinct = set(map(fold, cells))
+    if (
+        label.words & _SAMPLE_WORDS
+        and label.words <= _SAMPLE_WORDS | {"id", "name"}
+        and len(distinct) > 1
+    ):
+        return "names several samples. Give each a file of its own, and fit the files jointly."
+    if label.words & {"exciton", "series"} and {"a", "b"} <= distinct:
+        return "mixes the A and B excitons. Remove it, and write the states of B as B:1s, B:2s."
+    if re.match(r"(?:1[pd]|2d)(?![^\W_])", label.text):
+        return f"cannot be read: {why_no_state(label.text[:2])}"
+    named = condition_heading(label.text)
+    if named and named.name == "field" and not named.usable and "field" not in roles:
+        return "is not in a unit of magnetic field. Convert its numbers to tesla."
+    in_tesla = re.search(r"\w ?[(\[/_]m?T[)\]]?$", label.text) and len(distinct) > 1
+    if (in_tesla or label.words & HINTS["field"] - {"b"}) and "field" not in roles:
+        return (
+            "is not understood. Head it 'field (T)' if it is the magnetic field across the layer, "
+            "in tesla, or else remove it."
+        )
+    if label.words & HINTS["polarization"] and "polarization" not in roles:
+        return "is not understood. Head it 'polarization' if it is that, or remove it."
+    return ""

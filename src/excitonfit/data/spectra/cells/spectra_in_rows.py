@@ -1,6 +1,8 @@
 """Sheets in which each spectrum is a row, turned so that it is a column."""
 
+import re
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -13,8 +15,8 @@ from excitonfit.data.spectra.cells.block import (
     is_steady,
     read_rows,
     stands_off,
-    weight,
 )
+from excitonfit.data.text.header import line_text
 from excitonfit.data.vocabulary.units import SPECTRAL, parse_quantity, usual_units
 
 _MOST_LEADING_CELLS = 6
@@ -32,11 +34,11 @@ def turned_block(sheet: Sheet, points: int | None) -> tuple[Block, list[Line]] |
         return None
     candidates = [(at, *_axis_in(sheet, sheet.lines[at])) for at in wide[:_MOST_CANDIDATES]]
     at, axis, unit = max(candidates, key=lambda candidate: _score(candidate[1]))
-    height = sum(weight(sheet, row) for row in rows)
+    height = sum(sheet.rows_in(row) for row in rows)
     if points is None:
         # A line of settings, such as the terms of a calibration, may stand above a narrow table.
         narrow = (
-            sum(weight(sheet, line) for line in sheet.lines if looks_like_data(line.cells)) - height
+            sum(sheet.rows_in(line) for line in sheet.lines if looks_like_data(line.cells)) - height
         )
         if _score(axis) <= _score_down(sheet, rows, height) or narrow >= len(axis):
             return None
@@ -117,11 +119,42 @@ def _turned(
     headings = [
         [corner[column - lead]] * bool(top) + _leading_cells(body, column) for column in range(lead)
     ]
+    for name, cells in _lines_above_rows(sheet, rows, around):
+        headings.append([name] * bool(top) + cells)
     values = body.values[:, lead:].T
     if top:
         headings += [[unit]] * bool(unit)
         values = np.column_stack([axis, values])
     return replace(body, values=values, place=_column_place, words={}, headings=headings), around
+
+
+def _lines_above_rows(
+    sheet: Sheet, rows: list[Line], around: list[Line]
+) -> list[tuple[str, list[str]]]:
+    """Where each spectrum has a line of its own above it, take those out of `around` as headings.
+
+    They are titles, or else numbers, whose names may stand in a line above the first.
+    """
+    before = {line.place: above for above, line in pairwise(sheet.lines)}
+    titles = [before.get(row.place, row) for row in rows]
+    if len(rows) < 2 or not {line.place for line in titles} <= {line.place for line in around}:
+        return []
+    names = around[: around.index(titles[0])][-1:]
+    taken = {line.place for line in titles}
+    around[:] = [line for line in around if line.place not in taken]
+    # These lines are often typed with blanks, whatever parts the cells of the spectra.
+    numbers = [" ".join(line.cells).split() for line in titles]
+    count = len(numbers[0])
+    if not all(len(cells) == count and all(map(is_bare_number, cells)) for cells in numbers):
+        return [("", [line_text(line, sheet.separator) for line in titles])]
+    spelled = [
+        line.cells
+        if len(line.cells) == count
+        else re.findall(r"\S+(?: [(\[]\S+)?", " ".join(line.cells))
+        for line in names
+    ]
+    corners = spelled[0] if spelled and len(spelled[0]) == count else [""] * count
+    return [(name, [cells[at] for cells in numbers]) for at, name in enumerate(corners)]
 
 
 def _leading_cells(body: Block, column: int) -> list[str]:

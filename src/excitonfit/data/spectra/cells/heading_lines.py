@@ -1,14 +1,11 @@
-"""The top of a run of rows: which lines head its columns, and which only stand above it."""
+"""Which of the lines above a spectrum head its columns, and which are titles or settings."""
 
 import re
+from collections import Counter
 
 import numpy as np
 
-from excitonfit.data.conditions import (
-    condition_heading,
-    mentions,
-    states_a_condition,
-)
+from excitonfit.data.blocks import TitledBlock
 from excitonfit.data.sheet import BLANKS, Line, Sheet
 from excitonfit.data.spectra.cells.block import (
     FEWEST_POINTS,
@@ -17,12 +14,11 @@ from excitonfit.data.spectra.cells.block import (
     read_rows,
     stands_off,
 )
-from excitonfit.data.spectra.cells.extent import (
-    usual_width,
-)
 from excitonfit.data.text.blanks import group_heading
 from excitonfit.data.text.header import line_text
 from excitonfit.data.vocabulary.column_labels import parse_label
+from excitonfit.data.vocabulary.conditions import condition_heading
+from excitonfit.data.vocabulary.conditions_in_text import mentions, states_a_condition
 from excitonfit.data.vocabulary.numerals import is_missing
 from excitonfit.data.vocabulary.units import SPECTRAL
 
@@ -31,11 +27,13 @@ _LIST = re.compile(r"([^:=]{1,40}?) ?[:=] ?\[?([-+\d.,; ]++)\]? ?([A-Za-z]+)?")
 _PROSE = re.compile(r"\b(?:the|and|with|between|from|on|is|was|were|it)\b", re.IGNORECASE)
 
 
-def split_top(
-    sheet: Sheet, above: list[Line], rows: list[Line], anchor: int
-) -> tuple[list[Line], list[Line], list[Line]]:
+def split_top(sheet: Sheet, above: list[Line], rows: list[Line], anchor: int) -> TitledBlock:
     """Return the other lines above a run, its headings, and its rows."""
-    if above and not above[-1].comment and _is_damaged_row(sheet, above[-1], rows):
+    if (
+        above
+        and not above[-1].comment
+        and (_has_bad_start(above[-1], rows[0], anchor) or _is_damaged_row(sheet, above[-1], rows))
+    ):
         above, rows = above[:-1], [above[-1], *rows]
     numeric = _numeric_headings(sheet, rows, anchor)
     rows = rows[len(numeric) :]
@@ -44,7 +42,7 @@ def split_top(
     above = [line for line in above if all(line.place != one.place for one in lists)]
     headings = lists + _headings(sheet, above, width) + numeric
     used = {line.place for line in headings}
-    return [line for line in above if line.place not in used], headings, rows
+    return TitledBlock([line for line in above if line.place not in used], headings, rows)
 
 
 def _as_list(line: Line, separator: str, width: int) -> Line | None:
@@ -56,6 +54,14 @@ def _as_list(line: Line, separator: str, width: int) -> Line | None:
         if len(cells := re.split(between, match[2].strip(",; "))) == width - 1:
             return line._replace(cells=[name.strip(), *cells])
     return None
+
+
+def _has_bad_start(line: Line, first_row: Line, anchor: int) -> bool:
+    """Tell whether a line is a row whose point on the axis is mistyped, as in ``7o0.5``."""
+    cell = line.cell(anchor)
+    if not (resembles_row(line, len(first_row.cells)) and re.search(r"\d{3}|\d[.,]\d", cell)):
+        return False
+    return not (parse_label(cell).understood or states_a_condition(line.text))
 
 
 def _is_damaged_row(sheet: Sheet, line: Line, rows: list[Line]) -> bool:
@@ -166,3 +172,22 @@ def _count_steps(cells: list[str]) -> int:
     names = {one.name for one in mentions(cells[0]) if one.sure}
     stating = (any(one.name in names for one in mentions(cell)) for cell in cells)
     return sum(stating) if names else 0
+
+
+def resembles_row(line: Line, width: int) -> bool:
+    """Tell whether a line has a row's width, and numbers in half of its cells."""
+    cells = line.cells[:12]
+    if len(line.cells) != width or cells[0].endswith((":", "=")):
+        return False
+    numbers = sum(map(is_bare_number, cells))
+    return 2 * numbers >= len(cells) and (
+        numbers > 1 or is_missing(cells[0]) or bool(re.search(r"\d", cells[0]))
+    )
+
+
+def usual_width(sheet: Sheet, rows: list[Line]) -> int:
+    """Return how many cells most rows have."""
+    widths: Counter[int] = Counter()
+    for row in rows:
+        widths[len(row.cells)] += sheet.rows_in(row)
+    return widths.most_common(1)[0][0]

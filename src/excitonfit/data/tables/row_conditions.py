@@ -1,17 +1,16 @@
 """A condition that is stated anywhere is given to the rows, or else it is warned of."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from excitonfit.data.conditions import condition_heading
 from excitonfit.data.measurements import POLARIZATIONS
-from excitonfit.data.sheet import Line, Sheet, few, quoted
-from excitonfit.data.stated import stated_in
+from excitonfit.data.sheet import Sheet, few, quoted
 from excitonfit.data.tables.entries import Entry
-from excitonfit.data.tables.statements import Statement, doubted, of_line
+from excitonfit.data.tables.titles import Statement, of_text
 from excitonfit.data.vocabulary.column_labels import Label
+from excitonfit.data.vocabulary.conditions import condition_heading
 from excitonfit.data.vocabulary.numerals import fold, parse_number
 from excitonfit.data.vocabulary.units import HIGHEST_FIELD
 
@@ -25,20 +24,20 @@ _SAME_SHARE = 0.01  # of any other condition, by which its readback may wander
 _MOST_REMARKS = 200
 
 
-class Block(NamedTuple):
-    """Entries, the conditions that their columns give, and the texts about them, nearest first.
+class EntryBlock(NamedTuple):
+    """Entries, where their field and polarization are `given`, and the texts about them.
 
     `lines` stand above the block, if the table has several. `texts` are about the whole sheet.
     """
 
     entries: list[Entry]
-    given: set[str]
+    given: dict[str, str]
     lines: Sequence[Statement]
     texts: Sequence[Statement]
 
 
-def with_conditions(sheet: Sheet, blocks: Sequence[Block]) -> list[Entry]:
-    """Return the entries, each with the field and the polarization that are stated for it."""
+def with_conditions(sheet: Sheet, blocks: Sequence[EntryBlock]) -> Sequence[EntryBlock]:
+    """Give each entry the field and the polarization that are stated for it."""
     for name in _COLUMNS:
         in_field = any(entry.field for block in blocks for entry in block.entries)
         if name == "field" or in_field or any(block.lines for block in blocks):
@@ -49,14 +48,14 @@ def with_conditions(sheet: Sheet, blocks: Sequence[Block]) -> list[Entry]:
         values = {one.stated.values[name]: one.text for one in stated if one}
         if _differ(name, values):
             _note_mixed(sheet, [one.place for one in stated if one], name, [*values.values()])
-    return [entry for block in blocks for entry in block.entries]
+    return blocks
 
 
 def _nearest(statements: Iterable[Statement], name: str) -> Statement | None:
     return next((one for one in statements if name in one.stated.values), None)
 
 
-def _with_condition(sheet: Sheet, block: Block, name: str) -> Block:
+def _with_condition(sheet: Sheet, block: EntryBlock, name: str) -> EntryBlock:
     found = _nearest(block.lines, name)
     values = {one.stated.values[name] for one in block.texts if name in one.stated.values}
     # Beside coefficients and binding energies, a field in a title is the highest of the sweep.
@@ -73,25 +72,26 @@ def _with_condition(sheet: Sheet, block: Block, name: str) -> Block:
         shown = POLARIZATIONS[int(value)]
         hand = {"polarization": int(value), "convention": found.stated.convention}
         entries = [replace(entry, **hand) for entry in block.entries]  # type: ignore[arg-type]
-    if value and found not in block.lines:
+    if value and (found not in block.lines or found.stated.guessed):
         sheet.note(
             "assumed-field",
             [found.place],
             f"the {name} of the rows was taken as {shown} from {quoted(found.text)}. "
-            f"If it is another, add a column '{_COLUMNS[name]}'.",
+            f"If it is another, add a column '{_COLUMNS[name]}'.{found.remedy}",
         )
-    return block._replace(entries=entries, given={*block.given, name})
+    return block._replace(entries=entries, given=block.given | {name: found.place})
 
 
-def _note_unused(sheet: Sheet, blocks: Sequence[Block], name: str) -> None:
+def _note_unused(sheet: Sheet, blocks: Sequence[EntryBlock], name: str) -> None:
     present = {getattr(entry, name) for block in blocks for entry in block.entries}
     present |= {abs(value) for value in present if name == "field"}
     lacking, overruled = {}, {}
     for block in blocks:
         for one in (*block.lines, *block.texts):
             value = one.stated.values.get(name)
-            if name not in block.given and (value or name in _unclear(one)):
-                lacking[one.place] = one.text
+            is_unclear = any(mention.name == name for mention in one.stated.unclear)
+            if name not in block.given and (value or is_unclear):
+                lacking[one.place] = one
             elif value and value not in present:
                 overruled[one.place] = one.text
     if any(name in block.given for block in blocks):
@@ -102,12 +102,13 @@ def _note_unused(sheet: Sheet, blocks: Sequence[Block], name: str) -> None:
             + ("measured at 0 T." if name == "field" else "averages of sigma+ and sigma-."),
         )
     if lacking:
+        first, remedy = next(iter(lacking.values())), "".join(x.remedy for x in lacking.values())
         sheet.note(
             "ignored-field",
             lacking,
-            f"{quoted(next(iter(lacking.values())))} names a {name}, but the rows have none, and "
+            f"{quoted(first.text)} names a {name}, but the rows have none, and "
             f"it is not clear that it is theirs. Say so in a column '{_COLUMNS[name]}', with "
-            f"{'0 for zero field' if name == 'field' else 'avg for the average'}.",
+            f"{'0 for zero field' if name == 'field' else 'avg for the average'}.{remedy}",
         )
     if overruled:
         sheet.note(
@@ -116,15 +117,6 @@ def _note_unused(sheet: Sheet, blocks: Sequence[Block], name: str) -> None:
             f"{quoted(next(iter(overruled.values())))} names a {name} that no row has. "
             "The rows were read as they stand.",
         )
-
-
-def _unclear(statement: Statement) -> Iterator[str]:
-    """Yield the conditions that a statement names in passing."""
-    for text in statement.stated.unclear:
-        said = stated_in(text)
-        yield from said.values
-        if not said.values:
-            yield "field" if re.search(r"\d", text) else "polarization"
 
 
 def remarks(sheet: Sheet, place: str, label: Label, cells: Sequence[str]) -> list[Statement]:
@@ -144,12 +136,12 @@ def remarks(sheet: Sheet, place: str, label: Label, cells: Sequence[str]) -> lis
             _note_mixed(sheet, [place], quoted(label.text), distinct)
         return []
     texts = [cell for cell in distinct if re.search(r"[^\W\de]", cell)][:_MOST_REMARKS]
-    said = [of_line(Line(place, [text], text)) for text in texts if len(text) > 1]
+    said = [of_text(place, text) for text in texts if len(text) > 1]
     for name in _OTHERS:
         values = {one.stated.values[name]: one.text for one in said if name in one.stated.values}
         if _differ(name, values):
             _note_mixed(sheet, [place], name, [*values.values()])
-    return [*map(doubted, said)]
+    return [of_text(place, one.text, sure=False) for one in said]
 
 
 def _differ(name: str, values: Mapping[float, str]) -> bool:

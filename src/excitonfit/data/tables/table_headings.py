@@ -1,15 +1,13 @@
-"""The headings of a peak table, which may fill several lines, and the row that follows them."""
+"""The headings of a peak table, which may fill several lines."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import islice, pairwise, zip_longest
-from typing import NamedTuple
 
-from excitonfit.data.conditions import CONDITIONS
 from excitonfit.data.sheet import BLANKS, Line, Sheet, is_datum, is_number
-from excitonfit.data.tables.statements import only_states_conditions, without_conditions
+from excitonfit.data.tables.titles import only_states_conditions, without_conditions
 from excitonfit.data.text.blanks import group_heading, joined_units
 from excitonfit.data.vocabulary.column_labels import Label, parse_label, stack_labels
+from excitonfit.data.vocabulary.conditions import CONDITIONS
 from excitonfit.data.vocabulary.numerals import fold, is_missing
 from excitonfit.data.vocabulary.state_names import parse_state
 from excitonfit.data.vocabulary.units import SPECTRAL, parse_unit
@@ -21,45 +19,25 @@ _SAMPLE = 500  # lines
 _MOST_BARE_ROWS = 7  # more numbered rows without headings are rather a spectrum
 
 
-class Headings(NamedTuple):
-    """The lines of headings, what they say of each column, and the index of the first row."""
+def first_headings(sheet: Sheet) -> tuple[list[Line], int] | None:
+    """Return the first headings that name both states and energies, or else the next best.
 
-    lines: list[Line]
-    labels: list[Label]
-    start: int
-
-
-def find_headings(sheet: Sheet) -> Headings | None:
-    """Return the first headings that name both states and energies, or else the next best."""
+    The index of the first row below them comes second.
+    """
     lines = sheet.lines
     starts = (
         index
         for index, (before, line) in enumerate(pairwise(lines), 1)
-        if not _may_be_row(before) and _may_be_row(line)
+        if not may_be_row(before) and may_be_row(line)
     )
     best = None
     for start in islice(starts, _MOST_TRIES):
-        found = _above(sheet, start)
-        if found and _names_both(found.labels):
-            return found
-        best = best or found
+        above, rows = lines[max(start - _SAMPLE, 0) : start], lines[start : start + _SAMPLE]
+        if found := headings_among(sheet, above, rows):
+            if names_both(heading_labels(sheet, found)):
+                return found, start
+            best = best or (found, start)
     return best or _assumed(sheet)
-
-
-def headings_at(sheet: Sheet, index: int, earlier: Headings) -> Headings | None:
-    """Return the headings of another block, if they begin at this line."""
-    line = sheet.lines[index]
-    # Among rows, a comment that reads like headings is none, unless the first ones were comments.
-    may_be_comment = any(heading.comment for heading in earlier.lines)
-    if (line.comment and not may_be_comment) or _may_be_row(line) or len(line.cells) < 2:
-        return None
-    ahead = range(index + 1, min(index + _MOST_HEADING_LINES + 1, len(sheet.lines)))
-    start = next((start for start in ahead if _may_be_row(sheet.lines[start])), None)
-    found = start and _above(replace(sheet, lines=sheet.lines[index : start + 20]), start - index)
-    if not start or not found or found.lines[0].place != line.place:
-        return None
-    is_whole = _names_both(found.labels) or found.labels == earlier.labels
-    return found._replace(start=start) if is_whole else None
 
 
 def count_words(line: Line) -> int:
@@ -67,7 +45,8 @@ def count_words(line: Line) -> int:
     return sum(not is_datum(cell) and not is_missing(cell) for cell in line.cells)
 
 
-def _may_be_row(line: Line) -> bool:
+def may_be_row(line: Line) -> bool:
+    """Tell whether a line has a number, or else a state without headings beside it."""
     if line.comment or len(line.cells) > _MOST_COLUMNS or fold(line.cells[0]) == "stack:":
         return False
     if any(is_number(cell) and parse_label(cell).field is None for cell in line.cells):
@@ -79,9 +58,9 @@ def _may_be_row(line: Line) -> bool:
     return parse_state(line.cells[0]) is not None and not any(others)
 
 
-def _above(sheet: Sheet, start: int) -> Headings | None:
+def headings_among(sheet: Sheet, above: list[Line], rows: list[Line]) -> list[Line]:
     """Take as few lines as make a heading, and those above that plainly belong to it."""
-    above = sheet.lines[max(start - _SAMPLE, 0) : start]
+    above = list(above)
     while above and _is_title(sheet, above[-1]):  # of the first block, below headings for all
         above.pop()
     plain = [line for line in above if not line.comment]
@@ -89,9 +68,9 @@ def _above(sheet: Sheet, start: int) -> Headings | None:
         chosen: list[Line] = []
         labels: list[Label] = []
         for line in reversed(candidates[-_MOST_HEADING_LINES:]):
-            if _may_be_row(line) or len(line.cells) > _MOST_COLUMNS:
+            if may_be_row(line) or len(line.cells) > _MOST_COLUMNS:
                 break
-            cells = _cells(sheet, line, start)
+            cells = _cells(sheet, line, rows)
             filled = [parse_label(cell) for cell in cells if not is_missing(cell)]
             understood = sum(label.understood for label in filled)
             # Origin names each parameter above its own "Value" and "Standard Error".
@@ -100,10 +79,10 @@ def _above(sheet: Sheet, start: int) -> Headings | None:
                 break
             if understood:
                 chosen.insert(0, line._replace(cells=cells))
-                labels = _labels(sheet, chosen)
+                labels = heading_labels(sheet, chosen)
         if _names_either(labels):
-            return Headings(chosen, labels, start)
-    return None
+            return chosen
+    return []
 
 
 def _is_title(sheet: Sheet, line: Line) -> bool:
@@ -112,12 +91,12 @@ def _is_title(sheet: Sheet, line: Line) -> bool:
     return not without_conditions(line.text, CONDITIONS) and only_states_conditions(line)
 
 
-def _cells(sheet: Sheet, line: Line, start: int) -> list[str]:
-    """Return the cells of a heading, one for each column of the rows from `start` on."""
+def _cells(sheet: Sheet, line: Line, rows: list[Line]) -> list[str]:
+    """Return the cells of a heading, one for each column of the rows."""
     padded = line.comment and not line.cells[0]  # the comment marker may have a cell of its own
     if sheet.separator != BLANKS and not padded:
         return line.cells
-    rows = [row for row in sheet.lines[start : start + _SAMPLE] if _may_be_row(row)]
+    rows = [row for row in rows[:_SAMPLE] if may_be_row(row)] or rows
     if padded:
         return (
             line.cells[1:] if all(len(row.cells) < len(line.cells) for row in rows) else line.cells
@@ -130,7 +109,8 @@ def _cells(sheet: Sheet, line: Line, start: int) -> list[str]:
     return group_heading(line, width)
 
 
-def _labels(sheet: Sheet, lines: Sequence[Line]) -> list[Label]:
+def heading_labels(sheet: Sheet, lines: Sequence[Line]) -> list[Label]:
+    """Return what the lines of headings say about each column."""
     grid = [list(line.cells) for line in lines]
     width = max(map(len, grid))
     if sheet.separator == BLANKS:
@@ -165,7 +145,8 @@ def _repeats_value(labels: Sequence[Label]) -> bool:
     return sum(fold(label.text) == "value" for label in labels) > 1
 
 
-def _names_both(labels: Sequence[Label]) -> bool:
+def names_both(labels: Sequence[Label]) -> bool:
+    """Tell whether headings say where both the states and the energies are."""
     values = [label for label in labels if label.role == "value"]
     has_states = any(label.role == "state" for label in labels)
     return any(has_states or label.state for label in values)
@@ -173,13 +154,13 @@ def _names_both(labels: Sequence[Label]) -> bool:
 
 def _names_either(labels: Sequence[Label]) -> bool:
     named = any(label.role in ("state", "value") or label.unit in SPECTRAL for label in labels)
-    return _names_both(labels) or (named and len(labels) > 1)
+    return names_both(labels) or (named and len(labels) > 1)
 
 
-def _assumed(sheet: Sheet) -> Headings | None:
+def _assumed(sheet: Sheet) -> tuple[list[Line], int] | None:
     """Read two or three bare columns as the state, the energy and the error."""
     lines = sheet.lines[:_SAMPLE]
-    rows = [line for line in lines if _may_be_row(line) and parse_state(line.cells[0], bare=True)]
+    rows = [line for line in lines if may_be_row(line) and parse_state(line.cells[0], bare=True)]
     if not rows:
         return None
     start = lines.index(rows[0])
@@ -196,4 +177,4 @@ def _assumed(sheet: Sheet) -> Headings | None:
         f"the columns have no headings and were read as {', '.join(names)}. "
         "If they are something else, add a line of headings.",
     )
-    return Headings([], [parse_label(name) for name in names], start)
+    return [Line("", names, "")], start
