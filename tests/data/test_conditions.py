@@ -20,6 +20,8 @@ def stated_in_lines(lines):
     [
         ("PL_4p5T_RCP", {"field": 4.5, "polarization": 1}),
         ("120K", {"temperature": 120}),
+        ("run12_T=4K", {"temperature": 4}),
+        ("run12_T_4K", {"temperature": 4}),
         ("PL_4K2", {"temperature": 4.2}),
         ("PL_25C", {"temperature": 298.15}),
         ("PL_m20degC", {"temperature": 253.15}),

@@ -12,6 +12,7 @@ from excitonfit.common.messages import InputError, unknown_choice
 from excitonfit.data.binary.reading import refuse_as_table
 from excitonfit.data.bundled import bundled_names, find_bundled, load_bundled
 from excitonfit.data.measurements import Measurements
+from excitonfit.data.name_patterns import name_mentions
 from excitonfit.data.sheet import Sheet
 from excitonfit.data.sources import as_path, read_sheets, source_name
 from excitonfit.data.tables.reading import read_peaks
@@ -33,6 +34,7 @@ def load(
     *,
     unit: str | None = None,
     name: str | None = None,
+    names: str | None = None,
 ) -> Measurements:
     """Read a table of peaks, spacings, binding energies or diamagnetic coefficients.
 
@@ -46,6 +48,9 @@ def load(
         ``eV``, ``meV``, ``nm`` or ``cm-1``, for energies whose unit the table does not give.
     name
         Labels the data in results. By default it is the dataset's name or the file's stem.
+    names
+        A pattern such as ``"*_B{field}_*"`` that says what the name of the file means. It
+        overrules the header, but not a column.
 
     Returns
     -------
@@ -57,11 +62,11 @@ def load(
     InputError
         If the table cannot be read without guessing. The message gives the place and the remedy.
     """
-    data = _load(source, unit_option(unit))
+    data = _load(source, unit_option(unit), names)
     return data if name is None else replace(data, name=name)
 
 
-def _load(source: object, unit: str) -> Measurements:
+def _load(source: object, unit: str, names: str | None) -> Measurements:
     held = getattr(source, "measurements", source)
     if isinstance(held, Measurements):
         return held
@@ -74,7 +79,9 @@ def _load(source: object, unit: str) -> Measurements:
     if not isinstance(source, str | os.PathLike):
         return read_peaks(read_sheets(source), source_name(source), unit)
     refuse_as_table(as_path(source), Sheet(os.fspath(source)))
-    data = read_peaks(read_sheets(source), source_name(source), unit)
+    sheets = read_sheets(source)
+    named = None if names is None else name_mentions(names, source)
+    data = read_peaks(sheets, source_name(source), unit, named)
     return replace(data, _files=(as_path(source).resolve(),))
 
 

@@ -132,7 +132,7 @@ class Measurements:
 
     def save(self, path: PathLike, *, force: bool = False) -> Path:
         """Write `to_csv` to a file. Only with `force` is an existing file replaced."""
-        return write_file(path, self._text(Path(path).stem), force=force)
+        return write_file(path, self._text(Path(path).stem), force=force, inputs=self._files)
 
     def _columns(self, name: str = "") -> dict[str, Sequence[str | float]]:
         """Where the header or the name speaks of a field, even zero must be written out."""

@@ -8,14 +8,14 @@ import pytest
 from simulated_sweep import FIELDS, NM, SWEEP, columns, long, rows, stacked
 
 from excitonfit import InputError
-from excitonfit.data.conditions import mentions
 from excitonfit.data.sources import read_sheets
 from excitonfit.data.spectra.cells.finding import find_blocks
 from excitonfit.data.spectra.labelled import to_array
 from excitonfit.data.spectra.options import Reading
 from excitonfit.data.spectra.reading import read_spectra
 from excitonfit.data.spectra.sweep import as_sweep
-from excitonfit.data.stated import stated_in_each, stated_in_lines
+from excitonfit.data.vocabulary.conditions_in_text import mentions, mentions_in_lines
+from excitonfit.data.vocabulary.stated_conditions import stated_in_each
 
 ROUNDS = 60
 INTACT = {
@@ -112,5 +112,5 @@ def test_any_names():
     chance = random.Random(0)
     for _ in range(5 * ROUNDS):
         names = ["".join(chance.choices([*PIECES, *"_bTVp14"], k=6)) for _ in range(3)]
-        for stated in (*stated_in_each([*map(mentions, names)]), stated_in_lines(names)):
+        for stated in stated_in_each([*map(mentions, names), mentions_in_lines(names)]):
             assert np.isfinite([*stated.values.values()]).all()

@@ -1,6 +1,6 @@
 """Bad tables are refused with the place and the remedy; doubtful ones get a notice."""
 
-import gzip
+import bz2
 
 import pytest
 
@@ -84,7 +84,7 @@ REFUSED = [
     ("state,energy\n1s,\n", "no row has an energy"),
     ("# only a comment\n", "holds no data"),
     (b"", "holds no data"),
-    (gzip.compress(HEAD.encode()), "binary file"),
+    (bz2.compress(HEAD.encode()), "binary file"),
     (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(500), "Export the data as CSV"),
     (HEAD.encode("utf-16")[:-1], "damaged or cut short"),
     (b"PK\x03\x04 and no more", "no xlsx workbook"),

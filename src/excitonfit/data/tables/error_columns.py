@@ -12,6 +12,7 @@ from excitonfit.data.tables.table_layout import ROW_ROLES, Table
 from excitonfit.data.vocabulary.column_labels import Label, parse_label
 from excitonfit.data.vocabulary.numerals import Number, fold, is_missing, parse_number
 
+# Unlike elsewhere, a digit may touch these words, as in CI95.
 _START, _END = r"(?<![^\W\d_])", r"(?![^\W\d_])"
 _INTERVAL = r"(?:c\.?i\.?|[lu]cl|conf(?:idence|\.)?|credible)"
 _PERCENT = r"(?<![\d.])([5-9]\d(?:[.,]\d+)?)"
@@ -30,7 +31,7 @@ _WIDEST = 6  # FWHM / sigma, which is 2 for a Lorentzian, 2.35 for a Gaussian, 3
 SAME_UNIT = "same"  # of an error that has the unit of its value
 
 _TIGHT = 0.05  # of the value: two numbers closer to it than this are no errors, but limits
-_INTERVAL = re.compile(r"[\[(]? ?(\d[\d.,]*?)(?:, |; ?| ?[-–] ?| to |\.\.)(\d[\d.,]*) ?[\])]?")
+_TWO_ENDS = re.compile(r"[\[(]? ?(\d[\d.,]*?)(?:, |; ?| ?[-–] ?| to |\.\.)(\d[\d.,]*) ?[\])]?")
 
 
 class Errors(NamedTuple):
@@ -178,7 +179,7 @@ class ErrorReader:
         """Return the numbers in columns of errors. One cell may hold both ends of an interval."""
         numbers = []
         for column in columns:
-            ends = _INTERVAL.fullmatch(row.cell(column)) if self.factors[column] != 1 else None
+            ends = _TWO_ENDS.fullmatch(row.cell(column)) if self.factors[column] != 1 else None
             for cell in ends.groups() if ends else [row.cell(column)]:
                 if not is_missing(cell):
                     part = fold(cell).removeprefix("±") if fold(cell).startswith("±") else cell

@@ -6,6 +6,7 @@ from itertools import islice
 from pathlib import PurePath
 
 from excitonfit.data.measurements import Measurements
+from excitonfit.data.name_patterns import offer_pattern
 from excitonfit.data.sheet import Line, Sheet, few, looks_like_data, quoted
 from excitonfit.data.tables import fit_output
 from excitonfit.data.tables.entries import read_entries
@@ -118,7 +119,10 @@ def _belonging_together(sheets: Sequence[Sheet]) -> list[Sheet]:
 
 def _in_path(source: str, name: str) -> Iterator[Statement]:
     stated = stated_in_each([mentions_in_title(name)])[0]
-    yield Statement("file name", name, stated)
+    remedy = ""
+    if stated.values.keys() & set(_IN_ROWS) or stated.unclear:
+        remedy = f' {offer_pattern([name])} If it states no condition, give --names "*".'
+    yield Statement("file name", name, stated, remedy)
     folder = PurePath(source).parent.name
     if mentions(folder) and not without_conditions(folder, _IN_ROWS):
         yield of_text("folder name", folder, sure=False)

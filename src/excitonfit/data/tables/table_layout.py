@@ -1,7 +1,7 @@
 """The rows of a peak table, apart from the text around them."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import accumulate, dropwhile, pairwise, takewhile
 
@@ -79,6 +79,7 @@ def cut_tables(
     rules = _TableRules(sheet, headings, start)
     blocks, around = split_blocks(sheet, rules)
     titles = rules.titles if len(blocks) > 1 else set()
+    around = [line for line in around if line.text not in rules.repeats]
     rest = [line for line in around if line.place not in titles]
     _note_skipped(sheet, rest, headings[0].place or sheet.lines[start].place)
     first_is_titled = any(line.place in titles for line in blocks[0].above)
@@ -126,18 +127,27 @@ class _TableRules:
     def with_headings(self, above: list[Line], rows: list[Line]) -> TitledBlock:
         is_first = rows[0] is self.first
         headings = self.headings if is_first else self._further_headings(above, rows)
+        used = {line.place for line in headings}
         self.repeats |= {line.text for line in headings}
-        above = [line for line in above if line.text not in self.repeats]
         if is_first:  # only the last lines above it can be about the first block alone
+            above = [line for line in above if line.text not in self.repeats]
             self.titles |= {line.place for line in takewhile(_titles_a_block, reversed(above))}
             return TitledBlock(above, headings, rows)
-        self.titles |= {line.place for line in above if self._is_title(line)}
-        strays = [line for line in above if not line.comment and line.place not in self.titles]
-        return TitledBlock([line for line in above if line not in strays], headings, strays + rows)
+        self.titles |= {line.place for line in above if self._is_title(line)} - used
+        strays = [
+            line
+            for line in takewhile(lambda line: line.place not in used, above)
+            if not (line.comment or line.place in self.titles or line.text in self.repeats)
+        ]
+        used |= {line.place for line in strays}
+        above = [line for line in above if line.place not in used]
+        return TitledBlock(above, headings, strays + rows)
 
     def read_titles(self, lines: list[Line]) -> tuple[Mention, ...]:
+        """Of several titles about one condition, the last counts."""
         texts = (title_text(line) for line in lines if line.place in self.titles)
-        return tuple(one for text in texts for one in title_mentions(text) if one.sure)
+        found = {one.name: one for text in texts for one in title_mentions(text) if one.sure}
+        return tuple(found.values())
 
     def shares_columns(self, block: TitledBlock, before: TitledBlock) -> bool:
         return True
@@ -266,7 +276,7 @@ def filled_down(sheet: Sheet, table: Table, labels: Sequence[Label]) -> Table:
         cells = [row.cell(column) for row in rows]
         if not looks_merged(cells) or sum(map(bool, cells)) < 2:
             continue
-        filled = accumulate(cells, lambda above, cell: cell or above)
+        filled: Iterable[str] = accumulate(cells, lambda above, cell: cell or above)
         rows = [
             row._replace(cells=[*map(row.cell, range(column)), cell, *row.cells[column + 1 :]])
             for row, cell in zip(rows, filled, strict=True)

@@ -45,7 +45,7 @@ _VALUE = re.compile(
     rf"(?P<sign>[+-]|(?:(?<=b)|{START})(?:minus|neg|[mnp]))?(?<![\d.])"
     r"(?P<size>(?:\d+(?:[.,p]\d+)?|\.\d+)(?:e[+-]?\d\d?(?!\d))?)"
     rf"(?:(?(link)[ _,;]|[ _])?(?!(?<=_)[acfm]{END})(?P<unit>{unit_pattern(QUANTITIES)})"
-    r"(?![^\W_]|['′^]|/(?:min|sec|s|h|[cnuμ]?m)\b))?"
+    r"(?![^\W_]|['′^]| ?=|/(?:min|sec|s|h|[cnuμ]?m)\b))?"
 )
 # Without a name, G and W are as likely grooves or a sample's letter, and a length is a wavelength.
 _KNOWN_BY_UNIT = ("field", "temperature", "gate", "power")
@@ -75,6 +75,7 @@ _KEY = re.compile(r"([^:=]{1,80})[:=]")
 _TITLE_KEY = re.compile(r"title|comment|remark|note|descr|name|sample|measure|cond|spec|det|anal")
 _OF_THE_CAMERA = re.compile(r"detector temp|ccd temp|sensor|camera|chip|colou?r temp|cool")
 _CAMERA_SETTING = re.compile(r"read ?out|vertical shift|pre-?amp|binning|acquisition mode")
+_SPECTROMETER_SETTING = re.compile(r"grating|range \(|accumulations")
 
 
 class Mention(NamedTuple):
@@ -147,11 +148,31 @@ def mentions_in_header(header: Mapping[str, str]) -> tuple[Mention, ...]:
 def mentions_in_lines(lines: Iterable[str]) -> tuple[Mention, ...]:
     """Find the conditions in the lines around the numbers, most of which are about other things."""
     texts = [fold(line[:_LONGEST]) for line in lines]
-    of_camera = any(map(_CAMERA_SETTING.search, texts))
-    return tuple(one for text in texts for one in _in_line(text, of_camera=of_camera))
+    found = [(one, text) for text in texts for one in _in_line(text)]
+    others = [one for one, _ in found if one.name != "temperature"]
+    temperatures = (
+        _of_sample(one, text, texts) for one, text in found if one.name == "temperature"
+    )
+    return (*others, *filter(None, temperatures))
 
 
-def _in_line(text: str, *, of_camera: bool) -> Iterator[Mention]:
+def _of_sample(temperature: Mention, line: str, header: list[str]) -> Mention | None:
+    """Instruments write the temperature of their cooled detector, often without saying so."""
+    if "sample" in line:
+        return temperature
+    if _OF_THE_CAMERA.search(line):
+        return None
+    if not temperature.named or re.search(r"(?<![a-z])m?k(?:elvin)?(?![a-z])", temperature.text):
+        return temperature
+    if any(map(_CAMERA_SETTING.search, header)):
+        return None
+    if temperature.value > _COOLED_CAMERA:
+        return temperature
+    of_instrument = any(map(_SPECTROMETER_SETTING.search, header)) and temperature.sure
+    return temperature._replace(sure=False, text="" if of_instrument else temperature.text)
+
+
+def _in_line(text: str) -> Iterator[Mention]:
     if re.match(r"\W*stack ?[:=,;]", text):  # its numbers are thicknesses
         return
     key = _KEY.match(text)
@@ -161,11 +182,6 @@ def _in_line(text: str, *, of_camera: bool) -> Iterator[Mention]:
     )
     for mention in mentions(text):
         sure = mention.sure and (mention.named or not of_apparatus)
-        if mention.name == "temperature" and "sample" not in text:
-            in_kelvin = re.search(r"(?<![a-z])m?k(?:elvin)?(?![a-z])", mention.text)
-            if _OF_THE_CAMERA.search(text) or (of_camera and mention.named and not in_kelvin):
-                continue
-            sure = sure and bool(in_kelvin or mention.value > _COOLED_CAMERA)
         matters = mention.named or not of_apparatus or mention.name in ("field", "polarization")
         yield mention._replace(sure=sure, text=mention.text * matters)
 
@@ -218,8 +234,9 @@ def _quantity(match: re.Match[str]) -> Mention | None:
     if heading is None or heading.name == "polarization":
         return None
     name, unit = heading
-    if not named and not sign and lead[-1:].isalpha() and name != "field":
-        return None
+    is_tight_field = name == "field" and match.end("size") == match.start("unit")
+    if not named and not sign and lead[-1:].isalpha() and not is_tight_field:
+        return None  # the number belongs to a word, as in run12_T, unless it is like PL9T
     if unit.startswith("m") and re.fullmatch(r"[1-9]\d{0,2},\d{3}", match["size"]):
         return None  # the comma may group thousands
     size = float(re.sub("[,p]", ".", match["size"]))

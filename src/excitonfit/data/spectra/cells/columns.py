@@ -14,7 +14,7 @@ from excitonfit.data.spectra.cells.block import (
     is_bare_number,
     is_steady,
 )
-from excitonfit.data.spectra.cells.trace_headings import add_condition, settings
+from excitonfit.data.spectra.cells.trace_headings import FoundConditions, settings
 from excitonfit.data.vocabulary.column_labels import (
     AXIS_WORDS,
     parse_label,
@@ -44,12 +44,11 @@ _SAMPLE = 50_000  # rows
 
 @dataclass(frozen=True)
 class SpectrumColumns:
-    """The axes and the traces, and the conditions that have a column: its values and number."""
+    """The axes and the traces, and the value in each row of the conditions that have a column."""
 
     axes: list[int]
     traces: list[int]
-    steps: dict[str, Floats]
-    origins: dict[str, int]
+    steps: FoundConditions
 
 
 def sort_columns(block: Block, *, has_axis: bool = True) -> SpectrumColumns:
@@ -63,7 +62,7 @@ def sort_columns(block: Block, *, has_axis: bool = True) -> SpectrumColumns:
         if (column < _WIDE or not erratic[column]) and re.search(r"[^\d.,+-]", block.text(column))
     ]
     axes = [column for column in headed if _is_named_axis(block, column)]
-    steps, origins, taken = _steps(block, axes, headed)
+    steps, taken = _steps(block, axes, headed)
     counters = [column for column in headed if _COUNTER.fullmatch(block.text(column))]
     aside = {*taken, *counters, *settings(block)}
     rest = [column for column in block.columns if column not in aside]
@@ -86,7 +85,7 @@ def sort_columns(block: Block, *, has_axis: bool = True) -> SpectrumColumns:
         raise block.sheet.error("", PIXELS if counters else unordered, "needs-axis")
     axes = sorted(axes + _further_axes(block, axes, rest))
     used = set(axes)
-    return SpectrumColumns(axes, [column for column in rest if column not in used], steps, origins)
+    return SpectrumColumns(axes, [column for column in rest if column not in used], steps)
 
 
 def _is_named_axis(block: Block, column: int) -> bool:
@@ -132,23 +131,21 @@ def _further_axes(block: Block, axes: list[int], rest: list[int]) -> list[int]:
     return others if alike else []
 
 
-def _steps(
-    block: Block, axes: list[int], headed: list[int]
-) -> tuple[dict[str, Floats], dict[str, int], set[int]]:
+def _steps(block: Block, axes: list[int], headed: list[int]) -> tuple[FoundConditions, set[int]]:
     """Find the columns that hold a condition, as where spectra are listed below one another."""
     size, first = len(block.values), block.columns[:_MOST_LEADING]
     sample = block.values[:_SAMPLE, (axes or first or [0])[0]]
     repeats = 2 * len(np.unique(sample)) <= len(sample)
-    steps: dict[str, Floats] = {}
-    origins: dict[str, int] = {}
+    steps = FoundConditions()
     taken: set[int] = set()
     wordy = block.words.keys() - block.columns
     for column in sorted({*first, *headed, *wordy} - {*axes, *settings(block)}):
         heading = _named(block, column)
         name = heading.name if heading else ""
         if column in wordy:
-            spelled = _from_words(block, column, name)
-            steps, origins = spelled | steps, dict.fromkeys(spelled, column) | origins
+            for condition, values in _from_words(block, column, name).items():
+                if condition not in steps.values:
+                    steps.add(ConditionHeading(condition), values, f"column {column + 1}")
         if column in wordy or not (name or column in first) or len(taken) + 3 > len(block.columns):
             continue
         values, text = np.ascontiguousarray(block.values[:, column]), block.text(column)
@@ -166,8 +163,8 @@ def _steps(
             taken.add(column)
             if changes or name:
                 heading = heading or ConditionHeading(other_name(text))
-                origins[add_condition(block.sheet, steps, heading, _filled_down(values))] = column
-    return steps, origins, taken
+                steps.add(heading, _filled_down(values), f"column {column + 1}")
+    return steps, taken
 
 
 def _named(block: Block, column: int) -> ConditionHeading | None:

@@ -3,7 +3,7 @@
 import re
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import groupby
 
@@ -13,7 +13,13 @@ from excitonfit.common.arrays import Floats, Ints
 from excitonfit.data.sheet import few, quoted
 from excitonfit.data.spectra.cells.block import FEWEST_POINTS, Block
 from excitonfit.data.spectra.cells.columns import NO_AXIS, SpectrumColumns, sort_columns
-from excitonfit.data.spectra.cells.trace_headings import axis_name, heading_conditions, settings
+from excitonfit.data.spectra.cells.trace_headings import (
+    HEADINGS,
+    FoundConditions,
+    axis_name,
+    heading_conditions,
+    settings,
+)
 from excitonfit.data.spectra.recording import Recording
 from excitonfit.data.spectra.spectra import equal_rows
 from excitonfit.data.vocabulary.numerals import fold, is_missing
@@ -36,7 +42,7 @@ class Choice:
 def cut_block(block: Block, choice: Choice, *, has_axis: bool) -> Iterator[Recording]:
     """Return the traces of a block. Without `has_axis`, it need not hold an axis."""
     columns = sort_columns(block, has_axis=has_axis)
-    traces, conditions = _wanted(block, columns, choice)
+    traces, headed = _wanted(block, columns, choice)
     owners = _own_axes(columns, traces)
     block.require_numbers([*columns.axes[:1], *owners, *traces])
     labels = [_label(block, column, len(columns.traces)) for column in traces]
@@ -44,8 +50,14 @@ def cut_block(block: Block, choice: Choice, *, has_axis: bool) -> Iterator[Recor
     axes: Sequence[int | None] = owners or [None for _ in traces]
     for axis, group in groupby(axes):
         part = slice(start, start := start + len(list(group)))
-        own = {name: values[part] for name, values in conditions.items()}
-        yield from _recordings(block, columns, axis, traces[part], own, labels[part])
+        own = {name: values[part] for name, values in headed.values.items()}
+        for recording in _recordings(block, columns, axis, traces[part], own, labels[part]):
+            yield replace(
+                recording,
+                origins=columns.steps.origins | headed.origins,
+                unusable=columns.steps.unusable | headed.unusable,
+                mentions={HEADINGS: headed.doubts},
+            )
 
 
 def _label(block: Block, column: int, count: int) -> str:
@@ -55,12 +67,13 @@ def _label(block: Block, column: int, count: int) -> str:
 
 def _wanted(
     block: Block, columns: SpectrumColumns, choice: Choice
-) -> tuple[list[int], dict[str, Floats]]:
+) -> tuple[list[int], FoundConditions]:
     """Return the columns that were asked for, or else all traces, with their conditions."""
     traces = columns.traces
     if not traces:
         raise block.sheet.error("", _NO_SIGNAL if columns.axes else NO_AXIS, "needs-axis")
-    conditions = heading_conditions(block, traces, _own_axes(columns, traces))
+    found = heading_conditions(block, traces, _own_axes(columns, traces))
+    conditions = found.values
     kept = _chosen(block, traces, choice.wanted)
     choice.used |= bool(kept)
     unused = []
@@ -73,9 +86,10 @@ def _wanted(
         unused = [traces[at] for at in sorted({*range(len(traces))} - {*kept})]
         if conditions and settings(block):
             kept = _one_for_each_step(block, traces, kept, conditions)
-    _note_unused(block, unused, stepped=bool(columns.steps))
+    _note_unused(block, unused, stepped=bool(columns.steps.values))
     own = {name: values[kept] for name, values in conditions.items()}
-    return [traces[at] for at in kept], {n: v for n, v in own.items() if np.isfinite(v).any()}
+    found.values = {name: values for name, values in own.items() if np.isfinite(values).any()}
+    return [traces[at] for at in kept], found
 
 
 def _one_for_each_step(
@@ -174,7 +188,7 @@ def _recordings(
     side_by_side = traces == list(range(traces[0], traces[-1] + 1))
     table = block.values[:, slice(traces[0], traces[-1] + 1) if side_by_side else traces]
     padding = np.isnan(positions) & np.isnan(table[:, 0]) & (len(columns.axes) > 1)
-    stretches = _stretches(positions, list(columns.steps.values()), np.flatnonzero(~padding))
+    stretches = _stretches(positions, [*columns.steps.values.values()], np.flatnonzero(~padding))
     # Stretches on one axis go into one recording, since a map has tens of thousands.
     for _, group in groupby(stretches, lambda rows: positions[rows].tobytes()):
         parts = np.array(list(group))
@@ -183,7 +197,7 @@ def _recordings(
         values = table.T if whole else table[parts].transpose(0, 2, 1).reshape(-1, len(rows))
         stepped = {
             name: np.repeat(np.median(column[parts], axis=1), len(traces))
-            for name, column in columns.steps.items()
+            for name, column in columns.steps.values.items()
         }
         yield Recording(
             values,
@@ -192,8 +206,6 @@ def _recordings(
             conditions=stepped
             | {name: np.tile(one, len(parts)) for name, one in conditions.items()},
             labels=tuple(labels * len(parts)),
-            origins={name: f"column {column + 1}" for name, column in columns.origins.items()}
-            | dict.fromkeys(conditions, "the headings"),
             place=partial(_place, block, rows),
         )
 

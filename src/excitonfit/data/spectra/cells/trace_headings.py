@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from excitonfit.common.arrays import Floats
-from excitonfit.data.sheet import Line, Sheet, quoted
+from excitonfit.data.sheet import Line, quoted
 from excitonfit.data.spectra.cells.block import Block, is_bare_number, read_rows
 from excitonfit.data.vocabulary.column_labels import parse_label
 from excitonfit.data.vocabulary.conditions import (
@@ -24,40 +25,42 @@ from excitonfit.data.vocabulary.conditions_in_text import (
 )
 from excitonfit.data.vocabulary.helicity import convention_notice, parse_helicity
 from excitonfit.data.vocabulary.numerals import fold, is_missing
-from excitonfit.data.vocabulary.stated_conditions import Stated, stated_in_each
+from excitonfit.data.vocabulary.stated_conditions import stated_in_each
 from excitonfit.data.vocabulary.units import FIELD, SPECTRAL
+
+HEADINGS = "the headings"
 
 _GRID_POINT = re.compile(r"\((\d+)/(\d+)\)$")  # as WITec heads the spectra of a map
 _CAMERA_ROW = re.compile(r"row[ _]?(\d+)", re.IGNORECASE)
 _PAIRS = ({"+", "-"}, {"k", "k'"}, {"k", "k′"}, {"k+", "k-"})
 
 
-def add_condition(
-    sheet: Sheet, found: dict[str, Floats], heading: ConditionHeading, values: Floats
-) -> str:
-    """Add values to `found` in their standard unit, and return the name that they are under."""
-    name, converted = heading.name, heading.convert(values)
-    if converted is None:
-        name = other_name(name)
-        option = f", or give the values in {UNITS[heading.name]} with --{heading.name}"
-        sheet.note(
-            "ignored-field",
-            [""],
-            f"the {heading.name} is in {quoted(heading.unit)}, which cannot be converted, so it "
-            f"only numbers the steps, as {name}. Convert it to {UNITS[heading.name]}"
-            f"{option * (heading.name in ('field', 'gate', 'temperature'))}.",
-        )
-    values = values if converted is None else converted
-    if (
-        name in CONDITIONS
-        and name in found
-        and len(np.unique(found[name])) == 1 < len(np.unique(values))
-    ):
-        found[f"{name}_"] = found.pop(name)  # of two gates, the one that is stepped counts
-    while name in found:
-        name += "_"
-    found[name] = values
-    return name
+@dataclass
+class FoundConditions:
+    """The conditions that the cells of a block give, with the fields that a `Recording` has."""
+
+    values: dict[str, Floats] = field(default_factory=dict)
+    origins: dict[str, str] = field(default_factory=dict)
+    unusable: dict[str, str] = field(default_factory=dict)
+    doubts: list[Mention] = field(default_factory=list)
+
+    def add(self, heading: ConditionHeading, values: Floats, origin: str = HEADINGS) -> None:
+        """Add values in their standard unit, or under another name if theirs is not convertible."""
+        name, converted = heading.name, heading.convert(values)
+        if converted is None:
+            self.unusable[name] = (
+                f"the {name} in {origin} is in {quoted(heading.unit)}, which cannot be converted "
+                f"to {UNITS[name]}, so it only tells the traces apart."
+            )
+            name, converted = other_name(name), values
+        earlier = self.values.get(name)
+        if earlier is not None and name in UNITS and not np.ptp(earlier):
+            del self.values[name]  # of two gates, the one that is stepped counts
+        elif earlier is not None and name in UNITS and not np.ptp(converted):
+            return
+        while name in self.values:
+            name += "_"
+        self.values[name], self.origins[name] = converted, origin
 
 
 def axis_name(block: Block, column: int) -> str:
@@ -80,12 +83,12 @@ def _is_value(cell: str) -> bool:
     return bool(re.match(r"[+−-]?\d", cell) or parse_helicity(cell))
 
 
-def heading_conditions(block: Block, traces: list[int], axes: list[int]) -> dict[str, Floats]:
+def heading_conditions(block: Block, traces: list[int], axes: list[int]) -> FoundConditions:
     """Return the conditions of `traces`, with NaN where a heading states none.
 
     `axes` has the axis of each trace, whose heading counts too where they have their own.
     """
-    found: dict[str, Floats] = {}
+    found = FoundConditions()
     said: list[list[Mention]] = [[] for _ in traces]
     title: ConditionHeading | None = None
     for row in block.headings:
@@ -98,7 +101,7 @@ def heading_conditions(block: Block, traces: list[int], axes: list[int]) -> dict
             heading = named or _unnamed(corner, block.label(traces[0]).unit, title)
             numbers = read_rows(block.sheet, [Line("", [cell], "") for cell in cells]).values[:, 0]
             if len(traces) > 1 or heading.name in CONDITIONS:
-                add_condition(block.sheet, found, heading, numbers)
+                found.add(heading, numbers)
         else:
             title = named or (condition_heading(cells[0]) if len(cells[0]) > 1 else None) or title
             # Alone, a dash stands for no unit and K for kelvin.
@@ -113,28 +116,13 @@ def heading_conditions(block: Block, traces: list[int], axes: list[int]) -> dict
         values = np.array([one.values.get(name, np.nan) for one in stated])
         # One value over some of the traces is a title that blanks have spread over the columns.
         partial = np.isnan(values).any() and np.nanmin(values) == np.nanmax(values)
-        if name in ("field", "polarization") or not partial:
-            found.setdefault(name, values)
-    _note_doubts(block.sheet, stated, found)
-    return _from_settings(block, traces, axes) | found
-
-
-def _note_doubts(sheet: Sheet, stated: list[Stated], found: dict[str, Floats]) -> None:
-    guessed = {one.name: one for each in stated for one in each.guessed}
-    foreign = {one.name: one for each in stated for one in each.unclear if one.unusable}
-    for name, mention in (foreign | guessed).items():
-        if name in ("field", "gate", "temperature") and (name in guessed or name not in found):
-            code, doubt = (
-                (
-                    "assumed-field",
-                    f"was read as {mention.value:g}, but its hyphen may be a dash or a minus sign",
-                )
-                if name in guessed
-                else ("ignored-field", f"cannot be converted to {UNITS[name]}, and was not used")
-            )
-            sheet.note(
-                code, [""], f"the heading {quoted(mention.text)} {doubt}. Settle it with --{name}."
-            )
+        if name not in found.values and (name in ("field", "polarization") or not partial):
+            found.add(ConditionHeading(name), values)
+            guessed = [one for each in stated for one in each.guessed if one.name == name]
+            found.doubts += guessed[:1] if np.isfinite(values).all() else []
+    found.doubts += [one._replace(sure=False, unusable=True) for x in stated for one in x.unclear]
+    _add_settings(block, traces, axes, found)
+    return found
 
 
 def _unnamed(corner: str, unit: str, title: ConditionHeading | None) -> ConditionHeading:
@@ -198,21 +186,19 @@ def _setting_names(block: Block) -> list[dict[int, str]]:
     return [words for words in wordy if 2 * max(words) < len(block.values)]
 
 
-def _from_settings(block: Block, traces: list[int], axes: list[int]) -> dict[str, Floats]:
+def _add_settings(block: Block, traces: list[int], axes: list[int], found: FoundConditions) -> None:
     """Read the settings that a column of names explains, where each step has a group of columns."""
     columns = settings(block)
     filled = [at for at in columns if np.nan_to_num(block.values[:, at]).any()]
     if not filled:
-        return {}
+        return
     # A column of zeros may be settings or an unused signal, so the groups are told by their width.
     repeating = sorted(set(axes)) if len(set(axes)) > 1 else filled
     width = int(np.gcd.reduce(np.diff(repeating))) if len(repeating) > 1 else block.values.shape[1]
     start = min(columns[0], traces[0], *(axes[:1] if len(set(axes)) > 1 else ()))
     own = [at - (at - start) % width + (filled[0] - start) % width for at in traces]
-    found: dict[str, Floats] = {}
     for row, word in (item for words in _setting_names(block) for item in words.items()):
         if (named := condition_heading(word)) and set(own) <= set(columns):
             values = block.values[row, own]
             if named.unit or named.name in ("field", "gate") or np.ptp(values):
-                add_condition(block.sheet, found, named, values)
-    return {name: values for name, values in found.items() if name[-1] != "_" or np.ptp(values)}
+                found.add(named, values, f"the row {quoted(word)}")
