@@ -33,6 +33,8 @@ from excitonfit.spectra.trace import Trace
 _PROBES = 5
 # A line that is named at a field is looked for at the nearest one, if that is within this share.
 _OTHER_FIELD = 0.1
+# In their width. Two lines that lie closer than this have no dip between them.
+_RESOLVED = 0.75
 
 
 class FollowedSweep(NamedTuple):
@@ -90,6 +92,20 @@ def _nearest(fields: Floats, name: int | str, tesla: float) -> float:
     return float(fields[distance.argmin()])
 
 
+def _merged(assignment: Assignment) -> set[int]:
+    """Return the states above 2s that run into the next one, and so rest on the ladder's shape.
+
+    A stronger field parts them. A fit can make noise look like narrow states, so none counts as
+    narrower than 2s.
+    """
+    if not assignment.series:
+        return set()
+    comb = assignment.series.series.comb
+    widths = np.exp(np.maximum(comb.log_width, comb.log_width[0]))
+    close = np.diff(comb.energy[:-1]) < _RESOLVED * widths[:-2]
+    return {n for n, is_close in enumerate(close, 2) if is_close and n > 2}
+
+
 class _Sweep:
     """The traces, and what the walks through them have found so far."""
 
@@ -134,7 +150,10 @@ class _Sweep:
             examined = self.probes.get(index) or self._examined(index)
             found = Assignment(*examined, named, self.known, history, self.doublets)
             fit = trace_fit(found)
-            states = {n: state for n, state in found.states.items() if n not in elsewhere}
+            # What the user has named here stays, and so does every state of a lone spectrum.
+            merged = _merged(found) - (named.states.keys() - history.lines.keys())
+            left_out = elsewhere | (merged if self.traces[-1].field else set())
+            states = {n: state for n, state in found.states.items() if n not in left_out}
             self.history = History(
                 [*history.levels, *found.levels(states)],
                 history.lines | {n: state.line for n, state in states.items()},
@@ -144,8 +163,8 @@ class _Sweep:
                 del self.waiting[name]
             # The two helicities move apart, so a label stays between them.
             self.labels |= {name: (self.labels[name] + at) / 2 for name, at in labelled.items()}
-            asked = self.named.states.keys() - elsewhere
-            peaks = tuple(one for one in fit.peaks if one.n in asked or not self.named.states)
+            asked = states.keys() & (self.named.states or states)
+            peaks = tuple(one for one in fit.peaks if one.n in asked)
             yield index, found, as_measured(replace(fit, peaks=peaks), trace.slope)
 
     def _examined(self, index: int) -> tuple[Description, list[Feature]]:
