@@ -54,8 +54,10 @@ def shared_tab(open_tab):
 def page(shared_tab):
     """One tab serves all tests, since each new one starts its own workers."""
     yield shared_tab
-    for prior in ("environment", "literature"):
-        shared_tab.locator(f"[data-option={prior}]").select_option("", force=True)
+    for prior in ("environment", "literature", "kappa", "stack"):
+        shared_tab.locator(f"[data-option={prior}]").evaluate(
+            "box => { box.value = ''; box.dispatchEvent(new Event('change', {bubbles: true})) }"
+        )
 
 
 def upload(page, name, content, role="data"):
@@ -77,7 +79,7 @@ def unfold(page, title):
 
 def take_report(page, button="Sample the posterior"):
     page.get_by_role("button", name=button).click()
-    page.wait_for_selector("main[aria-busy=false]:not(:has([data-when=outdated].holds))")
+    page.wait_for_selector("main:not(:has([data-when=outdated].holds)) #report_file.holds")
     with page.expect_download() as download:
         page.get_by_text("Download the report").click()
     with zipfile.ZipFile(download.value.path()) as archive:
@@ -122,7 +124,7 @@ def test_a_name_is_corrected_by_a_click_and_the_command_gives_the_same(
     image.click(position=position)
     page.locator(".menu").get_by_role("button", name="2s").click()
     expect(cell(page, "energy (meV)", 2)).to_have_value(re.compile(r"^1851"))
-    page.get_by_label("Material").select_option("WSe2")
+    page.get_by_label("Published μ and r₀").select_option("WSe2")
     expect(settled(page, "commands")).to_contain_text("--literature WSe2")
 
     summary = json.loads(take_report(page)["summary.json"])
@@ -141,19 +143,22 @@ def test_a_drag_zooms_and_sets_the_window(page, expect, emission):
     image.drag_to(image, source_position=start, target_position=end)
     page.get_by_role("button", name="Fit only this range").click()
     expect(cell(page, "state", 2)).to_have_count(0)
-    expect(page.get_by_label("Window")).not_to_have_value("")
-    ends = page.get_by_label("Window").input_value().split("..")
+    expect(page.get_by_label("Window", exact=True)).not_to_have_value("")
+    ends = page.get_by_label("Window", exact=True).input_value().replace("meV", "").split("..")
     assert [*map(float, ends)] == pytest.approx([1680, 1780], abs=1.5)
     page.get_by_role("button", name="Undo").click()
     expect(cell(page, "state", 2)).to_have_value("2s")
-    expect(page.get_by_label("Window")).to_have_value("")
+    expect(page.get_by_label("Window", exact=True)).to_have_value("")
+    expect(page.locator("#remark")).to_have_text("Undone: the change of “Window”.")
+    page.get_by_role("button", name="Redo").click()
+    expect(cell(page, "state", 2)).to_have_count(0)
 
 
 def test_a_pasted_table_is_fitted_and_edited(page, expect):
     unfold(page, "Paste a peak table")
     page.locator("#pasted").fill(TABLE)
     page.get_by_role("button", name="Use this table").click()
-    expect(cell(page, "energy (meV)", 3)).to_have_value("1873.4")
+    expect(cell(page, "energy (eV)", 3)).to_have_value("1.8734")
     expect(settled(page, "fit")).to_contain_text("not determined")
     expect(settled(page, "fit")).not_to_contain_text("--")
 
@@ -162,10 +167,10 @@ def test_a_pasted_table_is_fitted_and_edited(page, expect):
     page.get_by_label("Surroundings").select_option("hBN")
     expect(settled(page, "fit")).to_contain_text(re.compile(r"reduced mass\s*0\.2[01]"))
 
-    cell(page, "energy (meV)", 3).fill("oops")
+    cell(page, "energy (eV)", 3).fill("oops")
     page.keyboard.press("Tab")
     expect(settled(page, "fit").get_by_role("alert")).to_contain_text("row 3")
-    expect(cell(page, "error (meV)", 3)).to_be_focused()
+    expect(cell(page, "error (eV)", 3)).to_be_focused()
     page.get_by_label("Use row 3").uncheck()
     expect(settled(page, "fit")).to_contain_text("give one spacing")
     with page.expect_download() as download:
@@ -193,15 +198,48 @@ def test_a_corrupt_file_gets_a_message_and_loses_nothing(page, expect):
     upload(page, "good.tsv", TABLE)
     page.get_by_label("Surroundings").select_option("hBN")
     expect(settled(page, "data")).to_contain_text("good.tsv")
-    cell(page, "energy (meV)", 1).fill("1720.5")
+    cell(page, "energy (eV)", 1).fill("1.7205")
     page.keyboard.press("Enter")
     expect(settled(page, "commands")).to_contain_text("good-edited.csv")
 
     upload(page, "broken.xlsx", b"PK\x03\x04" + bytes(range(256)))
     expect(settled(page, "data").get_by_role("alert")).to_contain_text(re.compile(r"^broken\.xlsx"))
     page.get_by_role("button", name="Undo").click()
-    expect(cell(page, "energy (meV)", 1)).to_have_value("1720.5")
+    expect(cell(page, "energy (eV)", 1)).to_have_value("1.7205")
     expect(page.get_by_label("Surroundings")).to_have_value("hBN")
+
+
+def test_a_closed_fold_shows_the_values_that_are_in_force(page, expect):
+    upload(page, "first.tsv", TABLE)
+    expect(settled(page, "data")).to_contain_text("first.tsv")
+    title = page.locator("summary", has_text="Your own values")
+    unfold(page, "Your own values")
+    page.locator("[data-option=kappa]").fill("2,5+-0,1")
+    title.click()
+    upload(page, "second.tsv", TABLE)
+    page.get_by_label("Surroundings").select_option("hBN")
+    expect(settled(page, "commands")).to_contain_text(
+        "second.tsv --environment hBN --kappa 2.5+-0.1"
+    )
+    expect(title.get_by_text("Dielectric constant κ: 2,5+-0,1")).to_be_visible()
+
+
+@pytest.mark.parametrize("width", [390, 920, 1366])
+def test_nothing_is_cut_off_by_a_narrow_screen_or_long_names(page, expect, width):
+    name = "WSe2_flake_from_the_second_batch_after_annealing_spot"
+    texts = {f"{name}_A.tsv": TABLE, f"{name}_B.tsv": TABLE.replace("1,7210", "1,7220")}
+    files = [{"name": it, "mimeType": "", "buffer": text.encode()} for it, text in texts.items()]
+    page.set_input_files("#upload_data", files)
+    page.get_by_label("Surroundings").select_option("hBN")
+    expect(settled(page, "commands")).to_contain_text("_B.tsv --environment hBN")
+    expect(settled(page, "fit")).to_contain_text(f"[{name}_B]")
+    usual = page.viewport_size
+    page.set_viewport_size({"width": width, "height": 700})
+    hidden = page.locator("html, .summary").evaluate_all(
+        "parts => parts.map(it => it.scrollWidth - it.clientWidth)"
+    )
+    page.set_viewport_size(usual)
+    assert max(hidden) == 0
 
 
 def test_a_file_past_the_limits_is_refused_before_it_is_sent(page, expect, tmp_path):
@@ -247,8 +285,8 @@ def test_two_tabs_are_apart_and_one_takes_its_files_with_it(
     other = open_tab()
     upload(other, "mine.tsv", TABLE.replace("1,7210", "1,7200"))
     upload(other, "theirs.tsv", TABLE.replace("1,7210", "1,7200"))
-    expect(cell(other, "energy (meV)", 1)).to_have_value("1720")
-    expect(cell(page, "energy (meV)", 1)).to_have_value("1721")
+    expect(cell(other, "energy (eV)", 1)).to_have_value("1.72")
+    expect(cell(page, "energy (eV)", 1)).to_have_value("1.721")
     assert any(server.temporary.rglob("theirs.tsv"))
     other.close()
     eventually(lambda: len([*server.temporary.glob("*/tab-*")]) == 1)
@@ -279,7 +317,11 @@ def test_a_scan_shows_the_spectrum_of_a_step_that_is_clicked(page, expect, emiss
     expect(settled(page, "data")).to_contain_text("a scan of 4 spectra")
     page.get_by_label("Emission (PL)").check()
     expect(settled(page, "commands")).to_contain_text("excitonfit scan")
-    assert "report.html" in take_report(page, "Fit the scan")
+    report = take_report(page, "Fit the scan")
+    with page.expect_download() as download:
+        page.get_by_text("Download the scan's table").click()
+    assert download.value.suggested_filename.endswith(".csv")
+    assert download.value.path().read_bytes() == report["table.csv"]
     plots = page.get_by_alt_text("The plots of the scan")
     plots.click(position={"x": 150, "y": 90})
     expect(page.get_by_alt_text("The spectrum of the step")).to_be_visible()

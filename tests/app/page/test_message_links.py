@@ -24,13 +24,19 @@ def message_links(extra):
         ("Or pass --g-per-state 2 times", "Or set “One g for each state” 2 times", ["g_per_state"]),
         ("Give --axis FILE.", "Give “Axis file”.", ["axis"]),
         ("Use --near 1s=1.72eV.", "Use “Names: 1s=1.72eV”.", ["near"]),
-        ("Pass --column 'frame 1'.", "Pass “Column or array” 'frame 1'.", ["column"]),
+        ("Pass --column 'frame 1'.", "Set “Column or array” 'frame 1'.", ["column"]),
         ("Use 'excitonfit scan'.", "Use “Read the files as: a scan or a map”.", ["kind"]),
         (
             "add a polarization column: else",
             "add a polarization column, or for spectra set “Polarization”: else",
             ["polarization"],
         ),
+        (
+            "Allow for it with --scatter MEV (--scatter free in `sample`).",
+            "Allow for it with “Extra scatter” (“Extra scatter: free” in “Sample the posterior”).",
+            ["scatter", "scatter"],
+        ),
+        ("Name them. `excitonfit peaks` draws the plot.", "Name them.", []),
         ("a--unit.csv has --units", "a--unit.csv has --units", []),
     ],
 )

@@ -6,11 +6,12 @@ import typer.main
 import excitonfit as ef
 from excitonfit.app.state import calls
 from excitonfit.app.state.controls import CONTROLS, flag
-from excitonfit.app.state.user_entries import EditableTable, Entries
+from excitonfit.app.state.editable_table import RowEdit
+from excitonfit.app.state.user_entries import Entries
 from excitonfit.cli.app import _app
 
 # These say where and how a command writes, which the page decides itself.
-ABOUT_OUTPUT = {"--out", "--force", "--json", "--jobs", "--plot-unit", "--plot-columns"}
+ABOUT_OUTPUT = {"--all", "--out", "--force", "--json", "--jobs", "--plot-unit", "--plot-columns"}
 
 
 def analysis(read_as="spectra", files=("a.csv",), edits=(), **options):
@@ -50,10 +51,27 @@ def test_typed_text_that_may_be_a_path_is_refused(key, text):
         ("window", "1650 .. 1.95eV", ("1650", "1.95eV")),
         ("kappa", "a=4.5; b=1.5+-0.1", ["a=4.5", "b=1.5+-0.1"]),
         ("seed", "7", 7),
+        ("field", "6,5; 7,5", "6.5,7.5"),
+        ("field", "0 0,5 1", "0,0.5,1"),
+        ("field", "0,5..6,5 T", "0.5..6.5T"),
+        ("field", "0,3,6", "0,3,6"),
+        ("field", "0.5,1.5", "0.5,1.5"),
+        ("temperature", "4, 10", "4,10"),
+        ("kappa", "4,5+-0,2", "4.5+-0.2"),
+        ("kappa", "run1,2=4,5; b=1,5..2", ["run1,2=4.5", "b=1.5..2"]),
+        ("mu", "0,200", "0.200"),
+        ("gap", "1,890 eV", "1.890 eV"),
+        ("near", "1s=1,72eV,2s=1850,5", {"1s": "1.72eV", "2s": "1850.5"}),
+        ("window", "1,65eV..1950,5", ("1.65eV", "1950.5")),
+        ("dark_level", "600,5", "600.5"),
+        ("laser", "514,5nm", "514.5nm"),
+        ("scatter", "0,5", "0.5"),
+        ("field_error", "1,5%", "1.5%"),
+        ("column", "1,2", "1,2"),
     ],
 )
 def test_text_is_read_as_people_type_it(key, text, value):
-    assert analysis(**{key: text}).keywords[key] == value
+    assert analysis(**{key: text}).keywords[key.removesuffix("_level")] == value
 
 
 @pytest.mark.parametrize(
@@ -62,6 +80,22 @@ def test_text_is_read_as_people_type_it(key, text, value):
 def test_unreadable_text_names_its_control(key, text):
     with pytest.raises(ef.InputError, match=f"--{key}"):
         analysis(**{key: text})
+
+
+@pytest.mark.parametrize(
+    ("key", "text", "readings"),
+    [
+        ("field", "6,5", {"6.5": "6.5", "6; 5": "6,5"}),
+        ("gate", "-0,5 V", {"-0.5V": "-0.5V", "-0; 5V": "-0,5V"}),
+        ("dark_level", "1,200", {"1.200": "1.200", "1200": "1200"}),
+    ],
+)
+def test_a_comma_with_two_readings_is_asked_about(key, text, readings):
+    with pytest.raises(ef.InputError) as refusal:
+        analysis(**{key: text})
+    for offered, value in readings.items():
+        assert offered in str(refusal.value)
+        assert analysis(**{key: offered}).keywords[key.removesuffix("_level")] == value
 
 
 def test_a_column_is_never_taken_for_an_upload():
@@ -84,6 +118,7 @@ def test_options_that_do_not_apply_are_left_out():
 
 
 def test_an_edited_table_never_takes_the_name_of_an_upload():
-    edits = {"0": EditableTable("a", [], [], [])}
-    sources = analysis("table", ["a.csv", "a-edited.csv"], edits).sources
-    assert sources == ["a-edited-again.csv", "a-edited.csv"]
+    edits = {"a.csv": [RowEdit()]}
+    assert analysis("spectra", ["a-edited.csv"], edits).sources == ["a-edited-again.csv"]
+    sources = analysis("table", ["a.csv", "edited-1/a.csv"], edits).sources
+    assert sources == ["edited-1-again/a.csv", "edited-1/a.csv"]

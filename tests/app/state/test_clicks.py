@@ -2,23 +2,36 @@ import pytest
 
 from excitonfit.app.state import clicks
 
-NAMES = {1: 1721.0, 2: 1830.0, 3: 1873.0}
-LINES = [{"n": 1, "energy": 1721.0, "width": 8}, {"n": None, "energy": 1800.0, "width": 80}]
+STATES = {"1s": 1721.0, "2s": 1830.0, "3s": 1873.0}
+LINES = [{"name": "1s", "energy": 1721.0, "width": 8}, {"name": None, "energy": 1800, "width": 80}]
 
 
 @pytest.mark.parametrize(
     ("old", "new", "energy", "near"),
     [
-        (None, 2, 1851.3, "1s=1721.0, 2s=1851.3, 3s=1873.0"),
-        (3, 4, 1873.0, "1s=1721.0, 2s=1830.0, 4s=1873.0"),
-        (2, None, 1830.0, "1s=1721.0, 3s=1873.0"),
-        (2, 1, 1830.0, "1s=1830.0, 3s=1873.0"),
-        (None, 1, 1850.0, "1s=1850.0, 3s=1873.0"),
-        (None, 3, 1800.0, "1s=1721.0, 3s=1800.0"),
+        (None, "2s", 1851.3, "1s=1721.0, 2s=1851.3, 3s=1873.0"),
+        ("3s", "4s", 1873.0, "1s=1721.0, 2s=1830.0, 4s=1873.0"),
+        ("2s", "1s", 1830.0, "1s=1830.0, 3s=1873.0"),
+        (None, "1s", 1850.0, "1s=1850.0, 3s=1873.0"),
+        (None, "3s", 1800.0, "1s=1721.0, 3s=1800.0"),
+        ("2s", "B", 1830.0, "1s=1721.0, 3s=1873.0, B=1830.0"),
+        ("3s", "nothing", 1873.0, "1s=1721.0, 2s=1830.0, edge=none, nothing=1873.0"),
+        ("1s", "trion", 1721.0, "trion=1721.0"),
     ],
 )
 def test_a_new_name_leaves_the_others_in_order(old, new, energy, near):
-    assert clicks.renamed(NAMES, old, new, energy) == near
+    assert clicks.renamed({}, STATES, {"name": old, "energy": energy}, new) == near
+
+
+def test_a_click_keeps_what_was_typed_of_other_lines():
+    typed = {"trion": "1.69eV", "4s": "1900meV@60T"}
+    near = clicks.renamed(typed, {"1s": 1721}, {"name": None, "energy": 1697}, "trion")
+    assert near == "1s=1721.0, 4s=1900meV@60T, trion=1.69eV, trion2=1697.0"
+
+
+def test_a_line_of_a_sweep_is_renamed_by_its_energy_at_the_weakest_field():
+    near = clicks.renamed({}, {"1s": 1721, "2s": 1873}, {"name": "2s", "energy": 1880}, "3s")
+    assert near == "1s=1721.0, 3s=1873.0"
 
 
 @pytest.mark.parametrize(

@@ -1,3 +1,5 @@
+import zipfile
+
 import pytest
 
 import excitonfit as ef
@@ -58,6 +60,34 @@ def test_sizes_past_the_readers_limits_are_refused(files, words):
     uploads.check_sizes(files[1:])
     with pytest.raises(ef.InputError, match=words):
         uploads.check_sizes(files)
+
+
+@pytest.mark.parametrize(
+    ("members", "names"),
+    [
+        (["0T.csv", "9T.csv"], ["run7/0T.csv", "run7/9T.csv"]),
+        (["in/0T.csv", "in/.DS_Store", "__MACOSX/in/._0T.csv"], ["in/0T.csv"]),
+    ],
+)
+def test_a_zip_file_becomes_a_folder(tmp_path, members, names):
+    with zipfile.ZipFile(tmp_path / "upload", "w") as archive:
+        for member in members:
+            archive.writestr(member, member)
+    files = uploads.unpacked([("run7.ZIP", tmp_path / "upload")])
+    assert [(name, path.read_text()) for name, path in files] == [
+        *zip(names, members, strict=False)
+    ]
+
+
+def test_a_zip_file_that_is_damaged_or_too_large_gets_a_message(tmp_path):
+    path = tmp_path / "upload"
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        archive.writestr("huge.csv", bytes(101_000_000))
+    with pytest.raises(ef.InputError, match=r"huge\.csv has 101 MB"):
+        uploads.unpacked([("a.zip", path)])
+    path.write_bytes(path.read_bytes()[:1000])
+    with pytest.raises(ef.InputError, match=r"Cannot unpack a\.zip"):
+        uploads.unpacked([("a.zip", path)])
 
 
 def test_every_example_is_installed_and_every_dataset_is_one():

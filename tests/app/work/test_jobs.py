@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 import excitonfit as ef
-from excitonfit.app.state.user_entries import EditableTable
+from excitonfit.app.state.editable_table import EditableTable, RowEdit
 from excitonfit.app.work import line_jobs, result_jobs
 from excitonfit.app.work.jobs import answer
 
@@ -57,13 +57,70 @@ def test_tables_are_fitted_jointly_each_in_its_surroundings(command, uploaded):
     other = ef.simulate(mu=0.2, r0=4.2, kappa=1.55, seed=1).to_csv()
     options = {"environment": "hBN", "environment:1": "SiO2"}
     entries = uploaded({"a.csv": TABLE, "b.csv": other}, **options)
-    table = EditableTable(**answer("lines", entries)["tables"][1]).with_use(3, False)
-    entries = replace(entries, edits={"1": table})
+    table = EditableTable(**answer("lines", entries)["tables"][1])
+    entries = replace(entries, edits={"b.csv": table.with_change([], 3, {}, used=False)})
     best = result_jobs._best(entries)
     assert [len(data) for data in best.data] == [3, 3]
     assert best.parameters["kappa[a]"].value == pytest.approx(4.5, abs=0.3)
-    assert best.parameters["kappa[b-edited]"].value == pytest.approx(1.55, abs=0.15)
+    assert best.parameters["kappa[b]"].value == pytest.approx(1.55, abs=0.15)
     assert numbers(best) == by_the_command(entries, command)
+
+
+@pytest.mark.parametrize("address", ["flake1", "flake1.csv"])
+@pytest.mark.parametrize("others", [[], ["flake3.csv"]])
+def test_a_prior_still_reaches_a_table_that_was_edited(command, uploaded, address, others):
+    files = dict.fromkeys(others, TABLE.replace("1721.0", "1722.0")) | {"flake1.csv": TABLE}
+    entries = uploaded(files, kappa=f"{address}=4.1+-0.01", environment="hBN")
+    table = EditableTable(**answer("lines", entries)["tables"][0])
+    edits = table.with_change([], 0, {"energy (meV)": "1720,5"})
+    entries = replace(entries, edits={"flake1.csv": edits})
+    best = result_jobs._best(entries)
+    assert best.data[0].rows[0].value == 1720.5
+    kappa = best.parameters["kappa[flake1]" if others else "kappa"]
+    assert kappa.value == pytest.approx(4.1, abs=0.02)
+    assert numbers(best) == by_the_command(entries, command)
+
+
+@pytest.mark.parametrize(
+    ("unit", "heading", "rows"),
+    [
+        ("eV", "energy", [["1s", "1.7213", "0.0003"], ["2s", "1.8513", "0.0007"]]),
+        ("nm", "wavelength", [["1s", "720.4", "0.1"], ["2s", "669.7", "0.3"]]),
+        ("cm-1", "energy", [["1s", "13881", "2"], ["2s", "14932", "5"]]),
+    ],
+)
+def test_a_table_is_edited_in_its_own_unit_and_digits(uploaded, unit, heading, rows):
+    columns = ["state", f"{heading} ({unit})", f"error ({unit})"]
+    entries = uploaded({"a.csv": "\n".join(map(",".join, [columns, *rows]))})
+    table = EditableTable(**answer("lines", entries)["tables"][0])
+    assert (table.columns, table.rows) == (columns, rows)
+    Path("again.csv").write_text(table.to_csv(), "utf-8")
+    again, first = (
+        [(it.value, it.error) for it in ef.load(f).rows] for f in ("again.csv", "a.csv")
+    )
+    assert again == first
+
+
+@pytest.mark.parametrize("notes", ["README", "README.md", "log.txt", "figure.png"])
+def test_a_folder_of_tables_may_hold_notes(uploaded, notes):
+    text = "Peaks of two flakes.\n1s, 2s and 3s were read off at 4 K.\n"
+    entries = uploaded({"run/a.csv": TABLE, "run/b.csv": TABLE, f"run/{notes}": text})
+    found = answer("data", entries)
+    assert found["kind"] == "table"
+    assert notes in found["warnings"][-1]["message"]
+    assert answer("commands", entries)["command"].startswith(
+        "excitonfit sample run/a.csv run/b.csv -"
+    )
+
+
+def test_a_folder_of_spectra_may_hold_a_table(uploaded, sweep_files):
+    files = {f"run/{name}": text for name, text in (sweep_files | {"A.csv": TABLE}).items()}
+    assert answer("data", uploaded(files))["kind"] == "spectra"
+
+
+def test_the_report_of_a_scan_is_called_one(uploaded):
+    entries = uploaded({f"r/{name}": "x" for name in ("report.html", "scan.nc", "table.csv")})
+    assert "report of a scan" in answer("data", entries)["error"]
 
 
 def test_an_edited_table_keeps_its_warnings_and_comes_with_the_report(
@@ -71,10 +128,8 @@ def test_an_edited_table_keeps_its_warnings_and_comes_with_the_report(
 ):
     warm = "state,energy (meV),temperature (K)\n1s,1721,4\n2s,1851.3,4\n3s,1873.4,200\n"
     entries = uploaded({"a.csv": warm}, environment="hBN", seed="3", max_steps="60")
-    table = EditableTable(**answer("lines", entries)["tables"][0]).with_new_row()
-    for column, text in enumerate(["4s", "1881", "1"]):
-        table = table.with_cell(3, column, text)
-    entries = replace(entries, edits={"0": table})
+    added = RowEdit(cells={"state": "4s", "energy (meV)": "1881", "error (meV)": "1"})
+    entries = replace(entries, edits={"a.csv": [added]})
     assert "no extra scatter" in answer("fit", entries.with_options(scatter="free"))["note"]
     assert "temperature" in warned(result_jobs._result(entries), "mixed-conditions")
 
@@ -113,8 +168,8 @@ def test_a_click_on_a_map_draws_that_pixel(uploaded, monkeypatch):
     entries = replace(uploaded({}, signal="pl"), files=["map.npz"])
     np.savez("map.npz", energy_meV=energy, x=x[0], y=y[:, 0], counts=counts)
     assert answer("data", entries)["kind"] == "scan"
-    assert answer("spectrum", replace(entries, trace=2))["names"] == {
-        1: pytest.approx(1725, abs=0.2)
+    assert answer("spectrum", replace(entries, trace=2))["states"] == {
+        "1s": pytest.approx(1725, abs=0.2)
     }
 
     drawn = []

@@ -37,11 +37,11 @@ def run(monkeypatch):
     monkeypatch.setattr(lane, "_PATIENCE", 0.0)
 
     async def with_lane(story):
-        own = lane.Lane(lane.QUICK, lambda: None)
+        own = lane.Lane(lane.QUICK, worker.Worker(), lambda: None)
         try:
             await asyncio.wait_for(story(own), 60)
         finally:
-            await own.clear()
+            await own.stop()
             await own.worker.stop()
 
     return lambda story: asyncio.run(with_lane(story))
@@ -98,7 +98,7 @@ def test_work_that_is_no_longer_wanted_is_not_waited_for(run):
 def test_cancelling_ends_the_process(run):
     async def story(own):
         process = await stuck(own)
-        await own.clear()
+        await own.stop()
         with pytest.raises(ProcessLookupError):
             os.kill(process, 0)
 

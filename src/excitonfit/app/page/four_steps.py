@@ -8,9 +8,10 @@ from shiny import ui
 
 from excitonfit.app.page.widgets import action, button, control, fold, marks
 from excitonfit.app.state import uploads
-from excitonfit.app.state.controls import CONTROLS, Group
+from excitonfit.app.state.controls import CONTROLS, MEDIA, STACKS, Group
 from excitonfit.app.state.examples import EXAMPLES
 from excitonfit.common.version import __version__
+from excitonfit.spectra.signals import SIGNALS
 
 STATIC = Path(__file__).resolve().parent / "static"
 
@@ -42,6 +43,8 @@ def layout() -> Tag:
             tags.h1("excitonfit ", tags.small(__version__)),
             tags.span(id="status", role="status"),
             button("Undo", action("undo"), id="undo", disabled=True),
+            button("Redo", action("redo"), id="redo", disabled=True),
+            tags.p(id="remark", role="status"),
         ),
         tags.p(
             "excitonfit has stopped. Start it again, and use the tab that it opens.",
@@ -68,7 +71,9 @@ def _data() -> Tag:
             ),
             class_="row-of",
         ),
-        tags.small("Text, spreadsheets or a spectrometer's files. Nothing leaves this computer."),
+        tags.small(
+            "Text, spreadsheets, a spectrometer's files or a zip. All stay on this computer."
+        ),
         class_="drop",
     )
     paste = fold(
@@ -83,7 +88,7 @@ def _data() -> Tag:
         tags.option("Take an example", value="", hidden=True),
         *examples,
         id="example",
-        class_="form-select form-select-sm",
+        class_="form-select form-select-sm offer",
         aria_label="Example",
     )
     signals = (
@@ -94,6 +99,7 @@ def _data() -> Tag:
                 name="signal",
                 value=choice,
                 data_option="signal",
+                data_takes_reference=SIGNALS[choice].takes_reference,
             ),
             f" {shown}",
         )
@@ -162,10 +168,12 @@ def _lines() -> Tag:
 
 
 def _known() -> Tag:
-    plain = ("environment", "literature")
+    plain = ("environment", "stack", "material", "literature")
     left = tags.div(
         control("environment"),
         ui.output_ui("surroundings"),
+        _stack(),
+        control("material"),
         control("literature"),
         fold(
             "Your own values, and more",
@@ -175,10 +183,44 @@ def _known() -> Tag:
                 class_="hint",
             ),
             tags.div(*_controls("known", but=plain), class_="grid"),
+            _side_file("prior"),
         ),
         _panel("fit_plot"),
     )
     return _step("3. What is known", left, _panel("fit"), columns="narrow-wide")
+
+
+def _stack() -> Tag:
+    """Return the editor of the stack. static/app.js keeps its rows and its text in step."""
+    presets = tags.select(
+        action("set", key="stack"),
+        tags.option("Start from a device", value="", hidden=True),
+        *(tags.option(label, value=stack) for label, stack in STACKS.items()),
+        class_="form-select form-select-sm offer",
+        aria_label="Device",
+    )
+    row = tags.div(
+        tags.select(
+            *(tags.option(it, value=it) for it in MEDIA),
+            class_="form-select form-select-sm",
+            aria_label="Medium",
+        ),
+        tags.input(
+            placeholder="endless", class_="form-control form-control-sm", aria_label="Thickness"
+        ),
+        button("+", {"data-layer": "add"}, "link", aria_label="Add a layer below"),
+        button("✕", {"data-layer": "remove"}, "link", aria_label="Remove this layer"),
+        class_="layer",
+    )
+    rows = tags.div(
+        tags.p("From top to bottom, in nm: 10, 10+-2 or 5..15.", class_="hint"),
+        tags.template(row, id="layer"),
+        tags.div(id="layers"),
+        button("Add a layer on top", {"data-layer": "top"}, "link"),
+        button("Remove the stack", action("set", key="stack", text=""), "link"),
+        data_when="stack",
+    )
+    return fold("The layers of the device", presets, rows, control("stack"), _panel("sketch"))
 
 
 def _result() -> Tag:
@@ -190,6 +232,13 @@ def _result() -> Tag:
         ui.download_button(
             "report_file", "Download the report", class_="btn-sm", data_when="report"
         ),
+        ui.download_button(
+            "scan_table_file",
+            "Download the scan's table",
+            class_="btn-sm",
+            data_when="report",
+            data_kinds="scan",
+        ),
         tags.span(_WHY_SAMPLE, id="why", class_="hint", data_kinds=CONTROLS["seed"].kinds),
         class_="row-of",
     )
@@ -200,7 +249,7 @@ def _result() -> Tag:
     )
     return _step(
         "4. Result",
-        tags.div(start, outdated, _panel("report"), class_="across"),
+        tags.div(start, _panel("failure"), outdated, _panel("report"), class_="across"),
         tags.div(_panel("result_plot"), data_when="result"),
         tags.div(_panel("step"), _panel("result"), data_when="result", class_="beside"),
         tags.div(
@@ -225,7 +274,8 @@ def _panel(name: str, stale_with: str = "") -> Tag:
 
 
 def _controls(group: Group, but: tuple[str, ...] = ()) -> list[Tag]:
-    return [control(key) for key, it in CONTROLS.items() if it.group == group and key not in but]
+    keys = (key for key, it in CONTROLS.items() if it.group == group and not it.upload)
+    return [control(key) for key in keys if key not in but]
 
 
 def _upload(role: str, label: str, *, multiple: bool = False) -> Tag:

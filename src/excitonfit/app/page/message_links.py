@@ -9,18 +9,31 @@ from excitonfit.app.state.controls import CONTROLS, flag
 
 _BY_FLAG = {flag(key): key for key in CONTROLS}
 _FLAGS = "|".join(sorted(_BY_FLAG, key=len, reverse=True))
-# An option, and the word after it, which may be its value.
-_OPTION = re.compile(rf"(?<![^\s(`'])({_FLAGS})(?![\w-])(?: (?!--)([^\s)`']*[^\s)`'.,;:]))?")
-_PLACEHOLDERS = ("FILE", "NAME", "N")
+# An option, and the word or the quoted text after it, which may be its value.
+_OPTION = re.compile(
+    rf"(?<![^\s(`'])({_FLAGS})(?![\w-])(?: (?!--)(\"[^\"]*\"|[^\s)`']*[^\s)`'.,;:]))?"
+)
+# What a command's help writes in place of a value, such as FILE or MEV.
+_PLACEHOLDER = re.compile(r"[A-Z]+(=[A-Z]+)?")
+_COMMANDS = {
+    "scan": "--kind scan",
+    "peaks": "--kind spectra",
+    "fit": "--kind table",
+    "sample": "“Sample the posterior”",
+    "report": "this page: drop it by itself",
+}
 _REWORDED = {
-    r" \([^()]* in Python\)|, or in Python \w+=\{.*?\}": "",
-    r"['`]excitonfit scan['`]": "--kind scan",
-    r"['`]excitonfit peaks['`]": "--kind spectra",
-    r"['`]excitonfit fit['`]": "--kind table",
-    r"['`]excitonfit sample['`]": "“Sample the posterior”",
+    r" \([^()]* in Python\)|, or in Python \w+=\{.*?\}|; in Python [^.]*": "",
+    r" ['`]excitonfit peaks['`] draws the plot\.": "",
+    r"; ['`]excitonfit simulate['`] shows how high": "",
+    r"`fit` for chi2 alone": "the best fit alone",
+    r"as in near=\{.*?\}": "by a click on each",
+    r"^near\b": "--near",
+    **{rf"(['`])excitonfit {name}\1|`{name}`": words for name, words in _COMMANDS.items()},
     r"\bpass (?=--)": "set ",
+    r"\bPass (?=--)": "Set ",
     r"(?<=add a polarization column)(?=:)": ", or for spectra set --polarization",
-    r"(?<=[\dV]) --near (?=\d)": "\0",  # the names of one reading go into one box
+    r"(?<=[\dVT]) --near (?=\w+=)": "\0",  # the names of one reading go into one box
 }
 
 
@@ -46,8 +59,11 @@ def fragment(html: str) -> HTML:
 def _link(key: str, word: str, *, example: bool) -> str:
     """Return a link to the control. Names that were proposed for this spectrum it also fills in."""
     control = CONTROLS[key]
-    text, rest = control.label, "" if word in ("", *_PLACEHOLDERS) else f" {word}"
-    if not control.switch and (word in control.choices or re.search(r"[\d=]|^sigma|^free$", word)):
+    word = "" if _PLACEHOLDER.fullmatch(word) and word not in control.choices else word
+    text, rest = control.label, f" {word}" if word else ""
+    is_value = word in control.choices or re.search(r'[\d="]|^sigma|^free$', word)
+    if is_value and not control.switch:
+        word = word.strip('"')
         text, rest = f"{text}: {control.choices.get(word, word)}" if word else text, ""
     fills = f' data-fill="{escape(word)}"' if key == "near" and "=" in word and not example else ""
     return f'<a href="#" data-show="{key}"{fills}>“{escape(text)}”</a>{escape(rest)}'

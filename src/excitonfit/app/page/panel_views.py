@@ -9,13 +9,14 @@ from excitonfit.app.page import widgets
 from excitonfit.app.page.message_links import fragment, message
 from excitonfit.app.page.widgets import action, button, fold, picture
 from excitonfit.app.state.controls import CONTROLS
-from excitonfit.app.state.user_entries import EditableTable
+from excitonfit.app.state.editable_table import EditableTable
 
 Content = Mapping[str, Any]
 
 # More files than this are a sweep or a scan, and not a spectrum that came with its reference.
 _FEW_FILES = 4
 _MOST_ROWS = 1000
+_LABELS = {"B": "B exciton", "trion": "Trion", "nothing": "Nothing"}
 
 
 def view(name: str, content: Content | None) -> TagChild:
@@ -52,7 +53,7 @@ def _roles(name: str) -> TagChild:
     return [
         button(f"is the {it.label.lower()}", action("assign", role=role, name=name), "link")
         for role, it in CONTROLS.items()
-        if it.group == "file"
+        if it.upload and it.group == "reading"
     ]
 
 
@@ -166,26 +167,28 @@ def menu(picked: Content | None, spectrum: Content | None) -> TagChild:
     """Return the names that the clicked line can be given, beside the click."""
     if not picked or not spectrum:
         return None
-    if picked["n"] is None and spectrum["naming"] != spectrum["index"]:
-        choices: TagChild = [
+    name, what = picked["name"], "The line" if "width" in picked else "Look for a line"
+    if name == "edge":
+        what = "The band edge"
+        choices: list[TagChild] = [button("Leave out", action("name", name="nothing"))]
+    elif name is None and spectrum["naming"] != spectrum["index"]:
+        choices = [
             "New lines are named at the weakest field, and followed from there. ",
             button("Go there", action("show_trace", index=spectrum["naming"])),
         ]
     else:
-        highest = max([4, *map(int, spectrum["names"])]) + 1
+        highest = max([4, *(int(it[:-1]) for it in spectrum["states"] if it != "edge")]) + 1
+        names = {f"{n}s": f"{n}s" for n in range(1, highest + 1)} | _LABELS
         choices = [
-            button(f"{n}s", action("name", n=n), "primary" if n == picked["n"] else "")
-            for n in range(1, highest + 1)
+            button(shown, action("name", name=it), "primary" if it == name else "")
+            for it, shown in names.items()
         ]
-    what = "The line" if "width" in picked else "Look for a line"
     return tags.div(
-        tags.div(f"{what} at {picked['energy']:.1f} meV"),
         tags.div(
-            choices,
-            button("Leave out", action("name", n=None)) if picked["n"] else None,
+            f"{what} at {picked['energy']:.1f} meV",
             button("✕", action("unpick"), "link", aria_label="Close"),
-            class_="row-of",
         ),
+        tags.div(choices, class_="row-of"),
         class_="menu",
         # It slides along itself, and so stays within the picture at either end.
         style=f"left: {picked['x']:.1%}; top: {picked['y']:.1%}; "

@@ -49,7 +49,8 @@ def marks(key: str) -> TagAttrs:
 
 
 def fold(title: str, *children: TagChild, **attributes: Any) -> Tag:
-    return tags.details(tags.summary(title), *children, **attributes)
+    """Return a part that can be folded away. Its title then lists the values that are set in it."""
+    return tags.details(tags.summary(title, tags.span(class_="in-force")), *children, **attributes)
 
 
 def problem(text: str) -> Tag:

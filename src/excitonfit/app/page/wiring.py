@@ -4,6 +4,7 @@ import asyncio
 import inspect
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,9 +12,9 @@ from htmltools import TagChild
 from shiny import Inputs, Outputs, Session, reactive, render
 
 from excitonfit.app.page import panel_views, widgets
-from excitonfit.app.state.controls import CONTROLS
+from excitonfit.app.state.controls import UPLOADS
+from excitonfit.app.state.editable_table import EditableTable
 from excitonfit.app.state.uploads import check_sizes
-from excitonfit.app.state.user_entries import EditableTable
 from excitonfit.app.tab import Tab
 from excitonfit.app.work.channel import fault
 from excitonfit.app.work.lane import LONG, QUICK
@@ -27,10 +28,10 @@ _ACTIONS = {
     "show_trace": "index",
     "edit": "text",
     "use": "used",
-    **dict.fromkeys(("undo", "assign", "zoom", "show_all", "fit_shown", "pick", "unpick"), ""),
-    **dict.fromkeys(("name", "add_row", "revert", "start", "cancel", "pick_step"), ""),
+    **dict.fromkeys(("undo", "redo", "assign", "zoom", "show_all", "fit_shown", "pick"), ""),
+    **dict.fromkeys(("unpick", "name", "add_row", "revert", "start", "cancel", "pick_step"), ""),
 }
-_ROLES = ("data", *(key for key, control in CONTROLS.items() if control.group == "file"))
+_START = {"scan": "Fit the scan", "result": "Open the result"}
 
 
 def connect(inputs: Inputs, outputs: Outputs, session: Session) -> None:
@@ -57,7 +58,7 @@ def connect(inputs: Inputs, outputs: Outputs, session: Session) -> None:
             with wire.answering("data_note"):
                 wire.tab.upload(role, [(file["name"], Path(file["datapath"])) for file in files()])
 
-    for role in _ROLES:
+    for role in ("data", *UPLOADS):
         take(role)
 
     @render.download_button(filename=lambda: wire.tab.table_file()[0])
@@ -66,7 +67,11 @@ def connect(inputs: Inputs, outputs: Outputs, session: Session) -> None:
 
     @render.download_button
     def report_file() -> str:
-        return str(wire.tab.long.contents["report"]["path"])
+        return str(content_of(wire.tab, "report")["path"])
+
+    @render.download_button(filename=lambda: f"{content_of(wire.tab, 'report')['name']}.csv")
+    def scan_table_file() -> Iterator[bytes]:
+        yield Path(content_of(wire.tab, "report")["table"]).read_bytes()
 
 
 class _Wire:
@@ -92,15 +97,11 @@ class _Wire:
             def _() -> TagChild:
                 return None if value() is None else draw(value())
 
-        def panel(name: str) -> None:
-            lane = tab.quick if name in QUICK else tab.long
-            output(
-                f"{name}_panel", lambda: lane.contents[name], lambda it: panel_views.view(name, it)
-            )
-
         for name in (*QUICK, *LONG):
-            panel(name)
-        output("step_lines_panel", lambda: tab.quick.contents["spectrum"], panel_views.step_lines)
+            output(f"{name}_panel", partial(content_of, tab, name), partial(panel_views.view, name))
+        spectrum = partial(content_of, tab, "spectrum")
+        output("step_lines_panel", spectrum, panel_views.step_lines)
+        output("failure_panel", tab.failure, widgets.problem)
         output("data_note_panel", lambda: self._notes.get("data_note"), widgets.problem)
         output("lines_note_panel", lambda: self._notes.get("lines_note"), widgets.problem)
         output("tables_panel", lambda: self._redraws, lambda _: panel_views.tables(tab.tables()))
@@ -109,11 +110,7 @@ class _Wire:
             lambda: [table.name for table in tab.tables()],
             lambda names: panel_views.surroundings(names, tab.entries.options),
         )
-        output(
-            "picked",
-            lambda: tab.picked,
-            lambda it: panel_views.menu(it, tab.quick.contents["spectrum"]),
-        )
+        output("picked", lambda: tab.picked, lambda it: panel_views.menu(it, spectrum()))
         self._task = asyncio.create_task(self._keep_showing())
         session.on_ended(self._close)
 
@@ -133,7 +130,7 @@ class _Wire:
     @contextmanager
     def answering(self, place: str) -> Iterator[None]:
         """Show what the block changes, or at `place` why it was refused."""
-        self._notes = {}
+        self._notes, self.tab.remark = {}, ""
         try:
             yield
         except InputError as error:
@@ -163,32 +160,53 @@ class _Wire:
         await self.tab.close()
 
 
+def content_of(tab: Tab, panel: str) -> Any:
+    """Return what a panel shows. Beneath a result stands its own command, however old it is."""
+    run = tab.result()
+    if panel in LONG:
+        return run and run.contents[panel]
+    if panel == "commands" and run:
+        return run.contents["result"]["commands"]
+    return tab.quick.contents[panel]
+
+
 def page_state(tab: Tab) -> dict[str, Any]:
     """Return what static/app.js needs to show, hide, dim and fill the page's fixed parts."""
-    entries, quick, long = tab.entries, tab.quick, tab.long
+    entries, quick, result, running = tab.entries, tab.quick, tab.result(), tab.running()
     spectrum = quick.contents["spectrum"] or {}
     kind = (quick.contents["data"] or {}).get("kind", "unknown") if entries.files else "none"
-    same_data = long.entries is not None and long.entries.files == entries.files
+    progress = running.news if running else {}
     holds = {
         "spectrum": "picture" in spectrum,
         "zoomed": entries.span,
         "traces": spectrum.get("count", 1) > 1,
         "table": len(tab.tables()) == 1,
         "edited": entries.edits,
-        "running": long.news and long.stale() != ["step"],
-        "result": same_data,
-        "report": same_data and long.usable("report"),
-        "outdated": same_data and tab.outdated(),
+        "running": running and (running.stale() != ["step"] or progress.get("part")),
+        "result": result,
+        "report": result and result.usable("report"),
+        "outdated": tab.outdated(),
     }
+    stale = quick.stale()
+    if result:
+        stale = [name for name in stale if name != "commands"]
+        stale += [*LONG, "commands"] if tab.outdated() else result.stale()
+    if result and not holds["report"] and not running and not tab.outdated():
+        start = "Finish the report"
+    else:
+        start = _START.get(kind, "Sample the posterior")
     return {
         "kind": kind,
-        "files": hash(tuple(entries.files)),
+        "data": hash(entries.data_id),
         "options": dict(entries.options),
         "holds": [*(name for name, held in holds.items() if held), *entries.options],
-        "stale": [*quick.stale(), *(LONG if tab.outdated() else long.stale())],
-        "status": (quick.news or long.news).get("text", ""),
-        "progress": long.news,
+        "stale": stale,
+        "status": (quick.news or progress).get("text", ""),
+        "progress": progress,
         "trace": {key: spectrum.get(key) for key in ("index", "count", "label")},
-        "undo": bool(tab.history),
+        "undo": tab.history.past[-1][0] if tab.history.past else "",
+        "redo": tab.history.future[-1][0] if tab.history.future else "",
+        "remark": " ".join(filter(None, [tab.remark, quick.usable("lines") and tab.idle_edits()])),
+        "start": start,
         "ready": bool(entries.files) and quick.contents["commands"] is not None,
     }

@@ -1,5 +1,7 @@
 """From a place on a picture to a line, and from a line's new name to the text of `near`."""
 
+import math
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -31,19 +33,52 @@ def line_at(energy: float, lines: Sequence[Plain], shown: Sequence[float]) -> Pl
         for line in lines
         if abs(line["energy"] - energy) <= max(reach, min(line["width"] / 2, _WIDEST_FLANK))
     ]
-    new = {"energy": energy, "n": None}
+    new = {"energy": energy, "name": None}
     return min(near, key=lambda line: abs(line["energy"] - energy), default=new)
 
 
-def renamed(names: Mapping[int, float], old: int | None, new: int | None, energy: float) -> str:
-    """Return the text of `near` once the line at `energy`, which was state `old`, is `new`.
+def renamed(typed: Mapping[str, str], states: Mapping[str, float], line: Plain, new: str) -> str:
+    """Return the text of `near` once the clicked `line` is called `new`: a state or a label.
 
-    Names that would then be out of order go, since the click is the later word.
+    `typed` is what the box holds, and `states` are the present states with their energies. They are
+    written out too, so that they keep their names; but without its 1s a series is proposed anew.
     """
-    kept = {n: at for n, at in names.items() if n not in (old, new)}
-    if new:
-        kept = {n: at for n, at in kept.items() if (at - energy) * (n - new) > 0} | {new: energy}
-    return ", ".join(f"{n}s={at:.1f}" for n, at in sorted(kept.items()))
+    old, energy = line["name"], states.get(line["name"], line["energy"])
+    if old == "edge":
+        return near_text({**typed, "edge": "none"})
+    new_n = _principal(new)
+    names = pinned(typed, {} if old == "1s" and not new_n else states)
+    names.pop(old, None)
+    if new_n:  # states that would be out of order go, since the click is the later word
+        for name, text in [*names.items()]:
+            at = float(text) if re.fullmatch(r"\d{3,}(\.\d+)?", text) else states.get(name)
+            n = _principal(name)
+            if n and at and (at - energy) * (n - new_n) <= 0:
+                del names[name]
+    else:
+        if old in states and "edge" not in states and old not in ("1s", "2s"):
+            names["edge"] = "none"  # which would else take the place of 3s in the table
+        label, count = new, 1
+        while new in names:
+            count += 1
+            new = f"{label}{count}"
+    return near_text(names | {new: f"{energy:.1f}"})
+
+
+def pinned(typed: Mapping[str, str], states: Mapping[str, float]) -> dict[str, str]:
+    """Return the typed names, together with the states that were proposed."""
+    return {name: f"{at:.1f}" for name, at in states.items() if name != "edge"} | dict(typed)
+
+
+def near_text(names: Mapping[str, str]) -> str:
+    in_order = sorted(names, key=lambda name: _principal(name) or math.inf)
+    return ", ".join(f"{name}={names[name]}" for name in in_order)
+
+
+def _principal(name: str | None) -> int | None:
+    """Return the n of an s state, or None for any other name."""
+    match = re.fullmatch(r"(\d+)s?", name or "", re.IGNORECASE)
+    return int(match[1]) if match else None
 
 
 def step_at(all_axes: Sequence[Plain], x: float, y: float) -> dict[str, float]:

@@ -3,8 +3,10 @@
 import os
 import shutil
 import tempfile
+import zipfile
+import zlib
 from collections.abc import Iterable, Sequence
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
 from excitonfit.common.layout import printable
 from excitonfit.common.messages import InputError
@@ -40,6 +42,42 @@ def check_sizes(files: Sequence[tuple[str, int]]) -> None:
             f"These files have {total / 1e6:.0f} MB in all, and at most "
             f"{MOST_FOLDER_BYTES / 1e6:.0f} MB can be read. Choose fewer."
         )
+
+
+def unpacked(files: Sequence[tuple[str, Path]]) -> list[tuple[str, Path]]:
+    """Return the uploads with each zip file as a folder, and without a folder's hidden files.
+
+    A zip file within a folder is one of its strays, and stays packed.
+    """
+    found = []
+    for name, path in files:
+        is_zip = name.lower().endswith(".zip") and "/" not in name
+        found += _unzip(name, path) if is_zip else [(name, path)]
+    return [file for file in found if "/." not in file[0]] or found
+
+
+def _unzip(name: str, path: Path) -> list[tuple[str, Path]]:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            members = [it for it in archive.infolist() if not it.is_dir()]
+            members = [it for it in members if not it.filename.startswith("__MACOSX/")]
+            # zipfile reads no more of a member than the size that it states.
+            check_sizes([(it.filename, it.file_size) for it in members])
+            folder = Path(tempfile.mkdtemp(dir=path.parent))
+            for index, member in enumerate(members):
+                with archive.open(member) as source, (folder / str(index)).open("wb") as target:
+                    shutil.copyfileobj(source, target)
+    except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, OSError) as error:
+        raise InputError(
+            f"Cannot unpack {name}: it is damaged, encrypted or packed in an unusual way. "
+            "Unpack it yourself, and drop the folder."
+        ) from error
+    if not members:
+        raise InputError(f"{name} holds no files. Check that it is the right one.")
+    names = [it.filename.replace("\\", "/") for it in members]
+    in_one_folder = len({it.partition("/")[0] for it in names}) == 1 and "/" in names[0]
+    top = "" if in_one_folder else f"{PurePosixPath(name).stem}/"
+    return [(top + it, folder / str(index)) for index, it in enumerate(names)]
 
 
 def new_folder(home: Path, old: str = "", kept: Iterable[str] = ()) -> Path:

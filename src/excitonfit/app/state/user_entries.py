@@ -1,49 +1,13 @@
-"""All that the user has entered in a tab, as one immutable value."""
+"""All that the user has entered in a tab, as one immutable value, and the way back and forth."""
 
 from __future__ import annotations
 
-import csv
-import io
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from excitonfit.app.state.controls import Group, control_of
-
-
-@dataclass(frozen=True)
-class EditableTable:
-    """A peak table as the page shows it: text in cells, and the rows that are switched off."""
-
-    name: str
-    comments: list[str]
-    columns: list[str]
-    rows: list[list[str]]
-    left_out: list[int] = field(default_factory=list)
-
-    def with_cell(self, row: int, column: int, text: str) -> EditableTable:
-        rows = [*self.rows]
-        rows[row] = [*rows[row][:column], " ".join(text.split()), *rows[row][column + 1 :]]
-        return replace(self, rows=rows)
-
-    def with_use(self, row: int, used: bool) -> EditableTable:
-        others = set(self.left_out) - {row}
-        return replace(self, left_out=sorted(others if used else others | {row}))
-
-    def with_new_row(self) -> EditableTable:
-        return replace(self, rows=[*self.rows, [""] * len(self.columns)])
-
-    def used(self) -> list[int]:
-        """Return the indices of the rows that count."""
-        unused = set(self.left_out)
-        return [index for index, row in enumerate(self.rows) if any(row) and index not in unused]
-
-    def to_csv(self) -> str:
-        text = io.StringIO()
-        text.writelines(f"{comment}\n" for comment in self.comments)
-        rows = [self.columns, *(self.rows[index] for index in self.used())]
-        csv.writer(text, lineterminator="\n").writerows(rows)
-        return text.getvalue()
+from excitonfit.app.state.editable_table import RowEdit
 
 
 @dataclass(frozen=True)
@@ -59,24 +23,27 @@ class Entries:
     options
         The text of each control that is not empty.
     edits
-        The peak tables that were edited, by their place among the tables, as text.
+        The edits of each peak table, by its source.
     trace, span
         The trace that is shown, and the energies between which it is.
     step
         The coordinates that were clicked in a scan's plots.
+    data_id
+        Tells each drop of data from the others, also if the files have the same names.
     """
 
     folder: str = ""
     files: list[str] = field(default_factory=list)
     options: Mapping[str, str] = field(default_factory=dict)
-    edits: Mapping[str, EditableTable] = field(default_factory=dict)
+    edits: Mapping[str, list[RowEdit]] = field(default_factory=dict)
     trace: int | None = None
     span: list[float] | None = None
     step: Mapping[str, float] = field(default_factory=dict)
+    data_id: str = ""
 
     @classmethod
     def from_json(cls, plain: Mapping[str, Any]) -> Entries:
-        edits = {place: EditableTable(**table) for place, table in plain["edits"].items()}
+        edits = {source: [RowEdit(**it) for it in own] for source, own in plain["edits"].items()}
         return cls(**{**plain, "edits": edits})
 
     def given(self, *groups: Group) -> dict[str, str]:
@@ -86,3 +53,27 @@ class Entries:
     def with_options(self, **texts: str) -> Entries:
         merged = {**self.options, **texts}
         return replace(self, options={key: text for key, text in merged.items() if text})
+
+
+class History:
+    """The present entries, and those that Undo and Redo lead to, each with the step's name."""
+
+    def __init__(self) -> None:
+        self.entries = Entries()
+        self.past: list[tuple[str, Entries]] = []
+        self.future: list[tuple[str, Entries]] = []
+
+    def enter(self, entries: Entries, what: str, *, merge: bool = False) -> None:
+        """Take a step. With `merge`, a run of steps of one name is undone at once."""
+        if entries != self.entries:
+            if not (merge and self.past and self.past[-1][0] == what):
+                self.past.append((what, self.entries))
+            self.entries, self.future = entries, []
+
+    def move(self, *, back: bool) -> str:
+        """Undo or redo a step, and return its name."""
+        source, target = (self.past, self.future) if back else (self.future, self.past)
+        what, entries = source.pop()
+        target.append((what, self.entries))
+        self.entries = entries
+        return what

@@ -1,5 +1,7 @@
 """The first step's job: what the files hold."""
 
+import os
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import asdict, dataclass
@@ -8,9 +10,11 @@ from typing import Any
 
 import excitonfit as ef
 from excitonfit.app.state import calls
+from excitonfit.app.state.typed_text import as_argument
 from excitonfit.app.state.user_entries import Entries
 from excitonfit.app.work.memory import latest
-from excitonfit.common.messages import InputError
+from excitonfit.common.messages import InputError, Notice
+from excitonfit.data.sheet import few, is_number
 from excitonfit.data.sources import read_sheets
 from excitonfit.data.spectra.options import Reading
 from excitonfit.data.spectra.reading import read_spectra
@@ -24,13 +28,22 @@ _NO_SCAN = {"field", "polarization", "frame", "step"}
 _HEADER_SHOWN = ("material", "source", "simulated", "environment", "mu", "r0", "kappa", "gap")
 # No peak table is larger, and trying a large spectrum as one would double the wait.
 _LARGEST_TABLE = 20_000_000
+# A folder of tables may hold notes and pictures. With more other files than this, beyond one for
+# each table, it is a folder of spectra.
+_MOST_STRAYS = 5
+_NOTES = re.compile(r"(^|/)readme[^/]*$|\.(md|rst|tex|html?|py)$", re.IGNORECASE)
+_FEWEST_POINTS = 20  # of a spectrum
 
 
 @dataclass(frozen=True, eq=False)
 class Data:
-    """A ``table``, with `tables`; ``spectra`` or ``scan``, with `spectra`; or ``result``."""
+    """A ``table``, with `tables`; ``spectra`` or ``scan``, with `spectra`; or ``result``.
+
+    `files` are the uploads that it comes from, without the strays among tables.
+    """
 
     kind: str
+    files: list[str]
     tables: tuple[ef.Measurements, ...] = ()
     spectra: Spectra | None = None
 
@@ -42,64 +55,101 @@ def data(entries: Entries) -> dict[str, Any]:
     except InputError as error:
         return {"files": entries.files, "error": str(error)}
     if found.kind == "result":
-        return {"files": entries.files, "kind": "result", "facts": [("kind", "a saved result")]}
+        return {"files": found.files, "kind": "result", "facts": [("kind", "a saved result")]}
     if found.spectra is None:
         facts = [fact for table in found.tables for fact in _of_table(table, len(found.tables))]
         notices = [notice for table in found.tables for notice in table.warnings]
+        if strays := [name for name in entries.files if name not in found.files]:
+            notices.append(Notice("ignored-file", f"{few(strays)}: not read, as no peak table."))
     else:
         facts, notices = list(_of_spectra(found.spectra, found.kind)), [*found.spectra.warnings]
     return {
-        "files": entries.files,
+        "files": found.files,
         "kind": found.kind,
         "facts": facts,
         "warnings": [asdict(notice) for notice in notices],
     }
 
 
-@latest(lambda it: (it.folder, it.files, it.given("reading", "file") | {"signal": ""}), count=2)
+@latest(lambda it: (it.folder, it.files, it.given("reading") | {"signal": ""}), count=2)
 def read(entries: Entries) -> Data:
-    """Read the files as tables if they are, and otherwise as spectra."""
+    """Read the files as a saved result or as tables if they are, and otherwise as spectra."""
     kind = entries.options.get("kind")
-    if kind == "table":
-        return _tables(entries)
-    files = [Path(name) for name in entries.files]
-    if not kind and [file.suffix for file in files] == [".npz"]:
-        with suppress(InputError):
-            ef.load_result(files[0])
-            return Data("result")
-    if not kind and not any(it.is_file() and it.stat().st_size > _LARGEST_TABLE for it in files):
-        try:
-            return _tables(entries)
-        except InputError:
-            if all(map(_names_states, entries.files[:2])):
-                raise
+    if not kind and (saved := _saved_result(entries.files)):
+        return Data("result", [saved])
+    if kind in (None, "table") and (tables := _tables(entries, insist=bool(kind))):
+        return Data("table", [*tables], tuple(tables.values()))
     return _spectra(entries, kind)
 
 
-def _tables(entries: Entries) -> Data:
-    unit = entries.options.get("unit")
-    return Data("table", tuple(ef.load(name, unit=unit) for name in calls.table_sources(entries)))
+def _saved_result(files: list[str]) -> str | None:
+    """Return the result's file, if the files are one result or the folder of its report."""
+    top = Path(os.path.commonpath([Path(name).parent for name in files]))
+    if (top / "report.html").is_file() and (top / "scan.nc").is_file():
+        raise InputError(
+            "This is the report of a scan, which holds the results and not the spectra. Open its "
+            "report.html to see them, or drop the spectra to fit them again."
+        )
+    if (saved := (top / "result.npz").as_posix()) in files:
+        ef.load_result(saved)
+        return saved
+    if [Path(name).suffix for name in files] == [".npz"]:
+        with suppress(InputError):
+            ef.load_result(files[0])
+            return files[0]
+    return None
 
 
-def _names_states(name: str) -> bool:
+def _tables(entries: Entries, *, insist: bool) -> dict[str, ef.Measurements]:
+    """Return the peak tables by their files, or none if the files are to be read as spectra."""
+    tables, faults = {}, []
+    for name in entries.files:
+        if not insist and Path(name).is_file() and Path(name).stat().st_size > _LARGEST_TABLE:
+            return {}
+        try:
+            tables[name] = ef.load(as_argument(name), unit=entries.options.get("unit"))
+        except InputError as error:
+            if _is_meant_as_table(name, alone=len(entries.files) == 1):
+                raise
+            faults.append(error)
+            if not insist and (len(faults) > len(tables) + _MOST_STRAYS or _is_spectrum(name)):
+                return {}
+    if insist and not tables:
+        raise faults[0]
+    return tables
+
+
+def _is_meant_as_table(name: str, *, alone: bool) -> bool:
+    """Tell a faulty peak table from a spectrum, and from notes that only speak of 1s and 2s."""
     with suppress(InputError):
-        return any(map(names_states, read_sheets(name)))
+        for sheet in filter(names_states, read_sheets(name)):
+            lines = [line for line in sheet.lines if not line.comment]
+            numeric = sum(any(map(is_number, line.cells)) for line in lines)
+            if alone or (numeric > 1 and not _NOTES.search(name)):
+                return True
     return False
 
 
+def _is_spectrum(name: str) -> bool:
+    try:
+        return read_spectra(name, Reading()).energy.size >= _FEWEST_POINTS
+    except InputError as error:
+        return error.code.startswith("needs-")
+
+
 def _spectra(entries: Entries, kind: str | None) -> Data:
-    keywords = calls.keywords(entries, "spectra", "reading", "file")
+    keywords = calls.keywords(entries, "spectra", "reading")
     keywords.pop("signal", None)
     reference, sources = keywords.pop("reference", None), calls.spectrum_sources(entries)
     spectra = read_spectra(sources, Reading(**keywords), apart=[reference] if reference else [])
     if kind == "scan":
-        return Data("scan", spectra=spectra)
+        return Data("scan", entries.files, spectra=spectra)
     try:
         sweep = as_sweep(spectra)
     except InputError:
         if kind or not set(spectra.varying) - _NO_SCAN:
             raise
-        return Data("scan", spectra=spectra)
+        return Data("scan", entries.files, spectra=spectra)
     # The command would fit other lists as several samples, and the page shows one.
     command = Sources(keywords.pop("unit", None), None, keywords, None, None)
     if len(sources) > 1 and not command._is_one_sweep(sources):
@@ -109,7 +159,7 @@ def _spectra(entries: Entries, kind: str | None) -> Data:
             "fit several samples jointly, take one at a time, download its peak table, and then "
             "drop the tables together."
         )
-    return Data("spectra", spectra=sweep)
+    return Data("spectra", entries.files, spectra=sweep)
 
 
 def _of_table(table: ef.Measurements, count: int) -> Iterator[tuple[str, str]]:
@@ -118,7 +168,6 @@ def _of_table(table: ef.Measurements, count: int) -> Iterator[tuple[str, str]]:
     at = f"from {min(fields):g} to {max(fields):g} T" if any(fields) else "at zero field"
     yield table.name if count > 1 else "kind", f"a peak table: {states}, {at}"
     if count == 1:
-        yield "unit", " and ".join(dict.fromkeys(f"shown in {row.unit}" for row in table.rows))
         yield from ((key, table.header[key]) for key in _HEADER_SHOWN if key in table.header)
 
 

@@ -29,7 +29,7 @@ class PanelJob:
 
 
 def _read(entries: Entries) -> object:
-    return entries.folder, entries.files, entries.given("reading", "file")
+    return entries.folder, entries.files, entries.given("reading")
 
 
 def _lines(entries: Entries) -> object:
@@ -65,8 +65,10 @@ LONG = {
 class Lane:
     """Some panels, and the worker that fills them in their order."""
 
-    def __init__(self, panels: Mapping[str, PanelJob], changed: Callable[[], None]) -> None:
-        self.worker = Worker()
+    def __init__(
+        self, panels: Mapping[str, PanelJob], worker: Worker, changed: Callable[[], None]
+    ) -> None:
+        self.worker = worker
         self.entries: Entries | None = None
         self.contents: dict[str, Any] = dict.fromkeys(panels)
         self.news: dict[str, Any] = {}
@@ -93,12 +95,12 @@ class Lane:
         """Bring the panels up to date with these entries, in the background."""
         self.entries = entries
         if self._task is None or self._task.done():
+            self.news = {"text": self._panels[stale[0]].doing} if (stale := self.stale()) else {}
             self._task = asyncio.create_task(self._catch_up())
 
-    async def clear(self) -> None:
-        """Empty the panels, and stop any work on them."""
-        task, self._task, self.entries = self._task, None, None
-        self.contents, self._keys, self.news = dict.fromkeys(self._panels), {}, {}
+    async def stop(self) -> None:
+        """Stop the work on the panels. Those that are done stay."""
+        task, self._task, self.news = self._task, None, {}
         if task and task.cancel():
             with suppress(asyncio.CancelledError):
                 await task

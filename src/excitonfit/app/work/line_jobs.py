@@ -10,7 +10,8 @@ import numpy as np
 import excitonfit as ef
 from excitonfit.app.state import calls
 from excitonfit.app.state.controls import NAMING_PRIORS
-from excitonfit.app.state.user_entries import EditableTable, Entries
+from excitonfit.app.state.editable_table import EditableTable
+from excitonfit.app.state.user_entries import Entries
 from excitonfit.app.work.data_jobs import Data, read
 from excitonfit.app.work.memory import latest
 from excitonfit.app.work.pictures import picture
@@ -18,6 +19,7 @@ from excitonfit.common.messages import InputError
 from excitonfit.common.rounding import plus_minus
 from excitonfit.data.spectra.labelled import to_array
 from excitonfit.data.spectra.spectra import Spectra, written
+from excitonfit.data.vocabulary.units import HC, WAVELENGTH, error_to_mev
 from excitonfit.reporting.figures.spectrum_plot import trace_figure
 
 
@@ -25,7 +27,7 @@ def lines(entries: Entries) -> dict[str, Any]:
     """Return the peak tables, with the warnings that the first step has not shown."""
     data = read(entries)
     if data.spectra is None:
-        return {"tables": [asdict(_table(table)) for table in data.tables]}
+        return {"tables": [*map(asdict, editable_tables(entries))]}
     if "signal" not in entries.options:
         return {"error": "Choose --signal above, and the lines are found for you.", "waiting": True}
     if data.kind == "scan":
@@ -35,14 +37,26 @@ def lines(entries: Entries) -> dict[str, Any]:
         return {"note": note}
     found = fitted(entries)
     return {
-        "tables": [asdict(_table(found.measurements))] if found.peaks else [],
+        "tables": [*map(asdict, editable_tables(entries))],
         "note": "" if found.peaks else "No line has a name yet. Click the one that is 1s.",
         "warnings": _new_warnings(found, data.spectra),
     }
 
 
+def peak_tables(entries: Entries) -> dict[str, ef.Measurements]:
+    """Return the peak tables without their edits, by the source that edits are filed under."""
+    data = read(entries)
+    if data.kind == "spectra" and (found := fitted(entries)).peaks:
+        return {f"{found.name}.csv": found.measurements}
+    return dict(zip(data.files, data.tables, strict=False))
+
+
+def editable_tables(entries: Entries) -> list[EditableTable]:
+    return [_editable(source, table) for source, table in peak_tables(entries).items()]
+
+
 def spectrum(entries: Entries) -> dict[str, Any] | None:
-    """Draw one trace. `names` are the states in the trace `naming`, where new lines are named."""
+    """Draw one trace. `states` are those of the trace `naming`, where new lines are named."""
     data = read(entries)
     if data.spectra is None:
         return None
@@ -71,13 +85,21 @@ def spectrum(entries: Entries) -> dict[str, Any] | None:
         shown = order[index]
         label = f"{fits[shown].field:g} T, {written('polarization', fits[shown].polarization)}"
         place = {"index": index, "count": len(order), "label": label}
-    peaks = [*found._fits[shown].peaks, *(found.unassigned if shown == first else ())]
-    weakest_last = sorted(found.peaks, key=lambda peak: -abs(peak.field))
+    labels = _keywords(entries).get("near", {})
+    clickable = [
+        {"name": peak.state or (peak.role if peak.role in labels else None)}
+        | {"energy": peak.energy, "width": peak.width}
+        for peak in (*found._fits[shown].peaks, *(found.unassigned if shown == first else ()))
+    ]
+    rows = found.measurements.rows if found.peaks else ()
+    states = {row.state: row.value for row in sorted(rows, key=lambda row: -abs(row.field))}
+    if edge := found._fits[shown].edge:
+        clickable.append({"name": "edge", "energy": edge.energy, "width": 0})
     return {
         **place,
         **_drawn(found, shown, (entries.span[0], entries.span[1]) if entries.span else None),
-        "lines": [{"n": peak.n, "energy": peak.energy, "width": peak.width} for peak in peaks],
-        "names": {peak.n: peak.energy for peak in weakest_last},
+        "lines": clickable,
+        "states": states,
         "naming": naming,
     }
 
@@ -91,7 +113,7 @@ def overview(entries: Entries) -> dict[str, Any] | None:
 
 def _keywords(entries: Entries) -> dict[str, Any]:
     priors = {key: entries.options[key] for key in NAMING_PRIORS if key in entries.options}
-    return calls.keywords(entries, "spectra", "reading", "file", "lines") | priors
+    return calls.keywords(entries, "spectra", "reading", "lines") | priors
 
 
 @latest(lambda it: (it.folder, it.files, _keywords(it)), count=8)
@@ -144,9 +166,24 @@ def _label(spectra: Spectra, index: int) -> str:
     return ", ".join(stated) or f"trace {index + 1}"
 
 
-def _table(table: ef.Measurements) -> EditableTable:
+def _editable(source: str, table: ef.Measurements) -> EditableTable:
     # Whoever gets the saved table has not seen the warnings.
     header = {notice.code: notice.message for notice in table.warnings} | dict(table.header)
     text = replace(table, header=header).to_csv().splitlines()
     columns, *rows = csv.reader(text[len(header) :])
-    return EditableTable(table.name, text[: len(header)], columns, rows)
+    unit = table.source_unit
+    if unit in WAVELENGTH and any(row.kind != "peak" for row in table.rows):
+        unit = "meV"  # a spacing has no wavelength
+    for index, heading in enumerate(columns):
+        if heading.endswith("(meV)"):
+            is_energy = heading.startswith("energy")
+            for cells, row in zip(rows, table.rows, strict=True):
+                number = float(cells[index])
+                if unit in WAVELENGTH and is_energy:
+                    number = HC / number / WAVELENGTH[unit]
+                else:
+                    number /= error_to_mev(1.0, unit, row.value)
+                cells[index] = f"{number:.10g}"
+            title = "wavelength" if unit in WAVELENGTH and is_energy else heading[: -len(" (meV)")]
+            columns[index] = f"{title} ({unit})"
+    return EditableTable(table.name, source, text[: len(header)], columns, rows)

@@ -1,7 +1,6 @@
 """The worker's own side: it answers jobs from standard input until that is closed."""
 
 import json
-import multiprocessing
 import os
 import queue
 import threading
@@ -28,8 +27,6 @@ def main() -> None:
 def _listen(requests: IO[str], waiting: queue.SimpleQueue[str]) -> None:
     for line in requests:
         waiting.put(line)
-    for child in multiprocessing.active_children():
-        child.terminate()
     os._exit(0)
 
 

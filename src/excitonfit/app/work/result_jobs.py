@@ -9,11 +9,12 @@ from typing import Any
 
 import excitonfit as ef
 from excitonfit.app.state import calls
-from excitonfit.app.state.user_entries import EditableTable, Entries
+from excitonfit.app.state.editable_table import EditableTable
+from excitonfit.app.state.user_entries import Entries
 from excitonfit.app.work import channel
 from excitonfit.app.work.data_jobs import read
 from excitonfit.app.work.lane import analysis_key
-from excitonfit.app.work.line_jobs import fitted
+from excitonfit.app.work.line_jobs import editable_tables, fitted, peak_tables
 from excitonfit.app.work.memory import latest
 from excitonfit.app.work.pictures import picture
 from excitonfit.common.files import write_file
@@ -45,11 +46,11 @@ def fit_plot(entries: Entries) -> dict[str, Any] | None:
 
 @latest(analysis_key)
 def _best(entries: Entries) -> ef.Fit:
-    kind = read(entries).kind
-    keywords = calls.priors(entries, kind)
+    kind, in_force = read(entries).kind, _in_force(entries)
+    keywords = calls.priors(in_force, kind)
     if _free_scatter(entries):
         del keywords["scatter"]
-    data = _tables(entries) if kind == "table" or entries.edits else fitted(entries)
+    data = _tables(entries) if kind == "table" or in_force.edits else fitted(entries)
     return ef.fit(data, **keywords)
 
 
@@ -62,9 +63,9 @@ def commands(entries: Entries) -> dict[str, Any] | None:
     kind = read(entries).kind
     if kind == "spectra" and not fitted(entries).peaks:
         return None
-    call = calls.analysis(entries, kind)
-    own = [name for name in call.sources if name in _made_here(entries)]
-    note = "Run either in the folder that holds your files."
+    call = calls.analysis(_in_force(entries), kind)
+    own = [name for name in call.sources if name in (*_edited(entries), *_not_uploaded(entries))]
+    note = "Run either in the folder that holds your files, with any zip file unpacked."
     if own:
         note = f"These read {listing(own)}, which comes with the report."
     elif not Path(entries.files[0]).exists():
@@ -73,14 +74,14 @@ def commands(entries: Entries) -> dict[str, Any] | None:
 
 
 def result(entries: Entries) -> dict[str, Any]:
-    return {"html": _result(entries)._repr_html_()}
+    return {"html": _result(entries)._repr_html_(), "commands": commands(entries)}
 
 
 @latest(analysis_key)
 def _result(entries: Entries) -> Any:
     """Make the very call that `commands` shows."""
     kind = read(entries).kind
-    call = calls.analysis(entries, kind)
+    call = calls.analysis(_in_force(entries), kind)
     if kind == "result":
         return ef.load_result(call.sources[0])
     if kind == "scan":
@@ -90,7 +91,7 @@ def _result(entries: Entries) -> Any:
 
         channel.tell("Naming the lines")
         return ef.fit_scan(call.data, **call.keywords, progress=progress)
-    data = _tables(entries) if entries.edits else call.data
+    data = _tables(entries) if _edited(entries) else call.data
     return ef.sample(data, **call.keywords, progress=channel.tell)
 
 
@@ -115,39 +116,61 @@ def report(entries: Entries) -> dict[str, Any]:
     name = found.name if read(entries).kind == "scan" else found.data[0].name
     folder = place / ("excitonfit-" + re.sub(r"[^\w.+-]+", "_", name)[:100])
     found.report(folder)
-    for file in _made_here(entries):
+    for file in _not_uploaded(entries):
         shutil.copy(file, folder)
-    return {"path": shutil.make_archive(str(folder), "zip", place, folder.name)}
+    for file, table in _edited(entries).items():
+        _write(folder / file, table)
+    packed = shutil.make_archive(str(folder), "zip", place, folder.name)
+    return {"path": packed, "table": str(folder / "table.csv"), "name": folder.name}
 
 
-def _made_here(entries: Entries) -> list[str]:
-    """Return the files that the user does not have: those edited, pasted or simulated."""
-    edited = [calls.edited_file(entries, table) for table in entries.edits.values()]
-    return edited + [
-        name for name in entries.files if name in calls.NOT_UPLOADED and Path(name).exists()
-    ]
+def _in_force(entries: Entries) -> Entries:
+    """Return the entries without stray files, and without edits of lines that are gone."""
+    tables = editable_tables(entries) if entries.edits else []
+    edits = {it.source: entries.edits.get(it.source, []) for it in tables}
+    edits = {it.source: edits[it.source] for it in tables if it.locate(edits[it.source])}
+    return replace(entries, files=read(entries).files, edits=edits)
+
+
+def _edited(entries: Entries) -> dict[str, EditableTable]:
+    """Return the edited tables, by the files that stand in for their sources."""
+    in_force, kind = _in_force(entries), read(entries).kind
+    return {
+        calls.edited_file(in_force, table.source, kind): table.edited(in_force.edits[table.source])
+        for table in (editable_tables(entries) if in_force.edits else [])
+        if table.source in in_force.edits
+    }
+
+
+def _not_uploaded(entries: Entries) -> list[str]:
+    """Return the pasted or simulated files, which the user does not have."""
+    return [name for name in entries.files if name in calls.NOT_UPLOADED and Path(name).exists()]
 
 
 def _tables(entries: Entries) -> list[ef.Measurements]:
-    data = read(entries)
-    tables = list(data.tables or [fitted(entries).measurements])
-    for place, table in entries.edits.items():
-        before = tables[int(place)].warnings
-        edited = _load(calls.edited_file(entries, table), table)
+    """Return the peak tables with their edits, and with the warnings from before those."""
+    tables = peak_tables(entries)
+    for file, table in _edited(entries).items():
+        edited = _load(file, table)
         carried = (
             Notice(one.code, f"Before the table was edited: {one.message}")
-            for one in before
+            for one in tables[table.source].warnings
             if one.code not in {own.code for own in edited.warnings}
         )
-        tables[int(place)] = replace(edited, warnings=(*edited.warnings, *carried))
-    return tables
+        tables[table.source] = replace(edited, warnings=(*edited.warnings, *carried))
+    return [*tables.values()]
+
+
+def _write(path: Path, table: EditableTable) -> None:
+    path.parent.mkdir(exist_ok=True)
+    write_file(path, table.to_csv(), force=True)
 
 
 def _load(name: str, table: EditableTable) -> ef.Measurements:
     """Read an edited table from its file, with a fault placed by the page's row and not by line."""
-    write_file(name, table.to_csv(), force=True)
+    _write(Path(name), table)
     try:
-        return ef.load(calls.as_argument(name))
+        return ef.load(name)
     except InputError as error:
         rows = {str(len(table.comments) + 2 + at): row + 1 for at, row in enumerate(table.used())}
         text = re.sub(

@@ -69,7 +69,7 @@ class Worker:
         if process is None:
             return
         assert process.stdin
-        process.stdin.close()  # it then ends its own children, which a kill would leave behind
+        process.stdin.close()  # it then ends at once, and a scan's processes go with it
         try:
             await asyncio.wait_for(process.wait(), 3)
         except TimeoutError:

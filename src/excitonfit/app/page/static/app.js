@@ -17,6 +17,8 @@ document.addEventListener("click", (event) => {
   if (dataset.show) {
     event.preventDefault();
     show(dataset.show, dataset.fill);
+  } else if (dataset.layer) {
+    changeLayers(dataset.layer, event.target.closest(".layer"));
   } else if (dataset.step) {
     byId("trace").stepUp(Number(dataset.step));
     byId("trace").dispatchEvent(new Event("change", { bubbles: true }));
@@ -28,13 +30,14 @@ document.addEventListener("click", (event) => {
 });
 
 document.addEventListener("change", ({ target }) => {
+  if (target.closest(".layer")) sendLayers();
   if (!target.dataset.action) return;
   let { value } = target;
   if (target.type === "range") value = Number(value);
   if (target.type === "checkbox") value = target.checked;
   if (target.type === "checkbox" && target.dataset.option) value = value ? "yes" : "";
   act(target, { value });
-  if (target.id === "example") target.value = "";
+  if (target.matches(".offer")) target.value = "";
 });
 
 document.addEventListener("keydown", ({ key }) => {
@@ -54,6 +57,42 @@ function show(key, text) {
   box.focus({ preventScroll: true });
   if (text) act(box, { value: text });
   control.animate({ background: ["#ffe08a", "#ffe08a", "transparent"] }, 2000);
+}
+
+// The stack as rows, which are another view of its text
+
+const stackBox = document.querySelector('[data-option="stack"]');
+let unanswered = []; // texts that the rows have sent, and need not be redrawn from
+
+function layerRow(text) {
+  const row = byId("layer").content.firstElementChild.cloneNode(true);
+  const [, typed, thickness] = text.trim().match(/^([^\s(]*(?:\s*\(.*?\))?)\s*(.*)$/);
+  const media = row.querySelector("select");
+  const listed = [...media.options].find(({ value }) => value.toLowerCase() === typed.toLowerCase());
+  (listed ?? media.appendChild(new Option(typed))).selected = true;
+  row.querySelector("input").value = thickness;
+  return row;
+}
+
+function changeLayers(how, row) {
+  if (how === "remove") row.remove();
+  else if (row) row.after(layerRow("hBN 10"));
+  else byId("layers").prepend(layerRow("hBN 10"));
+  sendLayers();
+}
+
+function sendLayers() {
+  const words = (row) => [...row.querySelectorAll("select, input")].filter((it) => it.offsetParent).map((it) => it.value);
+  const value = all("#layers .layer").map((row) => words(row).join(" ")).join(" / ").trim().replace(/\s+/g, " ");
+  if (value !== (unanswered.at(-1) ?? shown.options.stack)) unanswered.push(value);
+  act(stackBox, { value });
+}
+
+function showLayers(text) {
+  const sent = unanswered.indexOf(text);
+  unanswered = sent < 0 ? [] : unanswered.slice(sent + 1);
+  // A stack for one of several tables, such as a=layer / SiO2, has no rows.
+  if (sent < 0) byId("layers").replaceChildren(...(text && !text.includes("=") ? text.split("/") : []).map(layerRow));
 }
 
 // Clicks and drags on pictures, as fractions of their size
@@ -152,6 +191,17 @@ for (const name of ["dragenter", "dragover", "dragleave", "drop"]) {
 
 let shown = { options: {}, trace: {} };
 
+// A closed fold must hide no value that counts, so its title lists them.
+function listInForce(fold, { options, kind }) {
+  const applies = ({ dataset }) => options[dataset.control] && (kind === "unknown" || dataset.kinds.includes(kind));
+  const texts = [...fold.querySelectorAll("[data-control]")].filter(applies).map((control) => {
+    const text = control.querySelector("option:checked")?.text ?? options[control.dataset.control];
+    return control.matches(".switch") ? control.textContent.trim() : `${control.querySelector("span").textContent}: ${text}`;
+  });
+  const list = fold.querySelector(":scope > summary > .in-force");
+  if (list) list.textContent = texts.join("; ");
+}
+
 Shiny.addCustomMessageHandler("state", (state) => {
   main.dataset.kind = state.kind;
   for (const element of all("[data-option]")) {
@@ -161,14 +211,18 @@ Shiny.addCustomMessageHandler("state", (state) => {
     else if (element.type === "checkbox") element.checked = Boolean(text);
     else if (element.matches("span")) element.textContent = text;
     else element.value = text;
+    if (element === stackBox) showLayers(text);
   }
   all("[data-when]").forEach((it) => it.classList.toggle("holds", state.holds.includes(it.dataset.when)));
   all("[data-panel]").forEach((it) => it.classList.toggle("stale", state.stale.includes(it.dataset.panel)));
   main.setAttribute("aria-busy", Boolean(state.status));
   byId("status").textContent = state.status;
-  byId("undo").disabled = !state.undo;
+  byId("remark").textContent = state.remark;
+  for (const [id, word] of [["undo", "Undo"], ["redo", "Redo"]]) {
+    Object.assign(byId(id), { disabled: !state[id], title: `${word} ${state[id]}` });
+  }
   byId("start").disabled = !state.ready || state.holds.includes("running");
-  byId("start").textContent = { scan: "Fit the scan", result: "Open the result" }[state.kind] ?? "Sample the posterior";
+  byId("start").textContent = state.start;
   byId("progress-text").textContent = state.progress.text ?? "";
   if (state.progress.part) byId("progress").value = state.progress.part;
   else byId("progress").removeAttribute("value");
@@ -178,8 +232,9 @@ Shiny.addCustomMessageHandler("state", (state) => {
     byId("trace-label").textContent = state.trace.label;
     shown.trace = state.trace;
   }
-  if (state.files !== shown.files) byId("reading").open = false;
-  Object.assign(shown, { options: state.options, files: state.files, undo: state.undo });
+  if (state.data !== shown.data) byId("reading").open = false;
+  Object.assign(shown, { options: state.options, data: state.data, undo: state.undo });
+  all("details").forEach((fold) => listInForce(fold, state));
 });
 
 // A reader that needs a choice gets its control opened, right below its message.
