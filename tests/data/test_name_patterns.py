@@ -122,6 +122,8 @@ def test_a_pattern_leaves_dark_spectra_out_and_the_folder_its_condition(folder):
         (["PL_Vg-1V_001", "PL_Vg-2V_002"], [{"gate": [-2, -1]}, {"gate": [1, 2]}]),
         (["WSe2_4_2K", "WSe2_10_0K", "WSe2_20_0K"], [{"temperature": [4.2, 10, 20]}]),
         (["a_0_0T", "a_0_5T", "a_1_0T", "a_1_5T"], [{"field": [0, 0.5, 1, 1.5]}]),
+        (["PL_4_2K"], [{"temperature": [2]}, {"temperature": [4.2]}]),
+        (["PL_1_5T", "PL_2_7T"], [{"field": [5, 7]}, {"field": [1.5, 2.7]}]),
         (["PL_field4 ($1)"], [{"field": [4]}]),
         (["PL_1T_WSe2"], [{"field": [1]}]),
         (["PL_5T_R"], [{"field": [5], "polarization": [1]}]),
@@ -136,6 +138,11 @@ def test_the_pattern_offered_for_a_doubtful_name_settles_it(folder, names, readi
             settled = load_spectra(path, names=pattern)
             assert {name: values(settled, name) for name in reading} == reading
             assert doubts(settled) <= {"assumed-helicity"}
+
+
+@pytest.mark.parametrize("name", ["PL_003_5T", "flake_2_4K", "WSe_2_4K", "2024_03_12_5T"])
+def test_a_number_that_counts_is_no_part_of_a_decimal(folder, name):
+    assert doubts(load_spectra(folder(name))) == set()
 
 
 def test_a_name_that_the_header_contradicts_gets_its_pattern(folder):

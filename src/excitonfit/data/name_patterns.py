@@ -11,12 +11,15 @@ from functools import lru_cache
 from excitonfit.common.files import PathLike
 from excitonfit.common.messages import InputError, listing, unknown_choice
 from excitonfit.data.sources import as_text, stem
-from excitonfit.data.spectra.spectra import described_value
+from excitonfit.data.spectra.spectra import described
 from excitonfit.data.vocabulary.conditions import CONDITIONS, QUANTITIES, UNITS, in_standard_unit
 from excitonfit.data.vocabulary.conditions_in_text import Mention, mentions
 from excitonfit.data.vocabulary.helicity import HELICITY_PATTERN, parse_helicity, possible_helicity
 from excitonfit.data.vocabulary.numerals import fold
 from excitonfit.data.vocabulary.units import parse_unit
+
+# Where each condition starts and ends in a name.
+_Spans = dict[str, tuple[int, int]]
 
 _EXAMPLE = '--names "*_Vg{gate}_B{field}_*"'
 _PIECE = re.compile(r"(\*+|\?|\{[^{}]*\})")
@@ -28,6 +31,10 @@ _AFTER_A_STAR = rf"(?<![\d+−-])(?<!\d[.,p])(?<![\W_][mnp])(?<!minus)(?<!neg)(?
 _HELICITY = rf"(?i:{HELICITY_PATTERN}|k['′+p-]?|\+\+?|--?|pos|neg|left|right|rr?|ll?|[pm])"
 _UNIT = re.compile(rf"(?:[ _](?=\S{_LETTER}))?(°?{_LETTER}+)(\d?)")
 _SPLIT_NUMBER = re.compile(r"(?<![^\W_bB])(\d\d?\d?)_(\d{1,3})(?=[TVK](?![a-z]))")
+
+_COUNTED = re.compile(
+    r"(?:\d|run|scan|spot|pos|flake|sample|device|no|[a-z](?:s|se|te))[ _-]$", re.IGNORECASE
+)
 
 
 def read_name(pattern: str, path: PathLike) -> dict[str, float]:
@@ -184,7 +191,7 @@ def _values(found: Sequence[Mention]) -> dict[str, float]:
 
 
 def _said(found: Sequence[Mention]) -> str:
-    return listing(described_value(mention.name, mention.value) for mention in found)
+    return listing(described(mention.name, mention.value) for mention in found)
 
 
 def with_decimals(names: Sequence[str]) -> list[str]:
@@ -200,6 +207,14 @@ def with_decimals(names: Sequence[str]) -> list[str]:
     return [_SPLIT_NUMBER.sub(r"\1.\2", name) if steps or at_zero else name for name in names]
 
 
+def may_be_split(name: str) -> bool:
+    """Tell whether a number such as the 4 of ``PL_4_2K`` may be the whole part of a value."""
+    match = _SPLIT_NUMBER.search(name)
+    if not match or len(match[2]) > 2 or re.match(r"0\d", match[1]):
+        return False
+    return not _COUNTED.search(name[: match.start()])
+
+
 def offer_pattern(names: Sequence[str], condition: str = "") -> str:
     """Return a sentence that offers the pattern for the first name, to fit the others too.
 
@@ -207,16 +222,15 @@ def offer_pattern(names: Sequence[str], condition: str = "") -> str:
     name does not mention `condition`, the number in which the names differ is offered for it.
     """
     names = [names[0], *names[1 :: len(names) // 100 + 1]]
-    spans = _spans(with_decimals(names), condition)
-    # A hyphen before a number is its sign or only a separator, so both readings are offered.
-    other = dict(spans)
-    for name in spans.keys() & {"field", "gate"}:
-        start, end = spans[name]
-        if hyphen := re.search(r"(?<=[^\W_])-(?=\d$)|(?<=[^\W_])-$", names[0][: start + 1]):
-            other[name] = (start + 1 if hyphen.start() == start else start - 1, end)
+    texts = with_decimals(names)
+    spans = _spans(texts, condition)
+    readings = [(texts[0], spans), (texts[0], _with_other_signs(names[0], spans))]
+    if may_be_split(texts[0]):
+        joined = [_SPLIT_NUMBER.sub(r"\1.\2", name) for name in names]
+        readings.append((joined[0], _spans(joined, condition)))
     offers = [
         f'--names "{pattern}" for {_said(_in_name(pattern, names[0]) or ())}'
-        for pattern in dict.fromkeys(_best_pattern(names, one) for one in (spans, other))
+        for pattern in dict.fromkeys(_best_pattern(names, *reading) for reading in readings)
         if pattern
     ]
     if not offers:
@@ -224,7 +238,17 @@ def offer_pattern(names: Sequence[str], condition: str = "") -> str:
     return f"Say what {names[0]!r} means with {listing(offers, 'or')}."
 
 
-def _spans(names: Sequence[str], condition: str) -> dict[str, tuple[int, int]]:
+def _with_other_signs(name: str, spans: _Spans) -> _Spans:
+    """A hyphen before a number is its sign or only a separator. Return the opposite reading."""
+    other = dict(spans)
+    for condition in spans.keys() & {"field", "gate"}:
+        start, end = spans[condition]
+        if hyphen := re.search(r"(?<=[^\W_])-\d?$", name[: start + 1]):
+            other[condition] = (start + 1 if hyphen.start() == start else start - 1, end)
+    return other
+
+
+def _spans(names: Sequence[str], condition: str) -> _Spans:
     """Return where the first name states each condition, or may state it."""
     others = [{(one.name, one.value) for one in mentions(name)} for name in names[1:]]
 
@@ -242,9 +266,12 @@ def _spans(names: Sequence[str], condition: str) -> dict[str, tuple[int, int]]:
     return spans
 
 
-def _best_pattern(names: Sequence[str], spans: dict[str, tuple[int, int]]) -> str:
-    """Return the loosest pattern that finds just these places, and matches the most names."""
-    stated = [(one.name, abs(one.value)) for one in mentions(with_decimals(names)[0])]
+def _best_pattern(names: Sequence[str], text: str, spans: _Spans) -> str:
+    """Return the loosest pattern that finds just these places, and matches the most names.
+
+    Its values must be those that `text`, the first name with any decimal point put in, mentions.
+    """
+    stated = [(one.name, abs(one.value)) for one in mentions(text)]
     wanted = {name: names[0][start:end] for name, (start, end) in spans.items()}
     counts = {}
     for pattern in _candidates(names[0], spans) if spans else ():
@@ -259,7 +286,7 @@ def _best_pattern(names: Sequence[str], spans: dict[str, tuple[int, int]]) -> st
     return max(counts, key=counts.__getitem__, default="")
 
 
-def _candidates(name: str, spans: dict[str, tuple[int, int]]) -> Iterator[str]:
+def _candidates(name: str, spans: _Spans) -> Iterator[str]:
     """Keep of the text between the conditions the nearest words, all but its numbers, or all."""
     order = sorted(spans, key=spans.__getitem__)
     edges = [0, *(edge for condition in order for edge in spans[condition]), len(name)]

@@ -219,9 +219,9 @@ def test_dimensions_of_one_length_go_by_their_names_or_get_a_warning(opened):
     assert opened(npz(pl=square, **coordinates))[1] == ["assumed-dimensions"]
 
 
-def test_a_list_of_unknown_meaning_numbers_the_steps(opened):
+def test_a_list_of_unknown_meaning_keeps_its_name(opened):
     recording, codes = opened(npz(wavelength=NM * 1e-9, counts=COUNTS, angle=[0, 30, 60]))
-    assert (conditions(recording), recording.unit, codes) == ({"step": [0, 30, 60]}, "nm", [])
+    assert (conditions(recording), recording.unit, codes) == ({"angle": [0, 30, 60]}, "nm", [])
     assert_allclose(recording.axis, NM)
 
 
@@ -423,6 +423,17 @@ def test_a_unit_that_cannot_be_converted_is_never_used(loaded, name, unit, code)
     assert (conditions(spectra)[name], codes) == ([0, 4.5, 9], [])
 
 
+def test_a_current_is_no_field_and_a_unit_may_stand_beside_its_array(loaded):
+    spectra, _ = loaded(npz(wl=NM, counts=COUNTS, magnet_current=[0, 20, 40]))
+    assert list(spectra.conditions) == ["magnet_current"]
+    assert_is_the_sweep(loaded(npz(wl=NM, counts=COUNTS, B=FIELDS * 1e3, B_unit="mT"))[0])
+
+
+def test_values_beyond_the_valid_range_are_gaps(loaded):
+    spectra, _ = loaded(netcdf3(COUNTS[0], {"valid_range": np.array([0.0, 520.0])}))
+    assert_array_equal(spectra.traces[0, ::-1], np.where(COUNTS[0] > 520, np.nan, COUNTS[0]))
+
+
 def test_pixels_of_a_map_are_not_called_micrometres(tmp_path):
     np.savez(tmp_path / "map.npz", wl=NM, cube=CUBE)
     assert load_spectra(tmp_path / "map.npz").x.attrs["units"] == ""
@@ -438,6 +449,8 @@ def test_a_mask_counts_like_nan(loaded):
         spectra, codes = loaded(content)
         assert_array_equal(spectra.traces[0, ::-1], COUNTS[0, ~hidden])
         assert "masked-points" in codes
+    spectra, _ = loaded(npz(wl=NM, cube=CUBE, mask=np.eye(2, 3)))
+    assert np.isnan(spectra.traces).all(axis=1).tolist() == np.eye(2, 3).ravel().tolist()
     assert load_spectra(pairs).size == 10
     spectra, codes = loaded(npz(wl=NM, counts=COUNTS[0], mask=~hidden))
     assert (spectra.traces.size, codes) == (12, ["ignored-array"])

@@ -77,3 +77,8 @@ def test_bare_arrays(table, tmp_path):
 def test_what_holds_no_spectra(source):
     with pytest.raises(InputError):
         load_spectra(source)
+
+
+def test_the_excitation_of_a_map_is_a_step():
+    array = xr.DataArray(SWEEP, [("excitation_wavelength", [500, 510, 520]), ("wavelength", NM)])
+    assert_holds(load_spectra(array), excitation_wavelength=[500, 510, 520])

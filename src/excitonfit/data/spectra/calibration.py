@@ -43,7 +43,8 @@ _BELOW_LASER = re.compile(r"shift|\bloss|stokes|(?:laser|exc\w*|pump|_l) ?- ?e")
 _ABOVE_LASER = re.compile(r"detuning|\brel(?:ative|\.)|\be(?:nergy)? ?- ?(?:e(?!v\b)|laser)")
 _UNIT_KEY = re.compile(r"range \((.*)\)|(?:x[ _-]?(?:axis)?|axis)[ _]?units?(?:\[1\])?")
 _LASER_KEY = re.compile(
-    r"(?:raman )?(?:laser|excitation|exc\.?|pump)(?:[ _-]?(?:wavelength|line))? ?(?:[(\[]nm[)\]])?"
+    r"(?:raman )?(?:laser|excitation|exc\.?|pump)(?:[ _-]?(?:wavelength|line|wl|lambda))?"
+    r"[ _]?(?:[(\[]?nm[)\]]?)?"
 )
 _IN_NM = re.compile(r"(\d{3,4}(?:[.,]\d+)?) ?nm\b|[(\[]nm[)\]] ?[:=,;]? ?(\d{3,4}(?:[.,]\d+)?)")
 _OTHER_LIGHT = re.compile("laser|exc|pump|filter|blaze")
@@ -68,14 +69,14 @@ def calibrate(
     points = _usable_points(sheet, axis, meant if recording.ragged else traces, recording.place)
     values, laser = axis[points], laser_option(reading.laser)
     recording = replace(recording, laser=recording.laser or laser_in(recording.header))
-    unit = axis_unit(sheet, recording, values, around, unit_option(reading.unit), laser)
+    unit = _axis_unit(sheet, recording, values, around, unit_option(reading.unit), laser)
     span = f"the axis runs from {values.min():g} to {values.max():g} {unit}"
     if unit == RAMAN:
         laser = laser or recording.laser or 0
         stated = parse_label(recording.axis_name).unit or unit_option(reading.unit)
         unit = stated if stated in ENERGY and not recording.unit else "cm-1"
         span = span.replace(RAMAN, f"{unit} from a laser at {laser:.7g} nm")
-        values = below_laser(sheet, recording.axis_name, values) * (ENERGY[unit] / ENERGY["cm-1"])
+        values = _below_laser(sheet, recording.axis_name, values) * (ENERGY[unit] / ENERGY["cm-1"])
         sheet.note("raman-shift", [""], f"{span}, and was converted to wavelengths.")
         values, unit = 1e7 / np.maximum(1e7 / laser - values, 1e-9), "nm"
     ends = values.min(), values.max()
@@ -186,7 +187,7 @@ def _laser(text: str) -> float | None:
     return round(wavelength, 9) if _LASERS[0] <= wavelength <= _LASERS[1] else None
 
 
-def axis_unit(
+def _axis_unit(
     sheet: Sheet,
     recording: Recording,
     values: Floats,
@@ -205,12 +206,14 @@ def axis_unit(
     if option and stated not in ("", option) and (stated, option) != (RAMAN, "cm-1"):
         sheet.note("ignored-unit", [""], f"the file says {stated}, so {option} was not used.")
     unit = stated or option or _header_unit(recording.header)
+    detuned = any(form.search(fold(name)) for form in (_BELOW_LASER, _ABOVE_LASER))
+    if detuned and not unit and "shift" not in fold(name):  # a Raman shift is in cm-1
+        message = f"{quoted(name)} is counted from the laser line, in no unit. Name it with --unit"
+        raise sheet.error("", f"{message}, and {_GIVE_LASER}.", code="needs-laser")
     titles = around[-3:] if not name and not unit else ()
     called = fold(name).startswith("raman") or any(map(_RAMAN.search, [name, *titles]))
     shifted = unit in ("", "cm-1") and bool(laser or called)
-    shifted |= unit in ENERGY and any(
-        form.search(fold(name)) for form in (_RAMAN, _BELOW_LASER, _ABOVE_LASER)
-    )
+    shifted |= unit in ENERGY and detuned
     if unit == "cm-1" != option and recording.laser and not recording.unit:
         # Raman instruments name their laser, and count wavenumbers from it.
         shifted = shifted or not stated or unit not in usual_units(low)
@@ -235,7 +238,7 @@ def axis_unit(
     return unit
 
 
-def below_laser(sheet: Sheet, heading: str, shifts: Floats) -> Floats:
+def _below_laser(sheet: Sheet, heading: str, shifts: Floats) -> Floats:
     """Return the shifts counted downward from the laser, as Raman shifts are."""
     if not _ABOVE_LASER.search(fold(heading)) or _RAMAN.search(heading):
         return shifts

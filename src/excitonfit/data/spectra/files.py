@@ -186,13 +186,6 @@ def _members(listing: Listing, pattern: str | None, whole: Sheet) -> list[Path]:
         name_mentions(pattern, found[0])  # to refuse a pattern that no file matches
     companions = _companions({path: label[path] for path in found})
     found = [path for path in found if path not in companions]
-    named = {path: label[path] for path in listing.paths if path not in listing.found}
-    whole.note(
-        "companion-file",
-        [as_text(path.name) for path in _companions(named)],
-        "read as spectra of the sample, though named like a dark or a reference spectrum. If that "
-        "is what they are, give the folder in place of the files, and use --dark or --reference.",
-    )
     # Of a spectrum and its export or its log, that kind is read which most bytes are in.
     sizes: Counter[str] = Counter()
     for path in found:
@@ -200,14 +193,25 @@ def _members(listing: Listing, pattern: str | None, whole: Sheet) -> list[Path]:
     ranked = sorted(found, key=lambda path: sizes[path.suffix])
     found = list({label[path].casefold(): path for path in ranked}.values())
     kept = set(found if pattern is not None else _stating(found, label))
-    return [path for path in listing.paths if path in kept or path not in listing.found]
+    members = [path for path in listing.paths if path in kept or path not in listing.found]
+    common = frozenset.intersection(*(_marks(label[path]) for path in members or listing.paths))
+    whole.note(
+        "companion-file",
+        [as_text(path.name) for path in members if _marks(label[path]) > common],
+        "read as spectra of the sample, though named like a dark or a reference spectrum. If that "
+        "is what they are, leave them out, or give them with --dark or --reference.",
+    )
+    return members
+
+
+def _marks(label: str) -> frozenset[str]:
+    """Return the words of a name that suggest a dark spectrum, a reference or a copy."""
+    return frozenset(_NOT_THE_SAMPLE.findall(re.sub("(?=[A-Z][a-z])", " ", label).casefold()))
 
 
 def _companions(labels: dict[Path, str]) -> list[Path]:
     """Return the files that are named as darks, references or copies of the others."""
-    marks = {
-        path: frozenset(_NOT_THE_SAMPLE.findall(label.casefold())) for path, label in labels.items()
-    }
+    marks = {path: _marks(label) for path, label in labels.items()}
     plain = max(Counter(_kind(path) for path in marks if not marks[path]).values(), default=0)
     own, count = next(iter(Counter(marks.values()).most_common(1)), (frozenset(), 0))
     # Where the files without such a word make no series, it is part of the series' own name.

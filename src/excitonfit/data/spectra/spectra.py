@@ -121,15 +121,11 @@ def written(name: str, value: float) -> str:
     return f"{value:g} {UNITS[name]}" if name in UNITS.keys() - {"x", "y"} else f"{name}={value:g}"
 
 
-def described(name: str, values: Floats) -> str:
+def described(name: str, values: Floats | float) -> str:
     """List the values of a condition for a message, such as ``field 0 T, 5 T and 9 T``."""
+    values = np.atleast_1d(values)
     distinct = [written(name, value) for value in np.unique(values[np.isfinite(values)])]
     if len(distinct) > 6:
         distinct = [f"{distinct[0]} to {distinct[-1]} in {len(distinct)} steps"]
     text = few(distinct, 6)
     return text if "=" in text else f"{name} {text}"
-
-
-def described_value(name: str, value: float) -> str:
-    """Write one value with the name of its condition, such as ``field 5 T``."""
-    return described(name, np.array([value]))

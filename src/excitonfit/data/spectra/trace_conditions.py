@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from excitonfit.common.arrays import Floats
-from excitonfit.data.name_patterns import offer_pattern, with_decimals
+from excitonfit.data.name_patterns import may_be_split, offer_pattern, with_decimals
 from excitonfit.data.sheet import few, quoted
 from excitonfit.data.spectra.cells.block import counts
 from excitonfit.data.spectra.condition_options import Given, with_given
@@ -174,15 +174,21 @@ def _with_doubts(
             first = names[min(texts.values())] if names and where == FILE_NAME else ""
             offer = f" {offer_pattern([*dict.fromkeys([first, *names])])}" if first else ""
             spectra = spectra.noting(_code(kind, name), f"{doubt}{_option(name)}{offer}")
-    split = [name for name, read in zip(names, with_decimals(names), strict=True) if name != read]
+    return _with_split_numbers(spectra, settled, names)
+
+
+def _with_split_numbers(spectra: Spectra, settled: set[str], names: Sequence[str]) -> Spectra:
+    """Warn of an underscore that was read as a decimal mark, or that may be one."""
     guessed = {name for name, where in spectra.origins.items() if FILE_NAME in where} - settled
-    if split and guessed & {"field", "gate", "temperature"}:
-        return spectra.noting(
-            "assumed-field" if "field" in guessed else "assumed-condition",
-            f"the underscore in names such as {quoted(split[0])} was read as a decimal mark. "
-            + offer_pattern([*dict.fromkeys([*split, *names])]),
-        )
-    return spectra
+    split = [name for name, read in zip(names, with_decimals(names), strict=True) if name != read]
+    doubtful = split or list(filter(may_be_split, names))
+    if not doubtful or not guessed & {"field", "gate", "temperature"}:
+        return spectra
+    return spectra.noting(
+        _code("assumed", "field" if "field" in guessed else ""),
+        f"the underscore between the digits of {quoted(doubtful[0])} was {'' if split else 'not '}"
+        f"read as a decimal mark. {offer_pattern([*dict.fromkeys([*doubtful, *names])])}",
+    )
 
 
 def _code(kind: str, name: str) -> str:

@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any
@@ -145,12 +145,19 @@ class Contents:
 
     def text(self, stored: Stored, *keys: str) -> str:
         """Return the first of these attributes that an array has, or an empty string."""
-        found = (self.arrays.get((*stored.place, key)) for key in keys)
-        return next((str(a.values) for a in found if a and a.kind == "U" and not a.shape), "")
+        return self._first_text((*stored.place, key) for key in keys)
 
     def unit(self, stored: Stored) -> str:
-        """Return the unit that an attribute gives an array, or an empty string."""
-        return self.text(stored, "units", "unit", "Units", "Unit")
+        """Return the unit in an attribute, or beside the array as in ``field_unit``, if any."""
+        keys = ("units", "unit", "Units", "Unit")
+        beside = [
+            (*stored.place[:-1], stored.name + link + key) for key in keys for link in ("_", "")
+        ]
+        return self.text(stored, *keys) or self._first_text(beside)
+
+    def _first_text(self, places: Iterable[Place]) -> str:
+        found = map(self.arrays.get, places)
+        return next((str(a.values) for a in found if a and a.kind == "U" and not a.shape), "")
 
     def assume(self, signal: Stored, what: str) -> None:
         """Say how a doubt about the dimensions of the signal was settled."""
@@ -164,14 +171,17 @@ class Contents:
     def _unpacked(self, place: Place, values: NDArray[Any]) -> NDArray[Any]:
         """Apply NetCDF's conventions: values that mark a gap, and the packing into integers."""
 
-        def number(key: str) -> Any:
+        def number(key: str, at: int = 0) -> Any:
             found = self.arrays.get((*place, key))
-            return found.values.flat[0] if found and found.is_numeric else None
+            return found.values.flat[at] if found and found.is_numeric else None
 
         fills = [one for one in map(number, ("_FillValue", "missing_value")) if one is not None]
         gaps = np.isin(values, fills) if fills else _never_written(values)
         if self.text(self.arrays[place], "_Unsigned").lower() == "true":
             values = values.view(values.dtype.str.replace("i", "u"))
+        for key, at, beyond in (("valid_min", 0, np.less), ("valid_max", -1, np.greater)):
+            for limit in {number(key), number("valid_range", at)} - {None}:
+                gaps = gaps | beyond(values, np.array(limit).astype(values.dtype))
         if (factor := number("scale_factor")) is not None:
             values = values * float(factor)
         if (offset := number("add_offset")) is not None:

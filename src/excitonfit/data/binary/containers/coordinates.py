@@ -14,6 +14,7 @@ from excitonfit.common.arrays import Floats
 from excitonfit.common.messages import Notice
 from excitonfit.data.binary.containers.contents import Contents, Stored, is_monotonic, repeated_line
 from excitonfit.data.sheet import quoted
+from excitonfit.data.spectra.calibration import laser_in
 from excitonfit.data.spectra.recording import HEADER, NUMBERED, Recording
 from excitonfit.data.vocabulary.column_labels import parse_label
 from excitonfit.data.vocabulary.conditions import (
@@ -33,12 +34,8 @@ from excitonfit.data.vocabulary.helicity import convention_notice, parse_helicit
 from excitonfit.data.vocabulary.numerals import words
 from excitonfit.data.vocabulary.units import SPECTRAL, convert, parse_unit
 
-_LASER = re.compile(
-    r"(?:laser|exc(?:itation)?)(?:[ _/]?(?:wavelength|wl|line|lambda))?(?:[ _]?\(?nm\)?)?$",
-    re.IGNORECASE,
-)
-_LASERS = (150, 2500)  # nm
 _METRES = (1e-7, 2e-5)  # an axis of such numbers can be nothing else
+_ANONYMOUS = re.compile(r"arr_\d+|steps|sweep|values?|[a-z]")
 _CAMERA = re.compile("ccd|detector|camera|sensor", re.IGNORECASE)
 _FILLER = re.compile(
     r"_?(?:[Ss]weep|[Ss]can|[Aa]pplied|[Vv]als|[Aa]rr(?:ay)?|[Vv]ec(?:tor)?|[Aa]xis|[Ss]teps)(?![a-z])"
@@ -67,11 +64,12 @@ def read_signal(
     if along is None:  # the axis may yet be found in a row or a column, so the traces are unknown
         said = {name: f"{one[0]:g} {UNITS.get(name, '')}" for name, one in conditions.items()}
         header, conditions = header | said, {}
-    lasers = (a for a in around if a.is_numeric and not a.shape and _LASER.search(a.path))
+    # A laser's wavelength may also stand in a group, as in laser/wavelength.
+    single = {" ".join(a.place[-n:]): a for a in around if not a.shape for n in (1, 2)}
     recording = replace(
         recording,
         values=values.reshape(-1, values.shape[-1]),
-        laser=next((float(a.values) for a in lasers if _LASERS[0] < a.values < _LASERS[1]), None),
+        laser=laser_in({key: str(a.values) for key, a in single.items() if a.is_numeric}),
         conditions=conditions,
         origins=steps.origins,
         unusable=steps.unusable,
@@ -102,12 +100,12 @@ def _masked(
     values, applied = signal.values, set()
     for mask in (a for a in around if "mask" in words(a.name) and a.kind in "biuf"):
         places = mask.places(signal.shape, signal.dims or [""] * len(signal.shape))
-        shape = [size if [dim] == places else 1 for dim, size in enumerate(signal.shape)]
-        if (mask.shape == signal.shape or len(places) == 1) and np.isin(mask.values, (0, 1)).all():
-            # A mask that is true nearly everywhere may mark what is to be kept.
-            if mask.values.mean() >= 0.5:
-                continue
-            hidden = mask.values.reshape(shape) if places else mask.values
+        if mask.shape in (signal.shape, signal.shape[:-1]):  # for each value, or each spectrum
+            places = list(range(len(mask.shape)))
+        # A mask that is true nearly everywhere may mark what is to be kept.
+        is_plain = np.isin(mask.values, (0, 1)).all() and mask.values.mean() < 0.5
+        if places and len(places) == len(mask.shape) and is_plain:
+            hidden = mask.values.reshape(_broadcasting(signal.shape, places))
             values = np.where(hidden, np.nan, values)
             applied.add(mask)
             contents.sheet.note(
@@ -117,6 +115,10 @@ def _masked(
                 "If it marks those to keep, save the file without it.",
             )
     return values, applied
+
+
+def _broadcasting(shape: Sequence[int], kept: Collection[int]) -> list[int]:
+    return [size if dim in kept else 1 for dim, size in enumerate(shape)]
 
 
 def _fits(axis: Stored, signal: Stored) -> bool:
@@ -334,7 +336,7 @@ class _Steps:
         else:
             return np.array(values.flat[0]) if (values == values.flat[0]).all() else None
         self._taken.update(own)
-        return values.reshape([size if dim in own else 1 for dim, size in enumerate(shape)])
+        return values.reshape(_broadcasting(shape, own))
 
     def _number_the_rest(self, unknown: Sequence[Stored]) -> None:
         """Number the dimensions that no list explains. Two of them are a map."""
@@ -356,7 +358,9 @@ class _Steps:
         if len(counted) < len(free) and not in_memory:
             counted = {}
             if len(free) == len(lists) == 1:  # a condition without a meaning here, such as an angle
-                self._add("step", lists[0], lists[0].values.astype(float))
+                (array,) = lists
+                name = "step" if _ANONYMOUS.fullmatch(array.name) else other_name(array.name)
+                self._add(name, array, array.values.astype(float))
             elif len(shape) > 1:
                 place = np.ravel_multi_index([numbers[d] for d in free], [shape[d] for d in free])
                 counted = {"step": place + 1.0}

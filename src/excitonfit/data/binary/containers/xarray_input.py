@@ -57,7 +57,7 @@ def read_array(array: Any, sheet: Sheet, *, has_axis: bool) -> Recording:
             "", "found no spectral axis. Give it a coordinate named 'energy' or 'wavelength'."
         )
     # Of two spectral dimensions, as in an excitation map, the other one is a step.
-    main = min(axes, key=lambda one: (one.dims != one.place, one.name != "energy"), default=None)
-    axes = [one for one in axes if main and one.dims == main.dims]
+    axes.sort(key=lambda one: (one.dims != one.place, one.name != "energy", len(labels[one].words)))
+    axes = [one for one in axes if one.dims == axes[0].dims]
     around = [one for place, one in contents.arrays.items() if place != signal]
     return read_signal(contents, contents.arrays[signal], around, axes)[0]
