@@ -52,6 +52,7 @@ def test_a_packed_peak_table_beside_spectra(read, tmp_path):
     table, spectra = read("peaks.csv.gz", "run", "--json")
     rows = [(row["place"], row["state"], row["field"], row["value"]) for row in table["rows"]]
     assert rows == [("line 2", "1s", 0, 1721), ("line 3", "2s", 9, 1851)]
+    assert "column 2" in table["origins"]["field"]
     assert (table["kind"], spectra["kind"]) == ("peak table", "spectra")
 
 

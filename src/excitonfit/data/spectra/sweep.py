@@ -98,7 +98,7 @@ def _is_unexplained(spectra: Spectra) -> InputError:
     return spectra.error(
         f"there are {len(spectra.traces)} traces, {trace_names(spectra)}, and no field is "
         "stated for each. Choose one with --column (column= in Python), or give the fields with "
-        "--field: one for each trace, or a range such as 0..9 if each trace is one even step above "
-        "the last. For a scan in something else use 'excitonfit scan'." + offer,
+        "--field, as in --field 0..9 if each trace is one even step above the last, or as a list. "
+        "For a scan in something else use 'excitonfit scan'." + offer,
         "needs-field",
     )
