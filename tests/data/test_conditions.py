@@ -22,6 +22,11 @@ def stated_in_lines(lines):
         ("120K", {"temperature": 120}),
         ("run12_T=4K", {"temperature": 4}),
         ("run12_T_4K", {"temperature": 4}),
+        ("PL_Vgm1p5V", {"gate": -1.5}),
+        ("PL_pos2V", {"gate": 2}),
+        ("sigma_minus5T", {"field": 5, "polarization": -1}),
+        ("PL_0T125", {"field": 0.125}),
+        ("PL_Bx2T_Bz0T", {"field": 0}),
         ("PL_4K2", {"temperature": 4.2}),
         ("PL_25C", {"temperature": 298.15}),
         ("PL_m20degC", {"temperature": 253.15}),
@@ -81,6 +86,9 @@ def test_names(name, values):
             "PL_1T_WSe2",
             "Bfield_5",
             "B4p5",
+            "B_par_5T",
+            "Vg5nA",
+            "4K_to_300K",
         ),
         *("Max field: 9 T", "In-plane field: 7 T", "Coil (T): 7", "<Field>7</Field>"),
     ],
@@ -235,6 +243,21 @@ def test_a_hyphen_that_may_be_a_minus_sign_is_reported(names, values, guessed):
     found = stated_in_each([mentions(name) for name in names.split()])
     assert [one.values["field"] for one in found] == values
     assert any(one.guessed for one in found) == guessed
+
+
+@pytest.mark.parametrize(
+    ("names", "guessed"),
+    [
+        ("v1 v2", True),
+        ("B1 B2 B3", True),
+        ("Temp25 Temp50", True),
+        ("B0 B4", False),
+        ("Vg1 Vg2", False),
+    ],
+)
+def test_a_bare_number_that_varies_may_still_be_something_else(names, guessed):
+    found = stated_in_each([mentions(name) for name in names.split()])
+    assert [(len(one.values), bool(one.guessed)) for one in found] == [(1, guessed)] * len(found)
 
 
 def test_a_mention_knows_where_its_number_stands():

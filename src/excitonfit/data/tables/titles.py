@@ -74,6 +74,6 @@ def without_conditions(text: str, names: Iterable[str]) -> str:
     """Return what else a text says."""
     rest = fold(text)
     for mention in mentions_in_title(text):
-        if mention.name in names:
+        if mention.name in names and not mention.faint:
             rest = rest.replace(mention.text, " ", 1)
     return " ".join(re.findall(r"[^\W_]+(?:\.\d+)?", rest))

@@ -80,14 +80,14 @@ def condition_heading(text: str, unit: str = "") -> ConditionHeading | None:
 def heading_of(match: re.Match[str], unit: str = "") -> ConditionHeading | None:
     """Interpret a match of `NAME_PATTERN`, or return None if its unit shows it to be another thing.
 
-    A mere symbol has many meanings: ``T (%)`` is a transmission and ``t (s)`` a time.
+    A single letter has many meanings: ``T (%)`` is a transmission and ``t (s)`` a time.
     """
     name = next(name for name in NAMES if match[name])
     heading = ConditionHeading(name, unit or match["bracketed"] or match["appended"] or "")
     is_current = name == "field" and parse_unit(heading.unit, ["current"])
     if name not in UNITS:  # a polarization in degrees is the angle of a polarizer
-        return heading if fold(heading.unit) in ("", "1", "-", "#") else None
-    return heading if heading.usable or len(match[name]) > 2 or is_current else None
+        return heading if re.fullmatch(r"±?1|[-#]?|det\w*", fold(heading.unit)) else None
+    return heading if heading.usable or len(match[name]) > 1 or is_current else None
 
 
 def other_name(heading: str) -> str:

@@ -29,7 +29,9 @@ _LONGEST = 300
 _COOLED_CAMERA = 235.0  # K; a header's temperature in °C below this is rather the detector's
 
 # Words that run together, as in 9T4K, 5Tup or excRCP, are parted where the letter case shows it.
-_UNIT_AS_DECIMAL_MARK = re.compile(r"(?<=\d)(?<!\d{3})(?<![.,p]\d)([TVK])(\d\d?)(?![^\W_]|[.,]\d)")
+_UNIT_AS_DECIMAL_MARK = re.compile(
+    r"(?<=\d)(?<!\d{3})(?<![.,p]\d)([TVK])(\d\d?5?)(?![^\W_]|[.,]\d)"
+)
 _WORD_BOUNDARY = re.compile(
     r"(?<=\d[TKV])(?<!\d{4}.)(?=[A-Z\d]\w|σ|s[pmi+-])|(?<=\bPL)(?=\d)"
     r"|(?<=\dT)(?=up|down|dn|pos|neg|plus|minus|[rl]cp|[RL](?![^\W_]))"
@@ -40,9 +42,9 @@ _BEFORE_A_HAND = re.compile(rf"{START}(?:{SIGMA_PATTERN}|k)[ _^-]$")
 
 # A number, with a condition's name before it or a unit after it. The p of p2V is a sign.
 _VALUE = re.compile(
-    rf"(?:{START}(?!p[\d.,p]+m?[vt]{END}){NAME_PATTERN}"
+    rf"(?:{START}(?!(?:p|pos)[\d.,p]+m?[vt]{END}){NAME_PATTERN}"
     r"(?P<link>[ _]?[=:,;][ _,;\[]{0,2}|[ _]?))?"
-    rf"(?P<sign>[+-]|(?:(?<=b)|{START})(?:minus|neg|[mnp]))?(?<![\d.])"
+    rf"(?P<sign>[+-]|(?(link)|{START})(?<!sigma.)(?<!σ.)(?:minus|plus|neg|pos|[mnp]))?(?<![\d.])"
     r"(?P<size>(?:\d+(?:[.,p]\d+)?|\.\d+)(?:e[+-]?\d\d?(?!\d))?)"
     rf"(?:(?(link)[ _,;]|[ _])?(?!(?<=_)[acfm]{END})(?P<unit>{unit_pattern(QUANTITIES)})"
     r"(?![^\W_]|['′^]| ?=|/(?:min|sec|s|h|[cnuμ]?m)\b))?"
@@ -53,14 +55,17 @@ _NEED_A_NAME = ("g", "w", "f")
 _NEXT_CONDITION = re.compile(r" (?:σ|sig|s[+-]|[rl]cp|\w+ ?=)|y")
 _UNKNOWN_UNIT = re.compile(r" ?(?:[^\W\d_]{2,}|[%°])|[^\W_]")
 _OTHER_FIELD = re.compile(r"(?:electric|\be|displacement|flat|dark|bright|near|far)[ _-]?$")
-_NUMBERED_THING = re.compile(r"(?:fig(?:ure|\.)?|table|sample|flake|device|chip)[ _-]?$")
+_NUMBERED_THING = re.compile(r"(?:fig(?:ure|\.)?|table|sample|flake|device|chip):?[ _-]?$")
 # What makes a number the end of a range, or the rating of a magnet.
 _FORMULA = r"[a-z]{1,2}(?:s|se|te)_?2"
-_BEFORE_A_LIMIT = re.compile(rf"(?:{START}[\d.p]+t?(?:-|\.\.|[ _]?to[ _]?)|\b(?:to|max\w*) ?)$")
+_BEFORE_A_LIMIT = re.compile(rf"(?:{START}[\d.p]+t?(?:-|\.\.|to[ _]?)|{START}to[ _]?|\bmax\w* ?)$")
 _AFTER_A_LIMIT = re.compile(rf"[ _]?to[ _]?[+\-\d]|\.\.| magnet\b|-{_FORMULA}")
 _LIST = re.compile(r"(?:[,; ]+[+-]?\d[\d.]*+)+(?: ?t)?\]?$")
 # The highest field is not that of the spectrum, and one in the plane shifts no line.
-_NOT_THIS_FIELD = re.compile(r"(?<![a-z])(?:max(?:imum|\.)?|in[ _-]?plane|parallel|voigt)[ _-]?$")
+_HIGHEST = re.compile(r"(?<![a-z])max(?:imum|\.)?[ _-]?$")
+_IN_PLANE = re.compile(
+    r"(?<![a-z])(?:in[ _-]?plane|parallel|voigt|b_?(?:par|ip|[xy∥]|\|\|))[ _=-]*$"
+)
 _PHASE = re.compile(rf"1t([ _-]?)(phase|polytype|{_FORMULA})")  # as in 1T-MoS2
 _ZERO_FIELD = re.compile(rf"{START}(?:zero|no)[ _-]?(?:field|b){END}")
 _IN_TESLA = re.compile(r"(?:[(\[]t(?:esla)?[)\]] ?[=:,; ]|<\w*field\w*>) ?([+-]?\d+(?:\.\d+)?)")
@@ -84,18 +89,21 @@ class Mention(NamedTuple):
     Attributes
     ----------
     text
-        The words to quote in a warning. They are empty if the mention is not worth one.
+        The words to quote in a warning.
     sure
         False if it may be something else, like the ``B4`` that may name a flake. It then counts
         only if it varies within a series.
+    faint
+        It is so likely something else that it is not worth a warning if it goes unused.
     named
         Its name is assigned to it, as in ``B = 4``.
     unusable
-        It never counts: it is the helicity of the laser, or its unit cannot be converted.
+        It never counts: it is the helicity of the laser or a field in the plane, or its
+        unit cannot be converted.
     readings
         Its values if the hyphen before it is a dash, and if that is a minus sign.
     guessed
-        The text alone does not show which of the two `readings` is meant.
+        It is not plain which of the two `readings` is meant or, without those, what its unit is.
     after_dash
         A hyphen stands before its sign, as in ``PL--4T``.
     span
@@ -106,6 +114,7 @@ class Mention(NamedTuple):
     value: float
     text: str
     sure: bool = True
+    faint: bool = False
     named: bool = False
     convention: str = ""
     unusable: bool = False
@@ -169,7 +178,7 @@ def _of_sample(temperature: Mention, line: str, header: list[str]) -> Mention | 
     if temperature.value > _COOLED_CAMERA:
         return temperature
     of_instrument = any(map(_SPECTROMETER_SETTING.search, header)) and temperature.sure
-    return temperature._replace(sure=False, text="" if of_instrument else temperature.text)
+    return temperature._replace(sure=False, faint=of_instrument)
 
 
 def _in_line(text: str) -> Iterator[Mention]:
@@ -183,7 +192,7 @@ def _in_line(text: str) -> Iterator[Mention]:
     for mention in mentions(text):
         sure = mention.sure and (mention.named or not of_apparatus)
         matters = mention.named or not of_apparatus or mention.name in ("field", "polarization")
-        yield mention._replace(sure=sure, text=mention.text * matters)
+        yield mention._replace(sure=sure, faint=mention.faint or not matters)
 
 
 def states_a_condition(text: str) -> bool:
@@ -242,7 +251,7 @@ def _quantity(match: re.Match[str]) -> Mention | None:
     size = float(re.sub("[,p]", ".", match["size"]))
     span = len(lead), match.end("size")
     plus, minus = heading.convert(size), heading.convert(-size)
-    is_negative = sign not in ("", "+", "p") and not _is_hyphen(match)
+    is_negative = sign not in ("", "+", "p", "pos", "plus") and not _is_hyphen(match)
     if plus is None or minus is None or (is_negative and name == "temperature" and minus < 0):
         return Mention(name, size, match[0], sure=False, named=assigned, unusable=True, span=span)
     assigned &= named
@@ -250,15 +259,19 @@ def _quantity(match: re.Match[str]) -> Mention | None:
     # A bare B4 or 2C is not worth a warning, as field4, B4p5 and Vg2 are.
     telling = named and (len(spelled) > 3 or (name == "gate" and len(spelled) > 1))
     telling |= named and not match["size"].isdecimal()
-    quote = match[0] if unit or assigned or telling else ""
+    faint = not (unit or assigned or telling)
     if unit == "c" and not named and size < 10:
-        sure, quote = False, ""
+        sure, faint = False, True
     if phase := None if named else _PHASE.match(text, match.start("size")):
         # 1T-MoS2 is the phase of a crystal, but PL_1T_WSe2 may well be in a field.
-        is_phase = not lead or phase[1] in ("", "-") or phase[2] in ("phase", "polytype")
-        sure, quote = False, "" if is_phase else quote
+        sure = False
+        faint = not lead or phase[1] in ("", "-") or phase[2] in ("phase", "polytype")
     sure = sure and not _is_limit(match, name, lead)
-    mention = Mention(name, minus if is_negative else plus, quote, sure, assigned, span=span)
+    mention = Mention(
+        name, minus if is_negative else plus, match[0], sure, faint, assigned, span=span
+    )
+    if name == "field" and _IN_PLANE.search(text[: match.start()]):
+        return mention._replace(sure=False, unusable=True)
     has_sign = name in ("field", "gate", "x", "y") or minus > 0  # as degrees Celsius have
     if _is_hyphen(match) and has_sign:
         return _with_hyphen(mention._replace(readings=(plus, minus)), match, named=named)
@@ -276,7 +289,9 @@ def _condition_and_unit(
         heading = heading_of(match, unknown[0].strip() if unknown else unit)
         if heading and heading.name == "field" and not unit and _OTHER_FIELD.search(before):
             return None, False
-        if heading and (heading.usable or assigned or parse_unit(unit, ["current"])):
+        # In B_4K the B is a mere letter, but in Vg5nA and B5A the unit is that of the condition.
+        is_meant = assigned or (unknown and not match["link"]) or parse_unit(unit, ["current"])
+        if heading and (heading.usable or is_meant):
             return heading, True
     unit = unit or match["bracketed"] or match["appended"] or ""
     if not unit or unit in _NEED_A_NAME or (unit == "c" and _NUMBERED_THING.search(before)):
@@ -286,13 +301,13 @@ def _condition_and_unit(
 
 
 def _is_limit(match: re.Match[str], name: str, lead: str) -> bool:
-    """Tell whether a number ends a range, begins a list, or is not the field on the sample."""
+    """Tell whether a number ends a range, begins a list, or is the highest field."""
     after = match.string[match.end() :]
     return bool(
         _BEFORE_A_LIMIT.search(lead + "-" * _is_hyphen(match))
         or _AFTER_A_LIMIT.match(after)
         or (not match["unit"] and _LIST.match(after))
-        or (name == "field" and _NOT_THIS_FIELD.search(match.string[: match.start()]))
+        or (name == "field" and _HIGHEST.search(match.string[: match.start()]))
     )
 
 

@@ -13,7 +13,7 @@ _ALWAYS_REPORTED = ("field", "polarization", "gate", "temperature")
 class Stated:
     """Conditions by name, and the `convention` that their helicity rests on.
 
-    The `unclear` mentions were not used. The `guessed` ones were, but their sign is in doubt.
+    The `unclear` mentions were not used. The `guessed` ones were, with a doubtful sign or unit.
     """
 
     values: Mapping[str, float] = field(default_factory=dict)
@@ -38,13 +38,25 @@ def stated_in_each(texts: Sequence[Sequence[Mention]]) -> list[Stated]:
             rows = [row for row, one in enumerate(own) if len(one) >= place]
             series = _with_signs([own[row][-place] for row in rows])
             if len({mention.value for mention in series}) > 1:
+                is_guess = _may_be_something_else(series)
                 for row, mention in zip(rows, series, strict=True):
                     sure = mention.sure or (not mention.unusable and 2 * len(rows) > len(own))
                     found[row] = [other for other in found[row] if other.name != name]
-                    found[row].append(mention._replace(sure=sure))
+                    found[row].append(
+                        mention._replace(sure=sure, guessed=mention.guessed or is_guess)
+                    )
                 varying.append(name)
                 break
     return [_settled(text, (*_ALWAYS_REPORTED, *varying)) for text in found]
+
+
+def _may_be_something_else(series: list[Mention]) -> bool:
+    """Without units, v1 and v2 may be versions, B1 and B2 flakes, and T20 and T40 in °C."""
+    name, values = series[0].name, sorted({one.value for one in series})
+    if any(one.sure for one in series) or name not in ("field", "gate", "power", "temperature"):
+        return False
+    counts = values == list(range(1, len(values) + 1))
+    return name == "temperature" or (counts and all(one.faint for one in series))
 
 
 def _with_signs(series: list[Mention]) -> list[Mention]:
@@ -72,5 +84,7 @@ def _settled(found: Sequence[Mention], reported: Sequence[str]) -> Stated:
             convention = best[0].convention or convention
             guessed += best[:1] * best[0].guessed
         elif name in reported:
-            unclear |= {mention.text: mention for mention in own if mention.text and mention.value}
+            unclear |= {
+                mention.text: mention for mention in own if mention.value and not mention.faint
+            }
     return Stated(values, convention, tuple(unclear.values()), tuple(guessed))
