@@ -11,7 +11,7 @@ from excitonfit.cli import options
 from excitonfit.cli.output import echo_result, save_report
 from excitonfit.common.files import same_file
 from excitonfit.common.output_folder import OutputFolder, new_folder
-from excitonfit.common.own_output import FIT_FILES, POSTERIOR_FILES
+from excitonfit.common.own_output import FIT_FILES, POSTERIOR_FILES, STACK_FILES
 from excitonfit.common.shell import shell_command
 from excitonfit.reporting.look import Look
 
@@ -62,7 +62,7 @@ def fit(
     look, folder = Look(plot_unit, plot_columns), None
     if out:
         folder = OutputFolder(out, force, _inputs(data, given))
-        folder.check(FIT_FILES)
+        folder.check(FIT_FILES + STACK_FILES * ("stack" in given))
     _finish(ef.fit(data, **given), folder, look, as_json=as_json, full=full)
 
 
@@ -81,7 +81,7 @@ def sample(
     """Sample the posterior, and write a report with the corner plot."""
     look, name = Look(plot_unit, plot_columns), Path(data[0]).stem
     folder = OutputFolder(out or new_folder(name), force, _inputs(data, given))
-    folder.check(POSTERIOR_FILES)
+    folder.check(POSTERIOR_FILES + STACK_FILES * ("stack" in given))
     result = ef.sample(data, **given, progress=True)
     # Named anew, in case another run has taken the name meanwhile.
     _finish(result, replace(folder, path=out or new_folder(name)), look, as_json=as_json, full=full)

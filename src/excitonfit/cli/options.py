@@ -73,7 +73,7 @@ def spectrum_files(spectra: list[str], given: Mapping[str, Any]) -> list[Path]:
     from excitonfit.data.spectra.files import files_in
 
     beside = ("reference", "axis", "dark", "field", "polarization", "temperature", "gate")
-    return files_in([*spectra, *map(given.get, beside)])
+    return files_in([spectra, *map(given.get, beside)])
 
 
 def _by_name(flag: str, example: str) -> Callable[[list[str]], dict[str, str]]:

@@ -17,6 +17,7 @@ PAGE = "report.html"
 _EVERY_REPORT = (PAGE, "summary.json", "table.csv", "table.tex", "curves.csv")
 FIT_FILES = (*_EVERY_REPORT, "result.npz", *_figures("fit", "spectrum", "shifts", "splitting"))
 POSTERIOR_FILES = (*FIT_FILES, "samples.csv", *_figures("corner", "traces", "convergence"))
+STACK_FILES = _figures("stack")
 SCAN_FILES = (*_EVERY_REPORT, "scan.nc", *_figures("scan", "fits", "histograms"))
 # The hidden folder in which a scan keeps its finished chunks.
 UNFINISHED = ".unfinished"
@@ -57,7 +58,7 @@ def _report_names(folder: Path) -> set[str]:
     if not _known_by_content(folder / PAGE):
         return set()
     # Copying ``*`` leaves the hidden list behind.
-    return set(Checksums.read(folder).report or (*POSTERIOR_FILES, *SCAN_FILES))
+    return set(Checksums.read(folder).report or (*POSTERIOR_FILES, *STACK_FILES, *SCAN_FILES))
 
 
 def _known_by_content(path: Path) -> bool:
