@@ -10,15 +10,20 @@ from excitonfit.physics.formula import formula_levels
 MODELS = ("exact", "analytic", "rpt0", "rpt2", "rpt3")
 
 
-def check_model(model: str, *, in_field: bool) -> None:
-    """Refuse an unknown model, and a zero-field model in a field."""
+def check_model(
+    model: str, *, in_field: bool = False, in_stack: bool = False, with_momentum: bool = False
+) -> None:
+    """Refuse an unknown model, and one of Dinh et al. where it does not hold."""
     if model not in MODELS:
         raise InputError(unknown_choice("model", str(model), MODELS))
-    if in_field and model != "exact":
-        raise InputError(
-            f"The model {model} holds at zero field only. "
-            "For a magnetic field or diamagnetic coefficients, use --model exact."
-        )
+    limits = (
+        (in_field, "at zero field only", "a magnetic field or diamagnetic coefficients"),
+        (in_stack, "only between two endless media", "a stack"),
+        (with_momentum, "for s states only", "p and d states"),
+    )
+    for asked, limit, what in limits:
+        if asked and model != "exact":
+            raise InputError(f"The model {model} holds {limit}. For {what}, use --model exact.")
 
 
 def level(model: str, n: Ints, mu: Floats, r0: Floats, kappa: Floats) -> Floats:

@@ -11,6 +11,9 @@ RYDBERG = physical_constants["Rydberg constant times hc in eV"][0] * 1e3  # meV
 BOHR_RADIUS = physical_constants["Bohr radius"][0] * 1e9  # nm
 ATOMIC_FIELD = physical_constants["atomic unit of mag. flux density"][0]  # T
 BOHR_MAGNETON = physical_constants["Bohr magneton in eV/T"][0] * 1e3  # meV/T
+COULOMB = 2 * RYDBERG * BOHR_RADIUS  # e^2 / (4 pi eps0), in meV nm
+KINETIC = RYDBERG * BOHR_RADIUS**2  # hbar^2 / (2 m0), in meV nm^2
+DIAMAGNETIC = BOHR_MAGNETON**2 / (4 * KINETIC)  # e^2 / (8 m0), in meV / (T nm)^2
 
 
 def effective_rydberg(mu: Floats, kappa: Floats) -> Floats:
