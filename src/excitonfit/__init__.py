@@ -14,11 +14,16 @@ if _TYPE_CHECKING:
     from excitonfit.data.bundled import datasets
     from excitonfit.data.loading import load
     from excitonfit.data.measurements import Measurements
-    from excitonfit.data.spectra.loading import load_spectra
+    from excitonfit.data.spectra.reading import load_spectra
     from excitonfit.inference.api import fit, load_result, sample
+    from excitonfit.inference.forward_model import (
+        diamagnetic_coefficient,
+        energies,
+        radius,
+        wavefunction,
+    )
     from excitonfit.inference.results import Fit, Posterior
     from excitonfit.inference.simulation import simulate
-    from excitonfit.physics.levels import diamagnetic_coefficient, energies, radius
     from excitonfit.scans.api import fit_scan
     from excitonfit.scans.result import ScanFit
     from excitonfit.spectra.api import fit_spectrum
@@ -44,6 +49,7 @@ __all__ = [
     "radius",
     "sample",
     "simulate",
+    "wavefunction",
 ]
 
 # Each name is imported on first use, so that `excitonfit --help` need not wait for SciPy.
@@ -54,17 +60,18 @@ _HOMES = {
     "ScanFit": "scans.result",
     "SpectrumFit": "spectra.result",
     "datasets": "data.bundled",
-    "diamagnetic_coefficient": "physics.levels",
-    "energies": "physics.levels",
+    "diamagnetic_coefficient": "inference.forward_model",
+    "energies": "inference.forward_model",
     "fit": "inference.api",
     "fit_scan": "scans.api",
     "fit_spectrum": "spectra.api",
     "load": "data.loading",
     "load_result": "inference.api",
-    "load_spectra": "data.spectra.loading",
-    "radius": "physics.levels",
+    "load_spectra": "data.spectra.reading",
+    "radius": "inference.forward_model",
     "sample": "inference.api",
     "simulate": "inference.simulation",
+    "wavefunction": "inference.forward_model",
 }
 
 if not _TYPE_CHECKING:

@@ -12,12 +12,12 @@ from excitonfit.cli import options
 from excitonfit.cli.output import echo_json
 from excitonfit.common.files import refuse_overwrite
 from excitonfit.common.layout import aligned, paragraphs, warning_lines
-from excitonfit.common.messages import InputError, Notice
-from excitonfit.inference.model.parameters import check_bounds, parse_prior, unusual_r0
+from excitonfit.common.messages import InputError
 
 LEVELS_EXAMPLES = [
     "excitonfit levels --mu 0.19 --r0 4.21 --kappa 4.34",
     "excitonfit levels --mu 0.19 --r0 4.21 --kappa 4.34 --field 30",
+    'excitonfit levels --mu 0.2 --r0 4.2 --stack "hBN 10 / layer / hBN 30 / SiO2"',
     "excitonfit levels --mu 0.37 --r0 6.1 --kappa 4.3 --model analytic --states 1s..4s",
 ]
 SIMULATE_EXAMPLES = [
@@ -27,8 +27,10 @@ SIMULATE_EXAMPLES = [
 
 Mu = Annotated[float, typer.Option(help="The reduced mass in electron masses.")]
 R0 = Annotated[float, typer.Option(help="The screening length in nm.")]
-Kappa = Annotated[float, typer.Option(help="The mean permittivity of the surroundings.")]
-States = Annotated[str, typer.Option(help="A list such as 1s,2s,3s, or a range such as 1s..4s.")]
+Kappa = Annotated[
+    float | None, typer.Option(help="The mean permittivity of the surroundings; or give --stack.")
+]
+States = Annotated[str, typer.Option(help="A list such as 1s,2s,2p, or a range such as 1s..4s.")]
 
 _MOST_VALUES = 10_000
 
@@ -44,46 +46,48 @@ def datasets(as_json: options.AsJson = False) -> None:
         typer.echo("\n".join([row.name, *paragraphs(lines)]))
 
 
+@options.taking(options.MODEL, options.STACK)
 def levels(
     mu: Mu,
     r0: R0,
-    kappa: Kappa,
+    kappa: Kappa = None,
     field: Annotated[float, typer.Option(help="The magnetic field in T.")] = 0.0,
-    model: Annotated[str, typer.Option(metavar="NAME", help=options.MODEL["model"].help)] = "exact",
     states: States = "1s..12s",
+    *,
     as_json: options.AsJson = False,
+    **given: Any,
 ) -> None:
-    """Print the s levels of a material, in meV from the zero-field gap."""
-    for kind, value in {"mu": mu, "kappa": kappa}.items():
-        check_bounds(kind, value, f"--{kind} {value:g}")
-    # The forward models also take r0 = 0, which a fit does not.
-    warnings = [] if 0 <= r0 < 1 else [*unusual_r0(parse_prior("r0", str(r0), "option --r0"))]
+    """Print the levels of a material, in meV from the zero-field gap."""
+    from excitonfit.inference.level_table import level_table
 
-    n = _numbers("--states", states)
-    energy = ef.energies(n, mu, r0, kappa, field, model)
-    departure = abs(energy - ef.energies(n, mu, r0, kappa, field)).max()
-    if model != "exact":
-        message = f"The model {model} departs from the exact one by up to {departure:.2f} meV here."
-        warnings.append(Notice("model-error", message))
-    keys = ("state", "energy", "radius", "diamagnetic")
-    sizes = ef.radius(n, mu, r0, kappa), ef.diamagnetic_coefficient(n, mu, r0, kappa)
-    rows = list(zip([f"{state:g}s" for state in n], energy, *sizes, strict=True))
+    model, stack = given.get("model", "exact"), given.get("stack")
+    table = level_table(_states(states), mu, r0, kappa, field, model, stack)
     if as_json:
-        found = [dict(zip(keys, row, strict=True)) for row in rows]
-        head = {"format": 1, "model": model, "field": field}
-        echo_json(head | {"levels": found, "warnings": [*map(asdict, warnings)]})
+        echo_json({"format": 1, "model": model, "field": field} | asdict(table))
         return
-    table = [("state", "energy (meV)", "rms radius at 0 T (nm)", "diamagnetic (ueV/T^2)")]
-    table += [(state, f"{e:12.3f}", f"{r:10.3f}", f"{d:12.3f}") for state, e, r, d in rows]
-    title = f"Levels of the model {model} at {field:g} T, from the zero-field gap"
-    typer.echo("\n".join([title, *aligned(table), *warning_lines(warnings)]))
+    lines = [("state", "energy (meV)", "rms radius at 0 T (nm)", "diamagnetic (ueV/T^2)")]
+    for state, *numbers in (level.values() for level in table.levels):
+        cells = [
+            "not bound" if number is None else f"{number:{width}.3f}"
+            for number, width in zip(numbers, (12, 10, 12), strict=True)
+        ]
+        lines.append((state, cells[0], cells[1], cells[2]))
+    title = [f"Levels of the model {model} at {field:g} T, from the zero-field gap"]
+    if table.gap_shift is not None:
+        title += paragraphs(
+            [
+                f"In {table.stack}, the gap lies {table.gap_shift:+.3f} meV from that in an "
+                f"endless medium, and the apparent gap {table.apparent_edge:+.3f} meV from it."
+            ]
+        )
+    typer.echo("\n".join([*title, *aligned(lines), *warning_lines(table.warnings)]))
 
 
 @options.taking(options.STACK, options.SYSTEMATICS, options.SEED)
 def simulate(
     mu: Mu,
     r0: R0,
-    kappa: Kappa,
+    kappa: Kappa = None,
     gap: Annotated[float, typer.Option(help="The band gap in meV.")] = 2000.0,
     g: Annotated[
         float | None, typer.Option(help="The valley g-factor; gives both polarizations.")
@@ -99,6 +103,8 @@ def simulate(
     **given: Any,
 ) -> None:
     """Write a simulated peak table, and print the errors that such an experiment would reach."""
+    from excitonfit.inference.model.parameters import parse_prior, unusual_r0
+
     refuse_overwrite([out], force=force)
     data = ef.simulate(
         mu=mu,
@@ -106,7 +112,7 @@ def simulate(
         kappa=kappa,
         gap=gap,
         g=g,
-        states=[f"{n:g}" for n in _numbers("--states", states)],
+        states=_states(states),
         fields=_numbers("--fields", fields),
         noise=noise,
         **given,
@@ -124,6 +130,15 @@ def simulate(
         f"Wrote {out}.",
     ]
     typer.echo("\n".join(lines))
+
+
+def _states(text: str) -> list[str]:
+    """Read a list of states and ranges of them, such as ``1s..4s,2p``."""
+    found = []
+    for item in text.lower().split(","):
+        orbital = next((letter for letter in "pd" if letter in item), "s")
+        found += [f"{n:g}{orbital}" for n in _numbers("--states", item.replace(orbital, ""))]
+    return found
 
 
 def _numbers(option: str, text: str) -> list[float]:

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from excitonfit.common.arrays import Floats
 from excitonfit.common.messages import InputError, Notice
 from excitonfit.common.version import __version__
 from excitonfit.inference.model.problem import Problem
@@ -21,6 +22,7 @@ from excitonfit.inference.sampling.sampler import run_chain
 from excitonfit.inference.search.optimum import Optimum, optimise
 from excitonfit.inference.storage.record import Record, sampled_values
 from excitonfit.inference.verdict import (
+    device_warnings,
     fit_warnings,
     noise_warnings,
     remedies,
@@ -40,6 +42,8 @@ if TYPE_CHECKING:
     from excitonfit.spectra.result import SpectrumFit
 
 _LIBRARIES = ("numpy", "scipy", "lmfit", "emcee")
+# How many samples are solved for directly, and how far in meV their interpolation may be off.
+_SAMPLES_CHECKED, _ACCURACY = 50, 0.005
 
 
 @dataclass(frozen=True)
@@ -64,6 +68,7 @@ def least_squares(problem: Problem, request: Request | None = None) -> Record:
             "--scatter 2, or use `sample` with --scatter free."
         )
     optimum = optimise(problem)
+    device_warnings.require_bound_states(optimum)
     assessment = assess(optimum)
     notices = fit_warnings.of_errors(problem, assessment)
     found = assessment.quantities
@@ -81,8 +86,12 @@ def posterior(
         )
     tell("Finding the best fit")
     optimum = optimise(problem)
-    chain = run_chain(problem, optimum.valley, seed, max_steps, tell)
-    samples = {c.name: c for c in columns(problem, sampled_values(problem, chain))}
+    device_warnings.require_bound_states(optimum)
+    interpolated = problem.near(optimum.point, optimum.linearisation.factor)
+    chain = run_chain(interpolated, optimum.valley, seed, max_steps, tell)
+    if not _agree(interpolated, problem, sampled_values(problem, chain)):
+        interpolated, chain = problem, run_chain(problem, optimum.valley, seed, max_steps, tell)
+    samples = {c.name: c for c in columns(interpolated, sampled_values(problem, chain))}
 
     scatter, notices = {}, []
     if problem.free_scatter:
@@ -92,8 +101,18 @@ def posterior(
         scatter = {"scatter": scatter_from_samples(problem, column, optimum.dof)}
         notices = [*remedies.scatter_limit(scatter["scatter"], column, optimum.dof)]
     assessment = assess(optimum)
-    found = {name: from_samples(assessment.quantities[name], c) for name, c in samples.items()}
+    parameters = {parameter.name: parameter for parameter in problem.parameters}
+    found = {
+        name: from_samples(quantity, samples[name], parameters.get(name))
+        for name, quantity in assessment.quantities.items()
+    }
     return _record(problem, optimum, assessment, found | scatter, chain, notices, request)
+
+
+def _agree(interpolated: Problem, solved: Problem, samples: Floats) -> bool:
+    """Check the interpolation of the levels against the solver, at some of the samples."""
+    values = samples[:: max(len(samples) // _SAMPLES_CHECKED, 1)]
+    return bool(abs(interpolated.predict(values) - solved.predict(values)).max() < _ACCURACY)
 
 
 def _record(
@@ -116,6 +135,7 @@ def _record(
         *noise_warnings.of_large_errors(leftovers),
         *fit_warnings.of_rivals(optimum),
         *remedies.undetermined(problem, quantities, assessment.stopped),
+        *device_warnings.of_ladder(optimum, quantities),
         *value_warnings.of_values(problem, quantities, assessment.ranges),
         *fit_warnings.of_model(problem, point),
         *fit_warnings.of_bounds(problem, optimum, assessment, quantities, chain),

@@ -18,6 +18,7 @@ from excitonfit.inference.model.assembly import assemble
 from excitonfit.inference.model.options import Setting, read_options
 from excitonfit.inference.model.problem import Problem
 from excitonfit.inference.model.sizes import Sizes
+from excitonfit.inference.model.surroundings import read_surroundings
 from excitonfit.inference.results import Fit, Posterior
 from excitonfit.inference.sources import Sources
 from excitonfit.inference.storage.archive import unpack
@@ -45,6 +46,7 @@ def fit(
     gap: Setting = None,
     g: Setting = None,
     environment: Setting = None,
+    stack: Setting = None,
     literature: str | None = None,
     scatter: float | str | None = None,
     share: str | Sequence[str] | None = None,
@@ -72,6 +74,9 @@ def fit(
         by one. These beat the presets, and both beat a file's header.
     environment
         A preset for kappa: ``hBN``, ``SiO2``, ``quartz`` or ``suspended``.
+    stack
+        The device from top to bottom, in nm: ``"hBN 10 / layer / hBN 30 / SiO2 285 / Si"``. A
+        thickness with ``+-`` or ``..`` is fitted. It takes the place of `environment`.
     literature
         A preset for mu and r0: ``WSe2``, ``WS2``, ``MoSe2``, ``MoS2`` or ``MoTe2``.
     scatter
@@ -102,7 +107,7 @@ def fit(
         data,
         Sources(unit, signal, spectrum, literature, environment),
         model,
-        _settings(mu, r0, kappa, gap, g, environment, literature, scatter),
+        _settings(mu, r0, kappa, gap, g, environment, stack, literature, scatter),
         share,
         g_per_state,
         Sizes.read(thickness=thickness, field_error=field_error, energy_error=energy_error),
@@ -121,6 +126,7 @@ def sample(
     gap: Setting = None,
     g: Setting = None,
     environment: Setting = None,
+    stack: Setting = None,
     literature: str | None = None,
     scatter: float | str | None = None,
     share: str | Sequence[str] | None = None,
@@ -161,7 +167,7 @@ def sample(
             data,
             Sources(unit, signal, spectrum, literature, environment),
             model,
-            _settings(mu, r0, kappa, gap, g, environment, literature, scatter),
+            _settings(mu, r0, kappa, gap, g, environment, stack, literature, scatter),
             share,
             g_per_state,
             Sizes.read(thickness=thickness, field_error=field_error, energy_error=energy_error),
@@ -189,7 +195,7 @@ def checked_seed(seed: int | None) -> int:
 
 
 def _settings(*given: Setting) -> dict[str, Setting]:
-    names = ("mu", "r0", "kappa", "gap", "g", "environment", "literature", "scatter")
+    names = ("mu", "r0", "kappa", "gap", "g", "environment", "stack", "literature", "scatter")
     return dict(zip(names, given, strict=True))
 
 
@@ -208,10 +214,11 @@ def _prepare(
     datasets = sources.gather(data, tell)
     files = [dataset.measurements for dataset in datasets]
     options = read_options(files, settings, share, g_per_state)
-    problem = Problem(files, assemble(files, options), model)
+    surroundings, notices = read_surroundings(files, options, model)
+    problem = Problem(files, assemble(files, options, surroundings), model, surroundings)
 
     spectra = tuple(dataset.spectrum for dataset in datasets)
-    notices = [*input_warnings.of_input(problem, options)]
+    notices += input_warnings.of_input(problem, options)
     notices += [notice for dataset in datasets for notice in dataset.notices]
     if sources.signal and not any(spectra):
         notices.append(Notice("unused-option", "--signal has no effect: the data are peak tables."))

@@ -117,7 +117,8 @@ class _Result:
 
     def save(self, path: PathLike, *, force: bool = False) -> Path:
         """Write the one file that `load_result` reads. Only with `force` is a file replaced."""
-        return write_file(path, pack(self._record), force=force)
+        inputs = [file for table in self.data for file in table._files]
+        return write_file(path, pack(self._record), force=force, inputs=inputs)
 
     def __repr__(self) -> str:
         from excitonfit.reporting.content.fit_summary import FitSummary

@@ -7,19 +7,23 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from excitonfit.common.messages import InputError
+from excitonfit.common.messages import InputError, listing
 from excitonfit.common.rounding import rounded
 from excitonfit.data.measurements import Measurements, Row
+from excitonfit.data.vocabulary.state_names import parse_state, why_no_state
 from excitonfit.inference.analysis import Request, least_squares
 from excitonfit.inference.api import checked_seed
+from excitonfit.inference.forward_model import energies
 from excitonfit.inference.model.assembly import assemble
 from excitonfit.inference.model.options import Options
 from excitonfit.inference.model.parameters import check_bounds
 from excitonfit.inference.model.problem import Problem
 from excitonfit.inference.model.quantities import Quantity
 from excitonfit.inference.model.sizes import Sizes
+from excitonfit.inference.model.surroundings import UNKNOWN, checked_surroundings, stack_of
 from excitonfit.inference.storage.record import Record
 from excitonfit.physics.grid import HIGHEST_STATE
+from excitonfit.physics.models import zeeman_slope
 
 _HIGHEST_FIELD = 150.0
 _MOST_ROWS = 100_000
@@ -29,12 +33,13 @@ def simulate(
     *,
     mu: float,
     r0: float,
-    kappa: float,
+    kappa: float | None = None,
     gap: float = 2000.0,
     g: float | None = None,
     states: Iterable[int | str] = (1, 2, 3, 4),
     fields: ArrayLike = 0.0,
     noise: float = 1.0,
+    stack: str | None = None,
     seed: int | None = None,
     thickness: float | str | None = None,
     field_error: float | str | None = None,
@@ -45,16 +50,19 @@ def simulate(
     Parameters
     ----------
     mu, r0, kappa, gap
-        The true parameters, in m0, nm and meV.
+        The true parameters, in m0, nm and meV. kappa may be left to the stack.
     g
         The valley g-factor. With it, each peak is measured in both polarizations.
     states
-        The measured states, as ``1`` or ``"1s"``.
+        The measured states, as ``1``, ``"1s"`` or, at zero field, ``"2p"``.
     fields
         The fields in T, at each of which every state is measured.
     noise
         The standard deviation in meV of the normal noise on each peak, which is also its stated
         error. With 0 the peaks are exact, and state an error of 1 meV.
+    stack
+        The device, as for `fit`. It goes into the header. An uncertain thickness has its central
+        value.
     seed
         The same seed gives the same noise. Without one, a seed is drawn and recorded.
     thickness, field_error, energy_error
@@ -68,6 +76,8 @@ def simulate(
         has those that no amount of data removes. If something is left undetermined, ``advice``
         says what would help.
     """
+    surroundings = UNKNOWN if stack is None else checked_surroundings(stack)
+    kappa = kappa_in(surroundings, kappa)
     truth = {"mu": mu, "r0": r0, "kappa": kappa, "gap": gap} | ({} if g is None else {"g": g})
     for kind, value in (truth | {"noise": noise}).items():
         if not isinstance(value, numbers.Real):
@@ -80,8 +90,15 @@ def simulate(
     sizes = Sizes.read(thickness=thickness, field_error=field_error, energy_error=energy_error)
 
     blank = _blank_rows(states, fields, (0,) if g is None else (1, -1), noise or 1.0)
-    layout = _problem(blank)
-    exact = layout.predict(np.array([[truth[p.kind] for p in layout.parameters]]))[0]
+    n, m, field, hand = np.array([(r.n, r.m, r.field, r.polarization) for r in blank]).T
+    levels = energies(n, mu, r0, kappa, field, m=m, stack=stack)
+    if np.isnan(levels).any():
+        unbound = listing(dict.fromkeys(blank[k].state for k in np.flatnonzero(np.isnan(levels))))
+        raise InputError(
+            f"The stack {stack!r} does not bind {unbound} at zero field. Behind a gate only a few "
+            "states are bound: choose those with --states, or leave out the zero field."
+        )
+    exact = gap + levels + (g or 0.0) * zeeman_slope(1.0, 1) * field * hand
     if exact.min() <= 0:
         raise InputError(f"The binding energy exceeds the gap of {gap:g} meV. Raise --gap.")
     noisy = exact + noise * np.random.default_rng(seed).standard_normal(len(blank))
@@ -91,13 +108,15 @@ def simulate(
 
     units = {"r0": " nm", "gap": " meV"}
     stated = ", ".join(f"{kind} {value:g}{units.get(kind, '')}" for kind, value in truth.items())
-    forecast = least_squares(_problem(filled(exact)), Request(sizes=sizes))
+    forecast = least_squares(_problem(filled(exact), surroundings), Request(sizes=sizes))
     header = {
         "simulated": f"{stated}, noise {noise:g} meV, seed {seed}",
         "expected errors": _errors(forecast),
         "expected systematic errors": _systematic_errors(forecast),
         "systematic sizes": _sizes(sizes),
     }
+    if surroundings:
+        header["stack"] = surroundings
     if advice := [notice.message for notice in forecast.warnings if notice.code == "undetermined"]:
         header["advice"] = " ".join(advice)
     return Measurements("simulated", filled(noisy), header)
@@ -106,27 +125,48 @@ def simulate(
 def _blank_rows(
     states: Iterable[int | str], fields: ArrayLike, polarizations: tuple[int, ...], error: float
 ) -> tuple[Row, ...]:
-    labels = [str(state).strip().lower().removesuffix("s") for state in states]
-    if not labels or not all(n.isdecimal() and 1 <= int(n) <= HIGHEST_STATE for n in labels):
-        raise InputError(
-            f"Cannot simulate the states {labels}. List some of 1s to {HIGHEST_STATE}s."
-        )
+    labels = [*map(single_state, states)]
+    if not labels:
+        raise InputError(f"Cannot simulate no states. List some of 1s to {HIGHEST_STATE}s.")
     teslas = np.ravel(np.asarray(fields, dtype=float)).tolist()
     if not teslas or not all(abs(field) <= _HIGHEST_FIELD for field in teslas):
         raise InputError(f"Give at least one field, in T and no higher than {_HIGHEST_FIELD:g}.")
     if len(teslas) * len(labels) * len(polarizations) > _MOST_ROWS:
         raise InputError(f"That would be over {_MOST_ROWS} rows. Simulate fewer fields.")
     return tuple(
-        Row("peak", int(n), 0.0, error, field=field, polarization=polarization)
+        Row("peak", n, 0.0, error, field=field, polarization=polarization, m=m)
         for field in teslas
-        for n in labels
+        for n, m in labels
         for polarization in polarizations
     )
 
 
-def _problem(rows: tuple[Row, ...]) -> Problem:
-    files = [Measurements("simulated", rows)]
-    return Problem(files, assemble(files, Options({}, (), g_per_state=False)), "exact")
+def single_state(label: int | str) -> tuple[int, int]:
+    """Return n and m of a state such as ``2``, ``2s`` or ``2p``."""
+    state = parse_state(str(label), bare=True)
+    if state is None:
+        raise InputError(f"Cannot use the states: {why_no_state(str(label))}")
+    if state.lower or state.series or not 1 <= state.n <= HIGHEST_STATE:
+        raise InputError(
+            f"Cannot use the state {label!r}. List some of 1s to {HIGHEST_STATE}s, 2p or 3d."
+        )
+    return state.n, state.m
+
+
+def kappa_in(surroundings: str, kappa: float | None) -> float:
+    """Return kappa, which if it is not given is that of the media that touch the layer."""
+    if kappa is not None:
+        return kappa
+    if stack := stack_of(surroundings):
+        return stack.kappa[0]
+    raise InputError("Say what surrounds the layer: give --kappa, such as 4.5, or a --stack.")
+
+
+def _problem(rows: tuple[Row, ...], surroundings: str) -> Problem:
+    """Return the fit of these rows with no priors, but for those of the thicknesses."""
+    files, stack = [Measurements("simulated", rows)], stack_of(surroundings)
+    options = Options({"kappa": {"": "free"}} if stack and stack.kappa[0] > 1 else {})
+    return Problem(files, assemble(files, options, [surroundings]), "exact", [surroundings])
 
 
 def _errors(record: Record) -> str:

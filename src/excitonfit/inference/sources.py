@@ -99,7 +99,7 @@ class Sources:
             if self.signal is None and _holds_spectra(item, self.unit):
                 name = item if isinstance(item, str | os.PathLike) else "This"
                 # A faulty peak table may pass for a spectrum, so its fault is still told.
-                settled = _is_folder(item) or "spectrum" in str(error)
+                settled = _is_folder(item) or error.code == "is-spectrum"
                 raise InputError(
                     f"{name} looks like a spectrum, and not like a peak table. Say what was "
                     "measured with --signal reflectance, --signal pl or --signal absorption "
@@ -170,7 +170,7 @@ def _holds_spectra(item: Any, unit: str | None) -> bool:
         return read_spectra(item, Reading(unit=unit)).energy.size >= _FEWEST_POINTS
     except InputError as error:
         # Only of spectra does the reader ask for these.
-        return "--laser" in str(error) or "--axis" in str(error)
+        return error.code in ("needs-laser", "needs-axis")
 
 
 def _is_folder(item: Any) -> bool:

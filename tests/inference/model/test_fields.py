@@ -129,7 +129,9 @@ def test_the_forecast_is_the_scatter_of_repeated_experiments():
     [
         ({"r0": 420}, "angstrom"),
         ({"fields": [200]}, "no higher than 150"),
-        ({"states": ["2p"]}, "1s to 20s"),
+        ({"states": ["21s"]}, "1s to 20s"),
+        ({"states": ["1p"]}, "p states begin at 2p"),
+        ({"states": ["2p"], "fields": [9]}, "at zero field"),
         ({"gap": "1.89eV"}, "plain number"),
         ({"noise": -1}, "in meV"),
         ({"seed": -1}, "whole number"),

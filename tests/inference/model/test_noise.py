@@ -104,7 +104,7 @@ def test_a_band_edge_measures_the_gap(peaks, warned):
     binding = -ef.energies([1, 2], 0.2, 4.2, 4.45)
     lines = peaks(*1890 - binding, error=0.1)
     edge = Row("edge", 0, 1890.0, 0.4)
-    best = ef.fit(replace(lines, rows=[*lines.rows, edge]), kappa=4.45)
+    best = ef.fit(replace(lines, rows=[*lines.rows, edge]), kappa=4.45, stack="endless")
     gap = best.parameters["gap"]
     assert (gap.value, gap.error, gap.systematic) == pytest.approx((1890, 0.4, 0.5), abs=1e-3)
     assert best.parameters["r0"].value == pytest.approx(4.2, rel=1e-4)

@@ -65,7 +65,9 @@ def test_a_peak_table_of_format_1_still_opens():
 def test_format_1_gains_the_systematic_errors_of_a_new_fit(tmp_path):
     old = ef.load_result(FIXTURES / "format-1" / "fit.npz")
     new = ef.Fit(least_squares(old._record.problem))
-    assert old.parameters["r0"].systematic == pytest.approx(new.parameters["r0"].systematic)
+    of_layer_and_instruments = dict(new.parameters["r0"].shifts)
+    del of_layer_and_instruments["surroundings"]
+    assert old.parameters["r0"].shifts == pytest.approx(of_layer_and_instruments)
     assert old.parameters["r0"].systematic > 0
     assert ef.load_result(old.save(tmp_path / "again.npz")).to_dict() == old.to_dict()
 

@@ -73,7 +73,13 @@ def test_a_wrong_field_scale_lies_within_the_total_error(fan):
 
 def test_the_systematic_error_is_the_sum_in_quadrature(best):
     mu = best.parameters["mu"]
-    assert list(mu.shifts) == ["nonparabolic", "thickness", "field-scale", "energy-offset"]
+    assert list(mu.shifts) == [
+        "nonparabolic",
+        "thickness",
+        "field-scale",
+        "energy-offset",
+        "surroundings",
+    ]
     assert mu.systematic == pytest.approx(np.linalg.norm(list(mu.shifts.values())))
     described = json.loads(json.dumps(best.to_dict()))["parameters"]["mu"]
     assert (described["shifts"], described["systematic"]) == (mu.shifts, mu.systematic)
@@ -81,7 +87,9 @@ def test_the_systematic_error_is_the_sum_in_quadrature(best):
 
 def test_zero_leaves_an_effect_out_and_changes_nothing_else(fan, best):
     data = fan(np.linspace(0, 65, 6), noise=0)
-    gap = ef.fit(data, thickness=0, field_error=0, energy_error="0").parameters["gap"]
+    gap = ef.fit(data, thickness=0, field_error=0, energy_error="0", stack="endless").parameters[
+        "gap"
+    ]
     usual = best.parameters["gap"]
     assert (gap.value, gap.error) == (usual.value, usual.error)
     assert gap.systematic == abs(usual.shifts["nonparabolic"])
@@ -107,7 +115,9 @@ def test_a_simulation_forecasts_the_same_budget(best):
     header = ef.simulate(**TRUTH, fields=np.linspace(0, 65, 6), noise=0.3, energy_error=2).header
     forecast = header["expected systematic errors"]
     assert forecast.startswith(f"mu ± {best.parameters['mu'].systematic:.4f} m0")
-    assert "gap ± 2.1 meV, mostly energy-offset" in forecast
+    assert "gap ± 10 meV, mostly surroundings" in forecast
+    endless = ef.simulate(**TRUTH, fields=np.linspace(0, 65, 6), energy_error=2, stack="endless")
+    assert "gap ± 2.1 meV, mostly energy-offset" in endless.header["expected systematic errors"]
     assert header["systematic sizes"].count("assumed") == 2
 
 

@@ -1,28 +1,41 @@
 """Which parameters a set of files needs, and which prior each one gets."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from excitonfit.common.messages import InputError, unknown_choice
+from excitonfit.common.messages import InputError, listing, unknown_choice
+from excitonfit.common.stated_value import Stated
 from excitonfit.data.measurements import Measurements
 from excitonfit.data.published import ENVIRONMENTS, LITERATURE, material_named, spelling_key
 from excitonfit.inference.model.options import Options
-from excitonfit.inference.model.parameters import Parameter, Prior, parse_prior
+from excitonfit.inference.model.parameters import Parameter, Prior, parse_prior, stated_prior
+from excitonfit.inference.model.surroundings import stack_of
+from excitonfit.physics.stack import VACUUM, Stack
+
+_Sample = tuple[Measurements, Stack | None]
 
 _PRESET_OF = {"mu": "literature", "r0": "literature", "kappa": "environment"}
 _IN_HEADER = ("mu", "r0", "kappa", "gap")
 
 
-def assemble(files: Sequence[Measurements], options: Options) -> tuple[Parameter, ...]:
+def assemble(
+    files: Sequence[Measurements], options: Options, surroundings: Sequence[str]
+) -> tuple[Parameter, ...]:
     """Return the parameters of a fit of these files, in the order in which they are shown."""
     _check_options(options)
     everyone = tuple(range(len(files)))
+    stacks = [*map(stack_of, surroundings)]
     with_gap = tuple(
         i for i in everyone if any(row.kind in ("peak", "edge") for row in files[i].rows)
     )
+    if "gap" in options.share and len({stacks[i] for i in with_gap}) > 1:
+        raise InputError(
+            "The files lie in different stacks, and a stack moves the gap. Leave out --share gap, "
+            "or give them all the same --stack."
+        )
 
     def parameter(name: str, kind: str, served: tuple[int, ...], state: int = 0) -> Parameter:
-        prior = _prior(kind, [files[i] for i in served], options)
+        prior = _prior(kind, [(files[i], stacks[i]) for i in served], options)
         return Parameter(name, kind, prior, served, state)
 
     parameters = [parameter("mu", "mu", everyone), parameter("r0", "r0", everyone)]
@@ -31,6 +44,8 @@ def assemble(files: Sequence[Measurements], options: Options) -> tuple[Parameter
             parameters += [parameter(f"{kind}[{files[i].name}]", kind, (i,)) for i in served]
         elif served:
             parameters.append(parameter(kind, kind, served))
+    for kappa in [p for p in parameters if p.kind == "kappa"]:
+        parameters += _thicknesses(kappa, files, stacks)
 
     # g is there whenever a row feels it, even if the rows cannot determine it: leaving it out
     # would push the Zeeman shift into the other parameters.
@@ -47,19 +62,41 @@ def assemble(files: Sequence[Measurements], options: Options) -> tuple[Parameter
     return tuple(parameters)
 
 
+def _thicknesses(
+    kappa: Parameter, files: Sequence[Measurements], stacks: Sequence[Stack | None]
+) -> Iterator[Parameter]:
+    """Yield the uncertain thicknesses. Files that share their kappa and their stack share these."""
+    distinct = dict.fromkeys(stacks[i] for i in kappa.files)
+    for stack in filter(None, distinct):
+        if stack.touching == (VACUUM, VACUUM) and kappa.prior.high != 1:
+            raise InputError(
+                f"Only vacuum touches the layer in the stack {stack.text!r}, so kappa is 1 and "
+                f"not {kappa.prior} ({kappa.prior.origin}). Leave out --kappa, or change the stack."
+            )
+        served = tuple(i for i in kappa.files if stacks[i] == stack)
+        tag = f"[{files[served[0]].name}]" if len(distinct) > 1 else kappa.name[len("kappa") :]
+        for film in stack.films:
+            if film.thickness and film.uncertain:
+                origin = f"{film.medium.name} in the stack" + ", assumed" * film.assumed
+                prior = stated_prior("thickness", film.thickness, origin, film.place)
+                yield Parameter(film.place + tag, "thickness", prior, served)
+
+
 def _check_options(options: Options) -> None:
     """Refuse a faulty option even where another one overrides it or no row needs it."""
     for option, texts in options.settings.items():
         for text in texts.values():
             if option in _PRESET_OF.values():
                 _preset("kappa" if option == "environment" else "mu", text, f"--{option}")
-            elif option != "scatter":
+            elif option not in ("scatter", "stack"):
                 parse_prior(option, text, f"option --{option}")
 
 
-def _prior(kind: str, served: Sequence[Measurements], options: Options) -> Prior:
-    for candidates in _by_precedence(kind, served, options):
-        distinct = {replace(prior, origin="", assumption=""): prior for prior in candidates}
+def _prior(kind: str, served: Sequence[_Sample], options: Options) -> Prior:
+    """Return the prior of the highest rank among these files, on which they must agree."""
+    ranked = [_candidates(kind, file, stack, options) for file, stack in served]
+    for candidates in zip(*ranked, strict=True):
+        distinct = {replace(p, origin="", assumption=""): p for p in candidates if p}
         if len(distinct) > 1:
             first, second, *_ = distinct.values()
             raise InputError(
@@ -71,33 +108,45 @@ def _prior(kind: str, served: Sequence[Measurements], options: Options) -> Prior
     return parse_prior(kind, "free", "default")
 
 
-def _by_precedence(
-    kind: str, served: Sequence[Measurements], options: Options
-) -> Iterator[Iterable[Prior]]:
-    """Yield the priors from the parameter's own option, then its preset, then the headers."""
-    preset = _PRESET_OF.get(kind, "")
-    addressees = ([file.name for file in served], [""])
-    for option in (kind, preset):
-        given = options.settings.get(option, {})
-        for names in addressees:
-            texts = [given[name] for name in names if name in given]
-            if option == kind:
-                # What is given for each file by its name is a statement about that file alone.
-                one = f"--{kind}" if names == [""] or kind == "g" else ""
-                priors = (parse_prior(kind, text, f"option --{kind}") for text in texts)
-                yield (replace(prior, assumption=one) for prior in priors)
-            else:
-                yield (_preset(kind, text, f"--{preset}") for text in texts)
-    if kind in _IN_HEADER:
-        yield (prior for file in served if (prior := _from_header(kind, file)))
+def _candidates(
+    kind: str, file: Measurements, stack: Stack | None, options: Options
+) -> Iterator[Prior | None]:
+    """Yield a file's prior at each rank: the parameter's own option, its preset, then the header.
+
+    What is given for a file by its name comes before what is given for all.
+    """
+    own, preset = options.settings.get(kind, {}), _PRESET_OF.get(kind, "")
+    for name in (file.name, ""):
+        prior = parse_prior(kind, own[name], f"option --{kind}") if name in own else None
+        # What is given for each file by its name is a statement about that file alone.
+        yield prior and replace(prior, assumption=f"--{kind}" if kind == "g" or not name else "")
+    stack = stack if kind == "kappa" else None
+    for name in (file.name, ""):
+        if stack and name in options.settings.get("stack", {}):
+            yield _from_stack(stack, "--stack")
+        else:
+            text = options.settings.get(preset, {}).get(name)
+            yield None if text is None else _preset(kind, text, f"--{preset}")
+    yield _from_header(kind, file, stack) if kind in _IN_HEADER else None
 
 
-def _from_header(kind: str, file: Measurements) -> Prior | None:
+def _from_stack(stack: Stack, origin: str) -> Prior:
+    """Return the prior of kappa from the two media that touch the layer."""
+    kappa, error = (round(number, 12) for number in stack.kappa)
+    media = listing(sorted({medium.name for medium in stack.touching}))
+    stated = Stated("normal" if error else "fixed", kappa, error)
+    prior = stated_prior("kappa", stated, f"{origin}, {media}", f"kappa = {kappa:g} ({origin})")
+    return replace(prior, assumption=media)
+
+
+def _from_header(kind: str, file: Measurements, stack: Stack | None) -> Prior | None:
+    origin = f"header of {file.name}"
+    if stack and kind not in file.header:
+        return _from_stack(stack, f"{origin}: stack")
     key = "environment" if kind == "kappa" and kind not in file.header else kind
     if key not in file.header:
         return None
     text = file.header[key]
-    origin = f"header of {file.name}"
     try:
         if key == kind:
             return parse_prior(kind, text, origin)
@@ -122,4 +171,5 @@ def _preset(kind: str, text: str, origin: str) -> Prior:
     if kind == "kappa":
         return replace(parse_prior(kind, ENVIRONMENTS[name], f"{origin} {name}"), assumption=name)
     entry = LITERATURE[name]
-    return parse_prior(kind, entry.priors()[kind], f"{origin} {name}, {entry.origin}")
+    prior = parse_prior(kind, entry.priors()[kind], f"{origin} {name}, {entry.origin}")
+    return replace(prior, published=name)

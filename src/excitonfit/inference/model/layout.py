@@ -1,38 +1,77 @@
-"""Where each parameter stands among the columns of an array of values."""
+"""Where each parameter stands among the columns of values, and which level model it feeds."""
 
+from __future__ import annotations
+
+from collections import Counter
 from collections.abc import Sequence
+from copy import copy
+from typing import NamedTuple
 
-import numpy as np
-
-from excitonfit.common.arrays import Floats, Ints
+from excitonfit.common.arrays import Floats
+from excitonfit.data.measurements import Measurements
 from excitonfit.inference.model.parameters import Parameter
+from excitonfit.physics.level_models import LevelModel, SolvedStates
+
+
+class SeriesModel(NamedTuple):
+    """One Rydberg series: its level model, the columns of that model's parameters, and its files.
+
+    `tag` ends the names of what is derived for it: empty, or like ``[flake1]``.
+    """
+
+    model: LevelModel
+    columns: list[int]
+    files: tuple[int, ...]
+    tag: str
+
+    def at(self, values: Floats) -> SolvedStates:
+        """Return its states for a batch with a row for each set and a column for each parameter."""
+        return self.model.at(values.T[self.columns])
 
 
 class Layout:
-    """Finds a parameter by its kind, its file and its state, so that nothing relies on an order."""
+    """Finds a parameter by its name and its file, so that nothing relies on an order.
 
-    def __init__(self, parameters: Sequence[Parameter]) -> None:
-        self._columns = {
-            (p.kind, file, p.state): k for k, p in enumerate(parameters) for file in p.files
-        }
-        self.mu, self.r0 = self._columns["mu", 0, 0], self._columns["r0", 0, 0]
-        self.kappas = [k for k, p in enumerate(parameters) if p.kind == "kappa"]
-        self.scatter = self._columns.get(("scatter", 0, 0))
+    Files that have the same level model and the same parameters for it form one of `series`.
+    """
 
-    def kappa(self, file: int) -> int:
-        """Return the column of this file's kappa."""
-        return self._columns["kappa", file, 0]
+    def __init__(
+        self,
+        files: Sequence[Measurements],
+        parameters: Sequence[Parameter],
+        models: Sequence[LevelModel],
+    ) -> None:
+        self.size = len(parameters)
+        self._columns = {(p.stem, file): k for k, p in enumerate(parameters) for file in p.files}
+        self.scatter = self.column("scatter", 0)
+        alike: dict[tuple[LevelModel, tuple[int, ...]], list[int]] = {}
+        for file, model in enumerate(models):
+            columns = tuple(self._columns[name, file] for name in model.parameters)
+            alike.setdefault((model, columns), []).append(file)
+        # A series is named after its file only if that is needed to tell it from the others.
+        letters = Counter(series_letter(files[served[0]]) for served in alike.values())
+        self.series = []
+        for (model, columns), served in alike.items():
+            first = files[served[0]]
+            letter = series_letter(first)
+            name = first.name if letters[letter] > 1 else letter * (len(letters) > 1)
+            self.series.append(SeriesModel(model, [*columns], tuple(served), name and f"[{name}]"))
 
-    def gap(self, file: int) -> int | None:
-        """Return the column of this file's gap, if it has one."""
-        return self._columns.get(("gap", file, 0))
+    def column(self, stem: str, file: int) -> int | None:
+        """Return the column of this file's ``kappa``, ``gap`` and so on, if it has one."""
+        return self._columns.get((stem, file))
 
     def g(self, file: int, n: int) -> int | None:
         """Return the column of the g-factor of this state, if there is one."""
-        return self._columns.get(("g", file, n), self._columns.get(("g", file, 0)))
+        return self._columns.get((f"g_{n}s", file), self.column("g", file))
 
-    def material(self, values: Floats, kappa: int | Ints) -> tuple[Floats, Floats, Floats]:
-        """Return mu, r0 and the kappa in this column, or a row for each of several kappas."""
-        if np.size(kappa) > 1 and len(self.kappas) == 1:
-            kappa = self.kappas[0]  # it broadcasts, and alpha is then computed only once
-        return values.T[self.mu], values.T[self.r0], values.T[kappa]
+    def with_models(self, models: Sequence[LevelModel]) -> Layout:
+        """Return this layout with another level model, of the same parameters, for each series."""
+        changed = copy(self)
+        changed.series = [s._replace(model=m) for s, m in zip(self.series, models, strict=True)]
+        return changed
+
+
+def series_letter(file: Measurements) -> str:
+    """Return ``B`` for a table of the B exciton's states, and nothing for the main series."""
+    return file.rows[0].series

@@ -34,13 +34,19 @@ class Noise:
             self._members = csr_array((np.ones(len(groups)), (groups, np.arange(len(groups)))))
 
     @classmethod
-    def of(cls, rows: Sequence[FiledRow], errors: Floats | None = None) -> Noise:
-        """Return the noise that these rows state, or that with other total `errors`."""
-        numbers: dict[tuple[int, str, int, int], int] = {}
-        groups = [numbers.setdefault((f, r.kind, r.n, r.lower), len(numbers)) for f, r in rows]
+    def of(
+        cls, rows: Sequence[FiledRow], errors: Floats | None = None, of_model: Floats | float = 0.0
+    ) -> Noise:
+        """Return the noise that these rows state, or that with other total `errors`.
+
+        `of_model` is an error of the prediction, which the rows of a group share.
+        """
+        numbers: dict[tuple[object, ...], int] = {}
+        states = ((file, r.kind, r.n, r.m, r.lower, r.lower_m) for file, r in rows)
+        groups = [numbers.setdefault(state, len(numbers)) for state in states]
         return cls(
-            np.array([row.error for _, row in rows], dtype=float) if errors is None else errors,
-            np.array([row.common_error for _, row in rows], dtype=float),
+            np.hypot([row.error for _, row in rows] if errors is None else errors, of_model),
+            np.hypot([row.common_error for _, row in rows], of_model),
             np.array(groups),
             np.array([row.kind != "diamagnetic" for _, row in rows]),
         )

@@ -2,7 +2,7 @@
 
 import numbers
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from excitonfit.common.messages import InputError, unknown_choice
 from excitonfit.data.measurements import Measurements
@@ -17,9 +17,18 @@ _SHAREABLE = ("kappa", "gap")
 class Options:
     """`settings` maps each option that was given to its texts, by file name or "" for all."""
 
-    settings: Mapping[str, Mapping[str, str]]
-    share: tuple[str, ...]
-    g_per_state: bool
+    settings: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    share: tuple[str, ...] = ()
+    g_per_state: bool = False
+
+    def given(self, option: str, file: Measurements) -> str | None:
+        """Return the text of an option for this file: its own, or else that for all files."""
+        texts = self.settings.get(option, {})
+        return texts.get(file.name, texts.get(""))
+
+    def is_own(self, option: str, file: Measurements) -> bool:
+        """Whether the option was given for this file by its name."""
+        return file.name in self.settings.get(option, {})
 
     def arguments(self) -> list[str]:
         """Return the command-line arguments that give these options."""
@@ -35,8 +44,8 @@ class Options:
 def read_options(
     files: Sequence[Measurements],
     settings: Mapping[str, Setting],
-    share: str | Sequence[str] | None,
-    g_per_state: bool,
+    share: str | Sequence[str] | None = None,
+    g_per_state: bool = False,
 ) -> Options:
     """Bring the keyword arguments of `fit` into their one form."""
     texts = {option: _by_file(option, given, files) for option, given in settings.items()}

@@ -1,12 +1,14 @@
 """The parameters of a fit, with their bounds, and the priors that users can put on them."""
 
 import math
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
 from excitonfit.common.messages import InputError, Notice
+from excitonfit.common.stated_value import Stated
+from excitonfit.data.prior_notation import read_stated
+from excitonfit.data.stack_notation import THICKEST, THINNEST
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,7 @@ DOMAINS = {
     "mu": Domain("levels", "m0", 0.01, 5.0, "0.2+-0.02"),
     "r0": Domain("levels", "nm", 0.05, 100.0, "4.2+-0.4"),
     "kappa": Domain("levels", "", 1.0, 30.0, "4.5+-0.2"),
+    "thickness": Domain("levels", "nm", THINNEST, THICKEST, "10+-2"),
     "gap": Domain("linear", "meV", 100.0, 10000.0, "1890+-10", scale=100.0),
     "g": Domain("linear", "", -30.0, 30.0, "-4+-0.5", scale=8.0),
     "scatter": Domain("noise", "meV", 0.01, 100.0, "2"),
@@ -46,6 +49,8 @@ class Prior:
     It vanishes outside `low` to `high`. `centre` and `width` are the mean and standard deviation
     before that cut. The form ``free`` is flat in the parameter's coordinate. Parameters of
     one kind with the same `assumption`, if that is not empty, owe their priors to one assumption.
+    A value that is `published` for this material came from a fit of the same model, and so already
+    holds the shifts of what the model leaves out.
     """
 
     form: Literal["fixed", "normal", "uniform", "free"]
@@ -55,6 +60,7 @@ class Prior:
     high: float
     origin: str
     assumption: str = ""
+    published: str = ""
 
     def __str__(self) -> str:
         if self.form == "fixed":
@@ -78,41 +84,39 @@ class Parameter:
     def domain(self) -> Domain:
         return DOMAINS[self.kind]
 
+    @property
+    def stem(self) -> str:
+        """The name without that of a file: ``kappa``, ``g_2s`` or ``below_1``."""
+        return self.name.partition("[")[0]
 
-_NUMBER = r"[+-]?(?:\d+(?:[.,]\d+)?|\.\d+)(?:e[+-]?\d+)?"
-_TERM = rf"({_NUMBER})\s*([^\W\d]\w*)?"
-_SPECIFICATION = re.compile(rf"{_TERM}(?:\s*(\+-|\+/-|±|\.\.)\s*{_TERM})?")
-_UNITS = {
-    "m0": {"m0": 1.0, "me": 1.0, "m_e": 1.0},
-    "nm": {"nm": 1.0, "å": 0.1, "angstrom": 0.1},
-    "meV": {"mev": 1.0, "ev": 1e3},
-    "": {},
-}
+    @property
+    def option(self) -> str:
+        """The option that sets its prior."""
+        return "--stack" if self.kind == "thickness" else f"--{self.kind}"
 
 
 def parse_prior(kind: str, text: str, origin: str) -> Prior:
     """Read ``4.5``, ``4.5+-0.2``, ``4..5`` or ``free``. The numbers may carry a unit."""
-    domain = DOMAINS[kind]
-    cleaned = text.strip().lower().replace("−", "-")
-    if cleaned == "free":
-        return _flat("free", domain.low, domain.high, origin)
-
-    place = f"{kind} = {text!r} ({origin})"
-    match = _SPECIFICATION.fullmatch(cleaned)
-    units = _UNITS[domain.unit]
-    if not match or not {match[2], match[5]} <= {None, *units}:
+    domain, place = DOMAINS[kind], f"{kind} = {text!r} ({origin})"
+    stated = read_stated(text, domain.unit)
+    if stated is None:
         raise InputError(
             f"Cannot read {place}. Write a number (fixed), value+-error (normal), low..high "
             f"(uniform) or free, such as {domain.example} {domain.unit}".rstrip()
             + "."
         )
-    first = float(match[1].replace(",", ".")) * units.get(match[2] or match[5], 1.0)
-    check_bounds(kind, first, place)
-    if not match[3]:
-        return Prior("fixed", first, 0.0, first, first, origin)
+    return stated_prior(kind, stated, origin, place)
 
-    second = float(match[4].replace(",", ".")) * units.get(match[5] or match[2], 1.0)
-    if match[3] == "..":
+
+def stated_prior(kind: str, stated: Stated, origin: str, place: str) -> Prior:
+    """Check what is stated against the bounds, and return its prior. `place` is for messages."""
+    domain, (form, first, second) = DOMAINS[kind], stated
+    if form == "free":
+        return _flat("free", domain.low, domain.high, origin)
+    check_bounds(kind, first, place)
+    if form == "fixed":
+        return Prior("fixed", first, 0.0, first, first, origin)
+    if form == "uniform":
         check_bounds(kind, second, place)
         if second <= first:
             raise InputError(f"The range in {place} is empty. Write the lower end first.")

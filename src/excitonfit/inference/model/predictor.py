@@ -11,7 +11,6 @@ from scipy.sparse import csr_array
 from excitonfit.common.arrays import Floats, Ints
 from excitonfit.data.measurements import Row
 from excitonfit.inference.model.layout import Layout
-from excitonfit.inference.model.parameters import Parameter
 from excitonfit.physics import models
 
 # A row together with the index of its file.
@@ -23,87 +22,107 @@ _STEP, _ORDER = 0.4, 7
 
 
 class Terms(NamedTuple):
-    """For each term: the column of its kappa, its state and its field."""
+    """For each term: the index of its series, its state and its field."""
 
-    kappa: Ints
+    series: Ints
     n: Ints
+    m: Ints
     field: Floats
 
 
 class Predictor:
     """Every row is a fixed linear combination of features: parameters, levels and curvatures.
 
-    Parameter sets are the rows of an array, with a column for each of `parameters`. `matrix` has a
-    row for each data row, and a column for each parameter, then for each of `levels`, then for each
-    of `curvatures`. However many fields a sweep has, it needs only a few dozen features.
+    Parameter sets are the rows of an array, with a column for each parameter. `matrix` has a row
+    for each data row, and a column for each parameter, then for the apparent gap of each series
+    less its true gap, then for each of `levels`, then for each of `curvatures`. However many fields
+    a sweep has, it needs only a few dozen features.
     """
 
-    def __init__(
-        self, rows: Sequence[FiledRow], parameters: Sequence[Parameter], model: str
-    ) -> None:
-        self._model, self._layout = model, Layout(parameters)
+    def __init__(self, rows: Sequence[FiledRow], layout: Layout) -> None:
+        self.layout = layout
+        series_of = {file: k for k, one in enumerate(layout.series) for file in one.files}
+        first_level = layout.size + len(layout.series)
         direct: list[tuple[int, int, float]] = []  # row, column, weight
-        levels: dict[tuple[int, int], int] = {}
+        levels: dict[tuple[int, int, int], int] = {}
         curved: dict[tuple[int, int], list[tuple[int, float, float]]] = defaultdict(list)
+        self._with_edge: set[int] = set()
         for index, (file, row) in enumerate(rows):
-            kappa, gap = self._layout.kappa(file), self._layout.gap(file)
+            series, gap = series_of[file], layout.column("gap", file)
             if row.kind == "diamagnetic":
-                curved[kappa, row.n].append((index, 0.0, 1e3))
+                curved[series, row.n].append((index, 0.0, 1e3))
                 continue
             if gap is not None and row.kind in ("peak", "edge"):
                 direct.append((index, gap, 1.0))
-            for n, sign in _signed_states(row):
-                level = levels.setdefault((kappa, n), len(levels))
-                direct.append((index, len(parameters) + level, sign))
+            if row.kind in ("edge", "binding"):
+                direct.append((index, layout.size + series, 1.0))
+                self._with_edge.add(series)
+            for n, m, sign in _signed_states(row):
+                level = levels.setdefault((series, n, m), len(levels))
+                direct.append((index, first_level + level, sign))
                 if row.field:
-                    curved[kappa, n].append((index, abs(row.field), sign * row.field**2))
-                g = self._layout.g(file, n)
+                    curved[series, n].append((index, abs(row.field), sign * row.field**2))
+                g = layout.g(file, n)
                 if g is not None and row.kind != "binding":
                     slope = models.zeeman_slope(row.field, row.polarization)
                     direct.append((index, g, sign * slope))
 
         entries = [np.reshape(direct, (-1, 3)).T]
-        curvatures: list[tuple[int, int, float]] = []
-        for (kappa, n), needed in curved.items():
+        curvatures: list[tuple[int, int, int, float]] = []
+        for (series, n), needed in curved.items():
             indices, fields, weights = np.transpose(needed)
             nodes, which, node, share = _from_nodes(fields)
-            first = len(parameters) + len(levels) + len(curvatures)
+            first = first_level + len(levels) + len(curvatures)
             entries.append(np.array([indices[which], first + node, weights[which] * share]))
-            curvatures += [(kappa, n, field) for field in nodes]
-        self.levels = _terms([(kappa, n, 0.0) for kappa, n in levels])
+            curvatures += [(series, n, 0, field) for field in nodes]
+        self.levels = _terms([(*state, 0.0) for state in levels])
         self.curvatures = _terms(curvatures)
         places = np.hstack([part[:2].astype(np.int32) for part in entries])
         self.matrix = csr_array(
             (np.concatenate([part[2] for part in entries]), tuple(places)),
-            shape=(len(rows), len(parameters) + len(levels) + len(curvatures)),
+            shape=(len(rows), first_level + len(levels) + len(curvatures)),
         )
+
+    def parts(self, features: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+        """Return views of the features' four parts: parameters, edges, levels and curvatures."""
+        edges = self.layout.size
+        levels = edges + len(self.layout.series)
+        curved = levels + len(self.levels.n)
+        return features[:edges], features[edges:levels], features[levels:curved], features[curved:]
 
     def features(self, values: Floats) -> Floats:
         """Return an array with a row for each feature and a column for each parameter set."""
-        kappa, n, _ = self.levels
-        material = self._layout.material(values, kappa)
-        parts = [values.T, models.level(self._model, n[:, None], *material)]
-        kappa, n, field = self.curvatures
-        if n.size:
-            material = self._layout.material(values, kappa)
-            parts.append(models.curvature(n[:, None], *material, field[:, None]))
-        return np.vstack(parts)
+        found = np.zeros((self.matrix.shape[1], len(values)))
+        parameters, edges, levels, curvatures = self.parts(found)
+        parameters[:] = values.T
+        for k, series in enumerate(self.layout.series):
+            states = series.at(values)
+            if (own := self.levels.series == k).any():
+                levels[own] = states.levels(self.levels.n[own], self.levels.m[own])
+            if (own := self.curvatures.series == k).any():
+                curvatures[own] = states.curvatures(
+                    self.curvatures.n[own], self.curvatures.field[own]
+                )
+            if k in self._with_edge:
+                edges[k] = states.edge()
+        return found
 
     def __call__(self, values: Floats) -> Floats:
         """Return an array with a row for each parameter set and a column for each data row."""
         return (self.matrix @ self.features(values)).T
 
 
-def _signed_states(row: Row) -> Iterator[tuple[int, float]]:
+def _signed_states(row: Row) -> Iterator[tuple[int, int, float]]:
     if row.n:
-        yield row.n, -1.0 if row.kind == "binding" else 1.0
+        yield row.n, row.m, -1.0 if row.kind == "binding" else 1.0
     if row.lower:
-        yield row.lower, -1.0
+        yield row.lower, row.lower_m, -1.0
 
 
-def _terms(listed: list[tuple[int, int, float]]) -> Terms:
-    kappa, n, field = np.reshape(listed, (-1, 3)).T
-    return Terms(kappa.astype(np.intp), n.astype(np.intp), field)
+def _terms(listed: list[tuple[int, int, int, float]]) -> Terms:
+    *labels, field = np.reshape(listed, (-1, 4)).T
+    series, n, m = np.array(labels, dtype=np.intp)
+    return Terms(series, n, m, field)
 
 
 def _from_nodes(fields: Floats) -> tuple[Floats, Ints, Ints, Floats]:

@@ -9,14 +9,23 @@ from dataclasses import replace
 import numpy as np
 
 from excitonfit.common.arrays import Floats
-from excitonfit.data.measurements import Measurements
+from excitonfit.data.measurements import Measurements, Row
 from excitonfit.inference.model.condensed import Condensed
 from excitonfit.inference.model.layout import Layout
 from excitonfit.inference.model.noise import Noise
 from excitonfit.inference.model.parameters import Parameter, Prior
 from excitonfit.inference.model.predictor import FiledRow, Predictor
 from excitonfit.inference.model.priors import Priors
+from excitonfit.inference.model.surroundings import stack_of
+from excitonfit.physics.apparent_gap import EDGE_ERROR
+from excitonfit.physics.interpolation import Neighbourhood
+from excitonfit.physics.level_models import LevelModel
 from excitonfit.physics.models import check_model
+
+
+def model_error(row: Row, model: LevelModel) -> float:
+    """Return the error in meV that is assumed for the prediction of this row."""
+    return EDGE_ERROR * (model.layered and row.kind in ("edge", "binding"))
 
 
 class Problem:
@@ -28,18 +37,28 @@ class Problem:
     """
 
     def __init__(
-        self, files: Sequence[Measurements], parameters: Sequence[Parameter], model: str
+        self,
+        files: Sequence[Measurements],
+        parameters: Sequence[Parameter],
+        model: str,
+        surroundings: Sequence[str],
     ) -> None:
-        self.files, self.model = tuple(files), model
+        self.files, self.model, self.surroundings = tuple(files), model, tuple(surroundings)
+        self.stacks = tuple(map(stack_of, surroundings))
         self.rows = [(index, row) for index, file in enumerate(files) for row in file.rows]
         self.in_field = any(
             row.kind == "diamagnetic" or (row.field and row.kind != "edge") for _, row in self.rows
         )
-        check_model(model, in_field=self.in_field)
-        self.layout = Layout(parameters)
-        self.predict = Predictor(self.rows, parameters, model)
+        with_momentum = any(row.m or row.lower_m for _, row in self.rows)
+        check_model(model, in_field=self.in_field, with_momentum=with_momentum)
+        models = [LevelModel(model, stack) for stack in self.stacks]
+        self.layout = Layout(files, parameters, models)
+        # Whether the levels must be solved for, which takes some hundred times as long as a table.
+        self.costly = with_momentum or any(one.layered for one in models)
+        self.predict = Predictor(self.rows, self.layout)
         self.measured = np.array([row.value for _, row in self.rows], dtype=float)
-        self.noise = Noise.of(self.rows)
+        of_model = [model_error(row, models[file]) for file, row in self.rows]
+        self.noise = Noise.of(self.rows, of_model=np.array(of_model))
         self.logarithmic = np.array([p.domain.scale is None for p in parameters])
         self.scale = np.array([p.domain.scale or 1.0 for p in parameters])
         self._adopt(parameters)
@@ -70,18 +89,39 @@ class Problem:
 
     def with_model(self, model: str) -> Problem:
         """Return this problem under another forward model."""
-        return Problem(self.files, self.parameters, model)
+        return Problem(self.files, self.parameters, model, self.surroundings)
+
+    def with_level_models(self, models: Sequence[LevelModel]) -> Problem:
+        """Return this problem with another level model for each series of its layout."""
+        changed = copy(self)
+        changed.predict = copy(self.predict)
+        changed.layout = changed.predict.layout = self.layout.with_models(models)
+        return changed
+
+    def near(self, point: Floats, factor: Floats) -> Problem:
+        """Return this problem with the solver interpolated around a best fit, to save time.
+
+        `factor` times its transpose is the covariance there.
+        """
+        values = self.values(point)
+        return self.with_level_models(
+            [
+                replace(one.model, near=Neighbourhood(values[one.columns], factor[one.columns]))
+                for one in self.layout.series
+            ]
+        )
 
     def predictor(self, rows: Sequence[FiledRow]) -> Predictor:
         """Return the function that predicts these rows, which need not have been measured."""
-        return Predictor(rows, self.parameters, self.model)
+        return Predictor(rows, self.layout)
 
-    def with_changed_rows(self, change: Floats) -> Problem:
-        """Return this problem with `change` added to what was measured."""
+    def with_changed_rows(
+        self, change: Floats, priors: Mapping[int, Prior] | None = None
+    ) -> Problem:
+        """Return this problem with `change` added to what was measured, and with these priors."""
         changed = copy(self)
         changed.measured = self.measured + change
-        changed._adopt(self.parameters)
-        return changed
+        return changed.with_priors(priors or {})
 
     def with_scatter(self, scatter: float) -> Problem:
         """Return this problem with its scatter fixed, if it has one."""

@@ -11,7 +11,7 @@ from excitonfit.common.arrays import Floats
 from excitonfit.common.frozen import FrozenDict
 from excitonfit.inference.model.parameters import DOMAINS
 from excitonfit.inference.model.problem import Problem
-from excitonfit.physics import models, units
+from excitonfit.physics import units
 from excitonfit.physics.grid import HIGHEST_STATE
 
 Status = Literal["determined", "fixed", "prior", "undetermined"]
@@ -21,6 +21,8 @@ QUANTILES = (0.025, 0.16, 0.5, 0.84, 0.975)
 
 # How many states beyond the measured ones are predicted.
 _LOOK_AHEAD = 2
+# In meV. The binding energy of a state that is not bound, so that it has a logarithm.
+_NO_BINDING = 1e-9
 
 
 @dataclass(frozen=True)
@@ -41,8 +43,8 @@ class Quantity:
         The parameters whose priors or fixed values a determined quantity depends on.
     shifts
         How far too high the value is if an effect that the model leaves out is real, for
-        ``nonparabolic``, ``thickness``, ``field-scale`` and ``energy-offset``. They are sizes, not
-        corrections. Empty if the quantity is undetermined.
+        ``nonparabolic``, ``thickness``, ``field-scale``, ``energy-offset`` and ``surroundings``.
+        They are sizes, not corrections. Empty if the quantity is undetermined.
     systematic
         The sum of the shifts in quadrature; None if the quantity is undetermined. `error` is the
         statistical error, from noise and priors, and does not include it.
@@ -68,7 +70,8 @@ class Column(NamedTuple):
     """A quantity's values for a batch of parameter sets. `scale` is as in `Domain`.
 
     `of_state` says of a quantity that belongs to one state what it is, such as ``binding``, which
-    state it is of, and the column of its kappa.
+    s state it is of, and the index of its series. `unbound` says that the stack does not bind that
+    state at the first parameter set, so that the quantity does not exist.
     """
 
     name: str
@@ -76,6 +79,7 @@ class Column(NamedTuple):
     unit: str
     scale: float | None = None
     of_state: tuple[str, int, int] | None = None
+    unbound: bool = False
 
     @property
     def coordinates(self) -> Floats:
@@ -92,51 +96,64 @@ def columns(problem: Problem, values: Floats) -> list[Column]:
         Column(p.name, values[:, k], p.domain.unit, p.domain.scale)
         for k, p in enumerate(problem.parameters)
     ]
-    for k in problem.layout.kappas:
-        found += _of_surroundings(problem, values, k)
+    for k in range(len(problem.layout.series)):
+        found += _of_series(problem, values, k)
     return found
 
 
 def states_of(problem: Problem, files: tuple[int, ...]) -> tuple[list[int], list[int]]:
-    """Return the states that these files measure, and the next ones that they do not."""
+    """Return the s states that these files measure, and the next ones that they do not."""
     rows = [row for index in files for row in problem.files[index].rows]
-    measured = sorted({n for row in rows for n in (row.n, row.lower) if n})
+    measured = sorted(
+        {n for r in rows for n, m in ((r.n, r.m), (r.lower, r.lower_m)) if n and not m}
+    )
     last = min(max(measured, default=0) + _LOOK_AHEAD, HIGHEST_STATE)
     return measured, [n for n in range(1, last + 1) if n not in measured]
 
 
-def _of_surroundings(problem: Problem, values: Floats, k: int) -> Iterator[Column]:
-    """Yield what follows from mu, r0 and the kappa in column `k`."""
-    files = problem.parameters[k].files
-    tag = problem.parameters[k].name.removeprefix("kappa")
-    mu, r0, kappa = problem.layout.material(values, k)
+def _of_series(problem: Problem, values: Floats, k: int) -> Iterator[Column]:
+    """Yield what follows from the parameters of series `k`."""
+    series = problem.layout.series[k]
+    tag, states = series.tag, series.at(values)
+    mu, r0, kappa, *thicknesses = values.T[series.columns]
     yield Column(f"mu_over_kappa2{tag}", mu / kappa**2, "m0")
     yield Column(f"alpha{tag}", units.screening(mu, r0, kappa), "")
     yield Column(f"rydberg{tag}", units.effective_rydberg(mu, kappa), "meV")
 
-    measured, unmeasured = states_of(problem, files)
-    n = np.array(sorted(measured + unmeasured), dtype=np.intp)[:, None]
-    levels = models.level(problem.model, n, mu, r0, kappa)
-    for state, level in enumerate(levels, 1):
-        yield Column(f"binding_{state}s{tag}", -level, "meV", of_state=("binding", state, k))
-    for name, function, unit in (
-        ("radius", models.rms_radius, "nm"),
-        ("diamagnetic", models.diamagnetic, "ueV/T^2"),
-    ):
-        for state, column in enumerate(function(n[: max(measured, default=0)], mu, r0, kappa), 1):
-            yield Column(f"{name}_{state}s{tag}", column, unit, of_state=(name, state, k))
+    measured, unmeasured = states_of(problem, series.files)
+    n = np.array(sorted(measured + unmeasured), dtype=np.intp)
+    levels = states.levels(n, 0 * n)
+
+    def of_state(
+        what: str, n: int, name: str, found: Floats, unit: str, scale: float | None = None
+    ) -> Column:
+        return Column(name, found, unit, scale, (what, n, k), bool(levels[n - 1, 0] == 0))
+
+    for state, binding in enumerate(np.maximum(-levels, _NO_BINDING), 1):
+        yield of_state("binding", state, f"binding_{state}s{tag}", binding, "meV")
+    seen = n[: max(measured, default=0)]
+    for state, radius in enumerate(states.radii(seen), 1):
+        yield of_state("radius", state, f"radius_{state}s{tag}", radius, "nm")
+    for state, curvature in enumerate(1e3 * states.curvatures(seen, np.zeros(len(seen))), 1):
+        yield of_state("diamagnetic", state, f"diamagnetic_{state}s{tag}", curvature, "ueV/T^2")
 
     # Where to look for the next states: as peaks if a gap is fitted, or else as distances from 1s.
     gaps = {
         p.name.removeprefix("gap") or tag: values[:, j]
         for j, p in enumerate(problem.parameters)
-        if p.kind == "gap" and set(p.files) & set(files)
+        if p.kind == "gap" and set(p.files) & set(series.files)
     }
     scale = DOMAINS["gap"].scale
     for state in unmeasured:
+        level = levels[state - 1]
         for gap_tag, gap in gaps.items():
-            position = gap + levels[state - 1]
-            yield Column(f"peak_{state}s{gap_tag}", position, "meV", scale, ("peak", state, k))
+            yield of_state("peak", state, f"peak_{state}s{gap_tag}", gap + level, "meV", scale)
         if not gaps and state > 1:
-            spacing = levels[state - 1] - levels[0]
-            yield Column(f"spacing_{state}s_1s{tag}", spacing, "meV", scale, ("spacing", state, k))
+            name = f"spacing_{state}s_1s{tag}"
+            yield of_state("spacing", state, name, level - levels[0], "meV", scale)
+
+    if stack := series.model.stack:
+        for gap_tag, gap in gaps.items():
+            yield Column(f"apparent_gap{gap_tag}", gap + states.edge(), "meV", scale)
+        shift = stack.gap_shift(r0, kappa, thicknesses) * series.model.layered
+        yield Column(f"gap_shift{tag}", shift + 0.0, "meV", scale)

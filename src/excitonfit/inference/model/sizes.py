@@ -1,32 +1,30 @@
 """The sizes of the effects that the model leaves out, from which the systematic errors follow."""
 
-import math
-import re
 from dataclasses import dataclass
 
 from excitonfit.common.messages import InputError
+from excitonfit.data.prior_notation import read_stated
 
-SOURCES = ("nonparabolic", "thickness", "field-scale", "energy-offset")
+SOURCES = ("nonparabolic", "thickness", "field-scale", "energy-offset", "surroundings")
 
-# For each option: the factor of each unit that it may carry, its largest value, and a hint.
+# For each option: its unit, its largest value, and a hint.
 _OPTIONS = {
     "thickness": (
-        {"": 1.0, "nm": 1.0, "å": 0.1, "angstrom": 0.1},
+        "nm",
         5.0,
         "Give the layer's thickness in nm, up to 5, such as 0.65 (which is 6.5 angstrom)",
     ),
     "field_error": (
-        {"": 1.0, "%": 0.01},
+        "fraction",
         0.2,
         "Give a percentage with its sign, up to 20%, such as 1%, or a fraction, such as 0.01",
     ),
     "energy_error": (
-        {"": 1.0, "mev": 1.0, "ev": 1e3},
+        "meV",
         100.0,
         "Give the error of the spectrometer's calibration in meV, up to 100, such as 0.5",
     ),
 }
-_SIZE = re.compile(r"\+?((?:\d+[.,]?\d*|\.\d+)(?:e[+-]?\d+)?)\s*(\D*)")
 
 
 @dataclass(frozen=True)
@@ -58,12 +56,11 @@ class Sizes:
 
 
 def _size(name: str, given: float | str) -> float:
-    units, largest, hint = _OPTIONS[name]
-    match = _SIZE.fullmatch(str(given).strip().lower())
-    size = float(match[1].replace(",", ".")) * units.get(match[2], math.nan) if match else math.nan
-    if not size <= largest:
+    unit, largest, hint = _OPTIONS[name]
+    size = read_stated(str(given), unit)
+    if not size or size.form != "fixed" or not 0 <= size.first <= largest:
         raise InputError(f"Cannot use {_flag(name)} {given}. {hint}, or 0 to leave it out.")
-    return size
+    return size.first
 
 
 def _flag(name: str) -> str:

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from excitonfit.common.arrays import Bools, Floats
+from excitonfit.common.arrays import Bools, Floats, Ints
+from excitonfit.common.least_squares import Quadratic, levenberg_marquardt
 from excitonfit.inference.model.problem import Problem
 
 _LONGEST_STEP = 1.5
-_MOST_STEPS = 200
 
 
 class Cloud(NamedTuple):
@@ -55,40 +55,31 @@ def descend(
 
     A descent ends when a step promises to lower chi2 by less than `tolerance`.
     """
-    moving = problem.nonlinear
-    low, high = problem.low[moving], problem.high[moving]
-    held = np.zeros(starts.shape, dtype=bool) if pinned is None else pinned
-    (points, chi2), residuals = evaluate(problem, starts.clip(problem.low, problem.high))
-    damping = np.ones(len(points))
-    active = np.arange(len(points) if moving.any() else 0)
-    for _ in range(_MOST_STEPS):
-        if not active.size:
-            break
-        here = points[active]
-        jacobian = jacobians(lambda batch: evaluate(problem, batch)[1], here, moving)
-        downhill = -np.einsum("pri,pr->pi", jacobian, residuals[active])
-        at_wall = np.where(downhill < 0, here[:, moving] <= low, here[:, moving] >= high)
-        loose = ~(at_wall | held[active][:, moving])
-        jacobian, downhill = jacobian * loose[:, None], downhill * loose
-        step = _damped_step(jacobian, downhill, damping[active])
-        promise = (_damped_step(jacobian, downhill, np.full(len(here), 0.01)) * downhill).sum(1)
+    moving, starts = problem.nonlinear, starts.clip(problem.low, problem.high)
+    free = np.ones(starts.shape, dtype=bool) if pinned is None else ~pinned
 
-        here[:, moving] = (here[:, moving] + step).clip(low, high)
-        trial, trial_residuals = evaluate(problem, here)
-        better = trial.chi2 < chi2[active]
-        accepted = active[better]
-        points[accepted], chi2[accepted] = trial.points[better], trial.chi2[better]
-        residuals[accepted] = trial_residuals[better]
-        damping[active] = np.where(better, damping[active] / 5, damping[active] * 8 + 0.01)
+    def whole(points: Floats, which: Ints) -> Floats:
+        completed = starts[which]
+        completed[:, moving] = points
+        return completed
+
+    def parabola(points: Floats, which: Ints) -> Quadratic:
+        cloud, residuals = evaluate(problem, whole(points, which))
+        slopes = jacobians(lambda batch: evaluate(problem, batch)[1], cloud.points, moving)
+        loose = free[which][:, moving]
+        return Quadratic.of(residuals, slopes.transpose(0, 2, 1), loose, (cloud.points,))
+
+    if not moving.any():
+        return evaluate(problem, starts)[0]
+    found = levenberg_marquardt(
+        parabola,
+        starts[:, moving],
+        (problem.low[moving], problem.high[moving]),
+        stride=_LONGEST_STEP,
         # Far up a slope, where no minimum of interest can be, a relative precision is enough.
-        unfinished = promise > tolerance + 1e-3 * (chi2[active] - chi2.min())
-        active = active[unfinished & (abs(step).max(axis=1) > 1e-9)]
-    return Cloud(points, chi2)
-
-
-def _damped_step(jacobian: Floats, downhill: Floats, damping: Floats) -> Floats:
-    curvature = jacobian.transpose(0, 2, 1) @ jacobian
-    floor = 1e-13 * curvature.trace(axis1=1, axis2=2) + 1e-9
-    curvature += (damping + floor)[:, None, None] * np.eye(downhill.shape[1])
-    step = np.linalg.solve(curvature, downhill[..., None])[..., 0]
-    return step / np.maximum(1, abs(step).max(axis=1, keepdims=True) / _LONGEST_STEP)
+        tolerance=lambda chi2: tolerance + 1e-3 * (chi2 - chi2.min()),
+    )
+    last = evaluate(problem, whole(found.onward, np.arange(len(starts))))[0]
+    better = last.chi2 < found.there.chi2
+    points = np.where(better[:, None], last.points, found.there.extras[0])
+    return Cloud(points, np.minimum(last.chi2, found.there.chi2))

@@ -18,11 +18,13 @@ _FAR = 12.0
 
 _CANDIDATES = 256
 _STARTS = 24
+# The candidates and the starts where each evaluation has to solve for the levels.
+_FEWER = (48, 4)
 _EVALUATIONS = 300
 _TETHER = 1e-3
 # Of equally good minima, the one nearest to these values is kept. Far from them the levels stop
 # responding to the parameters, and linear errors would hide what is undetermined.
-_TYPICAL = {"mu": 0.2, "r0": 4.0, "kappa": 4.0, "scatter": 1.0}
+_TYPICAL = {"mu": 0.2, "r0": 4.0, "kappa": 4.0, "thickness": 10.0, "scatter": 1.0}
 
 
 @dataclass(frozen=True)
@@ -102,11 +104,12 @@ def _minima(problem: Problem) -> Cloud:
     """Descend from the best of many points across the bounds, and from some of the others."""
     # A fixed seed: the same data always give the same fit.
     random = np.random.default_rng(0)
-    candidates = random.uniform(problem.low, problem.high, (_CANDIDATES, len(problem.low)))
+    count, starts = _FEWER if problem.costly else (_CANDIDATES, _STARTS)
+    candidates = random.uniform(problem.low, problem.high, (count, len(problem.low)))
     typical = _typical(problem)
     candidates[::2, problem.normal] = typical[problem.normal]
     order = evaluate(problem, candidates)[0].chi2.argsort()
-    chosen = np.union1d(order[: _STARTS // 2], np.arange(_STARTS // 2))
+    chosen = np.union1d(order[: starts // 2], np.arange(starts // 2))
     return descend(problem, np.vstack([typical, candidates[chosen]]))
 
 

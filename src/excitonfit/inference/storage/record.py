@@ -12,7 +12,7 @@ from scipy.special import chdtrc
 
 from excitonfit.common.arrays import Floats
 from excitonfit.common.messages import Notice
-from excitonfit.inference.model.predictor import FiledRow, Predictor
+from excitonfit.inference.model.predictor import FiledRow
 from excitonfit.inference.model.problem import Problem
 from excitonfit.inference.model.quantities import QUANTILES, Column, Quantity, columns
 from excitonfit.inference.model.sizes import Sizes
@@ -70,12 +70,19 @@ class Record:
     @cached_property
     def samples(self) -> list[Column]:
         """Every quantity at every sample of the chain; empty after least squares."""
-        return columns(self.problem, sampled_values(self.problem, self.chain)) if self.chain else []
+        if not self.chain:
+            return []
+        found = columns(self._interpolated, sampled_values(self.problem, self.chain))
+        return [column for column in found if column.name in self.quantities]
+
+    @cached_property
+    def _interpolated(self) -> Problem:
+        return self.problem.near(self.point, self.factor)
 
     def band(self, rows: Sequence[FiledRow], minus: Sequence[FiledRow] | None = None) -> Floats:
         """Return the predictions for these rows, less those for `minus`, at each of `QUANTILES`."""
-        problem = self.problem
-        both = Predictor([*rows, *(minus or ())], problem.parameters, problem.model)
+        problem = self._interpolated if self.chain else self.problem
+        both = problem.predictor([*rows, *(minus or ())])
 
         def predict(values: Floats) -> Floats:
             first, second = np.hsplit(both(values), [len(rows)])

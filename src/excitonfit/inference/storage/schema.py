@@ -15,22 +15,26 @@ from excitonfit.data.measurements import Measurements, Row
 from excitonfit.inference.model.parameters import Parameter, Prior
 from excitonfit.inference.model.problem import Problem
 from excitonfit.inference.model.quantities import Quantity, columns
-from excitonfit.inference.model.sizes import Sizes
+from excitonfit.inference.model.sizes import SOURCES, Sizes
+from excitonfit.inference.model.surroundings import UNKNOWN
 from excitonfit.inference.sampling.convergence import Chain, Diagnostics
 from excitonfit.inference.search.optimum import optimise
 from excitonfit.inference.storage.record import Record
 from excitonfit.inference.verdict.budget import with_shifts
 
 KIND = "excitonfit result"
-FORMAT = 2
+FORMAT = 3
 
 Json = dict[str, Any]
 
 _KEYS: dict[type, tuple[str, ...]] = {
     Notice: ("code", "message"),
-    Row: ("kind", "n", "lower", "value", "error", "common_error", "field", "polarization", "place"),
+    Row: (
+        *("kind", "n", "m", "lower", "lower_m", "series"),
+        *("value", "error", "common_error", "field", "polarization", "place"),
+    ),
     Measurements: ("name", "source", "header", "header_places"),
-    Prior: ("form", "centre", "width", "low", "high", "origin", "assumption"),
+    Prior: ("form", "centre", "width", "low", "high", "origin", "assumption", "published"),
     Parameter: ("name", "kind", "files", "state"),
     Quantity: (
         "value",
@@ -66,6 +70,7 @@ def describe(record: Record) -> tuple[Json, dict[str, Floats]]:
         "kind": KIND,
         "format": FORMAT,
         "model": problem.model,
+        "surroundings": problem.surroundings,
         "data": [
             _written(file)
             | {"rows": [*map(_written, file.rows)], "warnings": [*map(_written, file.warnings)]}
@@ -104,6 +109,13 @@ def migrate(description: Json) -> Json:
         for quantity in description["quantities"].values():
             quantity["shifts"] = {}
         description |= {"format": 2, "sizes": None}
+    if description["format"] == 2:
+        for file in description["data"]:
+            for row in file["rows"]:
+                row |= {"m": 0, "lower_m": 0, "series": ""}
+        for parameter in description["parameters"]:
+            parameter["prior"]["published"] = ""
+        description |= {"format": 3, "surroundings": [UNKNOWN] * len(description["data"])}
     return description
 
 
@@ -120,7 +132,7 @@ def restore(description: Json, arrays: Mapping[str, Floats]) -> Record:
     ]
     stored = description["parameters"]
     parameters = [_read(Parameter, entry, prior=_read(Prior, entry["prior"])) for entry in stored]
-    problem = Problem(files, parameters, description["model"])
+    problem = Problem(files, parameters, description["model"], description["surroundings"])
     if [entry["scale"] is None for entry in stored] != problem.logarithmic.tolist():
         raise ValueError("a parameter is stored in a coordinate that it cannot have")
     rescale = np.array([entry["scale"] or 1.0 for entry in stored]) / problem.scale
@@ -150,9 +162,12 @@ def restore(description: Json, arrays: Mapping[str, Floats]) -> Record:
 
     if description["sizes"] is not None:
         return replace(record, sizes=_read(Sizes, description["sizes"]))
-    # Format 1 had no systematic errors, but holds all that they follow from.
+    # Format 1 had no systematic errors, but holds all that they follow from. It gets those of
+    # format 2, which leave out the surroundings.
     optimum = optimise(problem.with_scatter(problem.scatter(problem.values(record.point))))
-    return replace(record, quantities=with_shifts(record.quantities, optimum, record.sizes))
+    sources = [source for source in SOURCES if source != "surroundings"]
+    shifted = with_shifts(record.quantities, optimum, record.sizes, sources)
+    return replace(record, quantities=shifted)
 
 
 def _checked(array: Floats, dimensions: int, axis: int, length: int) -> Floats:

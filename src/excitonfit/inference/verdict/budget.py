@@ -1,21 +1,32 @@
 """Systematic errors: how far each result moves if an effect that the model leaves out is real.
 
-Each effect is added to the rows, and the shift is the fit's answer, with its priors in force.
+Each effect is added to the rows, and the shift is the fit's answer, with its priors in force. A
+published prior came from the same model, so its centre moves with the effect too.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
 from excitonfit.common.arrays import Floats
+from excitonfit.data.measurements import Measurements, Row
+from excitonfit.data.published import LITERATURE
+from excitonfit.data.stack_notation import ENDLESS, parse_stack
+from excitonfit.inference.model.assembly import assemble
+from excitonfit.inference.model.layout import SeriesModel
+from excitonfit.inference.model.options import Options
+from excitonfit.inference.model.parameters import Prior
 from excitonfit.inference.model.problem import Problem
 from excitonfit.inference.model.quantities import Column, Quantity, columns, states_of
 from excitonfit.inference.model.sizes import SOURCES, Sizes
+from excitonfit.inference.model.surroundings import UNKNOWN
 from excitonfit.inference.search.descent import descend
-from excitonfit.inference.search.linearisation import quantity_gradients, row_gradients
+from excitonfit.inference.search.linearisation import Linearisation, quantity_gradients
 from excitonfit.inference.search.optimum import Optimum
-from excitonfit.physics import models
+from excitonfit.physics.level_models import LevelModel
 from excitonfit.physics.omissions import Effect, omitted
 
 # In meV, for the non-parabolic bands of data that have no gap.
@@ -24,120 +35,199 @@ _USUAL_GAP = 2000.0
 _LINEAR = 0.015
 # A refit locates the minimum to this share of an error, so a smaller shift counts as none.
 _PRECISION = 1e-3
+# Unknown surroundings may well be this device, where kappa scales the hBN. In a stated stack, every
+# fixed thickness may be larger by this factor.
+_ORDINARY_DEVICE, _THICKER = parse_stack("hBN 10 / layer / hBN 30 / SiO2"), 1.1
+# The kind of experiment that published values come from: these states at these fields in T.
+_PUBLISHED_STATES, _PUBLISHED_FIELDS = (1, 2, 3, 4), (0.0, 13.0, 26.0, 39.0, 52.0, 65.0)
+
+
+class _Change(NamedTuple):
+    """What one effect would change: the rows, and by name the true values of derived quantities.
+
+    The second is why a binding energy hardly shifts: the parameters move so as to keep it.
+    """
+
+    rows: Floats
+    truth: Mapping[str, float]
 
 
 def with_shifts(
-    quantities: Mapping[str, Quantity], optimum: Optimum, sizes: Sizes
+    quantities: Mapping[str, Quantity],
+    optimum: Optimum,
+    sizes: Sizes,
+    sources: Sequence[str] = SOURCES,
 ) -> dict[str, Quantity]:
     """Give shifts to all quantities that have a value."""
-    shifted = dict(quantities)
     if all(quantity.value is None for quantity in quantities.values()):
-        return shifted
-    problem, point, factor = optimum.problem, optimum.point, optimum.linearisation.factor
-    values = problem.values(point)
-    effects = {k: _effects(problem, values, k, sizes) for k in problem.layout.kappas}
-    changes = (problem.predict.matrix @ _feature_changes(problem, values, effects, sizes)).T
-    pushes = problem.noise.weigh(changes, problem.scatter(values)) @ row_gradients(problem, point)
-    steps = pushes @ factor @ factor.T
-
-    found = columns(problem, values[None])
+        return dict(quantities)
+    problem, point = optimum.problem, optimum.point
+    found = columns(problem, problem.values(point[None]))
     slopes = quantity_gradients(problem, point) * np.array([[c.error(1.0)] for c in found])
-    moves = steps @ slopes.T
-    for move, change, step in zip(moves, changes, steps, strict=True):
-        if (refitted := _refit(optimum, change, step)) is not None:
-            ends = columns(problem, problem.values(np.stack([point, refitted])))
-            move[:] = [column.values[1] - column.values[0] for column in ends]
+    changes = _of_layer(problem, point, found, sizes) | _of_instruments(problem, point, sizes)
+    changes["surroundings"] = _of_surroundings(problem, point)
 
-    for column, move in zip(found, moves.T.tolist(), strict=True):
-        quantity = quantities.get(column.name)
-        if quantity and quantity.error is not None:
-            direct = _true_changes(column, effects)
-            shifts = {s: m - direct.get(s, 0.0) for s, m in zip(SOURCES, move, strict=True)}
-            least = _PRECISION * quantity.error
-            shifts = {key: shift if abs(shift) > least else 0.0 for key, shift in shifts.items()}
-            shifted[column.name] = replace(quantity, shifts=shifts)
-    return shifted
+    shifts: dict[str, dict[str, float]] = {column.name: {} for column in found}
+    for source in sources:
+        priors = _moved_priors(problem, source, sizes.thickness)
+        changed = problem.with_changed_rows(changes[source].rows, priors)
+        step, refitted = _response(problem, changed, point, optimum.linearisation)
+        moves = slopes @ step
+        if refitted:
+            ends = columns(problem, problem.values(np.stack([point, point + step])))
+            moves = np.array([column.values[1] - column.values[0] for column in ends])
+        for name, move in zip(shifts, moves.tolist(), strict=True):
+            shifts[name][source] = move - changes[source].truth.get(name, 0.0)
+
+    def shifted(name: str, quantity: Quantity) -> Quantity:
+        if quantity.error is None:
+            return quantity
+        least = _PRECISION * quantity.error
+        kept = {key: shift if abs(shift) > least else 0.0 for key, shift in shifts[name].items()}
+        return replace(quantity, shifts=kept)
+
+    return {name: shifted(name, quantity) for name, quantity in quantities.items()}
 
 
-def _refit(optimum: Optimum, change: Floats, step: Floats) -> Floats | None:
-    """Return the best point for the changed rows, or None where the linear `step` is better.
+def _response(
+    problem: Problem, changed: Problem, point: Floats, linear: Linearisation
+) -> tuple[Floats, bool]:
+    """Return the step to the best fit of the changed problem, and whether it came from a refit.
 
-    That is so if it is small, or if a bound stops the fit and would hide the size of the effect.
+    The linear step serves if it is small, or if a bound stops the refit and would hide the effect.
     """
-    problem = optimum.problem
+    push = (changed.residuals(point[None]) - problem.residuals(point[None]))[0]
+    step = -linear.factor @ (push @ linear.jacobian @ linear.factor)
     if abs(step[problem.nonlinear]).max(initial=0.0) < _LINEAR:
-        return None
-    starts = optimum.point + np.outer([0, 1], step)
-    points, chi2 = descend(problem.with_changed_rows(change), starts, tolerance=_PRECISION**2)
-    ends = np.stack([optimum.point, points[chi2.argmin()]])
+        return step, False
+    points, chi2 = descend(changed, point + np.outer([0, 1], step), tolerance=_PRECISION**2)
+    ends = np.stack([point, points[chi2.argmin()]])
     walls = (ends < problem.low + 1e-6) | (ends > problem.high - 1e-6)
-    return None if walls[:, problem.free].any() else ends[1]
+    return (step, False) if walls[:, problem.free].any() else (ends[1] - point, True)
 
 
-def _effects(problem: Problem, values: Floats, kappa: int, sizes: Sizes) -> dict[str, Effect]:
-    """Return what the omitted physics does in the files that the kappa in this column serves."""
-    files = problem.parameters[kappa].files
-    gaps = [values[k] for file in files if (k := problem.layout.gap(file)) is not None]
-    measured, unmeasured = states_of(problem, files)
-    curved = problem.predict.curvatures
-    return omitted(
-        *map(float, problem.layout.material(values, kappa)),
-        gap=float(np.mean(gaps or _USUAL_GAP)),
-        thickness=sizes.thickness,
-        count=max(measured + unmeasured),
-        field=float(curved.field[curved.kappa == kappa].max(initial=0.0)),
+def _moved_priors(problem: Problem, source: str, thickness: float) -> dict[int, Prior]:
+    """Return the priors that already hold this effect, as they are with it, by their columns."""
+    moved = {}
+    for k, parameter in enumerate(problem.parameters):
+        prior = parameter.prior
+        if prior.published:
+            share = _published_shifts(prior.published, thickness).get((source, parameter.kind), 0)
+            moved[k] = replace(prior, centre=prior.centre * (1 + share))
+    return moved
+
+
+@cache
+def _published_shifts(material: str, thickness: float) -> dict[tuple[str, str], float]:
+    """Return the share by which the layer's own effects raise a published mu or r0.
+
+    It comes from the fit of a high-field experiment that is simulated at the published values.
+    """
+    entry = LITERATURE[material]
+    rows = [Row("peak", n, 0.0, 0.3, field=b) for n in _PUBLISHED_STATES for b in _PUBLISHED_FIELDS]
+    files = [Measurements(material, tuple(rows))]
+    blank = Problem(files, assemble(files, Options(), [ENDLESS]), "exact", [ENDLESS])
+    values = np.array([entry.mu, entry.r0, entry.kappa, _USUAL_GAP])
+    problem, point = (
+        blank.with_changed_rows(blank.predict(values[None])[0]),
+        blank.coordinates(values),
     )
+    linear, found = Linearisation.at(problem, point), {}
+    for source, change in _of_layer(problem, point, [], Sizes(thickness)).items():
+        step, _ = _response(problem, problem.with_changed_rows(change.rows), point, linear)
+        found[source, "mu"], found[source, "r0"] = np.expm1(step[:2]).tolist()
+    return found
 
 
-def _feature_changes(
-    problem: Problem, values: Floats, effects: Mapping[int, Mapping[str, Effect]], sizes: Sizes
-) -> Floats:
-    """Return the change of each feature of the `Predictor`, with a column for each source."""
-    levels, curved = problem.predict.levels, problem.predict.curvatures
-    changes = np.zeros((problem.predict.matrix.shape[1], len(SOURCES)))
-    of_parameters, of_levels, of_curvatures = (
-        dict(zip(SOURCES, part.T, strict=True))
-        for part in np.split(changes, np.cumsum([len(values), len(levels.n)]))
-    )
-    material = problem.layout.material(values, curved.kappa)
-    curvature = models.curvature(curved.n, *material, curved.field)
+def _of_layer(
+    problem: Problem, point: Floats, found: list[Column], sizes: Sizes
+) -> dict[str, _Change]:
+    """Return the effects of non-parabolic bands and of the layer's thickness.
 
-    for kappa, by_source in effects.items():
-        here, bent = levels.kappa == kappa, curved.kappa == kappa
-        n, field = curved.n[bent], curved.field[bent]
-        for source, effect in by_source.items():
-            of_levels[source][here] = effect.levels[levels.n[here] - 1, 0]
+    They act within a few nm, so those between endless media serve for a stack too. States with
+    angular momentum keep away from there, and have a model error of their own.
+    """
+    values, predict = problem.values(point), problem.predict
+    levels, curved = predict.levels, predict.curvatures
+    effects = [_omitted(problem, values, k, sizes) for k in range(len(problem.layout.series))]
+    *_, curvatures = predict.parts(predict.features(values[None])[:, 0])
+    changes = {}
+    for source in ("nonparabolic", "thickness"):
+        features = np.zeros(predict.matrix.shape[1])
+        *_, of_levels, of_curvatures = predict.parts(features)
+        for k, effect in enumerate(by_source[source] for by_source in effects):
+            here, bent = (levels.series == k) & (levels.m == 0), curved.series == k
+            n, field = curved.n[bent], curved.field[bent]
+            of_levels[here] = effect.levels[levels.n[here] - 1, 0]
             rise = effect.level(n, field) - effect.levels[n - 1, 0]
-            at_rest = curvature[bent] * effect.diamagnetic[n - 1]
-            of_curvatures[source][bent] = np.divide(rise, field**2, out=at_rest, where=field > 0)
-
-    # A field that is higher than stated raises the diamagnetic and the Zeeman shift.
-    lower = 1 - 1e-4
-    weaker = lower**2 * models.curvature(curved.n, *material, lower * curved.field)
-    of_curvatures["field-scale"][:] = sizes.field_error * (curvature - weaker) / (1 - lower)
-    kinds = np.array([parameter.kind for parameter in problem.parameters])
-    of_parameters["field-scale"][:] = sizes.field_error * values * (kinds == "g")
-    of_parameters["energy-offset"][:] = sizes.energy_error * (kinds == "gap")
+            at_rest = curvatures[bent] * effect.diamagnetic[n - 1]
+            of_curvatures[bent] = np.divide(rise, field**2, out=at_rest, where=field > 0)
+        truth = {
+            column.name: _true_change(effects[of[2]][source], *of[:2], column.values[0])
+            for column in found
+            if (of := column.of_state)
+        }
+        changes[source] = _Change(predict.matrix @ features, truth)
     return changes
 
 
-def _true_changes(column: Column, effects: Mapping[int, Mapping[str, Effect]]) -> dict[str, float]:
-    """Return how each effect changes the true value of a quantity, at the same parameters.
+def _omitted(problem: Problem, values: Floats, k: int, sizes: Sizes) -> dict[str, Effect]:
+    series, curved = problem.layout.series[k], problem.predict.curvatures
+    gaps = [problem.layout.column("gap", file) for file in series.files]
+    measured, unmeasured = states_of(problem, series.files)
+    return omitted(
+        *values[series.columns[:3]].tolist(),
+        gap=float(np.mean([values[gap] for gap in gaps if gap is not None] or _USUAL_GAP)),
+        thickness=sizes.thickness,
+        count=max(measured + unmeasured),
+        field=float(curved.field[curved.series == k].max(initial=0.0)),
+    )
 
-    This is why a binding energy hardly shifts: the parameters move so as to keep it.
-    """
-    if column.of_state is None:
-        return {}
-    what, n, kappa = column.of_state
-    return {
-        source: float(
-            {
-                "binding": -effect.levels[n - 1, 0],
-                "peak": effect.levels[n - 1, 0],
-                "spacing": effect.levels[n - 1, 0] - effect.levels[0, 0],
-                "radius": effect.radius[n - 1] * column.values[0],
-                "diamagnetic": effect.diamagnetic[n - 1] * column.values[0],
-            }[what]
-        )
-        for source, effect in effects[kappa].items()
+
+def _true_change(effect: Effect, what: str, n: int, value: float) -> float:
+    level = effect.levels[n - 1, 0]
+    changes = {
+        "binding": -level,
+        "peak": level,
+        "spacing": level - effect.levels[0, 0],
+        "radius": effect.radius[n - 1] * value,
+        "diamagnetic": effect.diamagnetic[n - 1] * value,
     }
+    return float(changes[what])
+
+
+def _of_instruments(problem: Problem, point: Floats, sizes: Sizes) -> dict[str, _Change]:
+    """Return the effects of a field that is higher than stated, and of energies that all are."""
+    values, predict, curved = problem.values(point), problem.predict, problem.predict.curvatures
+    kinds = np.array([parameter.kind for parameter in problem.parameters])
+    by_field, by_energy = np.zeros((2, predict.matrix.shape[1]))
+    predict.parts(by_energy)[0][:] = sizes.energy_error * (kinds == "gap")
+    of_parameters, _, _, of_curvatures = predict.parts(by_field)
+    of_parameters[:] = sizes.field_error * values * (kinds == "g")
+    lower = 1 - 1e-4
+    for k, series in enumerate(problem.layout.series):
+        if (bent := curved.series == k).any():
+            states, n, field = series.at(values[None]), curved.n[bent], curved.field[bent]
+            fall = states.curvatures(n, field) - lower**2 * states.curvatures(n, lower * field)
+            of_curvatures[bent] = sizes.field_error * fall[:, 0] / (1 - lower)
+    return {
+        "field-scale": _Change(predict.matrix @ by_field, {}),
+        "energy-offset": _Change(predict.matrix @ by_energy, {}),
+    }
+
+
+def _of_surroundings(problem: Problem, point: Floats) -> _Change:
+    """Return the effect of thicker films in a stack, or of an ordinary device if none is stated."""
+
+    def real(series: SeriesModel) -> LevelModel:
+        if series.model.stack:
+            return LevelModel(stack=series.model.stack.thickened(_THICKER))
+        unknown = any(problem.surroundings[file] == UNKNOWN for file in series.files)
+        return LevelModel(stack=_ORDINARY_DEVICE if unknown else None)
+
+    values, series = problem.values(point[None]), problem.layout.series
+    stated = problem.with_level_models([LevelModel(stack=one.model.stack) for one in series])
+    other = problem.with_level_models([*map(real, series)])
+    before, after = ({c.name: c.values[0] for c in columns(p, values)} for p in (stated, other))
+    truth = {name: float(after[name] - before[name]) for name in before}
+    return _Change((other.predict(values) - stated.predict(values))[0], truth)

@@ -16,7 +16,6 @@ from excitonfit.inference.search.optimum import Optimum
 from excitonfit.inference.verdict.identifiability import WIDEST, Assessment
 from excitonfit.inference.verdict.leftovers import Leftovers
 from excitonfit.inference.verdict.noise_warnings import POOR_FIT
-from excitonfit.physics import models
 
 # The rise of chi2 up to which a posterior has noticeable weight, and that of a serious rival.
 _THREE_SIGMA = 9.0
@@ -58,11 +57,14 @@ def of_fit(optimum: Optimum, leftovers: Leftovers) -> Iterator[Notice]:
         parameter, pull = problem.parameters[k], (values[k] - priors.centre[k]) / priors.width[k]
         if chdtrc(1, pull**2) < POOR_FIT:
             own = f"{problem.files[parameter.files[0]].name}=" * ("[" in parameter.name)
+            remedy = f"drop it with {parameter.option} {own}free"
+            if parameter.kind == "thickness":
+                remedy = "give that thickness a range in --stack"
             yield Notice(
                 "prior-conflict",
                 f"The data pull {parameter.name} {abs(pull):.1f} sigma from its prior, "
                 f"{parameter.prior} ({parameter.prior.origin}). Check that the prior applies to "
-                f"this sample, or drop it with --{parameter.kind} {own}free.",
+                f"this sample, or {remedy}.",
             )
 
 
@@ -141,7 +143,7 @@ def _at_bound(parameter: Parameter, side: int, what: str) -> Notice:
     remedy = (
         "Widen the range if it is not a hard limit."
         if parameter.prior.form == "uniform"
-        else f"Check the data, or say what you know with --{parameter.kind}."
+        else f"Check the data, or say what you know with {parameter.option}."
     )
     return Notice(
         "at-bound",
@@ -153,11 +155,13 @@ def _at_bound(parameter: Parameter, side: int, what: str) -> Notice:
 
 def model_departure(problem: Problem, point: Floats) -> tuple[float, int]:
     """Return the largest distance in meV of a measured level from the exact one, and its state."""
-    values = problem.values(point)
-    kappa, n, _ = problem.predict.levels
-    material = problem.layout.material(values, kappa)
-    ours, exact = (models.level(model, n, *material) for model in (problem.model, "exact"))
-    return max(zip(abs(ours - exact).tolist(), n.tolist(), strict=True), default=(0.0, 1))
+    if problem.model == "exact":
+        return 0.0, 1
+    values, exact = problem.values(point[None]), problem.with_model("exact")
+    _, _, levels, _ = problem.predict.parts(
+        abs(problem.predict.features(values) - exact.predict.features(values))[:, 0]
+    )
+    return max(zip(levels.tolist(), problem.predict.levels.n.tolist(), strict=True), default=(0, 1))
 
 
 def of_model(problem: Problem, point: Floats) -> Iterator[Notice]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from excitonfit.common.arrays import Floats
+from excitonfit.inference.model.parameters import Parameter
 from excitonfit.inference.model.problem import Problem
 from excitonfit.inference.model.quantities import QUANTILES, Column, Quantity, Status, columns
 from excitonfit.inference.search.linearisation import Linearisation, quantity_gradients
@@ -51,14 +52,21 @@ def assess(optimum: Optimum) -> Assessment:
 
     quantities, ranges, stopped = {}, {}, {}
     for k, column in enumerate(columns(problem, problem.values(optimum.basin))):
+        if column.unbound:
+            continue
         # Two sigma to either side makes four.
         flatness = max(spread[k], np.ptp(column.coordinates) / 4)
         given = k < len(problem.normal) and problem.normal[k]
+        # A thickness in a stated range has a value, even if it is known only within a factor of 2.
+        in_range = k < len(problem.parameters) and _is_stated_thickness(problem.parameters[k])
         status: Status = "determined"
         if not gradients[k, problem.free].any():
             status = "fixed"
         elif spread[k] > _BARELY_NARROWED * priors_alone[k] and (given or flatness <= WIDEST):
             status = "prior"
+        elif in_range:
+            reach = max(column.error(spread[k]), np.ptp(column.values) / 4)
+            status = "prior" if reach > _BARELY_NARROWED * problem.priors.width[k] else status
         elif flatness > WIDEST:
             status = "undetermined"
         elif k in walls:
@@ -79,6 +87,10 @@ def assess(optimum: Optimum) -> Assessment:
     return Assessment(quantities, ranges, stopped)
 
 
+def _is_stated_thickness(parameter: Parameter) -> bool:
+    return parameter.kind == "thickness" and parameter.prior.form != "free"
+
+
 def _walls(optimum: Optimum) -> dict[int, int]:
     """Find the default bounds on which the best fit lies. Of these, only kappa = 1 is physics."""
     problem = optimum.problem
@@ -92,7 +104,7 @@ def _walls(optimum: Optimum) -> dict[int, int]:
     }
 
 
-def from_samples(fitted: Quantity, column: Column) -> Quantity:
+def from_samples(fitted: Quantity, column: Column, parameter: Parameter | None) -> Quantity:
     """Replace a quantity's least-squares numbers with those of its posterior."""
     if fitted.value is None:
         return fitted
@@ -100,7 +112,8 @@ def from_samples(fitted: Quantity, column: Column) -> Quantity:
         point = (fitted.value, fitted.value)
         return replace(fitted, interval68=point, interval95=point)
     ordered = column._replace(values=np.sort(column.values))
-    if fitted.status == "determined" and _too_wide(ordered.coordinates):
+    in_range = parameter is not None and _is_stated_thickness(parameter)
+    if fitted.status == "determined" and not in_range and _too_wide(ordered.coordinates):
         return Quantity(None, None, fitted.unit, "undetermined")
     ranks = np.arange(len(ordered.values))
     return _with_quantiles(

@@ -29,7 +29,8 @@ def of_input(problem: Problem, options: Options) -> Iterator[Notice]:
     for kind in ("gap", "g"):
         if kind in options.settings and all(p.kind != kind for p in problem.parameters):
             yield Notice("unused-option", f"--{kind} has no effect: no row depends on {kind}.")
-    yield from unusual_r0(problem.parameters[problem.layout.r0].prior)
+    for prior in dict.fromkeys(p.prior for p in problem.parameters if p.kind == "r0"):
+        yield from unusual_r0(prior)
     if any(row.kind == "binding" for _, row in problem.rows):
         yield Notice(
             "binding-energy",
@@ -44,6 +45,7 @@ def of_input(problem: Problem, options: Options) -> Iterator[Notice]:
 
 def _mixed_materials(problem: Problem, options: Options) -> Iterator[Notice]:
     named = [file.header.get("material", "") for file in problem.files]
+    named += [stack.material for stack in problem.stacks if stack]
     named += options.settings.get("literature", {}).values()
     materials = {material_named(text) or spelling_key(text): text for text in named if text}
     # Of materials that are not known here, "ReS2" and "monolayer ReS2" are taken to be one.
@@ -91,7 +93,7 @@ def _same_rows(problem: Problem) -> Iterator[Notice]:
 def _repeated_priors(problem: Problem) -> Iterator[Notice]:
     alike = defaultdict(list)
     for parameter in problem.parameters:
-        if parameter.prior.form in ("normal", "uniform"):
+        if parameter.prior.form in ("normal", "uniform") and parameter.kind != "thickness":
             alike[parameter.kind, str(parameter.prior)].append(parameter)
     for (kind, text), parameters in alike.items():
         if len({p.prior.assumption or p.name for p in parameters}) > 1:

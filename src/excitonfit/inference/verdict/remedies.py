@@ -35,6 +35,12 @@ def undetermined(
     if material:
         reason = _why_not(problem, quantities, material)
         yield Notice("undetermined", f"{_are(material + gaps)} not determined: {reason}")
+    if films := [p.name for p in lost if p.kind == "thickness"]:
+        yield Notice(
+            "undetermined",
+            f"{_are(films)} not determined: the lines hardly feel that thickness. Give it in the "
+            "stack as measured, such as 'hBN 10+-2', or add higher states or a magnetic field.",
+        )
     if factors or (gaps and not material):
         names = factors if material else factors + gaps
         remedy = (
@@ -56,7 +62,9 @@ def _why_not(problem: Problem, quantities: Mapping[str, Quantity], lost: list[st
     if ratios and "r0" not in lost and "mu" in lost:
         if not problem.in_field:
             surroundings = _SURROUNDINGS
-            if len(ratios) > 1:
+            if any(problem.stacks):
+                surroundings = "what kappa is (--kappa 4.5+-0.2)"
+            elif len(ratios) > 1:
                 surroundings = (
                     f"what surrounds one layer (--environment {problem.files[0].name}=hBN)"
                 )

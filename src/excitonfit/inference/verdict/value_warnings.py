@@ -23,8 +23,9 @@ _CHECK_STATES = (
 
 
 def published(problem: Problem) -> list[Published]:
-    """Return what is published for the first known material that a header names."""
-    named = (file.header.get("material", file.header.get("sample", "")) for file in problem.files)
+    """Return what is published for the first known material that a header or a stack names."""
+    named = [file.header.get("material", file.header.get("sample", "")) for file in problem.files]
+    named += [stack.material for stack in problem.stacks if stack]
     return next(filter(None, map(published_for, named)), [])
 
 
