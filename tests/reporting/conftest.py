@@ -1,7 +1,9 @@
 from html.parser import HTMLParser
+from itertools import combinations
 
 import numpy as np
 import pytest
+from matplotlib.text import Text
 
 import excitonfit as ef
 from excitonfit.spectra.peak import Edge, Peak, TraceFit
@@ -20,6 +22,28 @@ class Page(HTMLParser):
 
     def handle_data(self, data):
         self.text += data
+
+
+def assert_legible(figure):
+    """No text that is drawn leaves the figure or touches another."""
+    drawn = []
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Text, "draw", lambda text, _: drawn.append(text))
+        figure.canvas.draw()
+    shown = [text for text in drawn if text.get_visible() and text.get_text()]
+    boxes = [
+        (t.get_text(), t.get_window_extent().padded(-1.5)) for t in shown if t.get_rotation() != 45
+    ]
+    assert len(boxes) > 3
+    for words, box in boxes:
+        assert figure.bbox.count_contains(box.corners()) == 4, words
+    for (first, one), (second, other) in combinations(boxes, 2):
+        assert not one.overlaps(other), (first, second)
+
+
+@pytest.fixture(scope="session")
+def legible():
+    return assert_legible
 
 
 @pytest.fixture(scope="session")

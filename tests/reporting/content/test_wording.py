@@ -1,12 +1,18 @@
+import re
+from dataclasses import replace
+
 import pytest
 
 import excitonfit as ef
 from excitonfit.common.messages import Notice
 from excitonfit.inference.model.quantities import Quantity
+from excitonfit.reporting.content.fit_summary import FitSummary
+from excitonfit.reporting.content.methods import methods
 from excitonfit.reporting.content.summary import gist
 from excitonfit.reporting.content.symbols import prose
 from excitonfit.reporting.content.table_entries import TableEntry
 from excitonfit.reporting.formats.tex_text import tex_text, writable
+from excitonfit.spectra.tracks import Track
 
 
 @pytest.mark.parametrize(
@@ -29,7 +35,7 @@ def test_a_value_is_rounded_to_both_errors(value, error, shift, text):
 
 def test_the_sizes_of_the_effects_are_said_to_be_assumed_given_or_left_out(sweep):
     said = " ".join(ef.fit(sweep, thickness=0, field_error="2%").to_dict()["about_errors"])
-    assert "a field scale off by 2 % and an energy calibration off by 0.5 meV (assumed)" in said
+    assert "a field scale off by 2 %, an energy calibration off by 0.5 meV (assumed)" in said
     assert "leaves out the layer's thickness" in said
 
 
@@ -78,3 +84,14 @@ def test_a_spectrum_is_told_alike_in_text_and_html(lines, parsed):
             assert words in text
     assert "Followed 1s, 2s and 3s through 2 traces." in repr(lines(fields=(0.0, 5.0)))
     assert "--near" in repr(lines(states=()))
+
+
+def test_a_sweep_prints_its_tracks_and_its_methods_say_whether_a_leak_was_undone(lines, sweep):
+    track = Track(lines().unassigned, 1690.0, 0.2, -4.1, 0.12)
+    printed = repr(replace(lines(fields=(0.0, 5.0)), tracks={"B": track}))
+    assert re.search(r"B +1690.00 ± 0.20 +-4.10 ± 0.12 +- +-\n", printed)
+    table = ef.load(sweep)
+    for header, words in (({}, "taken to be pure"), ({"leak": "A leak of 8 %."}, "A leak of 8 %")):
+        said = methods(FitSummary(ef.fit(replace(table, header=header))._record))[1]
+        assert words in said
+        assert ("pure" in said) == (not header)

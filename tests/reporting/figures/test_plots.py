@@ -1,11 +1,9 @@
 from dataclasses import replace
-from itertools import combinations
 
 import numpy as np
 import pytest
 from matplotlib.container import ErrorbarContainer
 from matplotlib.path import Path
-from matplotlib.text import Text
 from scipy.constants import physical_constants
 
 import excitonfit as ef
@@ -21,23 +19,6 @@ BOHR = 1e3 * physical_constants["Bohr magneton in eV/T"][0]
 def points(axes):
     bars = [c for c in axes.containers if isinstance(c, ErrorbarContainer)]
     return np.vstack([bar.lines[0].get_xydata() for bar in bars]).astype(float)
-
-
-def assert_legible(figure):
-    """No text that is drawn leaves the figure or touches another."""
-    drawn = []
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(Text, "draw", lambda text, _: drawn.append(text))
-        figure.canvas.draw()
-    shown = [text for text in drawn if text.get_visible() and text.get_text()]
-    boxes = [
-        (t.get_text(), t.get_window_extent().padded(-1.5)) for t in shown if t.get_rotation() != 45
-    ]
-    assert len(boxes) > 3
-    for words, box in boxes:
-        assert figure.bbox.count_contains(box.corners()) == 4, words
-    for (first, one), (second, other) in combinations(boxes, 2):
-        assert not one.overlaps(other), (first, second)
 
 
 @pytest.fixture(scope="module")
@@ -73,7 +54,7 @@ def test_nothing_is_predicted_from_an_undetermined_fit(peaks):
     assert len(bottom.get_xticks()) == 2
 
 
-def test_titles_tell_the_files_apart_whatever_their_script(peaks):
+def test_titles_tell_the_files_apart_whatever_their_script(peaks, legible):
     names = [
         "WSe₂",
         "$x^$",
@@ -85,7 +66,7 @@ def test_titles_tell_the_files_apart_whatever_their_script(peaks):
     figure = ef.fit([peaks(1723, 1853 + k, name=n) for k, n in enumerate(names)], **MATERIAL).plot()
     titles = [axes.get_title() for axes in figure.axes[::2]]
     assert titles == ["WSe2", r"\$x^\$", "dataset 3", "dataset 4 (MoS2)", "dataset 5", "dataset 6"]
-    assert_legible(figure)
+    legible(figure)
 
 
 def test_the_fan_shows_every_row_and_its_residual(sweep):
@@ -105,13 +86,13 @@ def test_the_fan_has_only_the_states_that_were_measured(exact):
     assert sum(len(line.get_xdata()) > 100 for line in top.lines) == 6
 
 
-def test_the_ticks_of_the_traces_clear_each_other_and_their_labels(sampled, sweep, exact):
+def test_the_ticks_of_the_traces_clear_each_other_and_their_labels(sampled, sweep, exact, legible):
     for posterior in (sampled(sweep), ef.sample(exact, seed=1, max_steps=50)):
         figure = posterior.plot("traces")
         for axes in figure.axes:
             axes.set_ylim(1890, 1891)  # a round number at each end
-        assert_legible(figure)
-        assert_legible(posterior.plot("traces"))
+        legible(figure)
+        legible(posterior.plot("traces"))
 
 
 @pytest.mark.parametrize("hands", [(1, -1), (-1,)])
@@ -173,16 +154,16 @@ def test_the_contours_hold_68_and_95_percent_of_the_samples(sampled, data, optio
 
 
 @pytest.mark.parametrize("look", [{"plot_columns": 1, "plot_unit": "eV"}, {"plot_columns": 2}])
-def test_the_figures_of_a_fit_are_legible(exact, sampled, look):
+def test_the_figures_of_a_fit_are_legible(exact, sampled, look, legible):
     best = ef.fit(exact)
     for name in ("fit", "shifts", "splitting"):
-        assert_legible(best.plot(name, **look))
-    assert_legible(sampled("goryca2019-mote2").plot(**look))
+        legible(best.plot(name, **look))
+    legible(sampled("goryca2019-mote2").plot(**look))
 
 
-def test_long_numbers_in_a_narrow_corner_plot_clear_its_labels_and_its_edge(sampled):
+def test_long_numbers_in_a_narrow_corner_plot_clear_its_labels_and_its_edge(sampled, legible):
     figure = sampled("stier2018-wse2").plot("corner", plot_columns=1)
-    assert_legible(figure)
+    legible(figure)
     gap = next(axes.yaxis for axes in figure.axes if "(meV)" in axes.get_ylabel())
     numbers = [text.get_window_extent().x0 for text in gap.get_ticklabels()]
     assert gap.label.get_window_extent().x1 < min(numbers)
@@ -190,10 +171,10 @@ def test_long_numbers_in_a_narrow_corner_plot_clear_its_labels_and_its_edge(samp
 
 @pytest.mark.parametrize("look", [Look("eV", 1), Look()])
 @pytest.mark.parametrize("fields", [(0.0,), (0.0, 5.0, 10.0)])
-def test_crowded_names_of_lines_do_not_overlap(lines, look, fields):
+def test_crowded_names_of_lines_do_not_overlap(lines, look, fields, legible):
     crowded = lines(states=(1721, 1851.3, 1873.4, 1881, 1884.4, 1886.2), fields=fields)
     figure = lines_figure(crowded, look)
-    assert_legible(figure)
+    legible(figure)
     assert {"1s", "6s", "edge"} <= {text.get_text() for axes in figure.axes for text in axes.texts}
 
 
@@ -213,8 +194,8 @@ def test_the_excited_states_are_magnified_without_1s(lines, states, edge, inside
 
 
 @pytest.mark.parametrize("fields", [(0.0,), (0.0, 5.0)])
-def test_a_spectrum_without_states_is_drawn(lines, fields):
-    assert_legible(lines_figure(lines(states=(), edge=None, fields=fields)))
+def test_a_spectrum_without_states_is_drawn(lines, fields, legible):
+    legible(lines_figure(lines(states=(), edge=None, fields=fields)))
 
 
 def test_a_map_shows_the_faint_states_and_does_not_saturate(lines):

@@ -27,6 +27,9 @@ def captions(summary: FitSummary) -> dict[str, str]:
         "splitting": "The valley Zeeman splitting of each state."
         + " Open symbols have one polarization, and are twice its distance from the model's mean."
         * _completed(summary.splittings),
+        "stack": "The layers, to scale. A zigzag marks one that is cut short."
+        + " The bars reach to ± the computed rms radius of each state, which is about as far as "
+        "its field reaches out of the plane." * any(device.radii for device in summary.devices),
         "corner": f"The posterior of the {which}free parameters. Shaded regions hold 68 and 95 % "
         "of the samples, without systematic errors."
         + " A dashed curve is the shape of a prior." * priors

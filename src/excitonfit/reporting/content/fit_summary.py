@@ -14,6 +14,7 @@ from excitonfit.data.published import Published, published_for
 from excitonfit.inference.model.parameters import Parameter
 from excitonfit.inference.storage.record import Record
 from excitonfit.reporting.content import verdict
+from excitonfit.reporting.content.devices import Device, devices
 from excitonfit.reporting.content.plot_data import (
     Levels,
     PlotData,
@@ -177,6 +178,10 @@ class FitSummary(Summary):
         return {"spectrum" + f"-{number}" * joint: lines for number, lines in spectra if lines}
 
     @cached_property
+    def devices(self) -> list[Device]:
+        return devices(self.record)
+
+    @cached_property
     def levels(self) -> list[Levels]:
         return list(level_panels(self.record, self.residuals))
 
@@ -204,6 +209,7 @@ class FitSummary(Summary):
             "method": "posterior" if chain else "least-squares",
             "model": record.problem.model,
             "data": self.names,
+            "stacks": [stack and stack.text for stack in record.problem.stacks],
             "verdict": self.verdict,
             "converged": record.converged,
             "chi2": record.chi2,

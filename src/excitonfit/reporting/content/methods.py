@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import combinations
 from typing import TYPE_CHECKING
 
@@ -11,10 +11,14 @@ from excitonfit.common.messages import listing
 from excitonfit.common.version import __version__
 from excitonfit.data.published import LITERATURE
 from excitonfit.inference.model.parameters import Prior
-from excitonfit.inference.model.quantities import states_of
+from excitonfit.inference.model.problem import model_error
+from excitonfit.inference.model.surroundings import stack_of
 from excitonfit.inference.storage.record import Record
 from excitonfit.inference.verdict.fit_warnings import goodness
+from excitonfit.physics.stack import Stack
+from excitonfit.reporting.content.devices import about_surroundings
 from excitonfit.reporting.content.fit_summary import FitSummary
+from excitonfit.reporting.content.plot_data import states_in
 from excitonfit.reporting.content.spectrum_summary import role
 from excitonfit.reporting.content.summary import Summary, gist
 from excitonfit.reporting.content.verdict import about_systematics
@@ -31,6 +35,7 @@ _APPROXIMATIONS = {
     "rpt2": "taken from the regulated perturbation theory of Dinh et al. (2024), in second order",
     "rpt3": "taken from the regulated perturbation theory of Dinh et al. (2024), in third order",
 }
+_IN_A_STACK = "computed numerically, to better than 0.005 meV"
 _KINDS = {
     "peak": "peak energies",
     "spacing": "level spacings",
@@ -47,11 +52,14 @@ def methods(summary: FitSummary | ScanSummary) -> list[str]:
     if summary.kind == "scan":
         paragraphs = [_scan_lines(summary), _scan_model(summary), _reservations(summary)]
     else:
-        record = summary.record
+        record, problem = summary.record, summary.record.problem
         *errors, _advice = summary.about_errors
         paragraphs = [
             _data(summary),
-            [*_model(record.problem.model, in_field=record.problem.in_field), *_zeeman(record)],
+            [
+                *_model(problem.model, problem.stacks, summary.names, in_field=problem.in_field),
+                *_zeeman(record),
+            ],
             _priors(summary),
             [
                 *_inference(record),
@@ -80,12 +88,14 @@ def prior_source(kind: str, prior: Prior, headers: Iterable[Mapping[str, str]] =
         return "no prior knowledge"
     if origin.startswith("option"):
         return "set for this fit"
-    if preset := re.search(r"(?:^--|: )environment (\w+)$", origin):
+    if preset := re.search(r"(?:^--|: )(?:environment|stack,) ([^:]+)$", origin):
         return f"the usual value for {preset[1]}" + ", with an assumed width" * spread
     if preset := re.match(r"--literature (\w+)", origin):
         entry = LITERATURE[preset[1]]
         assumed = not (kind == "r0" and entry.r0_error)
         return f"{entry.material} in {entry.origin}" + ", with an assumed width" * assumed
+    if kind == "thickness":
+        return "assumed" if origin.endswith("assumed") else "stated with the stack"
     notes = (header.get("prior") for header in headers)
     return next(filter(None, notes), f"stated in the {origin}")
 
@@ -95,7 +105,12 @@ def _data(summary: FitSummary) -> Iterator[str]:
     problem = record.problem
     rows = [row for _, row in problem.rows]
     kinds = [text for kind, text in _KINDS.items() if any(row.kind == kind for row in rows)]
-    states = [f"{n}s" for n in states_of(problem, tuple(range(len(problem.files))))[0]]
+    states = [
+        f"{series}:" * bool(series) + state.name
+        for series, state in sorted(
+            {(row.series, state) for row in rows for state in states_in(row)}
+        )
+    ]
     fitted = ["the band edge"] * any(row.kind == "edge" for row in rows)
     if kinds:
         excitons = f"{listing(states)} exciton{'s' * (len(states) > 1)}"
@@ -132,6 +147,13 @@ def _data(summary: FitSummary) -> Iterator[str]:
         else "independent and normal,"
     )
     yield f"The errors of the data were taken as {dependence} and were not rescaled."
+    allowed: dict[float, dict[str, None]] = {}
+    for series in problem.layout.series:
+        for row in (row for file in series.files for row in problem.files[file].rows):
+            allowed.setdefault(model_error(row, series.model), {})[row.label] = None
+    for size, labels in allowed.items():
+        if size:
+            yield f"An assumed model error of {size:g} meV was added to the {listing(labels)}."
     if "scatter" in record.quantities:
         how = "fitted" if problem.free_scatter else "fixed"
         yield f"A {how} scatter was added to them in quadrature."
@@ -145,10 +167,12 @@ def _beside_the_series(lines: SpectrumFit) -> Iterator[str]:
         yield f"Beside the series we fitted, and did not use, the lines at {listing(others)}."
 
 
-def _model(model: str, *, in_field: bool) -> Iterator[str]:
+def _model(
+    model: str, stacks: Sequence[Stack | None], names: list[str], *, in_field: bool
+) -> Iterator[str]:
     """Give the potential, the convention for r0, and how the levels were found."""
     yield (
-        "The excitons are the s states of an electron and a hole of reduced mass mu in parabolic "
+        "The excitons are the states of an electron and a hole of reduced mass mu in parabolic "
         "bands, bound by the potential of Rytova (1967) and Keldysh (1979), "
         "V(r) = −e²/(8ε₀r₀) [H₀(κr/r₀) − Y₀(κr/r₀)], with the Struve and Bessel functions H₀ and "
         "Y₀."
@@ -158,8 +182,9 @@ def _model(model: str, *, in_field: bool) -> Iterator[str]:
         "is the screening length of the layer in vacuum, 2π times its 2D polarizability. It does "
         "not include kappa: in its surroundings the layer screens over r₀/κ."
     )
+    yield from about_surroundings(stacks, names)
     yield "The layer was taken to be neutral, without free carriers."
-    yield f"The levels were {_APPROXIMATIONS[model]}."
+    yield f"The levels were {_IN_A_STACK if any(stacks) else _APPROXIMATIONS[model]}."
     if in_field:
         yield "The diamagnetic term e²B²r²/(8μ) was included to all orders."
 
@@ -167,9 +192,10 @@ def _model(model: str, *, in_field: bool) -> Iterator[str]:
 def _zeeman(record: Record) -> Iterator[str]:
     if any(parameter.kind == "g" for parameter in record.problem.parameters):
         yield "The valley Zeeman splitting E(σ+) − E(σ−) is g times the Bohr magneton times B."
-    # `fit_spectrum` says in the method of a table whether it took out a leak.
+    # `fit_spectrum` says in the header of a table whether it took out a leak.
     polarized = [f for f in record.problem.files if any(r.polarization and r.field for r in f.rows)]
-    if pure := [file.name for file in polarized if "leak" not in file.header.get("method", "")]:
+    yield from dict.fromkeys(file.header["leak"] for file in polarized if "leak" in file.header)
+    if pure := [file.name for file in polarized if "leak" not in file.header]:
         whose = f" of {listing(pure)}" * (len(pure) < len(polarized))
         yield f"Each helicity{whose} was taken to be pure: a leak of the other would shrink g."
 
@@ -272,7 +298,12 @@ def _scan_model(summary: ScanSummary) -> Iterator[str]:
     findings, model = summary.findings, summary.findings.model
     if not findings.estimates:
         return
-    yield from _model(model.model, in_field=bool(summary.layout.numbers("field").any()))
+    yield from _model(
+        model.model,
+        [stack_of(model.surroundings)],
+        summary.names,
+        in_field=bool(summary.layout.numbers("field").any()),
+    )
     priors = [
         f"{name} {text} ({prior_source(name, getattr(model, name))})"
         for name, text in summary.priors.items()
@@ -287,5 +318,5 @@ def _scan_model(summary: ScanSummary) -> Iterator[str]:
     yield summary.about_errors
     if at_seed := summary.scan._at_seed:
         record = at_seed._record
-        held = about_systematics(record.sizes, in_field=record.problem.in_field)[0]
+        held = about_systematics(record)[0]
         yield "The error from the model, at the step of the naming, holds" + held.partition(":")[2]

@@ -1,7 +1,9 @@
 """The numbers in the figures of data against the model, which curves.csv holds too."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import total_ordering
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +11,7 @@ import numpy as np
 from excitonfit.common.arrays import Floats
 from excitonfit.data.measurements import Row
 from excitonfit.data.states import Kind
+from excitonfit.data.vocabulary.state_names import ORBITALS
 from excitonfit.inference.model.predictor import FiledRow
 from excitonfit.inference.model.quantities import states_of
 from excitonfit.inference.storage.record import Record
@@ -17,11 +20,32 @@ from excitonfit.reporting.content.table_entries import Residual, TableEntry
 CURVE_POINTS = 101
 
 
+@total_ordering
+@dataclass(frozen=True)
+class PlottedState:
+    """A state, or for `n` = 0 the band edge. States sort by energy: 1s, 2p, 2s, 3d."""
+
+    n: int
+    m: int = 0
+
+    @property
+    def name(self) -> str:
+        return f"{self.n}{ORBITALS[self.m]}" if self.n else "edge"
+
+    def __lt__(self, other: "PlottedState") -> bool:
+        return (self.n or math.inf, -self.m) < (other.n or math.inf, -other.m)
+
+
+def states_in(row: Row) -> list[PlottedState]:
+    """Return the state of a row, or the two of a spacing; none for the band edge."""
+    return [PlottedState(n, m) for n, m in ((row.n, row.m), (row.lower, row.lower_m)) if n]
+
+
 @dataclass(frozen=True, eq=False)
 class Curve:
-    """The model of one state; 0 is the band edge. `band` has a row for each of `QUANTILES`."""
+    """The model of one state. `band` has a row for each of `QUANTILES`."""
 
-    state: int
+    state: PlottedState
     polarization: int
     x: Floats
     band: Floats
@@ -32,7 +56,7 @@ class Curve:
 class Points:
     """Measured values of one state. If `completed`, the model stands in for one polarization."""
 
-    state: int
+    state: PlottedState
     polarization: int
     x: Floats
     y: Floats
@@ -63,22 +87,36 @@ class Levels(PlotData):
     kind: Kind
     in_field: bool
     gap: float | None
-    predictions: dict[int, TableEntry]
+    predictions: dict[PlottedState, TableEntry]
     own_bands: list[Floats]
 
 
 def level_panels(record: Record, residuals: Sequence[Residual]) -> Iterator[Levels]:
-    """Yield a panel for the energies of each file, and one for its diamagnetic coefficients."""
-    groups: dict[tuple[int, bool], list[Residual]] = {}
+    """Yield a panel for the energies of each file, and one for its diamagnetic coefficients.
+
+    p and d states are known at zero field only, so beside a fan they get a panel too.
+    """
+    swept = {residual.file for residual in residuals if residual.row.field}
+    groups: dict[tuple[int, bool, bool], list[Residual]] = {}
     for residual in residuals:
-        groups.setdefault((residual.file, residual.row.kind == "diamagnetic"), []).append(residual)
+        file, row = residual.file, residual.row
+        apart = file in swept and bool(row.m or row.lower_m)
+        groups.setdefault((file, row.kind == "diamagnetic", apart), []).append(residual)
     return (_Axis(record, group).panel() for group in groups.values())
 
 
 def determined(record: Record, file: int, stem: str) -> TableEntry | None:
-    """Return this file's quantity of that name, if it has a value."""
-    name = record.problem.files[file].name
-    found = record.quantities.get(f"{stem}[{name}]", record.quantities.get(stem))
+    """Return the parameter or derived quantity of that name for this file, if it has a value."""
+    problem = record.problem
+    # A predicted peak is named after its gap, and whatever else is derived after its series.
+    names = [p.name for p in problem.parameters if p.stem == stem and file in p.files]
+    names += [
+        stem + p.name[3:]
+        for p in problem.parameters
+        if p.kind == "gap" and file in p.files and p.name != "gap"
+    ]
+    names += [stem + series.tag for series in problem.layout.series if file in series.files]
+    found = next((record.quantities[name] for name in names if name in record.quantities), None)
     return TableEntry(stem, found) if found and found.value is not None else None
 
 
@@ -95,24 +133,28 @@ class _Axis:
         kinds = {row.kind if row.n else "peak" for row in self.rows}
         order: tuple[Kind, ...] = ("diamagnetic", "peak", "binding", "spacing")
         self.kind = next(kind for kind in order if kind in kinds)
-        self.states = sorted({n for row in self.rows for n in (row.n, row.lower) if n})
-        self.lower = self.states[0] if self.kind == "spacing" else 0
+        self.states = sorted({state for row in self.rows for state in states_in(row)})
+        self.lower = self.states[0] if self.kind == "spacing" else PlottedState(0)
         self.in_field = self.kind != "diamagnetic" and any(row.field for row in self.rows)
 
     def panel(self) -> Levels:
         gap = determined(self.record, self.file, "gap") if self.kind == "peak" else None
         # Away from the measured states, curves in a field mean nothing unless mu is known.
         known = not self.in_field or determined(self.record, self.file, "mu")
-        predictions = self._predictions() if known else {}
-        groups: dict[tuple[int, int], list[int]] = {}
+        # In a stack, a measured binding energy counts from the apparent gap, and a derived one not.
+        apparent = self.kind == "binding" and bool(self.record.problem.stacks[self.file])
+        predictions = self._predictions() if known and not apparent else {}
+        groups: dict[tuple[PlottedState, int], list[int]] = {}
         for index, row in enumerate(self.rows):
-            groups.setdefault((row.n, row.polarization * self.in_field), []).append(index)
+            groups.setdefault(
+                (PlottedState(row.n, row.m), row.polarization * self.in_field), []
+            ).append(index)
         values = self._measured()
         y_label = {
             "diamagnetic": ("Diamagnetic coefficient", "ueV/T^2"),
             "peak": ("Energy", "meV"),
-            "binding": ("Energy from the gap", "meV"),
-            "spacing": (f"Energy above {self.lower}s", "meV"),
+            "binding": (f"Energy from the {'apparent ' * apparent}gap", "meV"),
+            "spacing": (f"Energy above {self.lower.name}", "meV"),
         }[self.kind]
         return Levels(
             file=self.file,
@@ -127,21 +169,31 @@ class _Axis:
             own_bands=[] if self.in_field else [self._own_band(own) for own in groups.values()],
         )
 
-    def _curves(self, predictions: dict[int, TableEntry]) -> Iterator[Curve]:
+    def _curves(self, predictions: dict[PlottedState, TableEntry]) -> Iterator[Curve]:
         fields = [0.0, *(row.field for row in self.rows)]
         x = np.linspace(min(fields), max(fields), CURVE_POINTS) if self.in_field else np.zeros(1)
         hands = {row.polarization for row in self.rows if row.field and self.in_field} or {0}
-        edge = [0] * any(row.n == 0 for row in self.rows)
-        for n in sorted([*self.states, *predictions]) + edge:
-            for hand in sorted(hands, reverse=True) if n in self.states else [0]:
-                band = self._band([(n, field, hand) for field in x])
-                yield Curve(n, hand, x if self.in_field else x + n, band, n in predictions)
+        edge = [PlottedState(0)] * any(row.n == 0 for row in self.rows)
+        for state in sorted([*self.states, *predictions, *edge]):
+            for hand in sorted(hands, reverse=True) if state in self.states else [0]:
+                band = self._band([(state, field, hand) for field in x])
+                yield Curve(state, hand, x, band, state in predictions)
 
-    def _band(self, points: Sequence[tuple[int, float, int]]) -> Floats:
+    def _band(self, points: Sequence[tuple[PlottedState, float, int]]) -> Floats:
         """Return the quantiles of the level at each (state, field, polarization)."""
         rows = [
-            Row(self.kind if n else "edge", n, 0.0, 1.0, self.lower, field, hand)
-            for n, field, hand in points
+            Row(
+                self.kind if state.n else "edge",
+                state.n,
+                0.0,
+                1.0,
+                self.lower.n,
+                field,
+                hand,
+                m=state.m,
+                lower_m=self.lower.m,
+            )
+            for state, field, hand in points
         ]
         band = self.record.band([(self.file, row) for row in rows])
         return -band[::-1] if self.kind == "binding" else band
@@ -162,23 +214,24 @@ class _Axis:
         if foreign := [
             k
             for k, row in enumerate(rows)
-            if row.n and (row.kind, row.lower) != (self.kind, self.lower)
+            if row.n
+            and (row.kind, row.lower, row.lower_m) != (self.kind, self.lower.n, self.lower.m)
         ]:
-            places = [(rows[k].n, rows[k].field, rows[k].polarization) for k in foreign]
+            places = [(states_in(rows[k])[0], rows[k].field, rows[k].polarization) for k in foreign]
             y[foreign] = self._band(places)[2] + misfit[foreign]
-        x = [row.field if self.in_field else row.n for row in rows]
+        x = [row.field for row in rows]
         return np.array([x, y, [residual.error for residual in self.residuals], misfit])
 
-    def _predictions(self) -> dict[int, TableEntry]:
+    def _predictions(self) -> dict[PlottedState, TableEntry]:
         """Return the unmeasured states whose position is determined."""
         stems = {"peak": "peak_{}s", "binding": "binding_{}s", "spacing": "spacing_{}s_1s"}
-        if self.kind not in stems or self.lower > 1:
+        if self.kind not in stems or self.lower.n > 1:
             return {}
         unmeasured = states_of(self.record.problem, (self.file,))[1]
         found = {
             n: determined(self.record, self.file, stems[self.kind].format(n)) for n in unmeasured
         }
-        return {n: entry for n, entry in found.items() if entry}
+        return {PlottedState(n): entry for n, entry in found.items() if entry}
 
 
 class _Mean(NamedTuple):
@@ -197,7 +250,7 @@ _Point = tuple[float, float, float, bool]
 def shift_panels(record: Record, residuals: Sequence[Residual]) -> Iterator[PlotData]:
     """Yield the valley-averaged shift of each state from its zero-field level, against B²."""
     for (file, n), track in _tracks(residuals).items():
-        found = list(_averages(track, g_known=_g_known(record, n)))
+        found = list(_averages(track, g_known=_g_known(record, file, n)))
         if len({abs(point[0]) for point in found}) < 2:
             continue
         squares = np.linspace(0, max(point[0] ** 2 for point in found), CURVE_POINTS)
@@ -206,14 +259,20 @@ def shift_panels(record: Record, residuals: Sequence[Residual]) -> Iterator[Plot
         fields = np.array([point[0] for point in found])
         model = _best(record, _rows(file, n, fields, 0)) - _best(record, rest)
         points = list(_points(n, fields**2, model, found))
-        yield PlotData(file, ("B^2", "T^2"), ("Shift", "meV"), [Curve(n, 0, squares, band)], points)
+        yield PlotData(
+            file,
+            ("B^2", "T^2"),
+            ("Shift", "meV"),
+            [Curve(PlottedState(n), 0, squares, band)],
+            points,
+        )
 
 
 def splitting_panels(record: Record, residuals: Sequence[Residual]) -> Iterator[PlotData]:
     """Yield E(σ+) - E(σ-) of each state against B."""
     for (file, n), track in _tracks(residuals).items():
         found = list(_differences(track))
-        if not (found and _g_known(record, n)):
+        if not (found and _g_known(record, file, n)):
             continue
         fields = np.array([point[0] for point in found])
         grid = np.linspace(min(fields.min(), 0), max(fields.max(), 0), CURVE_POINTS)
@@ -221,14 +280,14 @@ def splitting_panels(record: Record, residuals: Sequence[Residual]) -> Iterator[
         plus, minus = (_best(record, _rows(file, n, fields, hand)) for hand in (1, -1))
         points = list(_points(n, fields, plus - minus, found))
         labels = ("Magnetic field", "T"), ("Splitting", "meV")
-        yield PlotData(file, *labels, [Curve(n, 0, grid, band)], points)
+        yield PlotData(file, *labels, [Curve(PlottedState(n), 0, grid, band)], points)
 
 
 def _tracks(residuals: Sequence[Residual]) -> dict[tuple[int, int], _Track]:
     """Return the track of each (file, state) that was measured in a field."""
     groups: dict[tuple[int, int], list[Residual]] = {}
     for residual in residuals:
-        if residual.row.kind == "peak":
+        if residual.row.kind == "peak" and not residual.row.m:
             groups.setdefault((residual.file, residual.row.n), []).append(residual)
     swept = (key for key in sorted(groups) if any(one.row.field for one in groups[key]))
     return {key: _track(groups[key]) for key in swept}
@@ -279,11 +338,11 @@ def _points(n: int, x: Floats, model: Floats, found: Sequence[_Point]) -> Iterat
     values = np.array([x, model + residual, error, residual])
     for which in np.unique(completed):
         x, y, error, residual = values[:, completed == which]
-        yield Points(n, 0, x, y, error, residual, completed=bool(which))
+        yield Points(PlottedState(n), 0, x, y, error, residual, completed=bool(which))
 
 
-def _g_known(record: Record, n: int) -> bool:
-    return any(determined(record, 0, name) for name in ("g", f"g_{n}s"))
+def _g_known(record: Record, file: int, n: int) -> bool:
+    return any(determined(record, file, name) for name in ("g", f"g_{n}s"))
 
 
 def _rows(file: int, n: int, fields: Sequence[float] | Floats, hand: int) -> list[FiledRow]:

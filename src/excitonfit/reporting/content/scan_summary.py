@@ -12,6 +12,7 @@ from excitonfit.common.arrays import Bools, Floats
 from excitonfit.common.messages import listing
 from excitonfit.common.rounding import rounded
 from excitonfit.common.version import __version__
+from excitonfit.inference.model.surroundings import stack_of
 from excitonfit.reporting.content.summary import Section, Summary
 from excitonfit.reporting.content.symbols import label
 from excitonfit.scans.dataset import UNITS
@@ -86,9 +87,9 @@ def all_series(scan: ScanFit) -> dict[str, ScanQuantity]:
             label(name).tex,
             UNITS[name],
             *findings.estimates[name],
-            systematic=at_seed[name].systematic if at_seed else None,
+            systematic=at_seed[name].systematic if at_seed and name in at_seed else None,
         )
-        for name in ("kappa", "binding_1s", "gap")
+        for name in ("kappa", "binding_1s", "gap", "apparent_gap", "gap_shift")
         if name in findings.estimates
     ]
     for field, symbol, unit in (
@@ -169,6 +170,8 @@ class ScanSummary(Summary):
         if self.findings.estimates:
             priors = listing(f"{name} {text}" for name, text in self.priors.items())
             lines.append(f"Given for all steps: {priors}.")
+            if stack := stack_of(self.findings.model.surroundings):
+                lines.append(f"Stack: {stack.text}.")
         return lines
 
     @property

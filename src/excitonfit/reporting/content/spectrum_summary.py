@@ -59,7 +59,7 @@ class SpectrumSummary(Summary):
         is_sweep = len(lines._fits) > 1
         tables = [
             Section(rows=_ranges(lines.peaks) if is_sweep else [["state", *headings], *states]),
-            Section("Tracks", [_ABOUT_TRACKS], _tracks(getattr(lines, "tracks", {}))),
+            Section("Tracks", [_ABOUT_TRACKS], _tracks(lines.tracks)),
             Section(
                 "Other lines" + " at the weakest field" * is_sweep,
                 rows=[["likeliest role", *headings], *others],

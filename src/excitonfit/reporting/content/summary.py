@@ -24,6 +24,7 @@ _HARMLESS = {
     "ignored-array",
     "ignored-column",
     "ignored-sheet",
+    "leak",
     "material-from-name",
     "raman-shift",
     "read-conditions",

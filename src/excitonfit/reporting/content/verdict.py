@@ -4,14 +4,20 @@ import re
 from collections.abc import Iterator
 
 from excitonfit.common.messages import listing
-from excitonfit.inference.model.sizes import Sizes
+from excitonfit.common.rounding import rounded
+from excitonfit.inference.model.surroundings import UNKNOWN
 from excitonfit.inference.storage.record import Record
 from excitonfit.inference.verdict.fit_warnings import goodness
+from excitonfit.reporting.content.devices import stacks_by_file
+from excitonfit.reporting.content.plot_data import determined
 from excitonfit.reporting.content.summary import FATAL
 from excitonfit.reporting.content.symbols import by_file, label
 
 # With these, a good chi2 says nothing in the model's favour.
 _HOLLOW = FATAL | {"excess-scatter", "errors-too-large"}
+_ORDINARY_DEVICE = (
+    "an ordinary device in place of endless media (10 nm under vacuum, and 30 nm on SiO2)"
+)
 _STATUSES = {
     "determined": "Determined by the data",
     "prior": "Barely narrowed from the prior",
@@ -40,7 +46,11 @@ def cautions(record: Record) -> Iterator[str]:
 
 def findings(record: Record) -> Iterator[str]:
     """Yield what is known, how well the model fits, and whether a chain has converged."""
+    problem = record.problem
+    if stacks := [*stacks_by_file(problem.stacks, [file.name for file in problem.files])]:
+        yield f"Stack: {'; '.join(stacks)}."
     yield from _what_is_known(record)
+    yield from _unknown_surroundings(record)
     yield quality(record)
     if record.problem.model != "exact":
         yield f"The model is within {record.model_error:.2f} meV of the exact one at the best fit."
@@ -96,6 +106,18 @@ def _what_is_known(record: Record) -> Iterator[str]:
         yield f"{_STATUSES[order[status]]}{given}: {by_file(names, files)}."
 
 
+def _unknown_surroundings(record: Record) -> Iterator[str]:
+    """Say what it costs not to state the stack, if that is the largest error of a gap."""
+    files = [k for k, text in enumerate(record.problem.surroundings) if text == UNKNOWN]
+    entries = [determined(record, k, "gap") or determined(record, k, "binding_1s") for k in files]
+    if costly := [entry for entry in entries if entry and entry.largest == "surroundings"]:
+        size = max(abs(entry.quantity.shifts["surroundings"]) for entry in costly)
+        yield (
+            f"Unknown surroundings add ± {rounded(size, size)} meV to the gap and the binding "
+            "energy; --stack narrows that."
+        )
+
+
 def _codes(record: Record) -> set[str]:
     return {notice.code for notice in record.warnings}
 
@@ -105,12 +127,13 @@ def about_errors(record: Record) -> list[str]:
     kind = "the central 68 % interval" if record.chain else "one standard error"
     return [
         f"The first error is statistical: {kind} from the errors of the data and the priors.",
-        *about_systematics(record.sizes, in_field=record.problem.in_field),
+        *about_systematics(record),
     ]
 
 
-def about_systematics(sizes: Sizes, *, in_field: bool) -> list[str]:
+def about_systematics(record: Record) -> list[str]:
     """Say which effects the systematic error holds, at which sizes, and how to use it."""
+    sizes, problem = record.sizes, record.problem
     effects = {
         "thickness": (f"a layer thickness of {sizes.thickness:g} nm", "the layer's thickness"),
         "field_error": (f"a field scale off by {100 * sizes.field_error:g} %", "the field scale"),
@@ -119,14 +142,20 @@ def about_systematics(sizes: Sizes, *, in_field: bool) -> list[str]:
             "the energy calibration",
         ),
     }
-    if not in_field:
+    if not problem.in_field:
         del effects["field_error"]
     held = ["non-parabolic bands"] + [
         sized + " (assumed)" * (name not in sizes.given)
         for name, (sized, _) in effects.items()
         if getattr(sizes, name)
     ]
+    budgets = [quantity.shifts for quantity in record.quantities.values()]
+    if any(shifts.get("surroundings") for shifts in budgets):
+        held += ["every fixed thickness of the stack being 10 % larger"] * any(problem.stacks)
+        held += [_ORDINARY_DEVICE] * (UNKNOWN in problem.surroundings)
     left_out = [bare for name, (_, bare) in effects.items() if not getattr(sizes, name)]
+    if any(shifts and "surroundings" not in shifts for shifts in budgets):
+        left_out.append("the surroundings, which this stored result predates and a new fit adds")
     return [
         f"The second is systematic: the shifts from {listing(held)}, added in quadrature."
         + (f" It leaves out {listing(left_out)}." if left_out else ""),

@@ -33,7 +33,7 @@ def draw(summary: FitSummary, name: str, look: Look) -> Figure:
 
 
 def _of_fit(summary: FitSummary, look: Look) -> Figures:
-    from excitonfit.reporting.figures import fit_plots
+    from excitonfit.reporting.figures import fit_plots, stack_plot
 
     found: Figures = {}
     for name, lines in summary.spectra.items():
@@ -45,6 +45,8 @@ def _of_fit(summary: FitSummary, look: Look) -> Figures:
         found["shifts"] = partial(fit_plots.shifts_plot, summary, look)
     if summary.splittings:
         found["splitting"] = partial(fit_plots.splitting_plot, summary, look)
+    if summary.devices:
+        found["stack"] = partial(stack_plot.stack_plot, summary, look)
     if summary.record.chain:
         from excitonfit.reporting.figures import chain_plots, corner_plot
 

@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 
 from excitonfit.common.rounding import plus_minus
 from excitonfit.reporting.content.fit_summary import FitSummary
-from excitonfit.reporting.content.plot_data import Levels, PlotData
+from excitonfit.reporting.content.plot_data import Levels, PlotData, PlottedState
 from excitonfit.reporting.content.symbols import tex_unit
 from excitonfit.reporting.figures import canvas, marks, placement
 from excitonfit.reporting.figures.marks import HANDS, file_names
@@ -53,8 +53,7 @@ def fit_plot(summary: FitSummary, look: Look) -> Figure:
 
 
 def _ladder(panel: Levels, top: Axes, bottom: Axes, scale: float) -> list[Line2D]:
-    last = max(curve.state for curve in panel.curves)
-    places = {curve.state: curve.state or last + 1 for curve in panel.curves}
+    places = {curve.state: k for k, curve in enumerate(panel.curves, 1)}
     for curve in panel.curves:
         colour = canvas.ORANGE if curve.predicted else canvas.BLUE
         rung, band = places[curve.state] + _HALF_RUNG * np.array([-1, 1]), curve.band[:, 0] / scale
@@ -75,7 +74,7 @@ def _ladder(panel: Levels, top: Axes, bottom: Axes, scale: float) -> list[Line2D
         x = (edges[1:] + edges[:-1]) / 2
         marks.dots(top, x, points.y / scale, points.error / scale, "o", color="black")
         marks.dots(bottom, x, points.residual, points.error, "o", color="black")
-    bottom.set_xticks(list(places.values()), [f"{n}s" if n else "edge" for n in places])
+    bottom.set_xticks(list(places.values()), [state.name for state in places])
     bottom.set_xlabel("State")
     if panel.kind == "diamagnetic":
         top.set_yscale("log")
@@ -88,17 +87,17 @@ def _ladder(panel: Levels, top: Axes, bottom: Axes, scale: float) -> list[Line2D
 def _fan(panel: Levels, top: Axes, bottom: Axes, scale: float) -> list[Line2D]:
     measured = [curve for curve in panel.curves if not curve.predicted]
     for curve in measured:
-        colour, band = canvas.state_colour(curve.state), curve.band / scale
+        colour, band = canvas.state_colour(curve.state.n), curve.band / scale
         marks.shade(top, curve.x, band, colour)
-        top.plot(curve.x, band[2], "-" if curve.state else ":", color=colour, linewidth=0.7)
+        top.plot(curve.x, band[2], "-" if curve.state.n else ":", color=colour, linewidth=0.7)
     for points in panel.points:
-        colour, marker = canvas.state_colour(points.state), _MARKERS[points.polarization]
+        colour, marker = canvas.state_colour(points.state.n), _MARKERS[points.polarization]
         marks.dots(top, points.x, points.y / scale, points.error / scale, marker, color=colour)
         marks.dots(bottom, points.x, points.residual, points.error, marker, color=colour)
 
     by_state = {curve.state: curve for curve in measured}
     for curve in by_state.values():
-        colour = canvas.state_colour(curve.state)
+        colour = canvas.state_colour(curve.state.n)
         marks.shade(bottom, curve.x, curve.band - curve.band[2], colour, strength=0.4)
     fields = panel.curves[0].x
     top.set_xlim(fields[0] - 0.03 * np.ptp(fields), fields[-1] + 0.13 * np.ptp(fields))
@@ -110,15 +109,15 @@ def _fan(panel: Levels, top: Axes, bottom: Axes, scale: float) -> list[Line2D]:
     return [*handles, marks.entry("model", "-")]
 
 
-def _name_curves(axes: Axes, ends: dict[int, float]) -> None:
+def _name_curves(axes: Axes, ends: dict[PlottedState, float]) -> None:
     """Write the states beside the right ends of their curves."""
     low, high = axes.get_ylim()
     states = sorted(ends, key=ends.__getitem__)
     wanted = (np.array([ends[n] for n in states]) - low) / (high - low)
     heights = np.full(len(states), 0.12 / placement.inches(axes)[1])
-    for n, y in zip(states, placement.spread(wanted, heights), strict=True):
+    for state, y in zip(states, placement.spread(wanted, heights), strict=True):
         place: dict[str, Any] = {"transform": axes.transAxes, "va": "center_baseline", "size": 8}
-        axes.text(0.905, y, f"{n}s" if n else "edge", color=canvas.state_colour(n), **place)
+        axes.text(0.905, y, state.name, color=canvas.state_colour(state.n), **place)
 
 
 def shifts_plot(summary: FitSummary, look: Look) -> Figure:
@@ -175,13 +174,11 @@ def _by_state(
 
 def _draw_state(axes: Axes, panel: PlotData) -> None:
     (curve,) = panel.curves
-    colour = canvas.state_colour(curve.state)
+    colour = canvas.state_colour(curve.state.n)
     marks.shade(axes, curve.x, curve.band, colour)
     axes.plot(curve.x, curve.band[2], color=colour, linewidth=0.8)
     for points in panel.points:
         fill = "white" if points.completed else colour
         marks.dots(axes, points.x, points.y, points.error, "o", color=colour, mfc=fill)
     axes.margins(y=0.12)
-    axes.annotate(
-        f"{curve.state}s", (1, 0.5), (3, 0), "axes fraction", "offset points", va="center"
-    )
+    axes.annotate(curve.state.name, (1, 0.5), (3, 0), "axes fraction", "offset points", va="center")

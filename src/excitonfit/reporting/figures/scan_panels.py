@@ -89,7 +89,7 @@ class ScanAxes:
 
 def scaled(series: ScanQuantity, look: Look) -> tuple[float, str]:
     """Return by what a quantity is divided for its axis, and the label of that axis."""
-    is_energy = series.name == "gap" or series.name.startswith("energy")
+    is_energy = series.name.endswith("gap") or series.name.startswith("energy")
     unit = look.unit if is_energy else series.unit
     return look.scale if is_energy else 1.0, f"${series.tex}$" + f" ({unit})" * bool(unit)
 

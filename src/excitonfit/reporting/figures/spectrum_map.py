@@ -6,7 +6,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -22,9 +21,7 @@ from excitonfit.reporting.figures.trace_axes import Span, excited_span, ground_s
 from excitonfit.reporting.look import PAGE, Look
 from excitonfit.spectra.peak import TraceFit
 from excitonfit.spectra.result import SpectrumFit
-
-if TYPE_CHECKING:
-    from excitonfit.spectra.tracks import Track
+from excitonfit.spectra.tracks import Track
 
 _BAR = 0.5  # inches above the maps, for the colour bar with its ticks and its label
 # The scales reach beyond the data, so that black marks show on the strongest line.
@@ -50,9 +47,7 @@ def draw_maps(figure: Figure, cell: placement.Cell, lines: SpectrumFit, look: Lo
             own = [index for index, fit in enumerate(fits) if fit.polarization == hand]
             fields = cell_edges(np.array([fits[index].field for index in own]))
             mesh = draw_map(axes, energy / look.scale, fields, values[own], norm)
-            _draw_tracks(
-                axes, [fits[index] for index in own], getattr(lines, "tracks", {}), span, look
-            )
+            _draw_tracks(axes, [fits[index] for index in own], lines.tracks, span, look)
             axes.tick_params(labelleft=bool(left))
             axes.set_ylabel(f"Field (T){', ' * bool(hand)}{HANDS[hand]}" if left else "")
         column[-1].set_xlabel(f"Energy ({look.unit})")

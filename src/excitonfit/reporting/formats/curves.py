@@ -96,8 +96,7 @@ def _parts(fit: TraceFit) -> list[_Column]:
 
 
 def _name(series: Curve | Points) -> str:
-    state = f"{series.state}s" if series.state else "edge"
-    return f"{state} {POLARIZATIONS[series.polarization]}".rstrip()
+    return f"{series.state.name} {POLARIZATIONS[series.polarization]}".rstrip()
 
 
 def _digits(*arrays: Floats) -> list[float]:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from excitonfit.common.messages import listing
+from excitonfit.reporting.content.devices import stacks_by_file
 from excitonfit.reporting.content.fit_summary import FitSummary
 from excitonfit.reporting.content.summary import Summary, gist
 from excitonfit.reporting.content.symbols import aliases, label, prose, tex_unit
@@ -85,6 +86,8 @@ class _Tables:
         values = "posterior medians" if record.chain else "best fit"
         yield f"{values}, {record.problem.model} model."
         yield f"$\\chi^2 = {record.chi2:.2f}$; degrees of freedom: {record.dof}."
+        for stack in stacks_by_file(record.problem.stacks, summary.names):
+            yield self._prose(f"Stack, from top to bottom in nm: {stack}.")
         assumed = [
             f"{self._symbol(p.name)} {tex_text(str(p.prior))} {tex_unit(p.domain.unit)}".rstrip()
             for p in record.problem.parameters

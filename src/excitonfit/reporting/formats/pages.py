@@ -42,7 +42,7 @@ def page(summary: FitSummary | ScanSummary, figures: Mapping[str, bytes]) -> str
     if summary.kind == "scan":
         return _render("scan.html", **shared, bibtex=bibtex(summary))
     record = summary.record
-    comparison = None if record.problem.in_field else compare(record)
+    comparison = None if record.problem.in_field or record.problem.costly else compare(record)
     return _render(
         "report.html",
         **shared,
