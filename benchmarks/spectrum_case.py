@@ -26,6 +26,8 @@ class Case:
     # Where a user would look for the states, whether or not they are there.
     near: dict[str, float] = field(default_factory=dict)
     washed_out: bool = False
+    # What a user would tell the fit besides, as its keywords.
+    options: dict[str, str] = field(default_factory=dict)
 
     def energy_of(self, peak):
         """Return the true energy of the state that `peak` claims to be, or None if it is absent."""
@@ -48,7 +50,9 @@ class Case:
     def fit(self, folder, *, near=False):
         """Write the spectrum into `folder` and fit it."""
         path = self.write(Path(folder) / "case.csv")
-        return ef.fit_spectrum(path, signal=self.signal, near=self.near if near else None)
+        return ef.fit_spectrum(
+            path, signal=self.signal, near=self.near if near else None, **self.options
+        )
 
 
 def truth_of(lines, field=0.0, polarization=0):

@@ -20,11 +20,14 @@ from pathlib import Path
 
 import numpy as np
 import spectrum_kinds_lines
+import spectrum_kinds_look_alikes
 import spectrum_kinds_samples
 
 import excitonfit as ef
 
-FAMILIES = spectrum_kinds_lines.KINDS | spectrum_kinds_samples.KINDS
+FAMILIES = (
+    spectrum_kinds_lines.KINDS | spectrum_kinds_samples.KINDS | spectrum_kinds_look_alikes.KINDS
+)
 COLUMNS = ["kind", "state", "simulated", "named", "false", "1σ", "2σ", "3σ", "miss", "error"]
 
 
@@ -152,7 +155,9 @@ def show(kind, index, seed, near, folder):
     folder.mkdir(parents=True, exist_ok=True)
     path = case.write(folder / f"{kind}-{seed}-{index}.csv")
     print(f"Wrote {path}, a spectrum of {case.signal}, from {case.series or 'single lines'}.")
-    result = ef.fit_spectrum(path, signal=case.signal, near=case.near if near else None)
+    result = ef.fit_spectrum(
+        path, signal=case.signal, near=case.near if near else None, **case.options
+    )
     print(result, *state_outcomes(case, result.peaks), *gap_outcomes(case, result), sep="\n")
     result.plot().savefig(path.with_suffix(".png"))
 
