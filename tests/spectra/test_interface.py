@@ -109,7 +109,11 @@ def test_without_a_state_the_command_still_draws_and_advises(command, energy, rn
     run = command("peaks dark.csv --signal pl --out lines.csv")
     assert run.status == 0
     assert "check --signal" in " ".join(run.out.split())
-    assert sorted(path.name for path in Path().iterdir()) == ["dark.csv", "lines.pdf", "lines.png"]
+    assert sorted(path.name for path in Path().glob("[!.]*")) == [
+        "dark.csv",
+        "lines.pdf",
+        "lines.png",
+    ]
 
 
 @pytest.mark.parametrize(

@@ -104,7 +104,7 @@ def fit_spectrum(
             source=spectrum.source,
             is_sweep=bool(spectrum.fields),
             named=named,
-            known=PriorKnowledge.of(spectrum, material, literature, environment, laser),
+            known=PriorKnowledge.of(spectrum, material, literature, environment),
             notices=[*prepared, *(notice for one in read for notice in one.warnings)],
             files=tuple(path.resolve() for one in read for path in one.files),
             tell=lambda done, total: tell(done, total, 0),

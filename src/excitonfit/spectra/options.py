@@ -10,7 +10,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from excitonfit.common.messages import InputError, unknown_choice
-from excitonfit.data.units import FIELD, parse_energy, parse_quantity, to_tesla
+from excitonfit.data.vocabulary.conditions_in_text import parse_condition
+from excitonfit.data.vocabulary.units import parse_energy
 
 
 def choice(what: str, given: str, choices: Iterable[str]) -> str:
@@ -55,7 +56,11 @@ def named_lines(near: Mapping[str, float | str | None] | None) -> NamedLines:
             continue
         if isinstance(value, str) and "@" in value:
             value, tesla = value.split("@", 1)
-            fields[name] = _field(tesla, f"near {given}")
+            if (strength := parse_condition("field", tesla.strip())) is None:
+                raise InputError(
+                    f'near {given}: {tesla!r} is no field. Write it like "2.19eV@60T".'
+                )
+            fields[name] = strength
         energies[name] = _energy(value, f"near {given}")
     states = dict(sorted((n, one) for n, one in energies.items() if isinstance(n, int)))
     for (lower, below), (upper, above) in itertools.pairwise(states.items()):
@@ -93,13 +98,6 @@ def _name(given: str) -> int | str:
             "trion for a line outside the series."
         )
     return given
-
-
-def _field(text: str, what: str) -> float:
-    number = parse_quantity(text)
-    if number is None or number.unit not in ("", *FIELD):
-        raise InputError(f'{what}: {text!r} is not a field. Write it like "2190meV@60T".')
-    return to_tesla(number.value, number.unit or "T")
 
 
 def _energy(value: Any, what: str) -> float:

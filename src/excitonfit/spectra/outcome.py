@@ -2,74 +2,48 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 from excitonfit.common.arrays import Floats
-from excitonfit.spectra.measuring.measured import Measured
+from excitonfit.spectra.naming import roles
 from excitonfit.spectra.naming.assignment import Assignment
-from excitonfit.spectra.naming.explanations import chances
+from excitonfit.spectra.naming.listing import NamedLine
+from excitonfit.spectra.naming.score import chances
 from excitonfit.spectra.peak import Peak, TraceFit
 from excitonfit.spectra.shapes.background import spline, weighted
 from excitonfit.spectra.shapes.line import Line
 
-# These roles are no lines to a person who looks at the spectrum.
-_NO_LINES = ("noise", "background", "cut off", "companion", "lump", "onset", "clutter")
-_UNRELATED, _VISIBLE = ("artefact", "stray", "other"), 0.02
-# In standard deviations. A search of the whole spectrum gives noise a thousand chances.
-_ANYWHERE = 5.0
 # In meV: the least distance between the knots of the background that is drawn.
 _KNOT_SPACING = 60.0
 
 
 def trace_fit(assignment: Assignment) -> TraceFit:
-    """Return the states that were asked for, with the curves of the whole trace."""
-    trace, near = assignment.description.trace, assignment.near
-    found = assignment.explanations
-    peaks = tuple(
-        state.peak(n, trace, _main(assignment))
-        for n, state in assignment.states.items()
-        if not near or n in near
-    )
+    """Return the states that were asked for and all other lines, with the curves of the trace."""
+    trace, near, states = assignment.description.trace, assignment.near, assignment.states
+    asked = {n: one for n, one in states.items() if not near or n in near}
+    others = [*assignment.others, *((f"{n}s", states[n]) for n in states.keys() - asked.keys())]
+    others.sort(key=lambda entry: entry[1].line.energy)
+
+    def peaks(lines: Iterable[NamedLine]) -> tuple[Peak, ...]:
+        return tuple(one.peak(name, trace, _main(assignment)) for name, one in lines)
+
     return TraceFit(
         trace.energy,
         trace.signal,
         trace.noise,
-        *_curves(assignment),
+        *fitted_curves(assignment),
         trace.field,
         trace.polarization,
         trace.spikes,
-        peaks,
+        peaks(asked.items()),
         assignment.edge if assignment.named.edge else None,
-        unassigned(assignment),
+        peaks(others),
         tuple(
-            (one.first.line.energy, one.first.line.width, chance)
-            for one, chance in zip(found, chances(found), strict=True)
-            if one.first
+            (first.line.energy, first.line.width, chance)
+            for (first, _), chance in chances(assignment.explanations).items()
+            if first
         ),
-    )
-
-
-def unassigned(assignment: Assignment) -> tuple[Peak, ...]:
-    """Return the other lines: the clear ones that stay in place from fit to fit."""
-    best, series, near = assignment.best, assignment.series, assignment.near
-    taken = {one for state in assignment.states.values() for one in state.features}
-    if series:
-        taken |= {one for one in assignment.features if one.parts[0] in series.window.own} - {
-            *series.lines
-        }
-    lines = [state for n, state in assignment.states.items() if near and n not in near]
-    for one in assignment.features:
-        role = best.role(one) if one in best.others else ""
-        # A shoulder that stands apart from 1s is a line, if it is more than that one's misfit.
-        shown = role not in _NO_LINES or (role == "companion" and one.significance > 3 * _ANYWHERE)
-        # What belongs to nothing and is too low to see is not worth a label.
-        shown &= role not in _UNRELATED or one.line.height > _VISIBLE * _main(assignment).height
-        if one not in taken and shown and one.is_whole and one.significance >= _ANYWHERE:
-            lines.append(Measured.of([one]))
-    return tuple(
-        one.peak("unknown", assignment.description.trace, _main(assignment))
-        for one in sorted(lines, key=lambda one: one.line.energy)
-        if one.error < one.line.width / 2
     )
 
 
@@ -79,14 +53,16 @@ def _main(assignment: Assignment) -> Line:
     return max((one.line for one in assignment.features), key=lambda line: line.height)
 
 
-def _curves(assignment: Assignment) -> tuple[Floats, Floats]:
+def fitted_curves(assignment: Assignment) -> tuple[Floats, Floats]:
     """Return the whole fit, and its background: the windows' fits, joined by one spline."""
     whole = assignment.series.description if assignment.series else assignment.description
     trace, best = whole.trace, assignment.best
     for feature in (one for state in assignment.states.values() for one in state.features):
         if feature.parts[0] in whole.signals:
             whole = whole.replacing(feature.parts, [feature.measured])
-    waves = {part for one in best.others if best.role(one) == "background" for part in one.parts}
+    listed = {feature for _, one in assignment.others for feature in one.features}
+    unlisted = [one for one in best.others if one not in listed]
+    waves = {part for one in unlisted if best.role(one) == roles.WAVE[0].name for part in one.parts}
     widest = max((one.line.width for one in assignment.states.values()), default=0)
     smooth = spline(trace, max(_KNOT_SPACING, 2.5 * widest))
     parts = weighted(replace(trace, signal=whole.residual), smooth)

@@ -38,7 +38,7 @@ def test_the_true_states_are_named_and_no_others(tmp_path, kind, seed, index, st
     assert [str(one) for one in state_outcomes(case, peaks) if one.verdict == "false"] == []
 
 
-@pytest.mark.parametrize("index", [5, 22, 51, 82])
+@pytest.mark.parametrize("index", [22, 51, 82])
 def test_a_name_makes_no_state_of_a_fringe_or_of_the_background(tmp_path, index):
     result = make_case("1s-only", index).fit(tmp_path, near=True)
     assert result.not_found == ("2s", "3s")

@@ -138,7 +138,7 @@ def test_named_states_that_are_not_there_are_not_found(fitted, energy, warned):
 def test_only_named_states_are_reported_and_a_named_trion_draws_a_warning(fitted, energy, warned):
     result = fitted(absorption(energy, wse2()), near={"1s": 1688, "2s": 1723})
     assert [round(peak.energy) for peak in result.peaks] == [1688, 1723]
-    assert "above its trion" in warned(result.measurements, "implausible-series")
+    assert "more like a trion" in warned(result.measurements, "implausible-series")
 
 
 @pytest.mark.parametrize("signal", ["pl", "reflectance"])

@@ -94,6 +94,23 @@ class Feature:
         seen = sizes[filters.near(self.line, self.line.width / 3)].max()
         return filters.significance(float(seen) / self._scatter)
 
+    @cached_property
+    def share(self) -> float:
+        """The height as a share of the range of the whole spectrum."""
+        return self.line.height / float(np.ptp(self.description.trace.signal))
+
+    @cached_property
+    def drop(self) -> float:
+        """By how many heights the signal is higher on the red flank than on the blue one."""
+        whole, line = self.description, self.line
+        towering = [one for one in whole.signals if one.height > 3 * line.height]
+        curve = whole.trace.signal - sum(whole.signals[one] for one in towering)
+        flank = line.width * np.linspace(0.5, 1, 9)
+        red, blue = (
+            np.interp(line.energy + side * flank, whole.trace.energy, curve) for side in (-1, 1)
+        )
+        return float(np.mean(red - blue)) / line.height
+
     @property
     def margin(self) -> float:
         """The distance in meV to the nearer end of the data."""

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from excitonfit.spectra.measuring.feature import Feature
-from excitonfit.spectra.naming.picking import AT_ONE_PLACE
+from excitonfit.spectra.naming.roles import AT_ONE_PLACE
 
 # The valley splitting in meV/T, for g-factors from 1.5 to 6 in size.
 _ZEEMAN = (0.09, 0.35)

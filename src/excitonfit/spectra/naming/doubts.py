@@ -4,12 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from excitonfit.common.messages import Notice
+from excitonfit.spectra.cleaning.noise import misfit
 from excitonfit.spectra.measuring.feature import Feature
 from excitonfit.spectra.naming import roles
 from excitonfit.spectra.naming.assignment import Assignment
 from excitonfit.spectra.naming.doublets import twin_of
-from excitonfit.spectra.naming.explanations import Explanation, chances
+from excitonfit.spectra.naming.forecast import Forecast
+from excitonfit.spectra.naming.score import NOISE, chances
+from excitonfit.spectra.outcome import fitted_curves
 
 # An explanation with this probability is worth a look.
 _CLOSE = 0.07
@@ -18,35 +23,26 @@ _MOST_SHOWN = 3
 _USUAL_PLACE = 5e-4
 # In meV, at room temperature.
 _BROADEST_1S = 120.0
-_LIKE = {
-    "complex": "a trion or another complex",
-    "B exciton": "the B exciton",
-    "defect band": "a defect band",
-    "lump": "a lump of a defect band",
-    "background": "a wave of the background",
-    "artefact": "an artefact of the instrument",
-    "noise": "noise",
-    "onset": "the band edge",
-    "series": "a higher state",
-}
+# A fit is poor if it misses a line by this share of its height, and by so many times the scatter.
+_POOR, _BEYOND_SCATTER = 0.05, 3.0
 
 
 def doubts(assignment: Assignment) -> Iterator[Notice]:
-    """Yield the warnings about the names in one trace."""
+    """Yield the warnings about the names and the fits of the lines in one trace."""
     first, states = assignment.best.first, assignment.states
-    if first and not first.is_whole:
+    if first and 1 not in states and not first.is_whole:
         yield Notice(
             "doubtful-assignment",
             f"The line at {first.line.energy:.0f} meV is likely 1s, but it is cut off by the end "
             "of the data or has too few points, so no state was named. Measure a wider range, or "
             "name the states that you see with --near.",
         )
-    elif assignment.near:
-        yield from _implausible(assignment)
-    else:
+    elif not assignment.near:
         yield from _close_explanations(assignment)
         if first and list(states) == [1] and not assignment.edge:
             yield _unconfirmed(assignment, first)
+    yield from _implausible(assignment)
+    yield from _poor_fits(assignment)
     field = assignment.description.trace.field
     twin = first and twin_of(first, assignment.features)
     if first and twin and not assignment.doublets.others(field):
@@ -60,38 +56,59 @@ def doubts(assignment: Assignment) -> Iterator[Notice]:
 
 
 def _close_explanations(assignment: Assignment) -> Iterator[Notice]:
-    found = assignment.explanations
-    close = [
-        (one, chance) for one, chance in zip(found, chances(found), strict=True) if chance > _CLOSE
-    ]
+    close = {pair: one for pair, one in chances(assignment.explanations).items() if one > _CLOSE}
     # Where 2s merges with the edge it is not measured, and only the choice of 1s matters.
     merged = assignment.edge and 2 not in assignment.states
-    if len({(one.first, None if merged else one.second) for one, _ in close}) < 2:
+    readings = {(first, None if merged else second) for first, second in close}
+    if len(readings) == 1 and not assignment.best.unrelated:
         return
-    readings = [f"{_reading(one, close)} ({chance:.0%})" for one, chance in close[:_MOST_SHOWN]]
+    shown = list(chances(assignment.explanations).items())[: min(max(len(close), 1), _MOST_SHOWN)]
+    disputed = list(dict.fromkeys(one for pair, _ in shown for one in pair if one))
+    offers = [f"{_reading(assignment, pair, disputed)} ({chance:.0%})" for pair, chance in shown]
     held = ", ".join(
         f"{n}s at {one.line.energy:.1f} meV" for n, one in assignment.states.items() if n < 3
     )
+    trouble = (
+        "look unrelated, like no series"
+        if assignment.best.unrelated
+        else "can be read in more than one way"
+    )
+    advice = (
+        "name the states that you know"
+        if assignment.known.material
+        else "give --material, or name the states that you know"
+    )
     yield Notice(
         "doubtful-assignment",
-        f"The lines can be read in more than one way. The likeliest first: {'; '.join(readings)}. "
-        f"The table holds {held or 'no state'}. Check the plot, and name the states that you know.",
+        f"The lines {trouble}. The likeliest first: {'; '.join(offers)}. "
+        f"The table holds {held or 'no state'}. Check the plot, and {advice}.",
     )
 
 
-def _reading(explanation: Explanation, close: list[tuple[Explanation, float]]) -> str:
-    """Return the options that choose an explanation, and what it makes of its rivals' lines."""
-    named = {1: explanation.first, 2: explanation.second}
-    options = " ".join(f"--near {n}s={one.line.energy:.0f}meV" for n, one in named.items() if one)
-    disputed = dict.fromkeys(
-        one for rival, _ in close[:_MOST_SHOWN] for one in (rival.first, rival.second) if one
+def _reading(
+    assignment: Assignment, pair: tuple[Feature | None, Feature | None], disputed: list[Feature]
+) -> str:
+    """Return the options that choose this 1s and 2s, and what that makes of the other lines."""
+    best = next(one for one in assignment.explanations if (one.first, one.second) == pair)
+    options = " ".join(
+        f"--near {n}s={one.line.energy:.0f}meV" for n, one in enumerate(pair, 1) if one
     )
     others = [
-        f"{one.line.energy:.0f} meV as {_LIKE.get(explanation.role(one), 'something else')}"
+        f"{one.line.energy:.0f} meV as {_in_a_sentence(best.role(one))}"
         for one in disputed
-        if one in explanation.others
+        if one in best.others
     ]
     return (options or "no exciton") + (f", with {' and '.join(others)}" if others else "")
+
+
+def _in_a_sentence(name: int | str) -> str:
+    """Return a state, or a role with its article."""
+    if isinstance(name, int):
+        return f"{name}s"
+    if name in (roles.B_EXCITON[0].name, roles.ONSET.name, roles.TRION_OF_2S.name):
+        return f"the {name}"
+    special = {NOISE: NOISE, roles.UNKNOWN.name: "something else"}
+    return special.get(name, f"an {name}" if name[0] in "aeiou" else f"a {name}")
 
 
 def _unconfirmed(assignment: Assignment, first: Feature) -> Notice:
@@ -99,35 +116,64 @@ def _unconfirmed(assignment: Assignment, first: Feature) -> Notice:
         f"The line at {assignment.states[1].line.energy:.1f} meV is taken for 1s, but no 2s "
         "confirms it. In a doped sample it may be a trion."
     )
-    best = assignment.best
+    best, expected = assignment.best, assignment.known.about(first)
     for one in best.others:
         line, role = one.line, best.role(one)
         below = line.energy < first.line.energy and line.area > first.line.area
-        like_2s = assignment.known.density(line.energy - first.line.energy) > _USUAL_PLACE
-        if like_2s and one.significance > roles.CLEAR and role in _LIKE:
-            message += f" The line at {line.energy:.0f} meV is more like {_LIKE[role]} than 2s."
-        elif below and line.width < _BROADEST_1S and role in ("background", "stray", "other"):
+        like_2s = expected.second(line.energy - first.line.energy) > _USUAL_PLACE
+        if like_2s and one.significance > roles.CLEAR and role != roles.UNKNOWN.name:
+            message += (
+                f" The line at {line.energy:.0f} meV is more like {_in_a_sentence(role)} than 2s."
+            )
+        elif (
+            below and line.width < _BROADEST_1S and role in (roles.WAVE[0].name, roles.UNKNOWN.name)
+        ):
             message += (
                 f" The line at {line.energy:.0f} meV is stronger: if that is the exciton, give "
                 f"--near 1s={line.energy:.0f}meV."
             )
-        elif below and role == "cut off" and line.width < 3 * first.line.width:
+        elif below and role == roles.CUT_OFF.name and line.width < 3 * first.line.width:
             message += f" A stronger line at {line.energy:.0f} meV is cut off, and may be 1s."
     return Notice("unconfirmed-1s", message)
 
 
 def _implausible(assignment: Assignment) -> Iterator[Notice]:
-    first, second = assignment.best.first, assignment.best.second
-    if not (assignment.is_implausible and first and second):
-        return
-    spacing = second.line.energy - first.line.energy
-    beside = roles.beside_first(second, first, assignment.known)
-    role = max(beside, key=beside.__getitem__)
-    reason = f"by its place, width and strength it is more like {_LIKE.get(role, 'another line')}"
-    if roles.beside_first(first, second, assignment.known)["complex"] > beside[role]:
-        reason = f"it is only {spacing:.0f} meV above 1s, as an exciton is above its trion"
-    yield Notice(
-        "implausible-series",
-        f"The line at {second.line.energy:.1f} meV is in the table as 2s because you named it, but "
-        f"{reason}. Check the plot.",
-    )
+    """Warn of each named state that the score would not take, or that lies off the ladder."""
+    levels = assignment.levels(assignment.states)
+    for n, (proposed, _) in assignment.meant.items():
+        if isinstance(n, str) or proposed == n:
+            continue
+        line, reason = assignment.states[n].line, ""
+        if assignment.is_implausible and proposed != roles.POSSIBLE_2S:
+            reason = f"by its place, width and strength it is more like {_in_a_sentence(proposed)}"
+        elif n > 2 and (others := [one for one in levels if one.n != n]):
+            trace = assignment.description.trace
+            energy, error = Forecast.through(others).at(n, trace.field, trace.polarization)
+            if abs(line.energy - energy) > 3 * error + line.width / 2:
+                reason = f"the other states put {n}s near {energy:.0f} meV"
+        if reason:
+            yield Notice(
+                "implausible-series",
+                f"The line at {line.energy:.1f} meV is in the table as {n}s because you named it, "
+                f"but {reason}. Check the plot.",
+            )
+
+
+def _poor_fits(assignment: Assignment) -> Iterator[Notice]:
+    trace = assignment.description.trace
+    residual = trace.signal - fitted_curves(assignment)[0]
+    for n, state in assignment.states.items():
+        line = state.line
+        core = np.abs(trace.energy - line.energy) < max(line.width, 2 * trace.step(line.energy))
+        if not core.any() or (assignment.near and n not in assignment.near):
+            continue
+        missed, noise = (np.sqrt(np.mean(one[core] ** 2)) for one in (residual, trace.noise))
+        if missed > max(
+            _POOR * line.height, _BEYOND_SCATTER * noise * misfit(residual / trace.noise)
+        ):
+            yield Notice(
+                "poor-line-fit",
+                f"The fit misses the shape of {n}s at {line.energy:.1f} meV by "
+                f"{missed / line.height:.0%} of its height. It may be two lines, or distorted by "
+                "the stack, and may lie further off than its error. Check the residuals.",
+            )

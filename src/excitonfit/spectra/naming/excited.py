@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -15,24 +15,41 @@ from excitonfit.spectra.measuring.measured import Measured
 from excitonfit.spectra.measuring.series_fit import SeriesFit, Window
 from excitonfit.spectra.measuring.series_search import MOST_LINES, fit_series
 from excitonfit.spectra.measuring.series_start import extent, plain_series
-from excitonfit.spectra.naming.explanations import Explanation
+from excitonfit.spectra.naming import roles
 from excitonfit.spectra.naming.forecast import Forecast, Level
-from excitonfit.spectra.naming.picking import AT_ONE_PLACE, is_near
-from excitonfit.spectra.naming.prior_knowledge import PriorKnowledge, normal
+from excitonfit.spectra.naming.picking import is_near
+from excitonfit.spectra.naming.roles import AT_ONE_PLACE, Normal
+from excitonfit.spectra.naming.score import NOISE, Explanation
 from excitonfit.spectra.peak import DECIMALS, Edge
 from excitonfit.spectra.shapes.fitting import fit_terms
 from excitonfit.spectra.shapes.line import Line
 
 # These may be no more than the search's attempts at the edge.
-_LIKE_THE_EDGE = ("series", "onset", "background", "noise", "cut off", "clutter", "stray", "other")
+LIKE_THE_EDGE = {NOISE, roles.POSSIBLE_2S} | {
+    one.name
+    for one in (
+        roles.NEXT_STATE,
+        roles.ONSET,
+        roles.WAVE[0],
+        roles.CUT_OFF,
+        roles.CLUTTER,
+        roles.UNKNOWN,
+    )
+}
 # The step of a real layer is the ladder's to this share, and a background can imitate as much.
 _STEP_SPREAD = 0.3
 # The chance that the step of a real series is bleached, or lost in the background.
 _NO_STEP = 0.2
+# The misfit of a series is smooth, and counts as twice this many independent points.
+_MISFITS = 2.0
 # The area of 2s against 1s: below that of 2D hydrogen, and above the step of a 2D perovskite.
 _WEAKEST_2S, _STRONGEST_2S = 0.02, 0.7
 # In its distance from 3s. A broader 2s is no more than a swelling of the step.
 _MERGING = 1.15
+# Unless the absorption falls again above it, by this share of its height.
+_DIP = 0.2
+# The significance of a line times its chance to be the onset, from which a series is tried there.
+_ONSET_ODDS = 0.2
 # The misfit of a real step, as a share of its height.
 _STEP_TOLERANCE = 0.05
 
@@ -46,10 +63,12 @@ def series_from(
     named: int,
     *,
     bare: bool = False,
+    labelled: Sequence[Feature] = (),
 ) -> SeriesFit:
     """Fit the series that begins at `second`, among the other lines of an `explanation`.
 
     A `bare` series must account by itself for all lines but those that are plainly something else.
+    The lines that the user has `labelled` are never part of it.
     """
     description, first = features[0].description, explanation.first
     trace = description.trace
@@ -72,13 +91,15 @@ def series_from(
         if one in explanation.others
         and abs(one.line.energy - second.energy) > 0.7 * splitting + bare * one.line.width
     ]
-    separate = [one for one in others if explanation.role(one) not in _LIKE_THE_EDGE]
+    separate = [
+        one for one in others if one in labelled or explanation.role(one) not in LIKE_THE_EDGE
+    ]
     # What is left out of `own` stays subtracted, as the search found it.
     own = tuple(part for one in inside if one not in separate[MOST_LINES:] for part in one.parts)
     own += tuple(
         part
         for one in explanation.others
-        if one not in inside and explanation.role(one) == "series"
+        if one not in inside and explanation.role(one) == roles.NEXT_STATE.name
         for part in one.parts
     )
     window = Window(description, own, first.line if first else None, second)
@@ -94,14 +115,17 @@ def series_from(
     )
 
 
-def evidence(fit: SeriesFit) -> float:
-    """Return the log odds that the step above a line adds to its being 2s."""
+def evidence(fit: SeriesFit, rivals: Iterable[SeriesFit]) -> float:
+    """Return the log odds that the step above a line, and the fit, add to its being 2s."""
     if not fit.is_sound:
         return math.log(_NO_STEP)
     share, error = fit.step
     spread = math.hypot(_STEP_SPREAD, error)
-    other = 0.95 * normal(share, 0, spread) + 0.05 * normal(share, 1, math.hypot(1, error))
-    return math.log(_NO_STEP + (1 - _NO_STEP) * normal(share, 1, spread) / max(other, 1e-3))
+    other = 0.95 * Normal(0, spread).density(share)
+    other += 0.05 * Normal(1, math.hypot(1, error)).density(share)
+    odds = _NO_STEP + (1 - _NO_STEP) * Normal(1, spread).density(share) / max(other, 1e-3)
+    own, *others = (np.mean(one.on_ladder.residual**2) for one in (fit, *rivals) if one.is_sound)
+    return math.log(odds) - _MISFITS * math.log(own / min(others))
 
 
 def edge_of(fit: SeriesFit) -> Edge | None:
@@ -115,22 +139,18 @@ def edge_of(fit: SeriesFit) -> Edge | None:
     return Edge(round(fit.gap, DECIMALS), round(error, DECIMALS))
 
 
-def onset(first: Feature, known: PriorKnowledge) -> Line | None:
+def onset(explanation: Explanation) -> Line | None:
     """Return the likeliest shoulder with which a series that has no resolved 2s could begin."""
-    whole, filters = first.description, first.description.filters
-    curve = whole.trace.signal - whole.artefacts - sum(whole.signals[part] for part in first.parts)
-    probe = Line.at(first.line.energy, 1.3 * first.line.width)
-    places = filters.near(probe, math.inf)
-    spacings = filters.energy[places] - first.line.energy
-    sizes = filters.sizes(filters.responses(curve, first.parts))[places] * (
-        spacings > 3 * probe.width
-    )
-    best = places[
-        np.argmax(sizes.clip(min=0) ** 2 * [known.density(one) ** 0.5 for one in spacings])
-    ]
-    size = sizes[places == best][0]
-    line = replace(Line.at(filters.energy[best], probe.width), amplitude=size * filters.error[best])
-    return line if size > 2 * AT_ONE_PLACE * filters.scatter(whole.responses, line) else None
+    first, second = explanation.first, explanation.second
+    odds = {
+        one: own.get(roles.ONSET.name, 0) / sum(own.values()) * one.significance
+        for one, own in explanation.others.items()
+    }
+    best = second or max(odds, key=odds.__getitem__, default=None)
+    if not (first and best and (second or odds[best] > _ONSET_ODDS)):
+        return None
+    width = roles.ONSET.width.ratio * first.line.width
+    return replace(Line.at(best.line.energy, width), amplitude=best.line.amplitude)
 
 
 def is_bare_edge(fit: SeriesFit, first: Line) -> bool:
@@ -142,7 +162,9 @@ def is_bare_edge(fit: SeriesFit, first: Line) -> bool:
     left = np.mean((fit.on_ladder.residual * points.noise) ** 2 - (1.2 * noise) ** 2)
     usual = _WEAKEST_2S < abs(series.amplitude) / first.area < _STRONGEST_2S
     clear = share > AT_ONE_PLACE * error and left < (_STEP_TOLERANCE * height) ** 2
-    if not (fit.is_sound and usual and clear and not fit.lines and edge_of(fit)):
+    if not (
+        fit.is_sound and usual and clear and not fit.lines and not resolves_2s(fit) and edge_of(fit)
+    ):
         return False
     # A B exciton on a bent background can look much the same.
     rival = fit_terms(points, fit.on_ladder.curves, [fit.line(2).free(points)], precision=1e-3)
@@ -150,9 +172,12 @@ def is_bare_edge(fit: SeriesFit, first: Line) -> bool:
 
 
 def resolves_2s(fit: SeriesFit) -> bool:
-    """Say whether 2s stands apart from 3s, or plainly has no step beside it."""
+    """Say whether 2s stands apart from 3s or from the step, or plainly has no step beside it."""
     (second, third), (share, error) = fit.series.comb.energy[:2], fit.step
-    return bool(fit.line(2).width < _MERGING * (third - second) or share + 2 * error < 1 / 2)
+    width = fit.line(2).width
+    top, *above = fit.series.lines(second + width * np.linspace(-8, 3, 45)).sum(axis=0).real[32:]
+    dips = min(above) < (1 - _DIP) * top
+    return bool(width < _MERGING * (third - second) or dips or share + 2 * error < 1 / 2)
 
 
 def states_of(fit: SeriesFit, near: Mapping[int, float]) -> dict[int, Measured]:

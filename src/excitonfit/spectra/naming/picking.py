@@ -6,16 +6,15 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 
 from excitonfit.spectra.measuring.feature import Feature
-from excitonfit.spectra.naming import roles
-from excitonfit.spectra.naming.prior_knowledge import PriorKnowledge, normal
+from excitonfit.spectra.measuring.measured import Measured
+from excitonfit.spectra.naming.roles import CLEAR, CONVINCING, Normal, Role
+from excitonfit.spectra.naming.score import alone
 from excitonfit.spectra.shapes.line import Line
 
-# In meV: how far a named state may be from the energy given, and how far it usually is.
-FURTHEST, _USUAL = 12.0, 4.0
-# In standard deviations. A look at one place gives noise only a few chances.
-AT_ONE_PLACE = 4.2
-# The odds at which a line gets a name. A false state does more harm than a missing one.
-CONVINCING = 4.0
+# In meV: how far a named line may be from the energy given, and how far it usually is.
+FURTHEST, USUAL_MISS = 12.0, 4.0
+# In meV: an energy that was copied from the table with a decimal, or without.
+_COPIED, _ROUNDED = 0.051, 0.51
 
 
 def is_near(energy: float, width: float, given: float) -> bool:
@@ -23,47 +22,38 @@ def is_near(energy: float, width: float, given: float) -> bool:
     return abs(energy - given) <= FURTHEST + width / 6
 
 
-def named_lines(
-    features: Sequence[Feature], near: Mapping[int, float], known: PriorKnowledge
-) -> dict[int, Feature | None]:
-    """Return for each state in `near` the line that someone has in mind, if there is one."""
+def is_same(one: Line, other: Line) -> bool:
+    """Say whether two fits have found the same line."""
+    narrow, broad = sorted([one.width, other.width])
+    return abs(one.energy - other.energy) < narrow / 3 and broad < 2 * narrow
 
-    def meant(n: int, first: Feature | None = None) -> Feature | None:
-        def spread(one: Feature) -> float:
-            return math.hypot(_USUAL, one.line.width / 4)
 
-        def odds(one: Feature) -> float:
-            offset = (one.line.energy - near[n]) / spread(one)
-            return math.log(one.line.height) - offset**2 / 2
+def meant_line(
+    name: int | str,
+    energies: Mapping[int | str, float],
+    listed: Sequence[tuple[int | str, Measured]],
+) -> tuple[int | str, Measured] | None:
+    """Return the `listed` line, with its proposed name, that the user has in mind for `name`."""
 
-        def is_a_line(one: Feature, first: Feature) -> bool:
-            """Not even a name makes a state of noise, a fringe or a wave of the background."""
-            like = roles.second_state_is(first)
-            like = like._replace(area=like.area * (2 / n) ** 3)
-            state = normal(0, 0, spread(one)) * like.density(one.line, first.line)
-            alone = roles.alone(one)
-            nothing = alone["noise"] + alone["background"] + roles.as_clutter(one, features)
-            # The B exciton does get the name, with a warning.
-            b_exciton = roles.beside_first(one, first, known)["B exciton"]
-            return state + b_exciton + alone["other"] > nothing
+    def rank(entry: tuple[int | str, Measured]) -> tuple[bool, bool, float]:
+        proposed, one = entry
+        miss = abs(one.line.energy - energies[name])
+        # A rough energy rather means a tall line, and one that has this name already.
+        odds = Normal(0, USUAL_MISS, 1 / 4).density(miss, one.line.width)
+        odds *= math.sqrt(one.line.height) * (CONVINCING if proposed == name else 1)
+        return miss < _COPIED, miss < _ROUNDED and one.significance > CLEAR, odds
 
-        possible = [
-            one
-            for one in features
-            if is_near(one.line.energy, one.line.width, near[n])
-            and min(near, key=lambda m: abs(near[m] - one.line.energy)) == n
-            and one.significance >= AT_ONE_PLACE
-            and one.is_whole
-            and (first is None or is_a_line(one, first))
-        ]
-        return max(possible, key=odds, default=None)
-
-    first = meant(1) if 1 in near else None
-    return {n: first if n == 1 else meant(n, first) for n in near}
+    possible = [
+        (proposed, one)
+        for proposed, one in listed
+        if is_near(one.line.energy, one.line.width, energies[name])
+        and min(energies, key=lambda other: abs(energies[other] - one.line.energy)) == name
+    ]
+    return max(possible, key=rank, default=None)
 
 
 def expected_line(
-    features: Iterable[Feature], place: tuple[float, float], like: roles.Like, model: Line
+    features: Iterable[Feature], place: tuple[float, float], like: Role, model: Line
 ) -> Feature | None:
     """Return the line that is `like` the `model` and at a `place` with its error, if one is."""
 
@@ -71,13 +61,13 @@ def expected_line(
         # A faint line is hard to place, and forecasts have their outliers: hence a Student's t.
         spread = math.hypot(place[1], one.line.width / 4)
         offset = (one.line.energy - place[0]) / spread
-        return 0.375 / spread * (1 + offset**2 / 4) ** -2.5 * like.density(one.line, model)
+        return 0.375 / spread * (1 + offset**2 / 4) ** -2.5 * like.likeness(one, model)
 
     convincing = [
         one
         for one in features
         if one.is_whole
-        and density(one) > CONVINCING * sum(roles.alone(one).values())
+        and density(one) > CONVINCING * sum(alone(one).values())
         and abs(one.line.energy - place[0]) < 4 * place[1] + one.line.width
     ]
     return max(convincing, key=density, default=None)

@@ -1,222 +1,239 @@
-"""What a line can be, and how often spectra show such a thing with such a place, width and area.
+"""The table of roles: what a line can be, and where, how wide and how strong it then is.
 
-Each function returns densities: the expected number of lines per meV, per e-fold of the width and
-per e-fold of the area. So roles can be compared and added. The figures are round ones for how
-excitons in 2D semiconductors look, with spreads that are wide on purpose. They only ever give
-names, and never move a line.
+`score` multiplies these figures into the probability of a whole spectrum. They are round, their
+spreads are wide on purpose, and they only ever give names: none moves a line. Energies are in meV.
+A figure marked *seen* is the range of the measured spectra that this project was tried on, and one
+marked *model* follows from the Rytova-Keldysh series. All others are assumed.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from typing import NamedTuple
-
-import numpy as np
-from scipy.special import expit
+from typing import Literal, NamedTuple
 
 from excitonfit.spectra.measuring.feature import NEAREST_B, Feature
-from excitonfit.spectra.naming.prior_knowledge import PriorKnowledge, log_normal, normal
 from excitonfit.spectra.shapes.line import Line
 
-# Per meV: one line anywhere in a usual spectrum.
-_ANYWHERE = 1 / 500
-# Per e-fold: a width or a size of which nothing is known.
-_ANY_WIDTH, _ANY_SIZE = 1 / 6, 1 / 10
-# The chance that a spectrum with a clear line holds no exciton at all.
-_EMPTY = 0.02
-# The chance that a 2s is there, where the data would show it.
-SHOWS_2S = 0.85
-# The scatter of a spectrum is known from about so many samples, which widens the tails of noise.
-_SAMPLES = 18
-# In standard deviations: a line that nobody would overlook.
-CLEAR = 12.0
+
+class Normal(NamedTuple):
+    """A normal distribution. A share `blur` of the lines' widths adds to its spread."""
+
+    mean: float
+    spread: float
+    blur: float = 0.0
+
+    def density(self, x: float, width: float = 0.0) -> float:
+        """Return the probability per unit of `x`."""
+        spread = math.hypot(self.spread, self.blur * width)
+        return math.exp(-(((x - self.mean) / spread) ** 2) / 2) / (spread * math.sqrt(math.tau))
 
 
-class Like(NamedTuple):
-    """The width and the area of a line against those of another, each with its log spread.
+class LogNormal(NamedTuple):
+    """A log-normal distribution of the distance from `start`, on the side of its `median`."""
 
-    The line may also have a `broadening` of its own in meV, which adds in quadrature.
+    median: float
+    spread: float
+    start: float = 0.0
+
+    def density(self, x: float, width: float = 0.0) -> float:
+        """Return the probability per unit of `x`."""
+        ratio = (x - self.start) / (self.median - self.start)
+        return per_e_fold(ratio, 1, self.spread) / abs(x - self.start) if ratio > 0 else 0.0
+
+    def below(self, x: float) -> float:
+        """Return the probability of a value between 0 and `x`, for a `start` of 0."""
+        return math.erfc(math.log(self.median / max(x, 1e-9)) / self.spread / math.sqrt(2)) / 2
+
+
+def per_e_fold(value: float, median: float, spread: float) -> float:
+    """Return the density of a log-normal distribution, per e-fold of the value."""
+    return Normal(0, spread).density(math.log(max(value, 1e-300) / median))
+
+
+class Width(NamedTuple):
+    """The usual width: `ratio` times the parent line's and its `own`, added in quadrature."""
+
+    ratio: float
+    own: float
+    spread: float
+
+
+class Size(NamedTuple):
+    """The usual area or height against the parent line's, or height against the signal's range."""
+
+    of: Literal["area", "height", "range"]
+    median: float
+    spread: float
+
+
+class Role(NamedTuple):
+    """A spectrum shows `count` such lines, at an `offset` from the parent line that they go with.
+
+    Without an offset, `score` says where they lie.
     """
 
-    width: float
-    width_spread: float
-    area: float
-    area_spread: float
-    broadening: float = 0.0
+    name: str
+    count: float
+    offset: Normal | LogNormal | None
+    width: Width
+    size: Size
 
-    def density(self, line: Line, other: Line) -> float:
-        """Return the density of the width and the area of `line`, given `other`."""
-        widths = _around(
-            line.width, math.hypot(self.width * other.width, self.broadening), self.width_spread
-        )
-        return widths * _around(line.area / other.area, self.area, self.area_spread)
+    def likeness(self, feature: Feature, parent: Line | None = None, scale: float = 1.0) -> float:
+        """Return the density per e-fold of the width and of the size, which has this `scale`."""
+        line, of = feature.line, self.size.of
+        size = feature.share if of == "range" else getattr(line, of) / getattr(parent, of)
+        width = math.hypot(self.width.ratio * parent.width if parent else 0, self.width.own)
+        widths = per_e_fold(line.width, width, self.width.spread)
+        return widths * per_e_fold(size, scale * self.size.median, self.size.spread)
 
-
-# Against the line below it, for the states above 2s, and against itself at the field before.
-NEXT_STATE, SAME_STATE = Like(1.15, 0.4, 0.35, 0.7), Like(1.0, 0.4, 1.0, 0.8)
-_ALIKE = Like(1.0, 0.6, 1.0, 0.7)
-# Against their exciton. Complexes collect the carriers, and so emit far more than they absorb.
-_TRION, _EMITTING_COMPLEX = Like(1.2, 0.6, 0.17, 1.5), Like(1.1, 0.6, 0.8, 1.8)
-_EXCITED_TRION = Like(1.2, 0.5, 0.25, 0.9)
-# A series without a resolved line against 1s, and the states above 3s with the edge against 2s.
-_ONSET, _REST = Like(1.5, 0.6, 0.15, 1.0), Like(1.5, 0.9, 0.3, 1.3)
-
-
-def second_state_is(feature: Feature) -> Like:
-    """Return what 2s is like. It absorbs a tenth as much as 1s, and is too hot to emit as much."""
-    trace = feature.description.trace
-    if trace.emission:
-        return Like(1.15, 0.5, 0.03, 1.4, 3.0)
-    # A mirror behind the layer can broaden 1s, and favour either line.
-    return Like(0.95, 0.5, 0.1, 1.0 if trace.phased else 0.6, 2.5)
+    def density(
+        self, feature: Feature, parent: Line | None, place: float = 0.0, scale: float = 1.0
+    ) -> float:
+        """Return the number of such lines per meV and those two e-folds. `place` is per meV."""
+        if self.offset and parent:
+            line = feature.line
+            widths = math.hypot(line.width, parent.width)
+            place = self.offset.density(line.energy - parent.energy, widths)
+        return self.count * place * self.likeness(feature, parent, scale) if place else 0.0
 
 
-def as_first(feature: Feature) -> float:
-    """Return the density of 1s. It is among the tallest lines, but defects may outshine it."""
-    line, trace = feature.line, feature.description.trace
-    height = _around(_share(feature), *((0.25, 2.0) if trace.emission else (0.6, 1.15)))
-    # The heat that broadens 1s also frees the excitons from the defects, and then it is brightest.
-    height /= 1 + trace.emission * (line.width / 50) ** 4 * max(1 - _share(feature), 0)
-    cold, warm = _around(line.width, 5, 1.3), _around(line.width, 45, 0.6)
-    # People measure until their main line is clear, and take care not to cut it off.
-    clear = 1 / (1 + (CLEAR / max(feature.significance, 1)) ** 3)
-    place = 1 / float(np.ptp(trace.energy))
-    return place * (cold + warm) / 2 * height * clear * (1 if feature.is_whole else 0.05)
+class Material(NamedTuple):
+    """The range of 1s when `cold` and at room temperature, and how far above it B lies."""
+
+    cold: tuple[float, float]
+    warm: tuple[float, float]
+    b_exciton: Normal
 
 
-def as_second(feature: Feature, first: Feature, known: PriorKnowledge) -> float:
-    """Return the density of the 2s of `first`."""
-    place = known.density(feature.line.energy - first.line.energy)
-    likeness = second_state_is(first).density(feature.line, first.line)
-    # The two share their disorder, and 1s has only a few meV of radiative width besides.
-    allowed = (1.4 if first.description.trace.emission else 1.8) * feature.line.width
-    shared = 1 / (1 + (max(first.line.width - 5, 0) / allowed) ** 6)
-    return SHOWS_2S * resolves_2s(first) * place * likeness * shared * feature.is_whole
+# Seen, but for B of WSe2, the warm range of MoTe2, and its other figures, which are its usual ones.
+MATERIALS = {
+    "WSe2": Material((1715, 1745), (1615, 1685), Normal(430, 40)),
+    "WS2": Material((2025, 2100), (1990, 2040), Normal(390, 25)),
+    "MoSe2": Material((1630, 1650), (1570, 1595), Normal(207, 15)),
+    "MoS2": Material((1925, 1955), (1825, 1915), Normal(150, 15)),
+    "MoTe2": Material((1160, 1190), (1085, 1125), Normal(280, 30)),
+}
+# Strain, doping and alloying widen each range by this much, and give it long tails.
+STRAIN = 8.0
+# The width of 1s with its log spread, when cold and at room temperature. Seen.
+COLD_WIDTH, WARM_WIDTH = LogNormal(5, 1.3), LogNormal(45, 0.6)
 
+# Each pair below is for absorption or reflectance, and then for emission.
 
-def resolves_2s(first: Feature) -> float:
-    """Return the chance that 2s stands apart from the band edge, which is tens of meV above it."""
-    return 1 / (1 + (first.line.width / 30) ** 4)
+# 1s is among the tallest lines, though in emission trions and defects may outshine it. Seen.
+FIRST_HEIGHT = (LogNormal(0.6, 1.15), LogNormal(0.25, 2.0))
+# 2s absorbs a tenth as much as 1s (model), and is too hot to emit as much. The count is the chance
+# that it is there where the data would show it. A mirror behind the layer can favour either line.
+SECOND = (
+    Role("2s", 0.85, None, Width(0.95, 2.5, 0.5), Size("area", 0.1, 0.6)),
+    Role("2s", 0.85, None, Width(1.15, 3, 0.5), Size("area", 0.03, 1.4)),
+)
+SECOND_IN_REFLECTANCE = SECOND[0]._replace(size=Size("area", 0.1, 1.0))
+# 1s and 2s share their disorder. So 1s is at most so many times as wide, and a radiative width.
+SHARED_DISORDER, RADIATIVE_WIDTH = (1.8, 1.4), 5.0
+# The distance from 1s to 2s, where 1s is not in the data (model, for a layer in hBN).
+USUAL_SPACING = 140.0
+# What a line is listed as, if it is 2s in the best explanation but not convincingly so.
+POSSIBLE_2S = "possible 2s"
+# Lines broader than this merge with the band edge, which lies tens of meV above 2s (model).
+MERGING_WIDTH = 30.0
 
+# Beside 1s. Complexes collect the carriers, and so emit far more than they absorb. Seen.
+TRION = (
+    Role("trion", 0.8, Normal(-32, 12, 0.25), Width(1.2, 0, 0.6), Size("area", 0.17, 1.5)),
+    Role("trion", 1, Normal(-32, 6, 0.25), Width(1.1, 0, 0.6), Size("area", 1, 1.9)),
+)
+# Dark states, biexcitons, their replicas and excitons bound to defects. Seen 15 to 80 below 1s.
+COMPLEX = Role("complex", 2.3, LogNormal(-43, 0.58), Width(1.1, 0, 0.6), Size("area", 0.8, 1.9))
+# Seen 55 to 190 below 1s, and 1 to 60 times as high.
+DEFECT_BAND = Role(
+    "defect band", 1, LogNormal(-100, 0.6), Width(1.3, 50, 0.55), Size("area", 12, 2.2)
+)
+# B decays into A, so it is broad even in clean samples. After damage it can emit more than A. Seen.
+B_EXCITON = (
+    Role("B exciton", 0.8, None, Width(1.55, 32, 0.45), Size("area", 1, 0.9)),
+    Role("B exciton", 0.4, None, Width(1.4, 32, 0.42), Size("area", 0.08, 1.9)),
+)
+B_OF_ANY_MATERIAL = LogNormal(240, 0.9, NEAREST_B)
+# Such as the C peak of the MX2 layers, in absorption. Seen.
+HIGHER_BAND = Role("higher band", 2, LogNormal(700, 0.6), Width(0, 170, 0.7), Size("area", 3, 1.8))
+# Where 2s is not resolved, the absorption of the series begins with a shoulder in its place.
+ONSET = Role("band edge", 1, None, Width(1.5, 0, 0.6), Size("area", 0.15, 1))
+# Patches of the sample that differ a little, and whatever the profile of 1s misses.
+SHOULDER = Role("shoulder", 1, Normal(0, 3, 0.57), Width(0.8, 0, 1.1), Size("height", 0.07, 1.3))
+# The first of the copies that a phonon makes of each line in absorption, as in 2D perovskites.
+REPLICA = Role("phonon replica", 0.1, LogNormal(35, 0.4), Width(1, 0, 0.25), Size("area", 0.3, 0.7))
+# The later copies lie at equal steps, to within this, and each is weaker than the last.
+NEXT_REPLICA = Role("phonon replica", 0.8, None, Width(1, 0, 0.3), Size("area", 0.7, 0.7))
+REPLICA_STEP = Normal(0, 1, 0.1)
+# In a doped well, weak emission reaches up to the Fermi energy and ends abruptly. Seen.
+FERMI_EDGE = Role("Fermi edge", 0.6, LogNormal(33, 0.5), Width(0, 7, 1), Size("height", 0.04, 1.1))
+# The light on its red side exceeds that on its blue side by this share of its height, or more.
+FERMI_DROP = 0.35
+# Whatever else the sample has is weak, and no sharper than its exciton.
+STRAY = (
+    Role("unknown", 0.3, None, Width(1.3, 0, 0.7), Size("range", 0.01, 1.6)),
+    Role("unknown", 0.3, None, Width(1.3, 0, 0.5), Size("range", 0.01, 1.6)),
+)
+# A layer is transparent below 1s, and emits nothing sharp from there to the trion of 2s, this far
+# up (seen). A clear line in those ranges needs another material, which has this chance.
+EMPTY_ABOVE_1S, FOREIGN = 80.0, 0.05
 
-def alone(feature: Feature) -> dict[str, float]:
-    """Return the densities of the roles that have nothing to do with the exciton."""
-    trace, line, z = feature.description.trace, feature.line, feature.significance
-    # There is about one independent place in two widths, for each e-fold of the width.
-    noise = max(z**2 * (1 + z**2 / _SAMPLES) ** (-_SAMPLES / 2), z < 2) / (2 * line.width)
-    # The broader a wave of the background, the taller it can be.
-    wave = _around(line.width, 90, 0.7) * _around(
-        _share(feature), 0.02 * (line.width / 60) ** 1.3, 1.2
-    )
-    # Room lights, laser lines and hot pixels are as narrow as the spectrometer allows, and have
-    # no wings.
-    sharp = _around(line.width / trace.step(line.energy), 3.2, 0.6) * _ANY_SIZE
-    sharp *= 0.05 + 8 * float(expit(-2 * line.parameters[2] - 3))
-    # Towards its ends a spectrum often runs wild.
-    wild = math.exp(-feature.margin / line.width) / 1.5 if feature.is_whole else 1
-    return {
-        "noise": noise,
-        "background": (0.7 if trace.emission else 2) * _ANYWHERE * wave,
-        "artefact": 0.3 * _ANYWHERE * sharp,
-        "cut off": 0.5 * wild / line.width * _around(line.width, 30, 1.1) * _ANY_SIZE,
-        "other": _as_other(feature),
-    }
+# Beside a defect band: a lump on it, or a bend in its steep blue side. Seen.
+LUMP = Role("lump of a band", 3, Normal(0, 0, 0.5), Width(0.25, 0, 0.9), Size("height", 0.12, 1.3))
 
+# Beside 2s. 3s lies a sixth of the spacing higher (model), and each state is a third of the last.
+NEXT_STATE = Role("higher state", 0.7, None, Width(1.15, 0, 0.4), Size("area", 0.3, 0.6))
+THIRD_OFFSET = LogNormal(1 / 6, 0.4)
+# The states above 3s and the edge lie within this share of the spacing (model). Few of them emit.
+REST = (
+    Role("higher state", 2, None, Width(1.5, 0, 0.9), Size("area", 0.3, 1.3)),
+    Role("higher state", 0.2, None, Width(1.3, 0, 0.6), Size("area", 0.12, 1)),
+)
+REST_REACH = 0.4
+# In meV/T: how fast a field pushes 3s, and all the rest, away from 2s (model).
+THIRD_IN_FIELD, REST_IN_FIELD = 0.5, 4.0
+# It shows when the trion of 1s does, and can be as tall as 2s. Seen. Its area is for a trion of 1s
+# that is as strong as 1s, and goes with the square root of a weaker one's.
+TRION_OF_2S = Role(
+    "trion of 2s", 0.7, Normal(-19, 2.5, 0.1), Width(1.1, 0, 0.4), Size("area", 1.2, 0.8)
+)
+# The chance that the layer is doped, although no trion of 1s shows.
+HIDDEN_DOPING = 0.05
 
-def as_clutter(feature: Feature, features: Sequence[Feature]) -> float:
-    """Return the density of a line that is one of many alike, as fringes and faulty pixels are."""
-    alike = sorted(_ALIKE.density(feature.line, one.line) for one in features if one is not feature)
-    # Clutter raises the scatter, and so never stands far out of it.
-    faint = 1 / (1 + (feature.significance / CLEAR) ** 4)
-    return faint * sum(alike[:-1]) / float(np.ptp(feature.description.trace.energy))
+# In a sweep: a state against itself at the field before.
+SAME_STATE = Role("", 1, None, Width(1, 0, 0.4), Size("area", 1, 0.8))
 
+# The roles without a parent lie anywhere in a usual spectrum, which is this long.
+USUAL_RANGE = 500.0
+# A wave of the background. Its height is for a width of 60 meV, and grows with this power of it.
+WAVE = (
+    Role("broad band", 2, None, Width(0, 90, 0.7), Size("range", 0.02, 1.2)),
+    Role("broad band", 0.7, None, Width(0, 90, 0.7), Size("range", 0.02, 1.2)),
+)
+WAVE_WIDTH, WAVE_POWER = 60.0, 1.3
+# Room lights and hot pixels are a few points wide, which is the unit of this width. They have no
+# wings: the count is for a Gaussian, and falls to the second figure for a Lorentzian.
+ARTEFACT = Role("artefact", 2.4, None, Width(0, 3.2, 0.6), Size("range", 0.03, 4))
+WINGED_ARTEFACT = 0.006
+# Raman lines and the edge of the filter lie within this distance of the laser. Seen.
+RAMAN = Role("Raman line", 4, Normal(0, 75), Width(0, 4, 1.1), Size("range", 0.1, 1.8))
+# Within about half its width of an end, where a spectrum often runs wild.
+CUT_OFF = Role("cut-off line", 0.5, None, Width(0, 30, 1.1), Size("range", 0.03, 4))
+# One of many faint lines that are alike, as fringes and faulty pixels are.
+CLUTTER = Role("ripple", 1, None, Width(1, 0, 0.6), Size("area", 1, 0.7))
+# What nothing else accounts for.
+UNKNOWN = Role("unknown", 0.02, None, Width(0, 10, 2.4), Size("range", 0.03, 4))
+# The scatter of a spectrum is known from about so many samples, which widens the tails of noise.
+NOISE_SAMPLES = 18
 
-def as_lump(feature: Feature, band: Feature) -> float:
-    """Return the density of a lump on a defect band, or of a bend in its steep blue side."""
-    line, whole = feature.line, band.line
-    place = 2 * normal(line.energy - whole.energy, 0, 0.6 * whole.width)
-    width, height = line.width / whole.width, line.height / whole.height
-    return place * _around(width, 0.35, 0.7) * _around(height, 0.2, 1.1)
+# Whole spectra. One may be "no series here": lines of like width and any height that lie anywhere,
+# as from separate emitters. Or it may have a clear line, and yet no exciton at all.
+UNRELATED = Role("unrelated line", 4, None, Width(1, 0, 0.4), Size("range", 0.15, 1.4))
+NO_SERIES, NO_EXCITON = 0.1, 0.02
 
-
-def as_exciton_free(features: Sequence[Feature]) -> float:
-    """Return the odds that a spectrum holds no exciton. They are high if nothing in it is clear."""
-    # A few points cannot show their noise, but then a line that fills the plot is clear too.
-    clearest = max((max(one.significance / CLEAR, _share(one) ** 2) for one in features), default=1)
-    return _EMPTY * (1 + clearest**-10)
-
-
-def beside_first(feature: Feature, first: Feature, known: PriorKnowledge) -> dict[str, float]:
-    """Return the densities of the roles that go with this 1s, but for the series itself."""
-    line, main, trace = feature.line, first.line, feature.description.trace
-    above, area = line.energy - main.energy, line.area / main.area
-    width, height = line.width / main.width, line.height / main.height
-    # Patches of the sample that differ a little, and whatever the profile misses.
-    close = normal(above, 0, math.hypot(0.6 * main.width, 3, line.width / 2))
-    # Whatever else the sample has is weak, and no sharper than its exciton.
-    weak = _around(width, 1.3, 0.5 if trace.emission else 0.7) * _around(_share(feature), 0.01, 1.6)
-    roles = {
-        "companion": close * _around(width, 0.8, 1.1) * _around(height, 0.07, 1.3),
-        "stray": 0.3 * _ANYWHERE * weak * _minor(feature),
-    }
-    # B excitons decay into A, so they are broad even in clean samples.
-    b_exciton = log_normal(above - NEAREST_B, 130, 0.9)
-    b_exciton *= _around(line.width, math.hypot(1.55 * main.width, 35), 0.42) / (1 + width**-4)
-    if trace.emission:
-        band = _around(line.width, math.hypot(1.3 * main.width, 50), 0.55) * _around(area, 12, 2.2)
-        return roles | {
-            "complex": 3 * log_normal(-above, 38, 0.55) * _EMITTING_COMPLEX.density(line, main),
-            "defect band": log_normal(-above, 100, 0.6) * band,
-            "B exciton": 0.4 * b_exciton * _around(area, 0.05, 1.6),
-        }
-    trion = normal(above, -32, math.hypot(12, main.width / 3)) * _TRION.density(line, main)
-    band = log_normal(above, 700, 0.6) * _around(line.width, 170, 0.7) * _around(area, 3, 1.8)
-    # A layer is transparent below its 1s, so a clear line there would need another material.
-    foreign = 0.1 if above < 0 and feature.significance > CLEAR else 1
-    return roles | {
-        "complex": 0.8 * trion,
-        "B exciton": 0.8 * b_exciton * _around(area, 1, 1.2 if trace.phased else 0.6),
-        "higher band": 2 * band,
-        "stray": foreign * roles["stray"],
-        "other": foreign * _as_other(feature),
-        # Where 2s is not resolved, the series begins with a shoulder.
-        "onset": (1.05 - resolves_2s(first)) * known.density(above) * _ONSET.density(line, main),
-    }
-
-
-def beside_second(feature: Feature, first: Feature, second: Feature) -> dict[str, float]:
-    """Return the densities of the roles that go with this 2s."""
-    line, below, trace = feature.line, second.line, feature.description.trace
-    spacing, above = below.energy - first.line.energy, line.energy - below.energy
-    # 3s is about a sixth of the spacing further up, and a field pushes all higher states away.
-    third = log_normal(above, spacing / 6 + abs(trace.field) / 2, 0.45)
-    third *= NEXT_STATE.density(line, below)
-    rest = 2 * normal(above, 0, spacing / 2.5 + 4 * abs(trace.field)) * (above > 0)
-    rest *= _REST.density(line, below)
-    return {
-        "series": 0.7 * third + (0.3 if trace.emission else 2) * rest,
-        "2s complex": 0.15 * normal(above, -20, 10) * _EXCITED_TRION.density(line, below),
-        # A series cannot begin below its own 2s.
-        **({"onset": 0.0} if above < 0 else {}),
-    }
-
-
-def _as_other(feature: Feature) -> float:
-    """Return the density of a line that no role accounts for."""
-    return 0.02 * _ANYWHERE * _ANY_WIDTH * _ANY_SIZE * _minor(feature)
-
-
-def _minor(feature: Feature) -> float:
-    """Return a factor against a line that fills the plot, which is seldom there by accident."""
-    return 1 / (1 + (3 * min(_share(feature), 1)) ** 2)
-
-
-def _around(value: float, median: float, spread: float) -> float:
-    """Return the log-normal density per e-fold."""
-    return value * log_normal(value, median, spread)
-
-
-def _share(feature: Feature) -> float:
-    """Return the height of a line as a share of the range of the whole spectrum."""
-    return feature.line.height / float(np.ptp(feature.description.trace.signal))
+# In standard deviations: what stands out at one given place, what does so anywhere in a spectrum,
+# and what nobody would overlook.
+AT_ONE_PLACE, ANYWHERE, CLEAR = 4.2, 5.0, 12.0
+# The odds at which a line gets the name of a state. A false one does more harm than a missing one.
+CONVINCING = 4.0
