@@ -212,7 +212,8 @@ class Assignment:
         """Return the likeliest role of each feature that none of these lines stands for."""
         best, fit = self.best, self.series
         found = {one: best.role(one) for one in best.others}
-        found |= {best.first: roles.CUT_OFF.name, best.second: roles.POSSIBLE_2S}
+        unreported = [(best.first, roles.CUT_OFF.name), (best.second, roles.POSSIBLE_2S)]
+        found |= {one: role for one, role in unreported if one}
         for one in self.features:
             if not fit or one.parts[0] not in fit.window.own or one in fit.lines:
                 continue
@@ -266,11 +267,8 @@ class Assignment:
     @cached_property
     def _given(self) -> dict[int, Feature | None]:
         """1s and 2s, as far as the user or the traces before say which lines they are."""
-        given = {
-            n: next(iter(self._features_of(lambda name, n=n: name == n)), None)
-            for n in (1, 2)
-            if n in self._imposed
-        }
+        named = {n: self._imposed[n] for n in self.near if n <= 2 and n in self._imposed}
+        given = {n: one.features[0] if one and one.features else None for n, one in named.items()}
         for n in (1, 2):
             if n in self.history.lines:
                 free = [one for one in self.features if one not in given.values()]

@@ -114,7 +114,7 @@ class PriorKnowledge:
     def about(self, first: Feature) -> Expectation:
         """Return what follows if this line is 1s. Its energy tells which material is likely."""
         line, ends = first.line, first.description.trace.energy[[0, -1]]
-        energies = np.append(np.linspace(*ends, 100), line.energy)
+        energies = np.append(np.linspace(ends[0], ends[1], 100), line.energy)
         odds, in_range = dict.fromkeys(self._materials, 0.0), 0.0
         for kelvin, chance in self._temperatures.items():
             widths = per_e_fold(line.width, *_width_at(kelvin))

@@ -67,13 +67,13 @@ class Size(NamedTuple):
 
 
 class Role(NamedTuple):
-    """A spectrum shows `count` such lines, at an `offset` from the parent line that they go with.
+    """A spectrum shows this `number` of such lines, at an `offset` from the parent line that they go with.
 
     Without an offset, `score` says where they lie.
     """
 
     name: str
-    count: float
+    number: float
     offset: Normal | LogNormal | None
     width: Width
     size: Size
@@ -94,7 +94,7 @@ class Role(NamedTuple):
             line = feature.line
             widths = math.hypot(line.width, parent.width)
             place = self.offset.density(line.energy - parent.energy, widths)
-        return self.count * place * self.likeness(feature, parent, scale) if place else 0.0
+        return self.number * place * self.likeness(feature, parent, scale) if place else 0.0
 
 
 class Material(NamedTuple):
@@ -122,7 +122,7 @@ COLD_WIDTH, WARM_WIDTH = LogNormal(5, 1.3), LogNormal(45, 0.6)
 
 # 1s is among the tallest lines, though in emission trions and defects may outshine it. Seen.
 FIRST_HEIGHT = (LogNormal(0.6, 1.15), LogNormal(0.25, 2.0))
-# 2s absorbs a tenth as much as 1s (model), and is too hot to emit as much. The count is the chance
+# 2s absorbs a tenth as much as 1s (model), and is too hot to emit as much. The number is the chance
 # that it is there where the data would show it. A mirror behind the layer can favour either line.
 SECOND = (
     Role("2s", 0.85, None, Width(0.95, 2.5, 0.5), Size("area", 0.1, 0.6)),
@@ -213,7 +213,7 @@ WAVE = (
 )
 WAVE_WIDTH, WAVE_POWER = 60.0, 1.3
 # Room lights and hot pixels are a few points wide, which is the unit of this width. They have no
-# wings: the count is for a Gaussian, and falls to the second figure for a Lorentzian.
+# wings: the number is for a Gaussian, and falls to the second figure for a Lorentzian.
 ARTEFACT = Role("artefact", 2.4, None, Width(0, 3.2, 0.6), Size("range", 0.03, 4))
 WINGED_ARTEFACT = 0.006
 # Raman lines and the edge of the filter lie within this distance of the laser. Seen.

@@ -142,13 +142,13 @@ class _WithFirst:
             max(self.first.significance, 1e-9) * like.size.median, like.size.spread
         )
         inside = sum(weight * one.below(top) for weight, one in self.expected.spacings)
-        shows = like.count * self.resolved * inside * (1 - standing.below(roles.ANYWHERE))
+        shows = like.number * self.resolved * inside * (1 - standing.below(roles.ANYWHERE))
         yield _scored(self.first, None, self.others, self.as_first * (1 - shows))
         role, place = roles.UNRELATED, 1 / roles.USUAL_RANGE
         unrelated = {
             one: {role.name: role.density(one, self.first.line, place)} for one in self.others
         }
-        chance = roles.NO_SERIES * math.exp(-role.count)
+        chance = roles.NO_SERIES * math.exp(-role.number)
         found = _scored(self.first, None, _with(self.others, unrelated), self.as_first * chance)
         yield replace(found, unrelated=True)
 
