@@ -27,7 +27,7 @@ _DOUBTS = (
     "poor-line-fit",
     "saturated",
 )
-_RECORDED = (*_DOUBTS, "material-from-name", "wavelength-medium")
+_RECORDED = (*_DOUBTS, "material-from-name", "leak", "wavelength-medium")
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -130,7 +130,7 @@ class SpectrumFit:
         # Whoever gets the saved table has not seen the warnings.
         header |= {one.code: one.message for one in self.warnings if one.code in _RECORDED}
         doubts = tuple(one for one in self.warnings if one.code in _DOUBTS)
-        return Measurements(self.name, rows, header, doubts, source=self.name)
+        return Measurements(self.name, rows, header, doubts, source=self.name, _files=self._files)
 
     def to_dict(self) -> dict[str, Any]:
         """Return what ``excitonfit peaks --json`` prints, with energies in meV."""

@@ -67,7 +67,7 @@ class Size(NamedTuple):
 
 
 class Role(NamedTuple):
-    """A spectrum shows this `number` of such lines, at an `offset` from the parent line that they go with.
+    """A spectrum shows this `number` of such lines, at an `offset` from their parent line.
 
     Without an offset, `score` says where they lie.
     """
