@@ -7,7 +7,7 @@ from pathlib import Path
 
 from excitonfit.common.messages import InputError, Notice, listing
 from excitonfit.spectra.finding.search import has_dips
-from excitonfit.spectra.naming.doubts import doubts
+from excitonfit.spectra.naming.line_warnings import doubts
 from excitonfit.spectra.naming.prior_knowledge import PriorKnowledge
 from excitonfit.spectra.options import NamedLines
 from excitonfit.spectra.peak import TraceFit

@@ -13,12 +13,20 @@ from excitonfit.common.messages import InputError, unknown_choice
 from excitonfit.data.vocabulary.conditions_in_text import parse_condition
 from excitonfit.data.vocabulary.units import parse_energy
 
+# In meV: how far a named line may be from the energy given.
+FURTHEST = 12.0
+
 
 def choice(what: str, given: str, choices: Iterable[str]) -> str:
     """Return `given` in lower case, if it is one of `choices`."""
     if str(given).lower() not in choices:
         raise InputError(unknown_choice(what, str(given), choices))
     return given.lower()
+
+
+def is_near(energy: float, width: float, given: float) -> bool:
+    """Say whether a line can be the one that was named. A broad one is hard to place by eye."""
+    return abs(energy - given) <= FURTHEST + width / 6
 
 
 @dataclass(frozen=True)

@@ -19,12 +19,12 @@ from excitonfit.spectra.cleaning.preparation import as_measured
 from excitonfit.spectra.finding.description import Description
 from excitonfit.spectra.finding.search import describe
 from excitonfit.spectra.measuring.feature import Feature, features_of
-from excitonfit.spectra.naming.assignment import Assignment, History
+from excitonfit.spectra.naming.assignment import Assignment, EarlierTraces
 from excitonfit.spectra.naming.doublets import Doublets
-from excitonfit.spectra.naming.picking import FURTHEST
+from excitonfit.spectra.naming.line_table import trace_fit
 from excitonfit.spectra.naming.prior_knowledge import PriorKnowledge
-from excitonfit.spectra.options import NamedLines
-from excitonfit.spectra.outcome import trace_fit
+from excitonfit.spectra.naming.user_names import with_user_names
+from excitonfit.spectra.options import FURTHEST, NamedLines
 from excitonfit.spectra.peak import TraceFit
 from excitonfit.spectra.shapes.line import Line
 from excitonfit.spectra.trace import Trace
@@ -120,7 +120,7 @@ class _Sweep:
         self.labels = dict(named.labels)
         # The names that wait for a trace at their field.
         self.waiting = dict(named_at)
-        self.history = History()
+        self.history = EarlierTraces()
         self.starts: list[list[Line]] = [[] for _ in traces]
         first = self._examined(0)
         # Fringes and steps take the thorough search, since the batch would fit them with lines.
@@ -138,7 +138,7 @@ class _Sweep:
             here = {name for name, field in self.waiting.items() if field == trace.field}
             elsewhere = self.waiting.keys() - here
             # What was taken for a state on the way here gives way to the user's name.
-            history = History(
+            history = EarlierTraces(
                 [level for level in history.levels if level.n not in here],
                 {n: line for n, line in history.lines.items() if n not in here},
             )
@@ -148,13 +148,17 @@ class _Sweep:
                 labels={name: at for name, at in self.labels.items() if name not in elsewhere},
             )
             examined = self.probes.get(index) or self._examined(index)
-            found = Assignment(*examined, named, self.known, history, self.doublets)
+            context = (named, self.known, history, self.doublets)
+            found = with_user_names(Assignment(*examined, *context))
+            if found.untracked.keys() - found.meant.keys():
+                examined = self._examined(index, list(found.untracked.values()))
+                found = with_user_names(Assignment(*examined, *context))
             fit = trace_fit(found)
             # What the user has named here stays, and so does every state of a lone spectrum.
             merged = _merged(found) - (named.states.keys() - history.lines.keys())
             left_out = elsewhere | (merged if self.traces[-1].field else set())
             states = {n: state for n, state in found.states.items() if n not in left_out}
-            self.history = History(
+            self.history = EarlierTraces(
                 [*history.levels, *found.levels(states)],
                 history.lines | {n: state.line for n, state in states.items()},
             )
@@ -167,9 +171,11 @@ class _Sweep:
             peaks = tuple(one for one in fit.peaks if one.n in asked)
             yield index, found, as_measured(replace(fit, peaks=peaks), trace.slope)
 
-    def _examined(self, index: int) -> tuple[Description, list[Feature]]:
-        """Return the components of a trace, with a second look wherever a line is named."""
-        trace, energies = self.traces[index], list(self.named.energies.values())
+    def _examined(
+        self, index: int, energies: Sequence[float] = ()
+    ) -> tuple[Description, list[Feature]]:
+        """Return the components of a trace, with a second look at the `energies` of named lines."""
+        trace = self.traces[index]
         intervals = [(energy - FURTHEST, energy + FURTHEST) for energy in energies]
         brief = index > 0 and not trace.emission
         description = describe(trace, intervals, brief=brief, start=self.starts[index])

@@ -38,6 +38,11 @@ class Measured:
         """The standard error of the energy in meV, as far as the spectrum shows it."""
         return total(self.budget)
 
+    def is_same(self, other: Measured) -> bool:
+        """Say whether another fit has found the same line."""
+        narrow, broad = sorted([self.line.width, other.line.width])
+        return abs(self.line.energy - other.line.energy) < narrow / 3 and broad < 2 * narrow
+
     def peak(self, name: int | str, trace: Trace, main: Line) -> Peak:
         """Return the line as a result holds it, with its n or its role as its `name`.
 

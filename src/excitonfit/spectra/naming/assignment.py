@@ -1,9 +1,4 @@
-"""The names of the lines in one trace: from the best explanation, the traces before and the user.
-
-The score always makes its own proposal first, and each of the user's names picks one of its lines.
-If the names agree with the proposal, it stands as it is. Otherwise the lines are explained again
-around the named ones, which keep their names whatever the score makes of them.
-"""
+"""The s states of one trace: named by the best explanation, by the user or by the traces before."""
 
 from __future__ import annotations
 
@@ -15,28 +10,27 @@ from excitonfit.spectra.finding.description import Description
 from excitonfit.spectra.measuring.feature import Feature
 from excitonfit.spectra.measuring.measured import Measured
 from excitonfit.spectra.measuring.series_fit import SeriesFit
-from excitonfit.spectra.naming import excited, roles
+from excitonfit.spectra.naming import excited_states, roles
 from excitonfit.spectra.naming.doublets import Doublets
 from excitonfit.spectra.naming.forecast import Forecast, Level
-from excitonfit.spectra.naming.listing import NamedLine, faint_lines, other_lines
-from excitonfit.spectra.naming.picking import expected_line, is_same, meant_line
 from excitonfit.spectra.naming.prior_knowledge import PriorKnowledge
-from excitonfit.spectra.naming.score import NOISE, Explanation, chances, explain
+from excitonfit.spectra.naming.score import Explanation, chances, expected_line, explain
 from excitonfit.spectra.options import NamedLines
 from excitonfit.spectra.peak import Edge
 from excitonfit.spectra.shapes.line import Line
 
+# A line with its n, its role or its label.
+NamedLine = tuple[int | str, Measured]
+
 _HIGHEST_STATE = 8
 # In the score: more than the step of a series can make up for.
 _HOPELESS = 5.5
-# A reading with less than this probability gets a warning when the user imposes it.
-_IMPLAUSIBLE = 0.02
 # In meV/T: how far each valley's line lies from their centre, for a usual g-factor.
 _HALF_SPLITTING = 0.12
 
 
 @dataclass
-class History:
+class EarlierTraces:
     """The `levels` of the traces before, and each state's latest line."""
 
     levels: list[Level] = field(default_factory=list)
@@ -45,14 +39,22 @@ class History:
 
 @dataclass(frozen=True, eq=False)
 class Assignment:
-    """What the `features` of a trace are, given what is known and what other traces show."""
+    """What the `features` of a trace are, given what is known and what other traces show.
+
+    `user_names` fills in the rest. For each of the user's names, `meant` has the line and the name
+    that was proposed for it. If any name differs from the proposal, all are `imposed`, with None
+    for one that has no line, and `is_implausible` says whether the score finds them so.
+    """
 
     description: Description
     features: Sequence[Feature]
     named: NamedLines
     known: PriorKnowledge
-    history: History
+    history: EarlierTraces
     doublets: Doublets
+    meant: Mapping[int | str, NamedLine] = field(default_factory=dict)
+    imposed: Mapping[int | str, Measured | None] = field(default_factory=dict)
+    is_implausible: bool = False
     _series: dict[Hashable, SeriesFit] = field(default_factory=dict)
 
     @property
@@ -69,7 +71,7 @@ class Assignment:
             return found
         tried = [one for one in found if one.second and one.score > found[0].score - _HOPELESS][:2]
         fits = {one: self._fit(one, one.second.line) for one in tried if one.second}
-        gains = {one: excited.evidence(fit, fits.values()) for one, fit in fits.items()}
+        gains = {one: excited_states.evidence(fit, fits.values()) for one, fit in fits.items()}
         found = [replace(one, score=one.score + gains.get(one, 0)) for one in found]
         return sorted(found, key=lambda one: -one.score)
 
@@ -97,13 +99,16 @@ class Assignment:
             start = self.history.lines[2]
             start = Line.at(self._forecast.at(2, *self._conditions)[0], start.width)
             start = replace(start, amplitude=self.history.lines[2].amplitude)
-        elif self.second and not (self.is_implausible and self.meant.get(2, (2,))[0] != 2):
+        elif self.second:
+            # No edge may come from a line that is 2s only because the user says so.
+            if self.is_implausible and 2 in self.meant and self.meant[2][0] != 2:
+                return None
             start = self.second.line
-        elif first and not self.second and (onset := excited.onset(self.best)):
-            fit = excited.series_from(
+        elif first and (onset := excited_states.onset(self.best)):
+            fit = excited_states.series_from(
                 onset, self.features, self.best, self.history.levels, 0, 2, bare=True
             )
-            return fit if excited.is_bare_edge(fit, first.line) else None
+            return fit if excited_states.is_bare_edge(fit, first.line) else None
         else:
             return None
         fit = self._fit(self.best, start)
@@ -113,65 +118,25 @@ class Assignment:
     def edge(self) -> Edge | None:
         """The band edge, if the trace shows it."""
         fit, first = self.series, self.best.first
-        if fit and (2 in self.states or (first and excited.is_bare_edge(fit, first.line))):
-            return excited.edge_of(fit)
+        if fit and (2 in self.states or (first and excited_states.is_bare_edge(fit, first.line))):
+            return excited_states.edge_of(fit)
         return None
 
     @cached_property
     def states(self) -> dict[int, Measured]:
         """The s states by n; with `near`, also those that were not asked for."""
         states = self._explained_states()
-        for name, line in self._imposed.items():
-            if line and not (name in states and is_same(states[name].line, line.line)):
-                states = {n: one for n, one in states.items() if not is_same(one.line, line.line)}
-                states |= {name: line} if isinstance(name, int) else {}
-        return dict(sorted(states.items()))
-
-    @cached_property
-    def others(self) -> list[NamedLine]:
-        """Every significant line that is no state, with its label or else its likeliest role."""
-        labelled = [(name, one) for name, (_, one) in self.meant.items() if isinstance(name, str)]
-        taken = [*self.states.values(), *(one for _, one in labelled)]
-        return labelled + other_lines(self._leftovers(taken))
-
-    @cached_property
-    def meant(self) -> dict[int | str, NamedLine]:
-        """For each of the user's names that has a line: the name proposed for it, and the line."""
-        energies = self._untracked
-        if not energies:
-            return {}
-        proposal = self._proposal
-        lines: list[NamedLine] = [*proposal.states.items(), *proposal.others]
-        leftovers = proposal._leftovers([one for _, one in lines])
-        lines += faint_lines(leftovers, energies.values(), proposal.best.first)
-        lines = [(name, one) for name, one in lines if name not in self.history.lines]
-        return {name: one for name in energies if (one := meant_line(name, energies, lines))}
+        for name, line in self.imposed.items():
+            if line and not (name in states and states[name].is_same(line)):
+                states = {n: one for n, one in states.items() if not one.is_same(line)}
+        named = {n: line for n in self.near if (line := self.imposed.get(n))}
+        return dict(sorted((named | states).items()))
 
     @property
-    def lacks_named_line(self) -> bool:
-        """Whether one of the user's names has no line, so that the search should look again."""
-        return len(self.meant) < len(self._untracked)
-
-    @cached_property
-    def is_implausible(self) -> bool:
-        """Whether the score gives the states that the user named next to no chance."""
-        named = {n: one for n, one in self._imposed.items() if one and isinstance(n, int)}
-        if not named:
-            return False
-        lowest, start = min(named), self.description.trace.energy[0]
-        if lowest > 1 and named[lowest].line.energy - roles.USUAL_SPACING < start:
-            return False  # 1s is likely outside the data, and the score has nothing to go by
-        labelled = self._features_of(lambda name: isinstance(name, str))
-        odds = {True: 0.0, False: 0.0}
-        for pair, chance in chances(self._proposal.explanations).items():
-            if not set(pair) & set(labelled):
-                agrees = all(
-                    (line in one.features) == (n == own)
-                    for n, one in named.items()
-                    for own, line in enumerate(pair, 1)
-                )
-                odds[agrees] += chance
-        return odds[True] <= _IMPLAUSIBLE * odds[False]
+    def untracked(self) -> dict[int | str, float]:
+        """The named lines that no trace has shown yet. The others have moved with the field."""
+        energies = self.named.energies
+        return {name: at for name, at in energies.items() if name not in self.history.lines}
 
     def levels(self, states: Mapping[int, Measured]) -> list[Level]:
         """Return `states` as what a forecast rests on."""
@@ -179,55 +144,9 @@ class Assignment:
             Level(n, *self._conditions, one.line.energy, one.error) for n, one in states.items()
         ]
 
-    @property
-    def _untracked(self) -> dict[int | str, float]:
-        """The named lines that no trace has shown yet. The others have moved with the field."""
-        energies = self.named.energies
-        return {name: at for name, at in energies.items() if name not in self.history.lines}
-
-    @cached_property
-    def _proposal(self) -> Assignment:
-        """The same trace without the user's names, but for those that earlier traces have shown."""
-        tracked = {n: at for n, at in self.near.items() if n in self.history.lines}
-        return replace(self, named=NamedLines(tracked))
-
-    @cached_property
-    def _imposed(self) -> dict[int | str, Measured | None]:
-        """The line of each of the user's names, or None. It is empty if they change no state."""
-
-        def agrees(name: int | str) -> bool:
-            if name not in self.meant:
-                return isinstance(name, str)
-            proposed = self.meant[name][0]
-            outside = isinstance(proposed, str) and proposed not in excited.LIKE_THE_EDGE
-            return proposed == name or (isinstance(name, str) and outside)
-
-        if all(map(agrees, self._untracked)):
-            return {}
-        return {
-            name: self.meant[name][1] if name in self.meant else None for name in self._untracked
-        }
-
-    def _leftovers(self, taken: Sequence[Measured]) -> dict[Feature, str]:
-        """Return the likeliest role of each feature that none of these lines stands for."""
-        best, fit = self.best, self.series
-        found = {one: best.role(one) for one in best.others}
-        unreported = [(best.first, roles.CUT_OFF.name), (best.second, roles.POSSIBLE_2S)]
-        found |= {one: role for one, role in unreported if one}
-        for one in self.features:
-            if not fit or one.parts[0] not in fit.window.own or one in fit.lines:
-                continue
-            # The series has taken its place, as a state that is not reported or as the step.
-            if excited.resolves_2s(fit) and one.line.width < 2 * fit.line(2).width:
-                found[one] = found[one] if one is best.second else roles.NEXT_STATE.name
-            else:
-                found[one] = NOISE if self.edge or 2 in self.states else roles.ONSET.name
-        own = {feature for one in taken for feature in one.features}
-        return {one: found[one] for one in self.features if one not in own}
-
     def _features_of(self, wanted: Callable[[int | str], bool]) -> tuple[Feature, ...]:
         """Return the features of the imposed lines whose names are `wanted`."""
-        lines = [one for name, one in self._imposed.items() if one and wanted(name)]
+        lines = [one for name, one in self.imposed.items() if one and wanted(name)]
         return tuple(feature for one in lines for feature in one.features)
 
     def _explained_states(self) -> dict[int, Measured]:
@@ -237,15 +156,17 @@ class Assignment:
         elif first:
             return {}
         if fit := self.series:
-            if 2 in self._given or (self.second and excited.resolves_2s(fit)):
-                near = {n: at for n, at in self.near.items() if n in self._imposed}
-                found = excited.states_of(fit, near)
+            if 2 in self._given or (self.second and excited_states.resolves_2s(fit)):
+                near = {n: at for n, at in self.near.items() if n in self.imposed}
+                found = excited_states.states_of(fit, near)
                 if found[2].significance > roles.AT_ONE_PLACE:
                     states |= {n: self._with_features(n, one) for n, one in found.items()}
         elif self.second:
             states[2] = self._measured(self.second)
+        if fit or self._has_replicas:
+            return states
         for n in range(3, max([_HIGHEST_STATE, *self.near]) + 1):
-            if n not in states and n not in self._imposed and (feature := self._higher(n, states)):
+            if n not in states and n not in self.imposed and (feature := self._higher(n, states)):
                 states[n] = self._measured(feature)
         return states
 
@@ -267,7 +188,7 @@ class Assignment:
     @cached_property
     def _given(self) -> dict[int, Feature | None]:
         """1s and 2s, as far as the user or the traces before say which lines they are."""
-        named = {n: self._imposed[n] for n in self.near if n <= 2 and n in self._imposed}
+        named = {n: self.imposed[n] for n in self.near if n <= 2 and n in self.imposed}
         given = {n: one.features[0] if one and one.features else None for n, one in named.items()}
         for n in (1, 2):
             if n in self.history.lines:
@@ -310,12 +231,7 @@ class Assignment:
         floor = max((one.line.energy for m, one in states.items() if m < n), default=0)
         taken += self._features_of(lambda name: name != n)
         free = [one for one in self.features if one not in taken and one.line.energy > floor]
-        if (
-            self.series
-            or self._has_replicas
-            or not free
-            or not (n - 1 in states or n in self.history.lines)
-        ):
+        if not free or not (n - 1 in states or n in self.history.lines):
             return None
         below = states[n - 1].line if n - 1 in states else None
         if below and n not in self.history.lines:
@@ -330,10 +246,10 @@ class Assignment:
 
     def _fit(self, explanation: Explanation, second: Line) -> SeriesFit:
         labelled = self._features_of(lambda name: isinstance(name, str))
-        highest = max([2, *(n for n in self.near if n in self._imposed or n in self.history.lines)])
+        highest = max([2, *(n for n in self.near if n in self.imposed or n in self.history.lines)])
         key = (explanation.first, second, labelled, highest)
         if key not in self._series:
-            self._series[key] = excited.series_from(
+            self._series[key] = excited_states.series_from(
                 second,
                 self.features,
                 explanation,

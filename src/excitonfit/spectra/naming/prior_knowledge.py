@@ -35,7 +35,7 @@ _EACH_MATERIAL, _ANY_ENERGY = 0.08, 1500.0
 _TEMPERATURES, _ROOM, _VARSHNI = {4.0: 0.45, 150.0: 0.1, 295.0: 0.45}, 295.0, 200.0
 
 
-class Expectation(NamedTuple):
+class ExpectedLines(NamedTuple):
     """The `density` of 1s per meV and e-fold of its width, and weighted distances to 2s and B."""
 
     density: float
@@ -111,7 +111,7 @@ class PriorKnowledge:
             tuple(notices),
         )
 
-    def about(self, first: Feature) -> Expectation:
+    def about(self, first: Feature) -> ExpectedLines:
         """Return what follows if this line is 1s. Its energy tells which material is likely."""
         line, ends = first.line, first.description.trace.energy[[0, -1]]
         energies = np.append(np.linspace(ends[0], ends[1], 100), line.energy)
@@ -136,7 +136,7 @@ class PriorKnowledge:
             for name, share in shares.items()
         ]
         # People choose their range so that it holds 1s.
-        return Expectation(total / in_range, spacings, b_offsets)
+        return ExpectedLines(total / in_range, spacings, b_offsets)
 
     @property
     def _materials(self) -> dict[str | None, float]:

@@ -9,7 +9,7 @@ logarithm of their product over all lines.
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -19,6 +19,7 @@ from excitonfit.spectra.measuring.feature import Feature
 from excitonfit.spectra.naming import roles
 from excitonfit.spectra.naming.prior_knowledge import PriorKnowledge
 from excitonfit.spectra.naming.roles import LogNormal, Normal, Role, per_e_fold
+from excitonfit.spectra.shapes.line import Line
 
 # For each line, its density in each role, by the role's name.
 Densities = dict[Feature, dict[str, float]]
@@ -107,6 +108,27 @@ def alone(
         roles.RAMAN.name: roles.RAMAN.density(feature, None, 2 * raman * trace.emission),
         roles.UNKNOWN.name: roles.UNKNOWN.density(feature, None, anywhere * _minor(feature)),
     }
+
+
+def expected_line(
+    features: Iterable[Feature], place: tuple[float, float], like: Role, model: Line
+) -> Feature | None:
+    """Return the line that is `like` the `model` and at a `place` with its error, if one is."""
+
+    def density(one: Feature) -> float:
+        # A faint line is hard to place, and forecasts have their outliers: hence a Student's t.
+        spread = math.hypot(place[1], one.line.width / 4)
+        offset = (one.line.energy - place[0]) / spread
+        return 0.375 / spread * (1 + offset**2 / 4) ** -2.5 * like.likeness(one, model)
+
+    convincing = [
+        one
+        for one in features
+        if one.is_whole
+        and density(one) > roles.CONVINCING * sum(alone(one).values())
+        and abs(one.line.energy - place[0]) < 4 * place[1] + one.line.width
+    ]
+    return max(convincing, key=density, default=None)
 
 
 def second_role(feature: Feature) -> Role:

@@ -17,9 +17,9 @@ from excitonfit.spectra.measuring.series_search import MOST_LINES, fit_series
 from excitonfit.spectra.measuring.series_start import extent, plain_series
 from excitonfit.spectra.naming import roles
 from excitonfit.spectra.naming.forecast import Forecast, Level
-from excitonfit.spectra.naming.picking import is_near
 from excitonfit.spectra.naming.roles import AT_ONE_PLACE, Normal
 from excitonfit.spectra.naming.score import NOISE, Explanation
+from excitonfit.spectra.options import is_near
 from excitonfit.spectra.peak import DECIMALS, Edge
 from excitonfit.spectra.shapes.fitting import fit_terms
 from excitonfit.spectra.shapes.line import Line

@@ -13,8 +13,8 @@ from excitonfit.spectra.naming import roles
 from excitonfit.spectra.naming.assignment import Assignment
 from excitonfit.spectra.naming.doublets import twin_of
 from excitonfit.spectra.naming.forecast import Forecast
+from excitonfit.spectra.naming.line_table import fitted_curves
 from excitonfit.spectra.naming.score import NOISE, chances
-from excitonfit.spectra.outcome import fitted_curves
 
 # An explanation with this probability is worth a look.
 _CLOSE = 0.07

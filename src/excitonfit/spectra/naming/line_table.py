@@ -1,0 +1,125 @@
+"""One trace as a result holds it: its states, every other significant line, and the curves."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from excitonfit.common.arrays import Floats
+from excitonfit.spectra.measuring.feature import Feature
+from excitonfit.spectra.measuring.measured import Measured
+from excitonfit.spectra.naming import roles
+from excitonfit.spectra.naming.assignment import Assignment, NamedLine
+from excitonfit.spectra.naming.excited_states import resolves_2s
+from excitonfit.spectra.naming.score import NOISE, chances
+from excitonfit.spectra.peak import Peak, TraceFit
+from excitonfit.spectra.shapes.background import spline, weighted
+from excitonfit.spectra.shapes.line import Line
+
+# A fit always leaves some of these where its profiles miss a shape, so they must be clear.
+_LIKE_MISFITS = (roles.SHOULDER, roles.LUMP, roles.CUT_OFF, roles.CLUTTER, roles.NEXT_STATE)
+# As a share of the signal's range. A lower wave is drawn as a part of the background.
+_TALLEST_WAVE = 0.1
+# In meV: the least distance between the knots of the background that is drawn.
+_KNOT_SPACING = 60.0
+
+
+def trace_fit(assignment: Assignment) -> TraceFit:
+    """Return the states that were asked for and all other lines, with the curves of the trace."""
+    trace, near, states = assignment.description.trace, assignment.near, assignment.states
+    asked = {n: one for n, one in states.items() if not near or n in near}
+    others = [
+        *other_lines(assignment),
+        *((f"{n}s", states[n]) for n in states.keys() - asked.keys()),
+    ]
+    others.sort(key=lambda entry: entry[1].line.energy)
+
+    def peaks(lines: Iterable[NamedLine]) -> tuple[Peak, ...]:
+        return tuple(one.peak(name, trace, _main(assignment)) for name, one in lines)
+
+    return TraceFit(
+        trace.energy,
+        trace.signal,
+        trace.noise,
+        *fitted_curves(assignment),
+        trace.field,
+        trace.polarization,
+        trace.spikes,
+        peaks(asked.items()),
+        assignment.edge if assignment.named.edge else None,
+        peaks(others),
+        tuple(
+            (first.line.energy, first.line.width, chance)
+            for (first, _), chance in chances(assignment.explanations).items()
+            if first
+        ),
+    )
+
+
+def other_lines(assignment: Assignment) -> list[NamedLine]:
+    """Return every significant line that is no state, with its label or else its likeliest role."""
+
+    def is_significant(one: Feature, role: str) -> bool:
+        if role == roles.WAVE[0].name:
+            return one.share > _TALLEST_WAVE and one.significance >= roles.CLEAR
+        like_misfit = any(role == misfit.name for misfit in _LIKE_MISFITS)
+        return role != NOISE and one.significance >= (
+            roles.CLEAR if like_misfit else roles.ANYWHERE
+        )
+
+    lines: list[NamedLine] = [
+        (name, one) for name, (_, one) in assignment.meant.items() if isinstance(name, str)
+    ]
+    rest = leftovers(assignment, [*assignment.states.values(), *(one for _, one in lines)])
+    return lines + [
+        (role, Measured.of([one]))
+        for one, role in rest.items()
+        if one.margin > 0 and is_significant(one, role)
+    ]
+
+
+def leftovers(assignment: Assignment, taken: Iterable[Measured]) -> dict[Feature, str]:
+    """Return the likeliest role of each feature that none of the `taken` lines stands for."""
+    best, fit = assignment.best, assignment.series
+    found = {one: best.role(one) for one in best.others}
+    unreported = [(best.first, roles.CUT_OFF.name), (best.second, roles.POSSIBLE_2S)]
+    found |= {one: role for one, role in unreported if one}
+    for one in assignment.features:
+        if not fit or one.parts[0] not in fit.window.own or one in fit.lines:
+            continue
+        # The series has taken its place, as a state that is not reported or as the step.
+        if resolves_2s(fit) and one.line.width < 2 * fit.line(2).width:
+            found[one] = found[one] if one is best.second else roles.NEXT_STATE.name
+        else:
+            found[one] = NOISE if assignment.edge or 2 in assignment.states else roles.ONSET.name
+    own = {feature for one in taken for feature in one.features}
+    return {one: found[one] for one in assignment.features if one not in own}
+
+
+def _main(assignment: Assignment) -> Line:
+    if 1 in assignment.states:
+        return assignment.states[1].line
+    return max((one.line for one in assignment.features), key=lambda line: line.height)
+
+
+def fitted_curves(assignment: Assignment) -> tuple[Floats, Floats]:
+    """Return the whole fit, and its background: the windows' fits, joined by one spline."""
+    whole = assignment.series.description if assignment.series else assignment.description
+    trace = whole.trace
+    for feature in (one for state in assignment.states.values() for one in state.features):
+        if feature.parts[0] in whole.signals:
+            whole = whole.replacing(feature.parts, [feature.measured])
+    listed = [*assignment.states.values(), *(one for _, one in other_lines(assignment))]
+    waves = {
+        part
+        for one, role in leftovers(assignment, listed).items()
+        if role == roles.WAVE[0].name or one.line.width > _KNOT_SPACING / 2
+        for part in one.parts
+    }
+    widest = max((one.line.width for one in assignment.states.values()), default=0)
+    smooth = spline(trace, max(_KNOT_SPACING, 2.5 * widest))
+    parts = weighted(replace(trace, signal=whole.residual), smooth)
+    lines = sum(signal for line, signal in whole.signals.items() if line not in waves)
+    lines = lines + whole.artefacts - assignment.description.artefacts
+    curve = trace.signal - whole.residual + parts.sum(axis=0)
+    return curve, curve - lines
