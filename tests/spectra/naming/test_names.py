@@ -109,8 +109,9 @@ def test_priors_choose_between_two_lines_that_could_be_2s(fitted, rng, warned):
 
     assert second(literature="WSe2", environment="hBN") == [1853]
     assert second(literature="WSe2", environment="SiO2") == [1943]
-    doubt = warned(fitted(counts, axis=axis, level=0, signal="pl"), "doubtful-assignment")
-    assert 0 < doubt.index("--near 2s=1853meV") < doubt.index("--near 2s=1943meV")
+    # At an energy that suggests no material, both readings remain.
+    doubt = warned(fitted(counts, axis=axis + 700, level=0, signal="pl"), "doubtful-assignment")
+    assert 0 < doubt.index("--near 2s=2553meV") < doubt.index("--near 2s=2643meV")
     with pytest.raises(ef.InputError, match="Did you mean WSe2"):
         second(literature="WSe3")
 
