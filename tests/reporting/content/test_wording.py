@@ -12,7 +12,6 @@ from excitonfit.reporting.content.summary import gist
 from excitonfit.reporting.content.symbols import prose
 from excitonfit.reporting.content.table_entries import TableEntry
 from excitonfit.reporting.formats.tex_text import tex_text, writable
-from excitonfit.spectra.tracks import Track
 
 
 @pytest.mark.parametrize(
@@ -45,6 +44,7 @@ def test_the_sizes_of_the_effects_are_said_to_be_assumed_given_or_left_out(sweep
         ("mu and r0 give chi2 = 3, and mu/kappa^2.", "μ and r₀ give χ² = 3, and μ/κ²."),
         ("2s, sigma- is 7 sigma off in kappa[mu 2]", "2s, σ− is 7 σ off in κ[mu 2]"),
         ("Use --kappa 4.5+-0.2 or --share kappa,gap for mu.csv, 'mu' or a/mu", None),
+        ("below_1 and g_2s", "d₁(below) and g(2s)"),
         ("emu, much and mu_1", None),
     ],
 )
@@ -87,9 +87,9 @@ def test_a_spectrum_is_told_alike_in_text_and_html(lines, parsed):
 
 
 def test_a_sweep_prints_its_tracks_and_its_methods_say_whether_a_leak_was_undone(lines, sweep):
-    track = Track(lines().unassigned, 1690.0, 0.2, -4.1, 0.12)
-    printed = repr(replace(lines(fields=(0.0, 5.0)), tracks={"B": track}))
-    assert re.search(r"B +1690.00 ± 0.20 +-4.10 ± 0.12 +- +-\n", printed)
+    printed = repr(lines(fields=(0.0, 5.0, 10.0, 15.0)))
+    # The fixture moves 3s by 27 ueV/T^2, and has no helicity from which to get a g.
+    assert re.search(r"3s +1873.4\d* ± \S+ +- +27.0\d* ± \S+ +15\n", printed)
     table = ef.load(sweep)
     for header, words in (({}, "taken to be pure"), ({"leak": "A leak of 8 %."}, "A leak of 8 %")):
         said = methods(FitSummary(ef.fit(replace(table, header=header))._record))[1]

@@ -58,8 +58,8 @@ def _fitted(record: Record, series: SeriesModel, stack: Stack) -> Device:
     values = np.array([q.value or best[k] for k, q in enumerate(record.parameters.values())])
     for film in (film for film in stack.films if film.uncertain):
         entry = determined(record, file, film.place)
-        device.thicknesses[film] = values[record.problem.layout.column(film.place, file)]
-        fitted = f"{entry.statistical_text} nm" if entry else "undetermined"
+        device.thicknesses[film] = float(values[record.problem.layout.column(film.place, file)])
+        fitted = f"${entry.statistical_tex}$ nm" if entry else "undetermined"
         device.labels[film] = f"{film.medium.name}, {fitted}"
     if determined(record, file, "radius_1s"):
         states = series.at(values[None])

@@ -127,7 +127,7 @@ class FitSummary(Summary):
     def _table(self, title: str, entries: list[TableEntry]) -> Section:
         sampled = bool(self.record.chain)
         headings = [
-            "",
+            title,
             "value ± stat. ± syst.",
             "",
             "largest syst.",
@@ -145,7 +145,7 @@ class FitSummary(Summary):
             ]
             for entry in entries
         ]
-        return Section(title, rows=[headings, *rows])
+        return Section(rows=[headings, *rows])
 
     def _worst_residuals(self) -> Section:
         title, shown = "Residuals at the best fit", self.residuals

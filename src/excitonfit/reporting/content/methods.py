@@ -262,7 +262,7 @@ def _undetermined(summary: FitSummary) -> Iterator[str]:
 
 def _reservations(summary: Summary) -> Iterator[str]:
     for notice in summary.doubts:
-        yield gist(notice).removesuffix(".") + "."
+        yield re.sub(r"^gap\b", "The gap", gist(notice)).removesuffix(".") + "."
 
 
 def _scan_lines(summary: ScanSummary) -> Iterator[str]:

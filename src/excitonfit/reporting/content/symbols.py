@@ -21,8 +21,16 @@ _SYMBOLS = {
         "apparent gap",
     ),
     "gap_shift": (r"\Delta E_\mathrm{g}", "Δ<i>E</i><sub>g</sub>", "shift of the gap by the stack"),
-    "above_{n}": (r"d_{{n}}^\mathrm{above}", "<i>d</i><sub>{n}</sub><sup>above</sup>", "thickness"),
-    "below_{n}": (r"d_{{n}}^\mathrm{below}", "<i>d</i><sub>{n}</sub><sup>below</sup>", "thickness"),
+    "above_{n}": (
+        r"d_{{n}}^\mathrm{above}",
+        "<i>d</i><sub>{n}</sub><sup>above</sup>",
+        "film thickness",
+    ),
+    "below_{n}": (
+        r"d_{{n}}^\mathrm{below}",
+        "<i>d</i><sub>{n}</sub><sup>below</sup>",
+        "film thickness",
+    ),
     "g": ("g", "<i>g</i>", "valley g-factor"),
     "g_{n}": ("g_{{n}}", "<i>g</i><sub>{n}</sub>", "valley g-factor"),
     "scatter": ("s", "<i>s</i>", "extra scatter"),
@@ -61,9 +69,10 @@ _IN_PROSE = {
     "r0": "r₀",
     "m0": "m₀",
 }
+_SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 # What the reader must type, and what a message cites from a file, stays as it is.
 _VERBATIM = r"--(?:share|polarization) \S+|`[^`]*`|(?<!\w)'[^']*'(?!\w)|\"[^\"]*\"|# ?\w+:"
-_WORD = rf"(?<![\w/\\.=-])(?:{'|'.join(map(re.escape, _IN_PROSE))}|g_\d+s)(?![\w/\\=-]|\.\w)"
+_WORD = rf"(?<![\w/\\.=-])(?:{'|'.join(map(re.escape, _IN_PROSE))}|g_\d+s|(?:above|below)_\d+)(?![\w/\\=-]|\.\w)"
 
 
 @dataclass(frozen=True)
@@ -125,7 +134,9 @@ def prose(text: str, names: Iterable[str] = (), rename: Callable[[str], str] = s
         if match["name"]:
             return rename(match["name"])
         if word := match["word"]:
-            return _IN_PROSE.get(word) or f"g({word.removeprefix('g_')})"
+            stem, _, which = word.partition("_")
+            indexed = f"g({which})" if stem == "g" else f"d{which.translate(_SUBSCRIPTS)}({stem})"
+            return _IN_PROSE.get(word, indexed)
         return match[0]
 
     return re.sub(

@@ -138,7 +138,8 @@ def _ticks(ends: tuple[float, ...], scale: str, inches: float) -> list[float]:
     """Return round numbers for an axis of this length."""
     low, high = ends
     if scale == "log":
-        ticks = LogLocator(subs=(1,) if high > 100 * low else (1, 3)).tick_values(low, high)
+        steps = (1,) if high > 100 * low else (1, 3) if high > 20 * low else (1, 2, 5)
+        ticks = LogLocator(subs=steps).tick_values(low, high)
         places = np.log(np.divide(ticks, low)) / np.log(high / low)
     else:
         ticks = MaxNLocator(4, steps=[1, 2, 4, 5, 10], min_n_ticks=3).tick_values(low, high)

@@ -6,6 +6,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from typing import Any, cast
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -113,8 +114,8 @@ def colour_scale(values: Floats, noise: float, *, faint: bool) -> Normalize:
 def draw_bar(axes: Axes, mesh: QuadMesh, label: str, location: str = "top") -> None:
     """Draw the colour bar of a map, with a round tick on either side of zero."""
     bar = axes.figure.colorbar(mesh, axes, location=location)
-    tick = float(f"{mesh.norm.inverse(0.83):.1g}")
-    upright = {"rotation": 90, "va": "center"} if location == "right" else {}
+    tick = float(f"{cast(Normalize, mesh.norm).inverse(0.83):.1g}")
+    upright: dict[str, Any] = {"rotation": 90, "va": "center"} if location == "right" else {}
     bar.set_ticks([-tick, 0, tick], labels=[f"−{tick:g}", "0", f"{tick:g}"], **upright)
     bar.minorticks_off()
     bar.set_label(label, size=8, labelpad=2)

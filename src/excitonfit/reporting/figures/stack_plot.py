@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -89,16 +90,14 @@ def _draw(axes: Axes, device: Device) -> None:
     for k, (n, radius) in enumerate(device.radii.items()):
         x, colour = _RIGHT + 0.075 + 0.112 * k, canvas.state_colour(n)
         axes.errorbar(x, 0, radius, color=colour, capsize=2, elinewidth=1.2, gid=f"{n}s")
-        for text, side in ((f"{n}s", 1), (f"±{rounded(radius, radius)} nm", -1)):
-            place = {"ha": "center", "va": "bottom" if side > 0 else "top", "size": 7.5}
-            axes.annotate(
-                text,
-                (x, side * radius),
-                (0, 2 * side),
-                textcoords="offset points",
-                color=colour,
-                **place,
-            )
+        style: dict[str, Any] = {
+            "textcoords": "offset points",
+            "ha": "center",
+            "c": colour,
+            "size": 7.5,
+        }
+        axes.annotate(f"{n}s", (x, radius), (0, 2), va="bottom", **style)
+        axes.annotate(f"±{rounded(radius, radius)} nm", (x, -radius), (0, -2), va="top", **style)
     if drawn or reach:
         _draw_scale(axes, top - bottom, top if top > -bottom else bottom)
 
@@ -128,9 +127,12 @@ def _write_names(axes: Axes, names: Sequence[tuple[float, str, str]]) -> None:
     room = np.full(len(names), min(0.13 / placement.inches(axes)[1], 1 / len(names)))
     for (_, text, colour), at, y in zip(names, wanted, placement.spread(wanted, room), strict=True):
         axes.plot([_NAMES + 0.01, _LEFT], [y, at], color=colour, lw=0.4, transform=axes.transAxes)
-        text = re.sub(r"(?<=[A-Za-z])2\b", "$_2$", marks.file_name(text, 24))
+        size = min(
+            8, 180 / len(re.sub(r"\\pm|[${}^]|_{.*?}", "", text))
+        )  # a long name shrinks to fit
+        text = re.sub(r"(?<=[A-Za-z])2\b", "$_2$", text)
         axes.text(
-            _NAMES, y, text, c=colour, size=8, ha="right", va="center", transform=axes.transAxes
+            _NAMES, y, text, c=colour, size=size, ha="right", va="center", transform=axes.transAxes
         )
 
 
