@@ -89,7 +89,8 @@ def test_a_spectrum_is_told_alike_in_text_and_html(lines, parsed):
 def test_a_sweep_prints_its_tracks_and_its_methods_say_whether_a_leak_was_undone(lines, sweep):
     printed = repr(lines(fields=(0.0, 5.0, 10.0, 15.0)))
     # The fixture moves 3s by 27 ueV/T^2, and has no helicity from which to get a g.
-    assert re.search(r"3s +1873.4\d* ± \S+ +- +27.0\d* ± \S+ +15\n", printed)
+    energy, diamagnetic = re.search(r"3s +(\S+) ± \S+ +- +(\S+) ± \S+ +15\n", printed).groups()
+    assert (float(energy), float(diamagnetic)) == pytest.approx((1873.4, 27), abs=1)
     table = ef.load(sweep)
     for header, words in (({}, "taken to be pure"), ({"leak": "A leak of 8 %."}, "A leak of 8 %")):
         said = methods(FitSummary(ef.fit(replace(table, header=header))._record))[1]

@@ -120,7 +120,7 @@ class FitSummary(Summary):
             self._table("Derived", [entry for entry in self.derived if entry not in self.leading]),
             Section("Errors", self.about_errors),
             Section("Priors", rows=self.priors),
-            *(Section(one.title, one.verdict) for one in lines),
+            *(part for one in lines for part in (Section(one.title, one.verdict), *one.tables)),
             self._worst_residuals(),
         ]
 

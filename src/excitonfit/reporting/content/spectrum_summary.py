@@ -113,5 +113,6 @@ def _tracks(tracks: Mapping[str, Track]) -> list[list[str]]:
             f"{track.highest_field:g}" if track.diamagnetic is not None else "-",
         ]
         for name, track in tracks.items()
+        if any(track.to_dict().values())
     ]
     return [["line", "at 0 T (meV)", "g", "diamagnetic (ueV/T^2)", "fitted up to (T)"], *rows]

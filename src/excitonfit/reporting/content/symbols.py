@@ -72,7 +72,8 @@ _IN_PROSE = {
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 # What the reader must type, and what a message cites from a file, stays as it is.
 _VERBATIM = r"--(?:share|polarization) \S+|`[^`]*`|(?<!\w)'[^']*'(?!\w)|\"[^\"]*\"|# ?\w+:"
-_WORD = rf"(?<![\w/\\.=-])(?:{'|'.join(map(re.escape, _IN_PROSE))}|g_\d+s|(?:above|below)_\d+)(?![\w/\\=-]|\.\w)"
+_NAMES = "|".join([*map(re.escape, _IN_PROSE), r"g_\d+s", r"(?:above|below)_\d+"])
+_WORD = rf"(?<![\w/\\.=-])(?:{_NAMES})(?![\w/\\=-]|\.\w)"
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ from scipy.ndimage import gaussian_filter1d
 from excitonfit.common.arrays import Floats
 from excitonfit.reporting.figures import placement
 from excitonfit.reporting.figures.marks import HANDS, file_name
-from excitonfit.reporting.figures.trace_axes import Span, excited_span, ground_span
+from excitonfit.reporting.figures.trace_axes import LETTER, Span, excited_span, ground_span
 from excitonfit.reporting.look import PAGE, Look
 from excitonfit.spectra.peak import TraceFit
 from excitonfit.spectra.result import SpectrumFit
@@ -27,6 +27,8 @@ from excitonfit.spectra.tracks import Track
 _BAR = 0.5  # inches above the maps, for the colour bar with its ticks and its label
 # The scales reach beyond the data, so that black marks show on the strongest line.
 _HEADROOM = 1.35
+_PLATE = {"boxstyle": "round,pad=0.1", "color": "white", "alpha": 0.7, "linewidth": 0}
+_LABEL: dict[str, Any] = {"textcoords": "offset points", "size": 8, "va": "center", "bbox": _PLATE}
 
 
 def draw_maps(figure: Figure, cell: placement.Cell, lines: SpectrumFit, look: Look) -> None:
@@ -132,41 +134,35 @@ def cell_edges(centres: Floats) -> Floats:
 def _draw_tracks(
     axes: Axes, fits: Sequence[TraceFit], tracks: Mapping[str, Track], span: Span, look: Look
 ) -> None:
-    """Mark each peak, name each track at its strongest field, and the edge at the weakest.
-
-    States are filled, and the other lines open.
-    """
-    named = [(str(peak.state), peak) for fit in fits for peak in fit.peaks]
-    hand = fits[0].polarization
-    for name, track in tracks.items():
-        others = (peak for peak in track.peaks if not peak.n and peak.polarization == hand)
-        named += [(file_name(name, 12), peak) for peak in sorted(others, key=lambda p: p.field)]
-    named = [(name, peak) for name, peak in named if span[0] <= peak.energy <= span[1]]
-    for is_state, face, rim in ((True, "black", "white"), (False, "white", "black")):
-        peaks = [peak for _, peak in named if bool(peak.n) == is_state]
-        energies, fields = [peak.energy / look.scale for peak in peaks], [p.field for p in peaks]
-        axes.plot(energies, fields, "o", mfc=face, mec=rim, mew=0.3, markersize=2.5)
-    last = sorted(dict(named).items(), key=lambda item: item[1].energy)
-    width = placement.inches(axes)[0]
-    widths = np.array([0.062 * len(name) + 0.05 for name, _ in last]) / width
-    widths /= max(widths.sum(), 1)
-    wanted = (np.array([peak.energy for _, peak in last]) - span[0]) / (span[1] - span[0])
-    plate = {"boxstyle": "round,pad=0.1", "color": "white", "alpha": 0.7, "linewidth": 0}
+    """Mark the states, with their names at the top, and the other lines, with theirs below."""
+    hand, width = fits[0].polarization, placement.inches(axes)[0]
+    states = [(str(peak.state), peak) for fit in fits for peak in fit.peaks]
+    others = [
+        (file_name(name, 12), peak)
+        for name, track in tracks.items()
+        for peak in sorted(track.peaks, key=lambda peak: -peak.field)
+        if not peak.n and peak.polarization == hand
+    ]
+    for named, face, rim, side in ((states, "black", "white", 1), (others, "white", "black", -1)):
+        shown = [(name, peak) for name, peak in named if span[0] <= peak.energy <= span[1]]
+        x, y = [peak.energy / look.scale for _, peak in shown], [peak.field for _, peak in shown]
+        axes.plot(x, y, "o", mfc=face, mec=rim, mew=0.3, markersize=2.5)
+        ends = sorted(dict(shown).items(), key=lambda item: item[1].energy)
+        widths = np.array([LETTER * (len(name) + 1) / width for name, _ in ends])
+        widths /= max(widths.sum(), 1)
+        wanted = (np.array([peak.energy for _, peak in ends]) - span[0]) / (span[1] - span[0])
+        beside = placement.spread(wanted + side * (widths / 2 + 0.03 / width), widths)
+        for (name, peak), place in zip(ends, beside, strict=True):
+            axes.annotate(
+                name,
+                (place, peak.field),
+                (0, -5 * side),
+                ("axes fraction", "data"),
+                ha="center",
+                **_LABEL,
+            )
     weakest = min(fits, key=lambda fit: abs(fit.field))
     if weakest.edge and span[0] <= weakest.edge.energy <= span[1]:
-        place = weakest.edge.energy / look.scale, weakest.field
-        axes.plot(*place, "|", color="black", markersize=6)
-        axes.annotate("edge", place, (3, 0), textcoords="offset points", size=8, bbox=plate)
-    beside = placement.spread(wanted + widths / 2 + 0.04 / width, widths)
-    for (name, peak), x in zip(last, beside, strict=True):
-        axes.annotate(
-            name,
-            (x, peak.field),
-            (0, -2),
-            ("axes fraction", "data"),
-            "offset points",
-            size=8,
-            ha="center",
-            va="top",
-            bbox=plate,
-        )
+        edge = weakest.edge.energy / look.scale, weakest.field
+        axes.plot(*edge, "|", color="black", markersize=6)
+        axes.annotate("edge", edge, (3, 2), **_LABEL)

@@ -19,7 +19,7 @@ Span = tuple[float, float]  # in meV
 
 # The height in inches that the names take above the axes, and the width of one of their letters.
 NAMES = 0.24
-_LETTER = 0.062
+LETTER = 0.062
 _MOST_OTHERS = 5  # of the lines outside the series, so many are named
 _DATA = "#8C8C8C"
 
@@ -59,7 +59,9 @@ def draw_trace(
         ends = np.add(edge.energy, [-edge.error, edge.error]) / look.scale
         axes.axvspan(*ends, color="black", alpha=0.1, linewidth=0)
     others = [peak for peak in fit.others if low <= peak.energy <= high]
-    for rank, peak in enumerate(sorted(others, key=lambda peak: -peak.significance)):
+    others.sort(key=lambda peak: -peak.significance)
+    clearest = {peak.role: peak for peak in reversed(others)}.values()  # of each role
+    for rank, peak in enumerate(sorted(others, key=lambda peak: peak not in clearest)):
         energy = f"{peak.energy / look.scale:.{round(np.log10(look.scale))}f}"
         text = energy if peak.role in (None, "unknown") else file_name(str(peak.role), 16)
         names.append(_Name(peak.energy, text if rank < _MOST_OTHERS else "", GREY))
@@ -126,10 +128,10 @@ def _write_names(axes: Axes, names: Sequence[_Name], look: Look) -> None:
     for name in names:
         axes.axvline(name.energy / look.scale, color=name.colour, lw=0.5, ls=(0, (4, 3)), zorder=0)
     names = [name for name in names if name.text]
-    needs = np.cumsum([_LETTER * (len(name.text) + 1) for name in names])
+    needs = np.cumsum([LETTER * (len(name.text) + 1) for name in names])
     names = sorted(names[: int(np.searchsorted(needs, width))])
     wanted = np.array([(name.energy - low) / (high - low) for name in names])
-    widths = np.array([_LETTER * (len(name.text) + 1) / width for name in names])
+    widths = np.array([LETTER * (len(name.text) + 1) / width for name in names])
     for name, start, end in zip(names, wanted, spread(wanted, widths), strict=True):
         leader: dict[str, Any] = {"color": name.colour, "linewidth": 0.5, "clip_on": False}
         axes.plot([start, end], [1, 1 + 0.07 / height], transform=axes.transAxes, **leader)
