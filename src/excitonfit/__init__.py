@@ -15,7 +15,7 @@ if _TYPE_CHECKING:
     from excitonfit.data.loading import load
     from excitonfit.data.measurements import Measurements
     from excitonfit.data.spectra.reading import load_spectra
-    from excitonfit.inference.api import fit, load_result, sample
+    from excitonfit.inference.api import fit, load_result, objective, sample
     from excitonfit.inference.forward_model import (
         diamagnetic_coefficient,
         energies,
@@ -46,6 +46,7 @@ __all__ = [
     "load",
     "load_result",
     "load_spectra",
+    "objective",
     "radius",
     "sample",
     "simulate",
@@ -68,6 +69,7 @@ _HOMES = {
     "load": "data.loading",
     "load_result": "inference.api",
     "load_spectra": "data.spectra.reading",
+    "objective": "inference.api",
     "radius": "inference.forward_model",
     "sample": "inference.api",
     "simulate": "inference.simulation",

@@ -137,6 +137,7 @@ def _record(
         *remedies.undetermined(problem, quantities, assessment.stopped),
         *device_warnings.of_ladder(optimum, quantities),
         *value_warnings.of_values(problem, quantities, assessment.ranges),
+        *value_warnings.of_curvature(problem, assessment.ranges),
         *fit_warnings.of_model(problem, point),
         *fit_warnings.of_bounds(problem, optimum, assessment, quantities, chain),
         *remedies.conditional(problem, quantities),

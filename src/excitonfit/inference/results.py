@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import pandas as pd
 
@@ -17,11 +17,15 @@ from excitonfit.common.frozen import FrozenDict
 from excitonfit.common.messages import Notice
 from excitonfit.data.measurements import Measurements
 from excitonfit.inference.model.quantities import Quantity
+from excitonfit.inference.model.second_series import rejoined
 from excitonfit.inference.storage.archive import pack
 from excitonfit.inference.storage.record import Record
 
 if TYPE_CHECKING:
+    import xarray as xr
     from matplotlib.figure import Figure
+
+    from excitonfit.inference.sampling.convergence import Chain
 
 
 @dataclass(frozen=True, repr=False)
@@ -46,7 +50,7 @@ class _Result:
     @property
     def data(self) -> tuple[Measurements, ...]:
         """The measurements that were fitted, one for each file."""
-        return self._record.problem.files
+        return rejoined(self._record.problem.files)
 
     @property
     def model(self) -> str:
@@ -147,6 +151,30 @@ class Posterior(_Result):
         The samples of an undetermined quantity reflect the bounds, not the data.
         """
         return pd.DataFrame({column.name: column.values for column in self._record.samples})
+
+    def to_xarray(self) -> xr.Dataset:
+        """Return every quantity by ``chain`` and ``draw``, as ArviZ reads it.
+
+        Each walker is a chain. A quantity's `attrs` hold its unit and its status.
+        """
+        import xarray as xr
+
+        record = self._record
+        ensembles, draws, walkers, _ = cast("Chain", record.chain).points.shape
+        variables = {
+            column.name: (
+                ("chain", "draw"),
+                column.values.reshape(ensembles, draws, walkers)
+                .swapaxes(1, 2)
+                .reshape(-1, draws)
+                .copy(),
+                {"units": column.unit, "status": record.quantities[column.name].status},
+            )
+            for column in record.samples
+        }
+        coordinates = {"chain": range(ensembles * walkers), "draw": range(draws)}
+        warnings = "\n".join(f"[{notice.code}] {notice.message}" for notice in record.warnings)
+        return xr.Dataset(variables, coordinates, {"model": self.model, "warnings": warnings})
 
     def corner(self, *, plot_columns: int | None = None) -> Figure:
         """Draw the corner plot, with the 68 and 95 % regions, the priors and published values."""

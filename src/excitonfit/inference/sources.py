@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 # A file that is no peak table is taken for a spectrum if it has this many points.
 _FEWEST_POINTS = 20
+_FOR_TABLES_TOO = ("material", "names")
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,7 @@ class Sources:
     unit: str | None
     signal: str | None
     keywords: Mapping[str, Any]
-    literature: str | None
+    literature: Setting
     environment: Setting
 
     def gather(self, data: object, tell: Callable[[str], None]) -> list[Dataset]:
@@ -85,7 +86,7 @@ class Sources:
 
     def _refuse_keywords(self) -> None:
         for name, value in self.keywords.items():
-            if value is not None and value is not False:
+            if value is not None and value is not False and name not in _FOR_TABLES_TOO:
                 raise InputError(
                     f"--{name} is for spectra. For a spectrum, add --signal reflectance, pl or "
                     f"absorption. For a peak table leave --{name} out: it gives its fields and "
@@ -94,7 +95,7 @@ class Sources:
 
     def _table(self, item: Any) -> Dataset:
         try:
-            table = load(item, unit=self.unit)
+            table = load(item, unit=self.unit, names=self.keywords.get("names"))
         except InputError as error:
             if self.signal is None and _holds_spectra(item, self.unit):
                 name = item if isinstance(item, str | os.PathLike) else "This"
@@ -108,6 +109,8 @@ class Sources:
                     * (not settled)
                 ) from None
             raise
+        if material := self.keywords.get("material"):
+            table = replace(table, header={**table.header, "material": str(material)})
         word = table.source if isinstance(item, str | Path) else f"{table.name}.csv"
         return Dataset(table, (word,), item if hasattr(item, "_fits") else None)
 
@@ -124,14 +127,18 @@ class Sources:
 
         parts = item if isinstance(item, list | tuple) else [item]
         paths = [os.fspath(part) for part in parts if isinstance(part, str | os.PathLike)]
-        surroundings = dict(addressed("environment", self.environment))
         names = [*paths, *(Path(path).stem for path in paths), ""]
+
+        def for_this(option: str, setting: Setting) -> str | None:
+            given = dict(addressed(option, setting))
+            return next((str(given[name]) for name in names if name in given), None)
+
         lines = fit_spectrum(
             item,
             signal=str(self.signal),
             unit=self.unit,
-            literature=self.literature,
-            environment=next((surroundings[name] for name in names if name in surroundings), None),
+            literature=for_this("literature", self.literature),
+            environment=for_this("environment", self.environment),
             **self.keywords,
         )
         try:

@@ -18,6 +18,7 @@ from excitonfit.inference.model.assembly import assemble
 from excitonfit.inference.model.options import Setting, read_options
 from excitonfit.inference.model.parameters import DOMAINS, Prior
 from excitonfit.inference.model.surroundings import UNKNOWN, read_surroundings, stack_of
+from excitonfit.inference.outside_priors import with_priors_read
 from excitonfit.inference.verdict.identifiability import WIDEST
 from excitonfit.physics.level_models import LevelModel
 from excitonfit.physics.models import check_model
@@ -77,8 +78,9 @@ class StepModel:
         check_model(model)
         kept = {key: text for key, text in header.items() if key in ("mu", "r0", "stack")}
         files = [Measurements("the scan", (Row("peak", 1, 0.0, 1.0),), kept)]
-        settings = {"mu": mu, "r0": r0, "literature": literature, "scatter": scatter}
-        options = read_options(files, settings | {"stack": stack})
+        given = {"mu": mu, "r0": r0, "literature": literature, "scatter": scatter, "stack": stack}
+        settings = {name: with_priors_read(name, setting) for name, setting in given.items()}
+        options = read_options(files, settings)
         (surroundings,), notices = read_surroundings(files, options, model)
         parameters = assemble(files, options, [surroundings])
         priors = {parameter.kind: parameter.prior for parameter in parameters}

@@ -72,7 +72,7 @@ class Neighbourhood:
                 design = _monomials(points, degree)
                 fitted = np.linalg.lstsq(design.T[_CHECKS:], exact.T[_CHECKS:], rcond=None)[0].T
                 if abs(fitted @ design - exact).max() < TOLERANCE:
-                    return _Polynomial(radius, degree, fitted)
+                    return _Polynomial(radius, degree, fitted.astype(float))
         return None
 
 

@@ -66,7 +66,8 @@ def _line(model: str) -> Floats:
 def _planes(states: tuple[int, ...]) -> Floats:
     """Return the cubic B-spline coefficients of these states, one plane below the other."""
     along_alpha, along_field = _refiner(grid.ALPHA_NODES), _refiner(grid.FIELD_NODES)
-    return np.vstack([along_alpha @ _stored("shift")[n - 1] @ along_field.T for n in states])
+    shifts = _stored("shift")[np.array(states) - 1]
+    return (along_alpha @ shifts).reshape(-1, shifts.shape[-1]) @ along_field.T
 
 
 def _refiner(nodes: Floats) -> Floats:

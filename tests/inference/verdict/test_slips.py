@@ -1,12 +1,15 @@
 """Slips that chi2 alone lets through."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
+import lmfit
 import numpy as np
 import pytest
 
 import excitonfit as ef
 from excitonfit.inference.search import optimum
+from excitonfit.inference.verdict.fit_warnings import of_convergence
 
 BOTH_SIGNS = range(-30, 31, 5)
 LEVELS = 1890 + ef.energies([1, 2, 3, 4], 0.2, 4.2, 4.45)
@@ -138,8 +141,22 @@ def test_a_copy_is_recognised_in_any_order_and_in_part(fan, warned):
     assert not ef.fit([original, fan(range(0, 61, 20), seed=2)]).warnings
 
 
-def test_a_minimiser_that_is_cut_short_has_not_converged(monkeypatch, warned):
-    monkeypatch.setattr(optimum, "_EVALUATIONS", 0.4)
-    best = ef.fit("liu2019-wse2")
-    assert not best.converged
-    assert warned(best, "not-converged")
+def test_a_minimiser_that_gives_up_on_a_slope_has_not_converged(monkeypatch):
+    problem = ef.fit("liu2019-wse2")._record.problem
+    best = optimum.optimise(problem)
+
+    def gives_up(self, start, **_):
+        return SimpleNamespace(params=start, success=False)
+
+    monkeypatch.setattr(lmfit.Minimizer, "least_squares", gives_up)
+    assert optimum._polish(problem, best.point)[1]
+    assert not optimum._polish(problem, best.point + 0.1)[1]
+    (notice,) = of_convergence(replace(best, converged=False), None)
+    assert notice.code == "not-converged"
+
+
+def test_a_curvature_that_is_no_excitons_is_named_and_spares_g(reference, warned):
+    best = ef.fit(reference("simulated_curved_line.csv"))
+    assert best.converged
+    assert best.parameters["g"].value == pytest.approx(-3.0, abs=0.3)
+    assert "is no monolayer exciton's" in warned(best, "unusual-value")

@@ -1,7 +1,8 @@
 """Which parameters a set of files needs, and which prior each one gets."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from itertools import islice
 
 from excitonfit.common.messages import InputError, listing, unknown_choice
 from excitonfit.common.stated_value import Stated
@@ -9,6 +10,7 @@ from excitonfit.data.measurements import Measurements
 from excitonfit.data.published import ENVIRONMENTS, LITERATURE, material_named, spelling_key
 from excitonfit.inference.model.options import Options
 from excitonfit.inference.model.parameters import Parameter, Prior, parse_prior, stated_prior
+from excitonfit.inference.model.second_series import samples_of, series_letter
 from excitonfit.inference.model.surroundings import stack_of
 from excitonfit.physics.stack import VACUUM, Stack
 
@@ -21,44 +23,55 @@ _IN_HEADER = ("mu", "r0", "kappa", "gap")
 def assemble(
     files: Sequence[Measurements], options: Options, surroundings: Sequence[str]
 ) -> tuple[Parameter, ...]:
-    """Return the parameters of a fit of these files, in the order in which they are shown."""
+    """Return the parameters of a fit of these tables, in the order in which they are shown."""
     _check_options(options)
-    everyone = tuple(range(len(files)))
-    stacks = [*map(stack_of, surroundings)]
-    with_gap = tuple(
-        i for i in everyone if any(row.kind in ("peak", "edge") for row in files[i].rows)
-    )
+    stacks, samples = [*map(stack_of, surroundings)], samples_of(files)
+    # The B exciton is a second series only beside the main one.
+    letters = [series_letter(file) * (not all(map(series_letter, files))) for file in files]
+    joint = len(set(samples)) > 1
+
+    def of_kind(kind: str, served: Iterable[int], state: int = 0) -> Iterator[Parameter]:
+        """Yield one parameter for all these tables, or one for each file or for each series."""
+        apart = kind in options.separate or (kind in ("kappa", "gap") and kind not in options.share)
+        groups: dict[str, list[int]] = {}
+        for i in served:
+            of_series = kind in ("mu", "gap", "g")
+            table = files[i if of_series else samples[i]]
+            groups.setdefault(table.name if apart and joint else letters[i] * of_series, []).append(
+                i
+            )
+        for label, group in groups.items():
+            second = all(letters[i] for i in group) and kind in ("mu", "gap", "g")
+            prior = _prior(kind, [(files[i], stacks[i]) for i in group], options, second=second)
+            name = (f"{kind}_{state}s" if state else kind) + f"[{label}]" * bool(label)
+            yield Parameter(name, kind, prior, tuple(group), state)
+
+    everyone = range(len(files))
+    with_gap = [i for i in everyone if any(row.kind in ("peak", "edge") for row in files[i].rows)]
     if "gap" in options.share and len({stacks[i] for i in with_gap}) > 1:
         raise InputError(
             "The files lie in different stacks, and a stack moves the gap. Leave out --share gap, "
             "or give them all the same --stack."
         )
-
-    def parameter(name: str, kind: str, served: tuple[int, ...], state: int = 0) -> Parameter:
-        prior = _prior(kind, [(files[i], stacks[i]) for i in served], options)
-        return Parameter(name, kind, prior, served, state)
-
-    parameters = [parameter("mu", "mu", everyone), parameter("r0", "r0", everyone)]
-    for kind, served in (("kappa", everyone), ("gap", with_gap)):
-        if len(files) > 1 and kind not in options.share:
-            parameters += [parameter(f"{kind}[{files[i].name}]", kind, (i,)) for i in served]
-        elif served:
-            parameters.append(parameter(kind, kind, served))
-    for kappa in [p for p in parameters if p.kind == "kappa"]:
-        parameters += _thicknesses(kappa, files, stacks)
+    parameters = [p for kind in ("mu", "r0", "kappa") for p in of_kind(kind, everyone)]
+    kappas = [p for p in parameters if p.kind == "kappa"]
+    parameters += of_kind("gap", with_gap)
+    parameters += [p for kappa in kappas for p in _thicknesses(kappa, files, stacks)]
 
     # g is there whenever a row feels it, even if the rows cannot determine it: leaving it out
     # would push the Zeeman shift into the other parameters.
-    split = [row for file in files for row in file.rows if row.field and row.polarization]
-    if options.g_per_state:
-        rows = [row for row in split if row.kind in ("peak", "spacing")]
-        states = sorted({n for row in rows for n in (row.n, row.lower) if n})
-        parameters += [parameter(f"g_{n}s", "g", everyone, n) for n in states]
-    elif any(row.kind == "peak" for row in split):
-        parameters.append(parameter("g", "g", everyone))
+    for letter in dict.fromkeys(letters):
+        served = [i for i in everyone if letters[i] == letter]
+        split = [row for i in served for row in files[i].rows if row.field and row.polarization]
+        if options.g_per_state:
+            rows = [row for row in split if row.kind in ("peak", "spacing")]
+            states = sorted({n for row in rows for n in (row.n, row.lower) if n})
+            parameters += [p for n in states for p in of_kind("g", served, n)]
+        elif any(row.kind == "peak" for row in split):
+            parameters += of_kind("g", served)
 
     if any(text not in ("0", "0.0") for text in options.settings.get("scatter", {}).values()):
-        parameters.append(parameter("scatter", "scatter", everyone))
+        parameters += of_kind("scatter", everyone)
     return tuple(parameters)
 
 
@@ -84,24 +97,37 @@ def _thicknesses(
 
 def _check_options(options: Options) -> None:
     """Refuse a faulty option even where another one overrides it or no row needs it."""
-    for option, texts in options.settings.items():
-        for text in texts.values():
+    if options.earlier and options.separate:
+        raise InputError(
+            "--prior gives one mu and one r0, and --separate asks for one for each file. Leave "
+            "out either."
+        )
+    for option, values in options.settings.items():
+        for value in values.values():
             if option in _PRESET_OF.values():
-                _preset("kappa" if option == "environment" else "mu", text, f"--{option}")
+                _preset("kappa" if option == "environment" else "mu", str(value), f"--{option}")
             elif option not in ("scatter", "stack"):
-                parse_prior(option, text, f"option --{option}")
+                _from_option(option, value)
 
 
-def _prior(kind: str, served: Sequence[_Sample], options: Options) -> Prior:
-    """Return the prior of the highest rank among these files, on which they must agree."""
+def _prior(kind: str, served: Sequence[_Sample], options: Options, *, second: bool) -> Prior:
+    """Return the prior of the highest rank among these files, on which they must agree.
+
+    A parameter of a `second` series takes only what is given for it by its name.
+    """
     ranked = [_candidates(kind, file, stack, options) for file, stack in served]
-    for candidates in zip(*ranked, strict=True):
+    for candidates in islice(zip(*ranked, strict=True), 1 if second else None):
         distinct = {replace(p, origin="", assumption=""): p for p in candidates if p}
         if len(distinct) > 1:
-            first, second, *_ = distinct.values()
+            one, other, *_ = distinct.values()
             raise InputError(
-                f"The files share one {kind}, but have different priors for it: {first} "
-                f"({first.origin}) and {second} ({second.origin}). Choose one with --{kind}."
+                f"The files share one {kind}, but have different priors for it: {one} "
+                f"({one.origin}) and {other} ({other.origin}). Choose one with --{kind}"
+                + (
+                    f", or give each file its own with --separate {kind}."
+                    if kind in ("mu", "r0")
+                    else "."
+                )
             )
         if distinct:
             return distinct.popitem()[1]
@@ -111,23 +137,28 @@ def _prior(kind: str, served: Sequence[_Sample], options: Options) -> Prior:
 def _candidates(
     kind: str, file: Measurements, stack: Stack | None, options: Options
 ) -> Iterator[Prior | None]:
-    """Yield a file's prior at each rank: the parameter's own option, its preset, then the header.
+    """Yield a file's prior at each rank: its own option, an earlier result, a preset, the header.
 
     What is given for a file by its name comes before what is given for all.
     """
     own, preset = options.settings.get(kind, {}), _PRESET_OF.get(kind, "")
     for name in (file.name, ""):
-        prior = parse_prior(kind, own[name], f"option --{kind}") if name in own else None
+        prior = _from_option(kind, own[name]) if name in own else None
         # What is given for each file by its name is a statement about that file alone.
         yield prior and replace(prior, assumption=f"--{kind}" if kind == "g" or not name else "")
+    yield options.earlier.get(kind)
     stack = stack if kind == "kappa" else None
     for name in (file.name, ""):
         if stack and name in options.settings.get("stack", {}):
             yield _from_stack(stack, "--stack")
         else:
             text = options.settings.get(preset, {}).get(name)
-            yield None if text is None else _preset(kind, text, f"--{preset}")
+            yield None if text is None else _preset(kind, str(text), f"--{preset}")
     yield _from_header(kind, file, stack) if kind in _IN_HEADER else None
+
+
+def _from_option(kind: str, value: str | Prior) -> Prior:
+    return value if isinstance(value, Prior) else parse_prior(kind, value, f"option --{kind}")
 
 
 def _from_stack(stack: Stack, origin: str) -> Prior:
@@ -172,4 +203,4 @@ def _preset(kind: str, text: str, origin: str) -> Prior:
         return replace(parse_prior(kind, ENVIRONMENTS[name], f"{origin} {name}"), assumption=name)
     entry = LITERATURE[name]
     prior = parse_prior(kind, entry.priors()[kind], f"{origin} {name}, {entry.origin}")
-    return replace(prior, published=name)
+    return replace(prior, assumption=name, published=name)

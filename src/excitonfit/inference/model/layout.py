@@ -10,6 +10,7 @@ from typing import NamedTuple
 from excitonfit.common.arrays import Floats
 from excitonfit.data.measurements import Measurements
 from excitonfit.inference.model.parameters import Parameter
+from excitonfit.inference.model.second_series import series_letter
 from excitonfit.physics.level_models import LevelModel, SolvedStates
 
 
@@ -70,8 +71,3 @@ class Layout:
         changed = copy(self)
         changed.series = [s._replace(model=m) for s, m in zip(self.series, models, strict=True)]
         return changed
-
-
-def series_letter(file: Measurements) -> str:
-    """Return ``B`` for a table of the B exciton's states, and nothing for the main series."""
-    return file.rows[0].series

@@ -3,28 +3,37 @@
 import numbers
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 from excitonfit.common.messages import InputError, unknown_choice
 from excitonfit.data.measurements import Measurements
+from excitonfit.inference.model.parameters import Prior
 
-# One value for all files, "NAME=VALUE" for one file, several of these, or {NAME: VALUE}.
-Setting = float | str | Sequence[str] | Mapping[str, float | str] | None
+# One value for all files, "NAME=VALUE" for one file, several of these, or {NAME: VALUE}. A value is
+# a number, text, a SciPy distribution or a `Quantity`; the last two have no common type.
+Setting = float | str | Sequence[str] | Mapping[str, Any] | object | None
 
-_SHAREABLE = ("kappa", "gap")
+_SHAREABLE, _SEPARABLE = ("kappa", "gap"), ("mu", "r0")
 
 
 @dataclass(frozen=True)
 class Options:
-    """`settings` maps each option that was given to its texts, by file name or "" for all."""
+    """`settings` maps each option that was given to its values, by file name or "" for all.
 
-    settings: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    `earlier` holds the priors of mu and r0 from an earlier result.
+    """
+
+    settings: Mapping[str, Mapping[str, str | Prior]] = field(default_factory=dict)
     share: tuple[str, ...] = ()
+    separate: tuple[str, ...] = ()
     g_per_state: bool = False
+    earlier: Mapping[str, Prior] = field(default_factory=dict)
 
     def given(self, option: str, file: Measurements) -> str | None:
         """Return the text of an option for this file: its own, or else that for all files."""
-        texts = self.settings.get(option, {})
-        return texts.get(file.name, texts.get(""))
+        values = self.settings.get(option, {})
+        value = values.get(file.name, values.get(""))
+        return None if value is None else _written(value)
 
     def is_own(self, option: str, file: Measurements) -> bool:
         """Whether the option was given for this file by its name."""
@@ -33,11 +42,11 @@ class Options:
     def arguments(self) -> list[str]:
         """Return the command-line arguments that give these options."""
         words = []
-        for option, texts in self.settings.items():
-            for name, text in texts.items():
-                words += [f"--{option}", f"{name}={text}" if name else text]
-        if self.share:
-            words += ["--share", ",".join(self.share)]
+        for option, values in self.settings.items():
+            for name, value in values.items():
+                words += [f"--{option}", f"{name}=" * bool(name) + _written(value)]
+        for option, kinds in (("--share", self.share), ("--separate", self.separate)):
+            words += [option, ",".join(kinds)] * bool(kinds)
         return words + ["--g-per-state"] * self.g_per_state
 
 
@@ -45,29 +54,50 @@ def read_options(
     files: Sequence[Measurements],
     settings: Mapping[str, Setting],
     share: str | Sequence[str] | None = None,
+    separate: str | Sequence[str] | None = None,
     g_per_state: bool = False,
 ) -> Options:
     """Bring the keyword arguments of `fit` into their one form."""
-    texts = {option: _by_file(option, given, files) for option, given in settings.items()}
-    listed = share if isinstance(share, str) else ",".join(share or ())
-    shared = listed.replace(",", " ").lower().split()
-    for kind in shared:
-        if kind not in _SHAREABLE:
-            choice = unknown_choice("parameter to share", kind, _SHAREABLE)
-            raise InputError(f"{choice} The files always share mu, r0 and g.")
+    values = {option: _by_file(option, given, files) for option, given in settings.items()}
     return Options(
-        {option: by_file for option, by_file in texts.items() if by_file},
-        tuple(kind for kind in _SHAREABLE if kind in shared),
+        {option: by_file for option, by_file in values.items() if by_file},
+        _kinds(share, "share", _SHAREABLE, "The files share g, and mu and r0 unless --separate."),
+        _kinds(separate, "separate", _SEPARABLE, "Each file has its kappa and gap unless --share."),
         g_per_state,
     )
 
 
-def addressed(option: str, given: Setting) -> list[tuple[str, str]]:
-    """Return each text of an option, after the name of the file that it is for, or "" for all."""
+def _kinds(
+    given: str | Sequence[str] | None, verb: str, choices: tuple[str, ...], hint: str
+) -> tuple[str, ...]:
+    listed = given if isinstance(given, str) else ",".join(given or ())
+    kinds = listed.replace(",", " ").lower().split()
+    for kind in kinds:
+        if kind not in choices:
+            raise InputError(f"{unknown_choice(f'parameter to {verb}', kind, choices)} {hint}")
+    return tuple(kind for kind in choices if kind in kinds)
+
+
+def _written(value: str | Prior) -> str:
+    """Write a value as a command takes it. A table cannot be typed, so its origin stands in."""
+    if isinstance(value, str):
+        return value
+    notations = {
+        "fixed": f"{value.centre:.8g}",
+        "normal": f"{value.centre:.8g}+-{value.width:.8g}",
+        "uniform": f"{value.low:.8g}..{value.high:.8g}",
+    }
+    return notations.get(value.form, f"<{value.origin}, given in Python>")
+
+
+def addressed(option: str, given: Setting) -> list[tuple[str, str | Prior]]:
+    """Return each value of an option, after the name of the file that it is for, or "" for all."""
     if given is None:
         return []
+    if isinstance(given, Prior):
+        return [("", given)]
     if isinstance(given, Mapping):
-        return [(str(name), str(text)) for name, text in given.items()]
+        return [(str(k), one if isinstance(one, Prior) else str(one)) for k, one in given.items()]
     if isinstance(given, str | numbers.Real):
         return [_split(str(given))]
     if isinstance(given, Sequence) and all(isinstance(text, str) for text in given):
@@ -77,21 +107,22 @@ def addressed(option: str, given: Setting) -> list[tuple[str, str]]:
     )
 
 
-def _by_file(option: str, given: Setting, files: Sequence[Measurements]) -> dict[str, str]:
-    names = {file.source: file.name for file in files} | {file.name: file.name for file in files}
-    names[""] = ""
-    texts: dict[str, str] = {}
-    for name, text in addressed(option, given):
+def _by_file(option: str, given: Setting, files: Sequence[Measurements]) -> dict[str, str | Prior]:
+    names = {file.source: file.name for file in reversed(files)}
+    names |= {file.name: file.name for file in files} | {"": ""}
+    values: dict[str, str | Prior] = {}
+    for name, value in addressed(option, given):
+        text = _written(value)
         if name not in names:
             choice = unknown_choice("file", name, (file.name for file in files))
             raise InputError(f"In --{option} {name}={text}: {choice}")
-        if texts.setdefault(names[name], text) != text:
+        if values.setdefault(names[name], value) != value:
             raise InputError(
-                f"--{option} is given twice, as {texts[names[name]]} and {text}. Keep one, or "
+                f"--{option} is given twice, as {values[names[name]]} and {text}. Keep one, or "
                 f"address each file by its name: --{option} {files[-1].name}={text}, or in Python "
                 f"{option}={{{files[-1].name!r}: {text!r}}}."
             )
-    return texts
+    return values
 
 
 def _split(text: str) -> tuple[str, str]:

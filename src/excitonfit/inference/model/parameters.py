@@ -2,10 +2,16 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal
 
+import numpy as np
+from scipy.interpolate import PchipInterpolator
+
+from excitonfit.common.arrays import Floats
 from excitonfit.common.messages import InputError, Notice
+from excitonfit.common.rounding import plus_minus, rounded
 from excitonfit.common.stated_value import Stated
 from excitonfit.data.prior_notation import read_stated
 from excitonfit.data.stack_notation import THICKEST, THINNEST
@@ -47,13 +53,24 @@ class Prior:
     """What is known of a parameter beforehand.
 
     It vanishes outside `low` to `high`. `centre` and `width` are the mean and standard deviation
-    before that cut. The form ``free`` is flat in the parameter's coordinate. Parameters of
-    one kind with the same `assumption`, if that is not empty, owe their priors to one assumption.
-    A value that is `published` for this material came from a fit of the same model, and so already
-    holds the shifts of what the model leaves out.
+    before that cut, or for a ``tabulated`` prior the median and half the 68 % interval. The form
+    ``free`` is flat in the parameter's coordinate.
+
+    Attributes
+    ----------
+    assumption
+        Parameters of one kind that have the same text here owe their priors to one assumption.
+    published
+        The material, if the value is a published one. It then came from a fit of the same model,
+        and already holds the shifts of what the model leaves out.
+    scores, quantiles
+        The table of a ``tabulated`` prior: normal scores, and the value at each.
+    correlation, shifts, rests_on, rows
+        What an earlier result brings along: the correlation of mu and r0, its systematic shifts
+        in the order of `SOURCES`, its assumptions in words, and fingerprints of its data.
     """
 
-    form: Literal["fixed", "normal", "uniform", "free"]
+    form: Literal["fixed", "normal", "uniform", "free", "tabulated"]
     centre: float
     width: float
     low: float
@@ -61,13 +78,62 @@ class Prior:
     origin: str
     assumption: str = ""
     published: str = ""
+    scores: tuple[float, ...] = ()
+    quantiles: tuple[float, ...] = ()
+    correlation: float = 0.0
+    shifts: tuple[float, ...] = ()
+    rests_on: tuple[str, ...] = ()
+    rows: tuple[int, ...] = ()
 
     def __str__(self) -> str:
         if self.form == "fixed":
             return f"fixed at {self.centre:g}"
+        if self.form == "tabulated":
+            low, high = np.interp([-1, 1], self.scores, self.quantiles) - self.centre
+            centre, down, up = (rounded(x, self.width) for x in (self.centre, -low, high))
+            return f"{centre} ± {up}" if up == down else f"{centre} +{up} -{down}"
         if self.form == "normal":
-            return f"{self.centre:g} ± {self.width:g}"
+            # A prior that was typed keeps its digits, and a computed one is rounded.
+            return (
+                plus_minus(self.centre, self.width)
+                if self.shifts
+                else f"{self.centre:g} ± {self.width:g}"
+            )
         return f"{self.low:g} to {self.high:g}"
+
+    def score(self, values: Floats) -> tuple[Floats, Floats]:
+        """Return the normal scores of these values under a tabulated prior, and their slopes."""
+        if self.low <= 0:
+            return self._score_curve(values), self._score_curve(values, 1)
+        logarithms = np.log(values.clip(self.low / 2))
+        return self._score_curve(logarithms), self._score_curve(logarithms, 1) / np.exp(logarithms)
+
+    def density(self, values: Floats) -> Floats:
+        """Return the density of a normal, uniform or tabulated prior, before its cut at a bound."""
+        inside = (values >= self.low) & (values <= self.high)
+        if self.form in ("uniform", "free"):
+            return inside / (self.high - self.low)
+        plain = (values - self.centre) / self.width, 1 / self.width
+        score, slope = self.score(values) if self.form == "tabulated" else plain
+        return inside * slope * np.exp(-(score**2) / 2) / math.sqrt(2 * math.pi)
+
+    def moved(self, shift: float) -> "Prior":
+        """Return this prior with its centre moved by `shift`."""
+        if self.form == "fixed":
+            return self
+        quantiles = np.array(self.quantiles)
+        moved = quantiles * (1 + shift / self.centre) if self.low > 0 else quantiles + shift
+        return replace(self, centre=self.centre + shift, quantiles=tuple(moved.tolist()))
+
+    @cached_property
+    def _score_curve(self) -> PchipInterpolator:
+        """The score against the value, or against its logarithm if the value must be positive."""
+        x, z = np.log(self.quantiles) if self.low > 0 else np.array(self.quantiles), self.scores
+        # A far point at each end continues it as a straight line.
+        first, last = (z[1] - z[0]) / (x[1] - x[0]), (z[-1] - z[-2]) / (x[-1] - x[-2])
+        return PchipInterpolator(
+            [x[0] - 100, *x, x[-1] + 100], [z[0] - 100 * first, *z, z[-1] + 100 * last]
+        )
 
 
 @dataclass(frozen=True)
@@ -155,7 +221,7 @@ def check_bounds(kind: str, value: float, place: str) -> None:
 
 def unusual_r0(prior: Prior) -> Iterator[Notice]:
     """Warn of a screening length that is inside the bounds, but probably in angstrom."""
-    if (prior.centre if prior.form == "normal" else prior.low) > _LONGEST_USUAL_R0:
+    if (prior.centre if prior.form in ("normal", "tabulated") else prior.low) > _LONGEST_USUAL_R0:
         yield Notice(
             "unusual-value",
             f"r0 = {prior.centre:g} nm is far beyond the few nm of a monolayer. It may be in "

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from copy import copy
 from dataclasses import replace
@@ -22,10 +23,15 @@ from excitonfit.physics.interpolation import Neighbourhood
 from excitonfit.physics.level_models import LevelModel
 from excitonfit.physics.models import check_model
 
+# In meV, for a row with a p or d state. 2s - 2p of WSe2 in hBN is 11.0 meV in this model, and was
+# measured as 8.8 ± 0.1 (Kusaba et al., IRMMW-THz 2020).
+MOMENTUM_ERROR = 2.0
+
 
 def model_error(row: Row, model: LevelModel) -> float:
     """Return the error in meV that is assumed for the prediction of this row."""
-    return EDGE_ERROR * (model.layered and row.kind in ("edge", "binding"))
+    of_edge = EDGE_ERROR * (model.layered and row.kind in ("edge", "binding"))
+    return math.hypot(of_edge, MOMENTUM_ERROR * bool(row.m or row.lower_m))
 
 
 class Problem:
@@ -69,6 +75,7 @@ class Problem:
         self.free, self.normal = self.priors.free, self.priors.normal
         self.free_scatter = self.layout.scatter is not None and bool(self.free[self.layout.scatter])
         self.linear = self.free & np.array([p.domain.role == "linear" for p in parameters])
+        self.linear &= ~self.priors.tabulated
         self.nonlinear = self.free & ~self.linear
         self.low = self.coordinates(np.array([p.prior.low for p in parameters]))
         self.high = self.coordinates(np.array([p.prior.high for p in parameters]))
@@ -162,6 +169,15 @@ class Problem:
         of_rows = self._scattered(features) if self.free_scatter else self._condensed(features)
         return np.hstack([of_rows, self.priors.pulls(values)])
 
+    def row_residuals(self, values: Floats) -> Floats:
+        """Return residuals of the same chi2 as `residuals`, but with one for each row first."""
+        if self.free_scatter:
+            of_rows = self._scattered(self.predict.features(values))
+        else:
+            scatter = 0.0 if self.layout.scatter is None else values[:, [self.layout.scatter]]
+            of_rows = self.noise.whiten(self.measured - self.predict(values), scatter)
+        return np.hstack([of_rows, self.priors.pulls(values)])
+
     def settle(self, points: Floats, *, clip: bool) -> tuple[Floats, Floats]:
         """Read the linear coordinates as offsets from their best values; return points, residuals.
 
@@ -191,9 +207,12 @@ class Problem:
         safe = np.where(self.linear, offsets, offsets.clip(self.low, self.high))
         points, residuals = self.settle(safe, clip=False)
         inside = ((safe == offsets) & (points >= self.low) & (points <= self.high)).all(axis=1)
-        density = self.priors.log_volume(points, self.values(points))
-        density -= np.einsum("ij,ij->i", residuals, residuals) / 2
-        return np.where(inside, density, -np.inf), points
+        return np.where(inside, self.log_density(points, residuals), -np.inf), points
+
+    def log_density(self, points: Floats, residuals: Floats) -> Floats:
+        """Return the log posterior in the coordinates, at points that have these residuals."""
+        volume = self.priors.log_volume(points, self.values(points))
+        return volume - np.einsum("ij,ij->i", residuals, residuals) / 2
 
     def _scattered(self, features: Floats) -> Floats:
         """Return the rows' residuals where each set has a scatter of its own."""

@@ -9,6 +9,7 @@ import numpy as np
 
 from excitonfit.common.arrays import Floats
 from excitonfit.common.frozen import FrozenDict
+from excitonfit.data.vocabulary.state_names import ORBITALS
 from excitonfit.inference.model.parameters import DOMAINS
 from excitonfit.inference.model.problem import Problem
 from excitonfit.physics import units
@@ -131,6 +132,11 @@ def _of_series(problem: Problem, values: Floats, k: int) -> Iterator[Column]:
 
     for state, binding in enumerate(np.maximum(-levels, _NO_BINDING), 1):
         yield of_state("binding", state, f"binding_{state}s{tag}", binding, "meV")
+    rows = [row for file in series.files for row in problem.files[file].rows]
+    others = {state for r in rows for state in ((r.n, r.m), (r.lower, r.lower_m)) if state[1]}
+    for state, m in sorted(others):
+        binding = np.maximum(-states.levels(np.array([state]), np.array([m]))[0], _NO_BINDING)
+        yield Column(f"binding_{state}{ORBITALS[m]}{tag}", binding, "meV")
     seen = n[: max(measured, default=0)]
     for state, radius in enumerate(states.radii(seen), 1):
         yield of_state("radius", state, f"radius_{state}s{tag}", radius, "nm")

@@ -8,7 +8,7 @@ from excitonfit.data.prior_notation import read_stated
 SOURCES = ("nonparabolic", "thickness", "field-scale", "energy-offset", "surroundings")
 
 # For each option: its unit, its largest value, and a hint.
-_OPTIONS = {
+SIZE_OPTIONS = {
     "thickness": (
         "nm",
         5.0,
@@ -56,7 +56,7 @@ class Sizes:
 
 
 def _size(name: str, given: float | str) -> float:
-    unit, largest, hint = _OPTIONS[name]
+    unit, largest, hint = SIZE_OPTIONS[name]
     size = read_stated(str(given), unit)
     if not size or size.form != "fixed" or not 0 <= size.first <= largest:
         raise InputError(f"Cannot use {_flag(name)} {given}. {hint}, or 0 to leave it out.")

@@ -12,6 +12,7 @@ from excitonfit.data.measurements import Measurements
 from excitonfit.data.published import spelling_key
 from excitonfit.data.stack_notation import ENDLESS, parse_stack
 from excitonfit.inference.model.options import Options
+from excitonfit.inference.model.second_series import samples_of
 from excitonfit.physics.models import check_model
 from excitonfit.physics.stack import Stack
 
@@ -36,7 +37,8 @@ def read_surroundings(
     """Return the surroundings of each file, and what the user should know about them."""
     found: list[str] = []
     notices: list[Notice] = []
-    for file in files:
+    for sample in samples_of(files):
+        file = files[sample]
         text = _from_option(file, options, model)
         if text is None:
             text = _from_header(file, options, model, notices)

@@ -150,7 +150,10 @@ def _polish(problem: Problem, start: Floats) -> tuple[Floats, bool]:
     result = minimize(residuals, variables, jac=jacobian, max_nfev=_EVALUATIONS * free.size)
     point = point_of(result.params)
     before, after = (problem.residuals(np.stack([start, point])) ** 2).sum(axis=1)
-    return (point if after <= before else start), bool(result.success)
+    point = point if after <= before else start
+    # Along a valley that the data leave flat, lmfit can use up its steps with nothing left to gain.
+    stalled = result.success or descend(problem, point[None]).chi2[0] > min(before, after) - 0.01
+    return point, bool(stalled)
 
 
 def _profiles(problem: Problem, best: Cloud, linearisation: Linearisation) -> tuple[Cloud, Floats]:

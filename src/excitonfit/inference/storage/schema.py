@@ -34,7 +34,10 @@ _KEYS: dict[type, tuple[str, ...]] = {
         *("value", "error", "common_error", "field", "polarization", "place"),
     ),
     Measurements: ("name", "source", "header", "header_places"),
-    Prior: ("form", "centre", "width", "low", "high", "origin", "assumption", "published"),
+    Prior: (
+        *("form", "centre", "width", "low", "high", "origin", "assumption", "published"),
+        *("scores", "quantiles", "correlation", "shifts", "rests_on", "rows"),
+    ),
     Parameter: ("name", "kind", "files", "state"),
     Quantity: (
         "value",
@@ -114,7 +117,8 @@ def migrate(description: Json) -> Json:
             for row in file["rows"]:
                 row |= {"m": 0, "lower_m": 0, "series": ""}
         for parameter in description["parameters"]:
-            parameter["prior"]["published"] = ""
+            empty = dict.fromkeys(("scores", "quantiles", "shifts", "rests_on", "rows"), ())
+            parameter["prior"] |= empty | {"published": "", "correlation": 0.0}
         description |= {"format": 3, "surroundings": [UNKNOWN] * len(description["data"])}
     return description
 

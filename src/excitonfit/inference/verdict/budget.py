@@ -1,7 +1,7 @@
 """Systematic errors: how far each result moves if an effect that the model leaves out is real.
 
 Each effect is added to the rows, and the shift is the fit's answer, with its priors in force. A
-published prior came from the same model, so its centre moves with the effect too.
+prior that is published, or from an earlier result, came from the same model and moves too.
 """
 
 from collections.abc import Mapping, Sequence
@@ -113,7 +113,9 @@ def _moved_priors(problem: Problem, source: str, thickness: float) -> dict[int, 
         prior = parameter.prior
         if prior.published:
             share = _published_shifts(prior.published, thickness).get((source, parameter.kind), 0)
-            moved[k] = replace(prior, centre=prior.centre * (1 + share))
+            moved[k] = prior.moved(share * prior.centre)
+        elif prior.shifts:
+            moved[k] = prior.moved(prior.shifts[SOURCES.index(source)])
     return moved
 
 

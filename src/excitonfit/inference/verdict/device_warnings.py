@@ -9,7 +9,7 @@ import numpy as np
 from excitonfit.common.messages import InputError, Notice, listing
 from excitonfit.common.rounding import plus_minus
 from excitonfit.data.published import Published
-from excitonfit.inference.model.layout import SeriesModel, series_letter
+from excitonfit.inference.model.layout import SeriesModel
 from excitonfit.inference.model.parameters import Parameter, parse_prior
 from excitonfit.inference.model.quantities import Quantity
 from excitonfit.inference.search.optimum import Optimum
@@ -64,12 +64,10 @@ def require_bound_states(optimum: Optimum) -> None:
 def of_ladder(optimum: Optimum, quantities: Mapping[str, Quantity]) -> Iterator[Notice]:
     """Warn where mu, r0 or kappa had to take an implausible value to give the measured ladder."""
     problem = optimum.problem
-    known = next(iter(published(problem)), None)
     said: set[_Symptom] = set()
     for series in problem.layout.series:
         parameters = [problem.parameters[k] for k in series.columns[:3]]
-        # The B exciton's mass is not the published one.
-        entry = None if series_letter(problem.files[series.files[0]]) else known
+        entry = published(problem, series.files)
         symptoms = [s for p in parameters if (s := _symptom(p, quantities[p.name], entry))]
         if symptoms and not said.issuperset(symptoms):
             said.update(symptoms)
@@ -80,7 +78,7 @@ def _symptom(parameter: Parameter, found: Quantity, known: Published | None) -> 
     kind, prior = parameter.kind, parameter.prior
     if found.value is None or not found.error:
         return None
-    if prior.form == "normal":
+    if prior.form in ("normal", "tabulated"):
         expected, against = prior.centre, f"the {prior} assumed"
         far = abs(found.value - expected) > _BEYOND_VALUE * prior.width
     elif known and kind in _USUAL and prior.form == "free":

@@ -22,6 +22,7 @@ _THREE_SIGMA = 9.0
 _RIVAL = 6.0
 # Symmetric errors mislead once an end of the two-sigma range is this far, in sigma, from theirs.
 _LOPSIDED = 0.5
+_MOST_LISTED = 4
 
 
 def goodness(chi2: float, dof: int) -> str:
@@ -54,7 +55,8 @@ def of_fit(optimum: Optimum, leftovers: Leftovers) -> Iterator[Notice]:
             f"{POOR_FIT}), so the error bars do not hold. {cause}",
         )
     for k in np.flatnonzero(problem.normal):
-        parameter, pull = problem.parameters[k], (values[k] - priors.centre[k]) / priors.width[k]
+        parameter = problem.parameters[k]
+        pull = (priors.equivalent(values[None])[0, k] - priors.centre[k]) / priors.width[k]
         if chdtrc(1, pull**2) < POOR_FIT:
             own = f"{problem.files[parameter.files[0]].name}=" * ("[" in parameter.name)
             remedy = f"drop it with {parameter.option} {own}free"
@@ -63,7 +65,7 @@ def of_fit(optimum: Optimum, leftovers: Leftovers) -> Iterator[Notice]:
             yield Notice(
                 "prior-conflict",
                 f"The data pull {parameter.name} {abs(pull):.1f} sigma from its prior, "
-                f"{parameter.prior} ({parameter.prior.origin}). Check that the prior applies to "
+                f"{parameter.prior}. Check that the prior ({parameter.prior.origin}) applies to "
                 f"this sample, or {remedy}.",
             )
 
@@ -82,6 +84,8 @@ def of_errors(problem: Problem, assessment: Assessment) -> Iterator[Notice]:
             ends = f"{rounded(low, quantity.error)} to {rounded(high, quantity.error)}"
             lopsided.append(f"{parameter.name} {ends} {quantity.unit}".rstrip())
     if lopsided:
+        more = len(lopsided) - _MOST_LISTED
+        lopsided[_MOST_LISTED:] = [f"likewise for {more} more"] * (more > 0)
         yield Notice(
             "use-sample",
             f"chi2 is no parabola here, so symmetric errors mislead: two sigma allow "

@@ -41,7 +41,11 @@ def assess(optimum: Optimum) -> Assessment:
     gradients = quantity_gradients(problem, optimum.point)
     of_rows = linear.jacobian[: len(linear.jacobian) - problem.normal.sum()]
     # Each prior as it was stated, whether or not it shares its assumption with others.
-    slopes = np.where(problem.logarithmic, problem.values(optimum.point), problem.scale)
+    values = problem.values(optimum.point)
+    slopes = np.where(problem.logarithmic, values, problem.scale)
+    for k in np.flatnonzero(problem.priors.tabulated).tolist():
+        prior = problem.parameters[k].prior
+        slopes[k] *= prior.width * prior.score(values[[k]])[1].item()
     of_priors = np.diag(slopes)[problem.normal] / problem.priors.width[problem.normal, None]
     physical = np.array([parameter.domain.role != "noise" for parameter in problem.parameters])
     spread = linear.spread(gradients)
