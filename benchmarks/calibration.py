@@ -1,6 +1,7 @@
 """Do the error bars hold the truth as often as they claim? All data here are simulated.
 
-python benchmarks/calibration.py [coverage] [errors] [alarms] [minimum] [ess] [--count N] [--jobs N]
+python benchmarks/calibration.py [coverage] [errors] [devices] [alarms] [minimum] [ess]
+    [--count N] [--jobs N]
 """
 
 import argparse
@@ -8,6 +9,7 @@ from collections import Counter, defaultdict
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
+import calibration_devices
 import calibration_errors
 import numpy as np
 from calibration_errors import BOHR_MAGNETON
@@ -163,6 +165,12 @@ def print_errors(count, run):
         print_hits(design, partial(calibration_errors.experiment, design, count // 3), count, run)
 
 
+def print_devices(count, run):
+    count = count or 300
+    for design in calibration_devices.DESIGNS:
+        print_hits(design, partial(calibration_devices.experiment, design, count // 10), count, run)
+
+
 def print_alarms(count, run):
     found = list(run(calibration_errors.alarms, range(count or 1000)))
     codes = dict(Counter(code for codes in found for code in codes))
@@ -190,6 +198,7 @@ if __name__ == "__main__":
     parts = {
         "coverage": print_coverage,
         "errors": print_errors,
+        "devices": print_devices,
         "alarms": print_alarms,
         "minimum": print_minimum,
         "ess": print_ess,

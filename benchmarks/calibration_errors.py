@@ -63,9 +63,9 @@ def with_omitted_effects(random, fields, *, either_sign):
     data = table(random, truth["gap"] + offset + levels, fields, truth["g"] * (1 + scale), 0.3)
     truth["binding_1s"] = -levels[0, 0]
     if fields.any():
-        return truth, data, {}
+        return truth, data, {"stack": "endless"}
     del truth["g"]
-    return truth, data, {"environment": "hBN"}
+    return truth, data, {"environment": "hBN", "stack": "endless"}
 
 
 def omitted_in_a_sweep(random):

@@ -1,12 +1,15 @@
-"""Levels with the effects that the model omits, from a solver that shares no code with it.
+"""Levels in devices, and with the effects that the model omits. No code is shared with the model.
 
 Finite volumes on a grid that is even in sqrt(r), in meV and nm.
 """
 
+from functools import cache
+from itertools import pairwise
+
 import numpy as np
 from scipy import constants
 from scipy.linalg import eigh_tridiagonal
-from scipy.special import struve, y0
+from scipy.special import j0, struve, y0
 
 COULOMB = constants.e / (4 * np.pi * constants.epsilon_0) * 1e12  # meV nm
 KINETIC = constants.hbar**2 / (2 * constants.m_e * constants.e) * 1e21  # meV nm^2
@@ -58,3 +61,34 @@ def true_levels(mu, r0, kappa, gap, fields, *, dirac, thick):
         in_slab = levels(mu, layer, field)[0]
         found.append(plain - dirac * squares / (2 * gap) + thick * (in_slab - plain))
     return np.array(found)
+
+
+# Wavenumbers in 1/nm, even in sqrt(q). Beyond the last, films of 4 nm or more have no effect.
+_ROOT_Q = (np.arange(2500) + 0.5) / 2500 * np.sqrt(2.5)
+_Q, _DQ = _ROOT_Q**2, 2 * _ROOT_Q * (_ROOT_Q[1] - _ROOT_Q[0])
+
+
+@cache
+def _bessel():
+    return j0(np.outer(_COARSE, _Q))
+
+
+def _reflection(films):
+    """Return the image factor that one side shows, by summing its multiple reflections.
+
+    `films` holds (permittivity, thickness) from the layer outwards; a metal's permittivity is inf.
+    """
+    behind = 0.0
+    for (inner, thickness), (outer, _) in reversed(list(pairwise(films))):
+        here = -1.0 if np.isinf(outer) else (inner - outer) / (inner + outer)
+        behind = (here + behind) / (1 + here * behind) * np.exp(-2 * _Q * thickness)
+    return behind
+
+
+def device(r0, above, below):
+    """Return the potential between these two sides, whose first films are of one medium."""
+    kappa = above[0][0]
+    sides = sum((1 - image) / (1 + image) for image in map(_reflection, (above, below)))
+    change = 1 / (kappa * sides / 2 + r0 * _Q) - 1 / (kappa + r0 * _Q)
+    correction = -COULOMB * _bessel() @ (change * _DQ)
+    return sheet(r0, kappa) + np.interp(np.log(RADII), np.log(_COARSE), correction)

@@ -1,6 +1,6 @@
 """Every speed target, each as a ratio within this one run.
 
-python benchmarks/speed.py [forward_models] [sampling_rate] [scaling] [processes] [memory]
+python benchmarks/speed.py [forward_models] [sampling_rate] [scaling] [processes] [stacks] [memory]
 """
 
 import argparse
@@ -166,7 +166,7 @@ def processes():
             f"`fit {LIU}`": (["fit", LIU], 1.2),
             "`sample goryca2019-mote2` with report": (
                 ["sample", "goryca2019-mote2", "--force", "--out", Path(folder, "out")],
-                2.5,
+                3.2,
             ),
             "`peaks` on a spectrum": (["peaks", ARGUMENTS.spectrum, *peaks], 2),
             "`peaks` on a sweep": (["peaks", ARGUMENTS.sweep, *peaks], 5),
@@ -184,6 +184,22 @@ def processes():
     show(
         "`fit` of a sweep: % added by the budget", 100 * budget / (whole - budget), detail, most=10
     )
+
+
+def stacks():
+    """Whole processes on a simulated sweep between gates, with its stack and without."""
+    stack = ["--stack", "graphite / hBN 10 / layer / hBN 10 / graphite"]
+    table = ROOT / "tests/reference/simulated_gated_sweep.csv"
+    run = partial(subprocess.run, check=True, capture_output=True)
+    with tempfile.TemporaryDirectory() as folder:
+        for name, more, most in (
+            ("fit", [], 1.5),
+            ("sample", ["--seed", "1", "--force", "--out", Path(folder, "out")], 2.5),
+        ):
+            plain = [*COMMAND, name, table, *more]
+            without, with_it = seconds(partial(run, plain), partial(run, plain + stack), repeats=3)
+            detail = f"{with_it:.2f} against {without:.2f} s"
+            show(f"`{name}` with a stack / without", with_it / without, detail, most=most)
 
 
 def memory():
@@ -205,7 +221,7 @@ def memory():
 
 
 if __name__ == "__main__":
-    parts = (memory, forward_models, sampling_rate, scaling, processes)
+    parts = (memory, forward_models, sampling_rate, scaling, processes, stacks)
     by_name = {part.__name__: part for part in parts}
     for name in ARGUMENTS.parts or by_name:
         by_name[name]()

@@ -45,7 +45,11 @@ def test_devices_give_the_independent_fits(name, stack, expected, codes):
 
 
 def test_a_spectrum_gives_the_true_gap_through_its_edge():
-    best = ef.fit(device("ordinary_spectrum"), signal="reflectance", stack=ORDINARY)
+    best = ef.fit(
+        REFERENCE.parents[1] / "data/simulated/simulated-device.csv",
+        signal="reflectance",
+        stack=ORDINARY,
+    )
     assert best.parameters["gap"].value == pytest.approx(1901.8, abs=2)
 
 

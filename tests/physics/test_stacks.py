@@ -1,5 +1,6 @@
 """Levels in stacks, against independently computed ones, image charges and the tables."""
 
+import calibration_truth
 import numpy as np
 import pytest
 from scipy.special import eval_genlaguerre, factorial
@@ -129,3 +130,14 @@ def test_interpolation_holds_near_and_far_from_the_best_fit():
     near = LevelModel(stack=stack, near=Neighbourhood(centre, np.diag(widths))).at(values.T)
     miss = abs(near.levels(n, 0 * n) - LevelModel(stack=stack).at(values.T).levels(n, 0 * n))
     assert 1e-7 < miss.max() < 2 * TOLERANCE
+
+
+def test_an_independent_solver_agrees_on_a_device_with_five_films():
+    above, below = [(4.3, 7), (np.inf, None)], [(4.3, 22), (2.1, 90), (12, None)]
+    potentials = calibration_truth.device(5.5, above, below), calibration_truth.sheet(5.5, 4.3)
+    stacks = "Au / hBN 7 / layer / hBN 22 / SiO2 90 / Si", None
+    for field in (0, 25):
+        # The effect of the stack, in which the error of that solver's coarse grid cancels.
+        expected = [calibration_truth.levels(0.3, one, field, count=3)[0] for one in potentials]
+        found = [ef.energies([1, 2, 3], 0.3, 5.5, 4.3, field, stack=stack) for stack in stacks]
+        assert found[0] - found[1] == pytest.approx(expected[0] - expected[1], abs=0.002)
