@@ -113,6 +113,15 @@ def files(folder, count):
     return seconds(ef.load_spectra, folder, repeats=1)
 
 
+def memory_of_drifting_axes(folder, drift):
+    """Return the peak memory for 300 short spectra whose axes are shifted by up to `drift` nm."""
+    folder.mkdir()
+    shifts = np.random.default_rng(0).uniform(0, drift, 300)
+    for step, (shift, trace) in enumerate(zip(shifts, signal(300), strict=True)):
+        np.savetxt(folder / f"PL_{step}K.txt", np.column_stack([NM + shift, trace])[:300])
+    return peak_megabytes(folder)
+
+
 def main(megabytes=50.0):
     layouts = counts_in_columns, decimals_in_columns, decimal_commas_in_rows
     layouts += a_tall_matrix, a_line_for_each_point
@@ -121,6 +130,8 @@ def main(megabytes=50.0):
         met = [matrix(write, Path(name), megabytes) for write in layouts]
         count = round(100 * megabytes)
         tenth, whole = files(Path(name, "few"), count // 10), files(Path(name, "many"), count)
+        equal, drifting = (memory_of_drifting_axes(Path(name, str(nm)), nm) for nm in (0, 0.1))
+    print(f"300 files whose axes differ: {drifting:.0f} MB, against {equal:.0f} MB for equal axes")
     print(f"a folder of {count} files: {whole:.1f} s, {whole / tenth:.1f} times a tenth of them")
     return 0 if all(met) and whole <= MOST_FOR_TEN_TIMES * tenth else 1
 

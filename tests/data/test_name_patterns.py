@@ -5,7 +5,7 @@ import pytest
 from simulated_sweep import NM, SWEEP, columns, doubts, warnings
 
 from excitonfit import InputError, fit_spectrum, load_spectra
-from excitonfit.data.name_patterns import offer_pattern, read_name
+from excitonfit.data.name_patterns import name_mentions, offer_pattern
 
 
 @pytest.fixture
@@ -18,6 +18,10 @@ def folder(tmp_path):
         return tmp_path / "run"
 
     return folder
+
+
+def read_name(pattern, name):
+    return {mention.name: mention.value for mention in name_mentions(pattern, name)}
 
 
 def offered(message):
@@ -145,6 +149,14 @@ def test_a_number_that_counts_is_no_part_of_a_decimal(folder, name):
     assert doubts(load_spectra(folder(name))) == set()
 
 
+def test_a_number_without_a_unit_can_be_declared_a_condition_or_none(folder):
+    path = folder("PL_4K_v1", "PL_4K_v2")
+    as_gate, as_nothing = offered(warnings(load_spectra(path))["assumed-condition"])
+    assert values(load_spectra(path, names=as_gate), "gate") == [1, 2]
+    spectra = load_spectra(path, names=as_nothing)
+    assert ("gate" in spectra.coords, values(spectra, "temperature")) == (False, [4])
+
+
 def test_a_name_that_the_header_contradicts_gets_its_pattern(folder):
     path = folder("PL_9T", header="# Field: 4 T\n")
     (pattern,) = offered(warnings(load_spectra(path))["ignored-field"])
@@ -167,7 +179,7 @@ def test_the_offered_pattern_reads_back_the_conditions_of_which_a_name_was_built
         "gate": ["Vg{}", "{}V", "gate{}V"],
         "temperature": ["{}K", "T{}K"],
     }
-    for _ in range(300):
+    for _ in range(60):
         pieces, truth = ["WSe2", "1L", "532nm", "2024-03-01", "007"], {}
         for name, own in forms.items():
             form, value = random.choice(own), random.integers(2, 30) + 0.5

@@ -37,13 +37,8 @@ _COUNTED = re.compile(
 )
 
 
-def read_name(pattern: str, path: PathLike) -> dict[str, float]:
-    """Return the conditions that `pattern` finds in the name of a file, which must match it."""
-    return {mention.name: mention.value for mention in name_mentions(pattern, path)}
-
-
 def name_mentions(pattern: str, path: PathLike) -> tuple[Mention, ...]:
-    """Like `read_name`, but with the convention behind a helicity."""
+    """Return the conditions that `pattern` finds in the name of a file, which must match it."""
     if (found := _in_path(pattern, path)) is None:
         raise _error(
             pattern,
@@ -191,7 +186,7 @@ def _values(found: Sequence[Mention]) -> dict[str, float]:
 
 
 def _said(found: Sequence[Mention]) -> str:
-    return listing(described(mention.name, mention.value) for mention in found)
+    return listing([described(mention.name, mention.value) for mention in found] or ["nothing"])
 
 
 def with_decimals(names: Sequence[str]) -> list[str]:
@@ -221,10 +216,14 @@ def offer_pattern(names: Sequence[str], condition: str = "") -> str:
     It says what the pattern would read, so that the user can tell whether that is right. If the
     name does not mention `condition`, the number in which the names differ is offered for it.
     """
-    names = [names[0], *names[1 :: len(names) // 100 + 1]]
+    names = [*dict.fromkeys(names[:: len(names) // 100 + 1])]  # a hundred are enough to try it on
     texts = with_decimals(names)
     spans = _spans(texts, condition)
     readings = [(texts[0], spans), (texts[0], _with_other_signs(names[0], spans))]
+    # A number without a unit, as in v2, may also be no condition at all.
+    bare = {one.span for one in mentions(texts[0]) if one.faint}
+    if bare.intersection(spans.values()):
+        readings.append((texts[0], {key: span for key, span in spans.items() if span not in bare}))
     if may_be_split(texts[0]):
         joined = [_SPLIT_NUMBER.sub(r"\1.\2", name) for name in names]
         readings.append((joined[0], _spans(joined, condition)))
@@ -255,7 +254,7 @@ def _spans(names: Sequence[str], condition: str) -> _Spans:
     def rank(one: Mention) -> tuple[bool, ...]:
         return any((one.name, one.value) not in own for own in others), one.named, one.sure
 
-    found = sorted((one for one in mentions(names[0]) if one.text or rank(one)[0]), key=rank)
+    found = sorted((one for one in mentions(names[0]) if not one.faint or rank(one)[0]), key=rank)
     spans = {one.name: one.span for one in found if one.span[0] < one.span[1]}
     if condition and condition not in spans:
         numbers = [list(re.finditer(r"(?:(?<![^\W_])-)?\d+(?:[.,p]\d+)?", name)) for name in names]
@@ -274,12 +273,12 @@ def _best_pattern(names: Sequence[str], text: str, spans: _Spans) -> str:
     stated = [(one.name, abs(one.value)) for one in mentions(text)]
     wanted = {name: names[0][start:end] for name, (start, end) in spans.items()}
     counts = {}
-    for pattern in _candidates(names[0], spans) if spans else ():
+    for pattern in _candidates(names[0], spans) if spans else ["*"] * bool(stated):
         try:
             first, *rest = (_in_name(pattern, name) for name in names)
         except InputError:
             continue
-        if first and {one.name: one.text for one in first} == wanted:
+        if first is not None and {one.name: one.text for one in first} == wanted:
             known = [one for one in first if one.name in dict(stated)]
             if all((one.name, abs(one.value)) in stated for one in known):
                 counts[pattern] = sum(one is not None for one in rest)

@@ -214,14 +214,13 @@ def test_a_header_that_claims_what_the_file_does_not_hold(opened, content):
         opened(content)
 
 
-@pytest.mark.parametrize("name", FILES)
-def test_limits(opened, monkeypatch, name):
-    monkeypatch.setattr("excitonfit.data.binary.guards.MOST_VALUES", 95)
-    with pytest.raises(InputError, match="more than 95 values"):
-        opened(FILES[name])
-    monkeypatch.setattr("excitonfit.data.binary.reading.MOST_BINARY_BYTES", 100)
-    with pytest.raises(InputError, match="more than 100 bytes"):
-        opened(FILES[name])
+@pytest.mark.parametrize(("size", "what"), [(300_000_000, "values"), (2_000_000_001, "bytes")])
+def test_limits(opened, tmp_path, size, what):
+    with (tmp_path / "large.spe").open("wb") as file:
+        file.write(spe2(COUNTS, (6, "u1"), POLYNOMIAL, (42, "H", 60_000), (656, "H", 2000)))
+        file.truncate(size)  # a sparse file, which takes no room
+    with pytest.raises(InputError, match=f"{what}, the limit"):
+        opened(tmp_path / "large.spe")
 
 
 @pytest.mark.parametrize("name", FILES)

@@ -146,15 +146,14 @@ def test_a_folder_without_spectra(save, tmp_path):
         load_spectra(tmp_path)
 
 
-@pytest.mark.parametrize(
-    ("limit", "what"), [("MOST_FILES", "files"), ("MOST_FOLDER_BYTES", "bytes")]
-)
-def test_limits_hold_before_any_file_is_opened(save, tmp_path, monkeypatch, limit, what):
+def test_limits_hold_before_any_file_is_opened(tmp_path):
     for name in "abc":
-        save(name, b"\0\0")
-    monkeypatch.setattr(f"excitonfit.data.spectra.files.{limit}", 2)
-    with pytest.raises(InputError, match=f"more than 2 {what}"):
+        with (tmp_path / name).open("wb") as file:
+            file.truncate(1_400_000_000)  # a sparse file, which takes no room
+    with pytest.raises(InputError, match="more than 4,000,000,000 bytes"):
         load_spectra(tmp_path)
+    with pytest.raises(InputError, match="more than 50,000 files"):
+        load_spectra([tmp_path / "a"] * 50_001)
 
 
 @pytest.mark.parametrize(("count", "warned"), [(6, set()), (150, {"resampled"})])

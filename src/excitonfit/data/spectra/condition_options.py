@@ -24,7 +24,7 @@ _UNIT_AT_THE_END = re.compile(r"(?<=[\d ])°?[A-Za-z]+$")
 
 
 @dataclass(frozen=True)
-class Given:
+class ConditionOption:
     """The values of a condition, or the two ends of a range. A file may give them by name."""
 
     name: str
@@ -35,7 +35,7 @@ class Given:
     notices: tuple[Notice, ...] = ()
 
 
-def parse_given(name: str, option: Any) -> Given:
+def parse_option(name: str, option: Any) -> ConditionOption:
     """Read the option for the condition `name`."""
     if isinstance(option, str):
         is_range = ".." in option and name != "polarization"
@@ -57,13 +57,13 @@ def _in_unit(text: str, unit: str) -> str:
     return f"{text} {unit}" if unit and text[-1:].isdigit() else text
 
 
-def _listed(name: str, items: list[Any]) -> Given:
+def _listed(name: str, items: list[Any]) -> ConditionOption:
     values = [parse_condition(name, str(item)) for item in items]
     if None in values or not values:
         raise _unclear(name, items[values.index(None)] if values else "[]")
     hands = (parse_helicity(str(item)) for item in items if name == "polarization")
     notices = convention_notice(f"--{name}", (hand.convention for hand in hands if hand))
-    return Given(name, np.array(values, float), notices=tuple(notices))
+    return ConditionOption(name, np.array(values, float), notices=tuple(notices))
 
 
 def _unclear(name: str, option: object) -> InputError:
@@ -75,7 +75,7 @@ def _unclear(name: str, option: object) -> InputError:
     return InputError(f"--{name} {quoted(str(option))} is not clear. Give {forms}, or a file.")
 
 
-def _from_file(name: str, path: Any) -> Given:
+def _from_file(name: str, path: Any) -> ConditionOption:
     """Read a row or a column of values, or the column of a log that is headed for the condition."""
     if as_path(path).suffix == ".npy":  # too short an array to pass for a spectrum
         with refusing_damage(Sheet(str(path)), "npy file"):
@@ -111,7 +111,7 @@ def _from_file(name: str, path: Any) -> Given:
     return replace(found[column], names=names)
 
 
-def with_given(spectra: Spectra, given: Given) -> Spectra:
+def with_option(spectra: Spectra, given: ConditionOption) -> Spectra:
     """Give each trace its value, in place of what the files state."""
     name, values = given.name, _spread(spectra, given)
     stated = spectra.conditions.get(name)
@@ -127,7 +127,7 @@ def with_given(spectra: Spectra, given: Given) -> Spectra:
     return spectra
 
 
-def _spread(spectra: Spectra, given: Given) -> Floats:
+def _spread(spectra: Spectra, given: ConditionOption) -> Floats:
     count, values = len(spectra.traces), given.values
     rows = {name: row for row, names in enumerate(given.names) for name in names}
     files = [label.partition(": ")[0] for label in spectra.labels]
@@ -153,7 +153,7 @@ def _spread(spectra: Spectra, given: Given) -> Floats:
     return spread
 
 
-def _steps(spectra: Spectra, given: Given) -> list[Ints]:
+def _steps(spectra: Spectra, given: ConditionOption) -> list[Ints]:
     """Return the sets of traces that nothing else tells apart: each runs through all the values."""
     others = [name for name in spectra.varying if name not in (given.name, "step")]
     repeats = [name for name in others if name in ("frame", "row")]

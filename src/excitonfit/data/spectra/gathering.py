@@ -11,7 +11,7 @@ import numpy as np
 from excitonfit.common.arrays import Floats
 from excitonfit.data.name_patterns import name_mentions, with_decimals
 from excitonfit.data.sources import as_text, is_path
-from excitonfit.data.spectra.condition_options import Given
+from excitonfit.data.spectra.condition_options import ConditionOption
 from excitonfit.data.spectra.files import Listing, list_files, natural, read_files
 from excitonfit.data.spectra.options import Source
 from excitonfit.data.spectra.picking import labelled
@@ -25,7 +25,7 @@ from excitonfit.data.vocabulary.conditions_in_text import Mention, mentions
 _MOST_UNION_VALUES = 1_000_000
 
 
-def gather(source: Source, reader: Reader, given: list[Given], apart: set[Path]) -> Spectra:
+def gather(source: Source, reader: Reader, given: list[ConditionOption], apart: set[Path]) -> Spectra:
     """Return all traces on one axis, with their conditions. Files `apart` are left out."""
     if isinstance(source, Iterator):  # as Path.glob gives them
         source = list(source)
@@ -45,7 +45,7 @@ def gather(source: Source, reader: Reader, given: list[Given], apart: set[Path])
     return resolved(replace(spectra, warnings=(*notices, *spectra.warnings)), parts, given)
 
 
-def _from_files(listing: Listing, reader: Reader, given: list[Given]) -> Spectra:
+def _from_files(listing: Listing, reader: Reader, given: list[ConditionOption]) -> Spectra:
     by_file, notices = read_files(listing, reader)
     labels, pattern = [listing.label(path) for path in by_file], reader.reading.names
     parts, names = [], []
@@ -75,12 +75,12 @@ def _in_names(
     stated[FILE_NAME] = mentions("/".join(names[1:]))
     folder = mentions(names[0])
     # A folder that was not named may be called anything, unless its name is only a condition.
-    if listing.found or 2 * sum(len(one.text) for one in folder) > len(names[0]):
+    if listing.found or 2 * sum(len(one.text) for one in folder if not one.faint) > len(names[0]):
         stated[FOLDER_NAME] = folder
     return stated
 
 
-def _ordered(listing: Listing, given: list[Given]) -> Listing:
+def _ordered(listing: Listing, given: list[ConditionOption]) -> Listing:
     """Sort the files by the numbers in their names, unless an option goes by the order given."""
     texts = [str(path) for path in listing.paths]
     # A shell sorts 10 before 2, and in many languages it passes over case and punctuation.

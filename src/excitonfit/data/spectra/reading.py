@@ -13,7 +13,7 @@ from excitonfit.common.messages import InputError
 from excitonfit.data.sources import as_path
 from excitonfit.data.spectra.calibration import laser_option
 from excitonfit.data.spectra.cells.cutting import Choice
-from excitonfit.data.spectra.condition_options import check_fields, parse_given
+from excitonfit.data.spectra.condition_options import check_fields, parse_option
 from excitonfit.data.spectra.files import files_in
 from excitonfit.data.spectra.frames import as_frames, average_frames, sum_rows
 from excitonfit.data.spectra.gathering import gather, on_grid
@@ -95,7 +95,7 @@ def read_spectra(source: Source, reading: Reading, *, apart: Sequence[Source] = 
     """Read a source with the options of `load_spectra`. Files `apart` are no part of a folder."""
     unit_option(reading.unit)
     laser_option(reading.laser)
-    given = [parse_given(name, option) for name, option in reading.conditions.items()]
+    given = [parse_option(name, option) for name, option in reading.conditions.items()]
     axis = None if reading.axis is None else read_axis(reading.axis)
     reader = Reader(reading, Choice(reading.column), axis)
     aside = files_in([reading.axis, reading.dark, *reading.conditions.values()])

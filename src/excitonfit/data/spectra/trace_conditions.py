@@ -1,5 +1,6 @@
 """The one place where each trace gets its conditions: from data, headers, names and options."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -10,7 +11,7 @@ from excitonfit.common.arrays import Floats
 from excitonfit.data.name_patterns import may_be_split, offer_pattern, with_decimals
 from excitonfit.data.sheet import few, quoted
 from excitonfit.data.spectra.cells.block import counts
-from excitonfit.data.spectra.condition_options import Given, with_given
+from excitonfit.data.spectra.condition_options import ConditionOption, with_option
 from excitonfit.data.spectra.reader import Part
 from excitonfit.data.spectra.spectra import Spectra, described
 from excitonfit.data.vocabulary.conditions import changes_doping
@@ -24,17 +25,11 @@ FILE_NAME, FOLDER_NAME, PATTERN = "the file name", "the folder's name", "--names
 _OPTIONS = ("field", "polarization", "temperature", "gate")
 # A magnet's reading differs from its setting, and a name rounds it, by up to this many tesla.
 _SAME_FIELD = 0.06
-_SCAN_WORDS = {
-    "temp",
-    "temperature",
-    "power",
-    "map",
-    "mapping",
-    "line",
-    "linescan",
-    "time",
-    "angle",
-}
+_SCAN_WORDS = words("temp temperature power map mapping line linescan time angle")
+
+_UNCLEAR = "{texts} may state the {name}, but was not clear enough to be used."
+_HYPHEN = "the hyphen in {texts} may or may not be a minus sign; {read} was read."
+_NO_UNIT = "the number in {texts} has no unit, and may be something else; {read} was read."
 
 
 class _Statement(NamedTuple):
@@ -51,7 +46,7 @@ class _Statement(NamedTuple):
 
 
 def resolved(
-    spectra: Spectra, parts: Sequence[Part], given: Sequence[Given], names: Sequence[str] = ()
+    spectra: Spectra, parts: Sequence[Part], given: Sequence[ConditionOption], names: Sequence[str] = ()
 ) -> Spectra:
     """Settle the conditions of the joined `parts`, and warn of what is in doubt.
 
@@ -65,7 +60,7 @@ def resolved(
     settled |= {name for one in stated.get(PATTERN, ()) for name in one.values}
     spectra = _with_doubts(spectra, parts, stated, settled, names)
     for one in given:
-        spectra = with_given(spectra, one)
+        spectra = with_option(spectra, one)
     return _on_a_grid(_with_numbers_explained(spectra))
 
 
@@ -152,28 +147,25 @@ def _with_doubts(
     for name, reason in {k: v for part in parts for k, v in part.unusable.items()}.items():
         if name not in known:
             spectra = spectra.noting(_code("ignored", name), f"{reason}{_option(name)}")
+    # A helicity matters only in a field.
+    known |= set() if "field" in known else {"polarization"}
     for where, each in stated.items():
-        doubts: dict[tuple[str, str], dict[str, int]] = {}  # each text, and the first part with it
+        used = {name for name, origin in spectra.origins.items() if where in origin} - settled
+        # For each kind of doubt about a condition: its texts, and the first part that has each.
+        doubts: dict[tuple[str, str, str], dict[str, int]] = defaultdict(dict)
         for row, one in enumerate(each):
-            for kind, found in (("ignored", one.unclear), ("assumed", one.guessed)):
-                for mention in found:
-                    doubts.setdefault((kind, mention.name), {}).setdefault(mention.text, row)
-        for (kind, name), texts in doubts.items():
-            listed = few([*map(quoted, texts)])
-            if kind == "assumed" and name not in settled and where in spectra.origins.get(name, ""):
-                used = described(name, spectra.conditions[name])
-                doubt = f"the hyphen in {listed} may or may not be a minus sign; {used} was read."
-            elif (
-                kind == "ignored"
-                and name not in known
-                and (name != "polarization" or "field" in known)
-            ):
-                doubt = f"{listed} may state the {name}, but was not clear enough to be used."
-            else:
-                continue
-            first = names[min(texts.values())] if names and where == FILE_NAME else ""
-            offer = f" {offer_pattern([*dict.fromkeys([first, *names])])}" if first else ""
-            spectra = spectra.noting(_code(kind, name), f"{doubt}{_option(name)}{offer}")
+            for mention in (mention for mention in one.unclear if mention.name not in known):
+                doubts["ignored", mention.name, _UNCLEAR].setdefault(mention.text, row)
+            for mention in (mention for mention in one.guessed if mention.name in used):
+                doubt = _HYPHEN if mention.readings else _NO_UNIT
+                doubts["assumed", mention.name, doubt].setdefault(mention.text, row)
+        for (kind, name, doubt), texts in doubts.items():
+            read = described(name, spectra.conditions[name]) if kind == "assumed" else ""
+            message = doubt.format(texts=few([*map(quoted, texts)]), name=name, read=read)
+            message += _option(name)
+            if names and where == FILE_NAME:
+                message += f" {offer_pattern([names[min(texts.values())], *names])}"
+            spectra = spectra.noting(_code(kind, name), message)
     return _with_split_numbers(spectra, settled, names)
 
 
@@ -187,7 +179,7 @@ def _with_split_numbers(spectra: Spectra, settled: set[str], names: Sequence[str
     return spectra.noting(
         _code("assumed", "field" if "field" in guessed else ""),
         f"the underscore between the digits of {quoted(doubtful[0])} was {'' if split else 'not '}"
-        f"read as a decimal mark. {offer_pattern([*dict.fromkeys([*doubtful, *names])])}",
+        f"read as a decimal mark. {offer_pattern([doubtful[0], *names])}",
     )
 
 

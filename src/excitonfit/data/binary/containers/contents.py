@@ -82,7 +82,7 @@ class Contents:
 
     def count(self, shape: tuple[int, ...], dtype: np.dtype[Any]) -> None:
         """Count an array that is about to be read."""
-        size = math.prod(shape)
+        size = 0 if self.in_memory else math.prod(shape)
         self._values += size
         self._bytes += size * dtype.itemsize
         self.sheet.check_size(self._values, 2 * MOST_VALUES, "values in all its arrays")
