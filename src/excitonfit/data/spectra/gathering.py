@@ -25,7 +25,9 @@ from excitonfit.data.vocabulary.conditions_in_text import Mention, mentions
 _MOST_UNION_VALUES = 1_000_000
 
 
-def gather(source: Source, reader: Reader, given: list[ConditionOption], apart: set[Path]) -> Spectra:
+def gather(
+    source: Source, reader: Reader, given: list[ConditionOption], apart: set[Path]
+) -> Spectra:
     """Return all traces on one axis, with their conditions. Files `apart` are left out."""
     if isinstance(source, Iterator):  # as Path.glob gives them
         source = list(source)

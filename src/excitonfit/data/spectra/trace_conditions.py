@@ -46,7 +46,10 @@ class _Statement(NamedTuple):
 
 
 def resolved(
-    spectra: Spectra, parts: Sequence[Part], given: Sequence[ConditionOption], names: Sequence[str] = ()
+    spectra: Spectra,
+    parts: Sequence[Part],
+    given: Sequence[ConditionOption],
+    names: Sequence[str] = (),
 ) -> Spectra:
     """Settle the conditions of the joined `parts`, and warn of what is in doubt.
 
