@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -47,7 +48,7 @@ _LASER_KEY = re.compile(
     r"[ _]?(?:[(\[]?nm[)\]]?)?"
 )
 _IN_NM = re.compile(r"(\d{3,4}(?:[.,]\d+)?) ?nm\b|[(\[]nm[)\]] ?[:=,;]? ?(\d{3,4}(?:[.,]\d+)?)")
-_OTHER_LIGHT = re.compile("laser|exc|pump|filter|blaze")
+_OTHER_LENGTH = re.compile("laser|exc|pump|filter|blaze|stack|thick")
 _LASERS = (190.0, 2000.0)  # nm
 _GIVE_LASER = "give the laser's wavelength with --laser, as in --laser 532nm (laser= in Python)"
 
@@ -320,6 +321,11 @@ def _is_quoted(unit: str, values: Floats, around: Sequence[str]) -> bool:
     if unit == RAMAN:
         return False
     ends = sorted(HC / to_mev(float(end), unit) for end in (values.min(), values.max()))
-    texts = (text for text in map(fold, around) if not _OTHER_LIGHT.search(text))
+    return any(ends[0] - 1 <= one <= ends[1] + 1 for one in _wavelengths_in(tuple(around)))
+
+
+@lru_cache(maxsize=1)  # all blocks of a file have the same text around them
+def _wavelengths_in(lines: tuple[str, ...]) -> set[float]:
+    texts = (text for text in map(fold, lines) if not _OTHER_LENGTH.search(text))
     found = (match[1] or match[2] for text in texts for match in _IN_NM.finditer(text))
-    return any(ends[0] - 1 <= float(one.replace(",", ".")) <= ends[1] + 1 for one in found)
+    return {float(one.replace(",", ".")) for one in found}

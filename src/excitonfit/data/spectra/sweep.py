@@ -57,8 +57,8 @@ def as_sweep(spectra: Spectra) -> Spectra:
             names = [quoted(spectra.labels[row]) for row in words.values()]
             raise spectra.error(
                 f"{few(names)} are at the same field. Name them like '4 T sigma+' and "
-                "'4 T sigma-', give --polarization, or keep one trace for each field. For file names, "
-                "--names takes your own words for the two, as in {polarization:a,b}."
+                "'4 T sigma-', give --polarization, or keep one trace for each field. For file "
+                "names, --names takes your own words for the two, as in {polarization:a,b}."
             )
     if len({spectra.labels[row] for group in repeats[:1] for row in group if spectra.labels}) > 1:
         spectra = spectra.noting(
