@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import platform
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from importlib import metadata
 from typing import TYPE_CHECKING
@@ -106,7 +106,8 @@ def posterior(
         name: from_samples(quantity, samples[name], parameters.get(name))
         for name, quantity in assessment.quantities.items()
     }
-    return _record(problem, optimum, assessment, found | scatter, chain, notices, request)
+    record = _record(problem, optimum, assessment, found | scatter, chain, notices, request)
+    return replace(record, derived_samples=tuple(samples.values()))
 
 
 def _agree(interpolated: Problem, solved: Problem, samples: Floats) -> bool:

@@ -32,7 +32,8 @@ class Record:
     `point` is the least-squares optimum, also for a posterior, and `factor` is as in
     `Linearisation`. `model_error` is the largest departure in meV from the exact model at that
     point, and `command` holds the words of the command that repeats the run. `spectra` holds, for
-    each file, the fit of the spectrum that its rows came from, or None.
+    each file, the fit of the spectrum that its rows came from, or None. `derived_samples` spares
+    `samples` its work where the run has already done it.
     """
 
     problem: Problem
@@ -49,6 +50,7 @@ class Record:
     chain: Chain | None = None
     sizes: Sizes = field(default_factory=Sizes)
     spectra: tuple[SpectrumFit | None, ...] = ()
+    derived_samples: tuple[Column, ...] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "spectra", self.spectra or (None,) * len(self.problem.files))
@@ -72,7 +74,8 @@ class Record:
         """Every quantity at every sample of the chain; empty after least squares."""
         if not self.chain:
             return []
-        found = columns(self._interpolated, sampled_values(self.problem, self.chain))
+        values = sampled_values(self.problem, self.chain)
+        found = self.derived_samples or columns(self._interpolated, values)
         return [column for column in found if column.name in self.quantities]
 
     @cached_property

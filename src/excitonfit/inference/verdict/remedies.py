@@ -147,15 +147,19 @@ def conditional(problem: Problem, quantities: Mapping[str, Quantity]) -> Iterato
             )
             names.append(name)
             held += [support for support in supports if support not in held]
+    clauses = []
     for names, held in resting.values():
         alike = defaultdict(list)
         for support in held:
             alike[support.stem, str(support.prior)].append(support.name)
         given = listing(f"{_briefly(group)} ({prior})" for (_, prior), group in alike.items())
+        verb = "rests" if len(names) == 1 else "rest"
+        clauses.append(f"{_briefly(names)} {verb} on what was assumed for {given}")
+    if clauses:
         yield Notice(
             "conditional-on-prior",
-            f"{_briefly(names)} rest{'s' * (len(names) == 1)} on what was assumed for {given}: the "
-            "data alone do not give this precision. Quote the assumption with the result.",
+            f"{'; '.join(clauses)}: the data alone do not give this precision. Quote the "
+            "assumption with the result.",
         )
 
 
