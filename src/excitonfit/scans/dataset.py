@@ -14,7 +14,7 @@ from excitonfit.common.messages import Notice
 from excitonfit.common.version import __version__
 from excitonfit.scans.findings import Findings
 
-UNITS = {"kappa": "", "gap": "meV", "binding_1s": "meV"}
+UNITS = {"kappa": ""} | dict.fromkeys(("gap", "binding_1s", "apparent_gap", "gap_shift"), "meV")
 
 
 def to_dataset(findings: Findings, warnings: Sequence[Notice]) -> xr.Dataset:
@@ -28,9 +28,13 @@ def to_dataset(findings: Findings, warnings: Sequence[Notice]) -> xr.Dataset:
         "area": (lines["area"], "signal meV", "area of the line"),
     }
     for name, (value, error, shared) in findings.estimates.items():
-        variables[name] = value, UNITS[name], name.replace("_1s", " energy of 1s")
+        variables[name] = value, UNITS[name], name.replace("_1s", " energy of 1s").replace("_", " ")
         variables[f"{name}_error"] = error, UNITS[name], "error from this step alone"
-        variables[f"{name}_prior_error"] = shared, UNITS[name], "error from mu and r0, in all steps"
+        variables[f"{name}_prior_error"] = (
+            shared,
+            UNITS[name],
+            "error from the priors, in all steps",
+        )
     variables["misfit"] = findings.steps["misfit"], "", "rms residual in noise levels"
     variables["status"] = findings.status, "", "ok, or what is missing and why"
 
@@ -55,6 +59,11 @@ def to_dataset(findings: Findings, warnings: Sequence[Notice]) -> xr.Dataset:
     if findings.estimates:
         model = findings.model
         attributes |= {"model": model.model, "mu": str(model.mu), "r0": str(model.r0)}
+    if findings.model.surroundings:
+        attributes["stack"] = findings.model.surroundings
+    if findings.known:
+        told = (f"{n}s={energy:g}+-{error:g}" for n, (energy, error) in findings.known.items())
+        attributes["known"] = ", ".join(told)
     dataset = xr.Dataset(data, steps.coords, attributes).assign_coords(state=list(findings.states))
     return dataset.compute().copy(deep=True)
 

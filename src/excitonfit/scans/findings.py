@@ -4,7 +4,7 @@ anything is missing."""
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -16,7 +16,9 @@ from scipy.special import chdtrc
 from excitonfit.common.arrays import Bools, Floats
 from excitonfit.inference.steps import Estimate, StepModel
 from excitonfit.scans.following.matching import CLEAR
+from excitonfit.scans.following.procedure import ScanRun
 from excitonfit.scans.following.tracking import Following
+from excitonfit.scans.known_states import KnownStates, fit_steps
 from excitonfit.scans.measuring.records import FAILED, MEASURED, PENDING, UNUSABLE
 from excitonfit.scans.steps.layout import Layout
 from excitonfit.scans.steps.source import Scan
@@ -56,6 +58,7 @@ class Findings:
     scan: Scan
     recipe: Recipe
     model: StepModel
+    known: KnownStates
     steps: Records
     following: Following
     lines: Records
@@ -86,19 +89,19 @@ def missing(state: str) -> str:
     return f"no-{state}"
 
 
-def conclude(
-    scan: Scan, recipe: Recipe, model: StepModel, steps: Records, following: Following
-) -> Findings:
+def conclude(run: ScanRun, model: StepModel, known: KnownStates) -> Findings:
     """Give each step its errors, its quantities and its status."""
+    scan, recipe, steps, following, _ = run
     layout, lines = scan.layout, following.lines.copy()
     weakened, dissolved = _bleaching(lines[:, 0], layout, steps["outcome"] != MEASURED)
     lines[dissolved] = no_lines(1)
     error = np.hypot(lines["error"], _method_error(lines, following))
     neutral = np.where(weakened[:, None], np.nan, lines["energy"])
-    fits = model.fit(neutral, error, following.states, layout.numbers("field"))
-    estimates = fits.estimates if len(following.states) > 1 else {}
+    fits = fit_steps(model, neutral, error, following.states, layout.numbers("field"), known)
+    estimates = fits.estimates if len(following.states) + len(known) > 1 else {}
 
     absent = np.isnan(lines["energy"])
+    enough = (~absent).sum(axis=1) + len(known) > 1
     has_lines = (steps["lines"]["significance"] >= CLEAR).any(axis=1)
     reasons = {
         "pending": steps["outcome"] == PENDING,
@@ -109,12 +112,14 @@ def conclude(
         "no-line": absent[:, 0] & ~has_lines,
         "other-lines": absent[:, 0],
         "partly-bleached": weakened,
-        "undetermined": ((~absent).sum(axis=1) > 1) & np.isnan(fits.chi2) & bool(estimates),
+        "undetermined": enough & np.isnan(fits.chi2) & bool(estimates),
         "poor-fit": (fits.dof > 0) & (chdtrc(np.fmax(fits.dof, 1), fits.chi2) < _IMPROBABLE),
         **{missing(f"{n}s"): absent[:, k] for k, n in enumerate(following.states)},
     }
     status = np.array([*reasons, "ok"])[np.argmax([*reasons.values(), np.ones(len(steps))], axis=0)]
-    return Findings(scan, recipe, model, steps, following, lines, error, estimates, status)
+    # The result outlives the call, and the caller's array may change. A lazy one stays lazy.
+    scan = replace(scan, array=scan.array.copy(deep=True))
+    return Findings(scan, recipe, model, known, steps, following, lines, error, estimates, status)
 
 
 def _method_error(lines: Records, following: Following) -> Floats:

@@ -12,6 +12,7 @@ from excitonfit.scans.following.seeds import Namer
 
 # In meV. Strain and surroundings rarely move 1s this far at a sharp border; another material does.
 _FOREIGN = 40.0
+_SETTLED_BY_NAMING = ("doubtful-assignment", "unconfirmed-1s")
 
 
 def of_run(findings: Findings, setbacks: Sequence[str]) -> Iterator[Notice]:
@@ -47,8 +48,8 @@ def of_run(findings: Findings, setbacks: Sequence[str]) -> Iterator[Notice]:
         )
 
 
-def of_lines(findings: Findings, namer: Namer) -> Iterator[Notice]:
-    """Say how sure the names and the tracks are."""
+def of_lines(findings: Findings, namer: Namer, said: Sequence[Notice]) -> Iterator[Notice]:
+    """Say how sure the names and the tracks are, apart from what is `said` of the whole scan."""
     layout, following = findings.layout, findings.following
     if namer.fixed.size:
         energies = listing(f"{energy:.1f}" for energy in namer.fixed["energy"])
@@ -62,7 +63,8 @@ def of_lines(findings: Findings, namer: Namer) -> Iterator[Notice]:
         return
     place = layout.place(following.seed.step)
     for one in following.seed.fit.warnings:
-        yield Notice(one.code, f"At {place}, where the lines were named: {one.message}")
+        if one not in said and not (namer.near and one.code in _SETTLED_BY_NAMING):
+            yield Notice(one.code, f"At {place}, where the lines were named: {one.message}")
     for seed in following.rivals[:1]:
         named = listing(f"{peak.state} at {peak.energy:.1f}" for peak in seed.peaks.values())
         yield Notice(
@@ -99,13 +101,20 @@ def of_model(findings: Findings) -> Iterator[Notice]:
             f"steps at which the layer is neutral. {states[0]} has lost half its strength or more "
             f"in {count} of {layout.size} steps, which are marked bleached or partly-bleached.",
         )
-    if len(states) < 2:
+    if findings.known:
+        told = listing(f"{n}s at {energy:g} meV" for n, (energy, _) in findings.known.items())
+        yield Notice(
+            "known-state",
+            f"The results rest on {told}, which was given and is held the same in all steps. Its "
+            "error is in the prior errors. If it moves along the scan, that shows up as kappa.",
+        )
+    if len(states) + len(findings.known) < 2:
         yield Notice(
             "one-state",
             f"Only {states[0]} was found, so there is no kappa, gap or binding energy. They need "
             "the distance to a second state"
             + ("." if "kappa" in model.names else ", and mu and r0 (--literature).")
-            + " If you see one, name both with --near.",
+            + " If you see one, name both with --near; if 1s lies outside, give it with --known.",
         )
     elif "kappa" not in model.names:
         lacking = "kappa" if model.names else "kappa, gap or binding energy"

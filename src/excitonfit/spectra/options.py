@@ -81,11 +81,6 @@ def named_lines(near: Mapping[str, float | str | None] | None) -> NamedLines:
     return NamedLines(states, labels, fields, edge)
 
 
-def named_energies(near: Mapping[str, float | str] | None) -> dict[int, float]:
-    """Return the energy of each named state, by rising n."""
-    return dict(named_lines(near).states)
-
-
 def energy_window(window: Sequence[float | str] | None) -> tuple[float, float]:
     """Return the ends of the window in rising order, since wavelengths run the other way."""
     if window is None:

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
 
-from excitonfit.common.arrays import Floats, Ints
+from excitonfit.common.arrays import Floats
 from excitonfit.common.messages import InputError
+from excitonfit.data.spectra.spectra import Spectra
 from excitonfit.scans.following import survey
 from excitonfit.scans.measuring.chunk import Chunk
-from excitonfit.scans.running.workers import Failure, Workers
+from excitonfit.scans.running.workers import Workers
 from excitonfit.scans.steps.source import Scan
 from excitonfit.spectra.analysis import analyse
 from excitonfit.spectra.batches.line_records import SLOTS, Records, no_lines
@@ -30,10 +31,9 @@ _MOST_SEEDS = 8
 # Higher states merge with the continuum, from which only a fit of the whole series parts them.
 _HIGHEST = 3
 # A seed with under this share of the best one's significance does not lead, whatever it has named.
-_FAINT = 0.2
+FAINT = 0.2
 # Steps in which a line must be the same to count as fixed.
 _WITNESSES = 8
-_BLOCK = 400
 
 
 @dataclass(frozen=True)
@@ -65,29 +65,32 @@ class Seed:
 
 @dataclass
 class Namer:
-    """Names the lines in steps of one scan. `fixed` holds the lines that it must overlook."""
+    """Names the lines in steps of one scan. `fixed` holds the lines that it must overlook.
+
+    `prior` says what is known beforehand of spectra under certain conditions.
+    """
 
     scan: Scan
     recipe: Recipe
     workers: Workers
-    near: Mapping[int, float]
-    literature: str | None
-    environment: str | None
+    prior: Callable[[Spectra], PriorKnowledge]
+    given: NamedLines
     fixed: Records = field(default_factory=lambda: no_lines(0))
     seeds: list[Seed] = field(default_factory=list)
     _tried: set[tuple[int, ...]] = field(default_factory=set)
     _refusals: list[InputError] = field(default_factory=list)
 
-    def explore(self, steps: Ints, values: Floats) -> None:
-        """Name a few of these `steps`, or if they are all empty, of the clearest of all steps."""
-        portrait = survey.portraits(values, self.recipe)
-        if not survey.clarity(portrait).any() and steps.size < self.scan.layout.size:
-            steps = self._clearest_of_all(steps.size)
-            values = self.scan.take(steps)
-            portrait = survey.portraits(values, self.recipe)
+    @property
+    def near(self) -> Mapping[int, float]:
+        """The energies of the states that the user named."""
+        return self.given.states
+
+    def explore(self, sample: survey.Sample) -> None:
+        """Name a few steps of the sample: where the user's lines are, or clear and unlike ones."""
+        steps, values, portrait = sample
         rows = survey.varied(portrait, _MOST_SEEDS)
         if self.near:
-            self.name([steps[row]] for row in self._at_named_lines(portrait))
+            self.name([step] for step in self.steps_with(self.near, sample))
         elif rows and self.scan.layout.axes != ("frame",):
             ranked = np.argsort(survey.clarity(portrait), kind="stable")
             even = ranked[np.linspace(0, len(ranked) - 1, _WITNESSES).astype(int)]
@@ -101,6 +104,11 @@ class Namer:
         if self._refusals and not self.named and len(self._refusals) >= len(self.seeds):
             raise self._refusals[0]
 
+    def told(self, states: Mapping[int, float]) -> Namer:
+        """Return a fresh namer, to which these states are given."""
+        given = replace(self.given, states=states)
+        return Namer(self.scan, self.recipe, self.workers, self.prior, given)
+
     @property
     def named(self) -> list[Seed]:
         """The seeds that have a state, the most trustworthy first."""
@@ -110,7 +118,7 @@ class Namer:
             # Of two lines near a given energy, the sharper is likelier the exciton.
             miss = abs(lowest.energy - self.near[n]) + lowest.width / 2 if self.near else 0
             clearness = math.prod(peak.significance for peak in seed.peaks.values())
-            is_faint = not self.near and lowest.significance < _FAINT * best
+            is_faint = not self.near and lowest.significance < FAINT * best
             return n, is_faint, -len(seed.peaks), miss, -clearness, seed.step
 
         seeds = [seed for seed in self.seeds if seed.peaks]
@@ -121,21 +129,31 @@ class Namer:
         """Name the lines in the mean of each new group of steps, as a seed at its first."""
         fresh = sorted({tuple(map(int, group)) for group in groups} - self._tried)
         self._tried.update(fresh)
-        results = dict(self.workers.run((group, self._task(group)) for group in fresh))
-        found = []
-        for group in fresh:
-            if isinstance(result := results[group], InputError):
-                self._refusals.append(result)
-            elif result is not None and not isinstance(result, Failure):
-                found.append(Seed(group[0], result, max(self.near, default=_HIGHEST)))
+        highest = max(self.near, default=_HIGHEST)
+        found = [Seed(group[0], fit, highest) for group, fit in self.fits_of(fresh).items()]
         self.seeds += found
         return found
+
+    def fits_of(self, groups: Sequence[tuple[int, ...]]) -> dict[tuple[int, ...], SpectrumFit]:
+        """Return the careful fit of the mean of each group of steps, where there is one."""
+        results = dict(self.workers.run((group, self._task(group)) for group in groups))
+        self._refusals += [results[one] for one in groups if isinstance(results[one], InputError)]
+        return {one: results[one] for one in groups if isinstance(results[one], SpectrumFit)}
+
+    def steps_with(self, states: Mapping[int, float], sample: survey.Sample) -> list[int]:
+        """Return the step where these lines are clearest, and either end if it has them."""
+        close = abs(self.recipe.energy[:, None] - list(states.values())) < 5
+        strength = (sample.portrait[..., None] * close).max(axis=1).clip(1)
+        is_line = len(self.scan.layout.axes) == 1
+        ends = [row for row in (0, -1) if is_line and strength[row, 0] > 4]
+        return sample.steps[[np.log(strength).sum(axis=1).argmax(), *ends]].tolist()
 
     def _task(self, group: Sequence[int]) -> partial[SpectrumFit | InputError | None]:
         step = group[0]
         distance = abs(self.recipe.energy[:, None] - self.fixed["energy"])
         covered = (distance < 2 * self.fixed["width"]).any(axis=1)
         about, layout = self.scan.about, self.scan.layout
+        conditions = {name: values[[step]] for name, values in layout.measured.items()}
         return partial(
             _name,
             self.scan.take(np.array(group)),
@@ -146,45 +164,23 @@ class Namer:
                 name=about.name,
                 source=f"{about.source} at {layout.place(step)}",
                 is_sweep=False,
-                named=NamedLines(self.near),
-                known=PriorKnowledge.of(about, None, self.literature, self.environment),
-                notices=(),
+                named=replace(self.given, fields={}),
+                known=self.prior(replace(about, conditions=conditions)),
             ),
         )
-
-    def _at_named_lines(self, portrait: Floats) -> list[int]:
-        """Return the row where the user's lines are clearest, and either end if it has them."""
-        close = abs(self.recipe.energy[:, None] - list(self.near.values())) < 5
-        strength = (portrait[..., None] * close).max(axis=1).clip(1)
-        best = int(np.log(strength).sum(axis=1).argmax())
-        is_line = len(self.scan.layout.axes) == 1
-        return [best, *(row for row in (0, -1) if is_line and strength[row, 0] > 4)]
-
-    def _clearest_of_all(self, count: int) -> Ints:
-        every = np.arange(self.scan.layout.size)
-        clear = [
-            survey.clarity(survey.portraits(self.scan.take(block), self.recipe))
-            for block in np.split(every, every[_BLOCK::_BLOCK])
-        ]
-        return np.sort(np.argsort(-np.concatenate(clear), kind="stable")[:count])
 
 
 def _name(
     values: Floats, recipe: Recipe, tesla: float, analysis: partial[SpectrumFit]
 ) -> SpectrumFit | InputError | None:
-    """A refusal is returned, since a worker that raises counts as broken."""
+    """Fit the mean of some spectra. A refusal is returned, as a worker that raises has failed."""
     batch = clean(values, recipe)
     if not batch.usable.all():
         return None
-    noise = np.linalg.norm(batch.noise, axis=0) / len(values)
+    signal, noise = batch.signal.mean(axis=0), np.linalg.norm(batch.noise, axis=0) / len(values)
     known = np.isfinite(noise)
     trace = Trace(
-        recipe.energy[known],
-        batch.signal.mean(axis=0)[known],
-        noise[known],
-        kind=recipe.kind,
-        shape=recipe.shape,
-        field=tesla,
+        recipe.energy[known], signal[known], noise[known], recipe.kind, recipe.shape, tesla
     )
     try:
         return analysis([trace])

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 from statistics import median_low
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,12 +26,35 @@ _BROADEST_FILTER = 25.0
 # In standard deviations. Noise alone reaches about 5 somewhere in a sample.
 _WORTH_NAMING = 6.0
 # In meV. What an instrument adds is about as narrow as its resolution.
-WIDEST_ARTEFACT = 6.0
+_WIDEST_ARTEFACT = 6.0
 # A line that moves by a sixth of its width changes its flanks by this share of its height.
 _CHANGED = 0.2
 
 
-def spread_out(layout: Layout) -> Ints:
+class Sample(NamedTuple):
+    """Some `steps` of a scan, with their spectra and their `portrait`."""
+
+    steps: Ints
+    values: Floats
+    portrait: Floats
+
+
+def first_look(scan: Scan, kind: Signal, shape: str) -> tuple[Recipe, Sample]:
+    """Settle the recipe on an even sample. If that has no line, take the clearest of all steps."""
+    steps = _spread_out(scan.layout)
+    values = scan.take(steps)
+    recipe = _recipe(scan, values, kind, shape)
+    portrait = _portraits(values, recipe)
+    if not clarity(portrait).any() and steps.size < scan.layout.size:
+        blocks = np.array_split(np.arange(scan.layout.size), -(-scan.layout.size // _SAMPLE))
+        clear = np.concatenate([clarity(_portraits(scan.take(one), recipe)) for one in blocks])
+        steps = np.sort(np.argsort(-clear, kind="stable")[: steps.size])
+        values = scan.take(steps)
+        portrait = _portraits(values, recipe)
+    return recipe, Sample(steps, values, portrait)
+
+
+def _spread_out(layout: Layout) -> Ints:
     """Return an even sample of the steps, with the first and the last."""
     counts = np.array(layout.lengths)
     while counts.prod() > _SAMPLE:
@@ -42,7 +66,7 @@ def spread_out(layout: Layout) -> Ints:
     return np.arange(layout.size).reshape(layout.lengths)[np.ix_(*lines)].ravel()
 
 
-def recipe_for(scan: Scan, sample: Floats, kind: Signal, shape: str) -> Recipe:
+def _recipe(scan: Scan, sample: Floats, kind: Signal, shape: str) -> Recipe:
     """Settle the grid, the Jacobian and the noise from the spectra in `sample`."""
     axis = energy = scan.energy
     finite = np.isfinite(sample)
@@ -57,7 +81,7 @@ def recipe_for(scan: Scan, sample: Floats, kind: Signal, shape: str) -> Recipe:
     return replace(recipe, lag=median_low(lags or [1]))
 
 
-def portraits(values: Floats, recipe: Recipe) -> Floats:
+def _portraits(values: Floats, recipe: Recipe) -> Floats:
     """Return how strongly each spectrum suggests a line at each point, in standard deviations."""
     filters, curves = FourierFilters(recipe), b_splines(recipe.energy, recipe.knot_spacing)
     narrow = filters.widths * np.diff(recipe.energy).mean() <= _BROADEST_FILTER
@@ -118,7 +142,7 @@ def fixed_lines(values: Floats, recipe: Recipe) -> Records:
     # While the layer's main line is steady, as on a gate's plateau, so may its exciton be.
     if (stays[0] & (first["width"] < _BROADEST_FILTER) & ~outdone).any():
         return no_lines(0)
-    return first[stays[0] & (first["width"] < WIDEST_ARTEFACT) & outdone]
+    return first[stays[0] & (first["width"] < _WIDEST_ARTEFACT) & outdone]
 
 
 def _variation(values: Floats, recipe: Recipe, lines: Records) -> Floats:

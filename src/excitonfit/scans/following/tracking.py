@@ -2,31 +2,32 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import math
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from excitonfit.common.arrays import Floats
 from excitonfit.scans.following.growth import Tracks, follow
 from excitonfit.scans.following.matching import CLEAR
-from excitonfit.scans.following.seeds import Namer, Seed
-from excitonfit.scans.following.survey import WIDEST_ARTEFACT
+from excitonfit.scans.following.seeds import FAINT, Namer, Seed
 from excitonfit.scans.measuring.records import MEASURED
 from excitonfit.scans.steps.source import Scan
 from excitonfit.spectra.batches.line_records import Records, no_lines
 from excitonfit.spectra.cleaning.batch import Recipe
+from excitonfit.spectra.options import FURTHEST
 
-# In meV below an exciton: where its charged and bound states lie.
-_COMPLEXES = (10.0, 70.0)
-# In meV. A line that is sharper still is no likelier to be an exciton.
-_SHARP = 10.0
-# In emission, the significance of an exciton can be as little as this share of its trion's.
-_OUTSHONE = 0.08
-# A defect band is this many times as wide as the exciton or more, and at most this many meV below.
-_BAND, _DEEPEST = 2.0, 150.0
+# In meV above 1s. A line that is closer is no 2s worth a second look.
+_NEAREST_2S = 70.0
+# The odds against 1s missing from a step that has other lines, unless a gate bleaches it there;
+# and the odds that a second state adds to a line's being 1s.
+_MISSING, _CONFIRMED = 10.0, 10.0
 _MOST_RESCUES = 4
 # In widths. Lines that lie this close add up to one that is hardly wider.
 _SAME = 0.25
+# In meV: how well an energy is read off a plot.
+_BY_EYE = 2.0
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,12 @@ class Following:
     rivals: tuple[Seed, ...] = ()
     longest_leap: float = 0.0
 
+    def only(self, states: Collection[int]) -> Following:
+        """Return these states alone, now that the user has confirmed them."""
+        kept = [self.states.index(n) for n in states]
+        lines, method = self.lines[:, kept], self.method[kept]
+        return replace(self, states=tuple(states), lines=lines, method=method, rivals=())
+
 
 def track(steps: Records, scan: Scan, recipe: Recipe, namer: Namer, *, thorough: bool) -> Following:
     """Follow the states through the records of all `steps`; a seed's record may be replaced.
@@ -59,7 +66,7 @@ def track(steps: Records, scan: Scan, recipe: Recipe, namer: Namer, *, thorough:
         return Following(states, no_lines(len(steps), len(states)), None, np.zeros(len(states)))
     if not namer.near:
         for seed in seeds:
-            tracker = _challenged(tracker, seed)
+            tracker = _likelier(tracker, seed, namer)
     if thorough and not namer.near:
         for seed in seeds:
             tracker.adopt(seed)
@@ -71,17 +78,37 @@ def track(steps: Records, scan: Scan, recipe: Recipe, namer: Namer, *, thorough:
     return Following(tracker.states, tracker.found, tracker.seed, method, rivals, leap)
 
 
-def _challenged(tracker: _Tracker, seed: Seed) -> _Tracker:
-    """Return the tracks from `seed` if they are likelier the exciton's, and else the given ones."""
-    if seed is tracker.seed:
+def _likelier(tracker: _Tracker, seed: Seed, namer: Namer) -> _Tracker:
+    """Return the given tracks, or those from `seed` if the naming score prefers them as 1s.
+
+    The two seeds judge both lines. So does the mean of their spectra, unless the lines have moved
+    between them: it shows an exciton beside the trion that takes its place at another step.
+    """
+    rival = _Tracker(tracker.steps, tracker.scan, tracker.recipe)
+    if tracker.passes_through(seed) or not rival.start(seed):
         return tracker
-    below, missed = tracker.is_below(seed), tracker.passes_by(seed)
-    other = _Tracker(tracker.steps, tracker.scan, tracker.recipe)
-    if not ((below or missed or tracker.on_band(tracker.steps["lines"])) and other.start(seed)):
-        return tracker
-    lead = tracker.on_band(other.found) - other.on_band(tracker.found)
-    heavier = missed and other.weight > tracker.weight
-    return other if below or lead > 0 or (lead == 0 and heavier) else tracker
+    pair, steps = (tracker, rival), (tracker.seed.step, seed.step)
+    scores = np.array([one.score([tracker.seed, seed]) for one in pair])
+    peaks = [one.seed.fit.peaks[0] for one in pair]
+    moves = [np.ptp(one.tracks.last_seen[steps, 0]) for one in pair]
+    if all(move < 2 * peak.width for move, peak in zip(moves, peaks, strict=True)):
+        for mean in namer.fits_of([steps]).values():
+            scores += [mean._fits[0].log_chance(peak.energy) for peak in peaks]
+    return pair[int(scores.argmax())]
+
+
+def confirms(
+    following: Following, steps: Records, near: Mapping[int, float], at: list[int]
+) -> bool:
+    """Say whether the lines that the user means, `at` one of these steps, are those followed."""
+
+    def is_followed(n: int, energy: float) -> bool:
+        lines = steps["lines"][at]
+        misses = np.where(lines["significance"] >= CLEAR, abs(lines["energy"] - energy), np.inf)
+        own = np.fmin.reduce(abs(following.lines["energy"][at, following.states.index(n)] - energy))
+        return bool(own <= min(misses.min() + _BY_EYE, FURTHEST))
+
+    return all(n in following.states and is_followed(n, energy) for n, energy in near.items())
 
 
 class _Tracker:
@@ -112,8 +139,7 @@ class _Tracker:
             return False
         if len(self.states) == 1:
             # The series is followed afresh, if its 1s is the one that is known.
-            agrees = abs(seed.peaks[1].energy - self.found["energy"][seed.step, 0])
-            return bool(agrees < seed.peaks[1].width) and self.start(seed)
+            return self.passes_through(seed) and self.start(seed)
         # Trions and their excited states would pass for a series.
         anchor = self._anchor(seed) if absent.any() and not self.scan.layout.gates else None
         if anchor is None:
@@ -129,42 +155,25 @@ class _Tracker:
         self._follow()
         return True
 
-    def is_below(self, seed: Seed) -> bool:
-        """Say whether the track is a charged or bound state of the exciton that `seed` names.
+    def passes_through(self, seed: Seed) -> bool:
+        """Say whether the lowest state of `seed` is the one that has been followed."""
+        peak = seed.fit.peaks[0]
+        return bool(abs(peak.energy - self.found["energy"][seed.step, 0]) < peak.width / 2)
 
-        Only in emission can such a state outshine the exciton. That is still about as sharp and
-        clear, unlike what doping leaves of it.
+    def score(self, seeds: Sequence[Seed]) -> float:
+        """Return the log odds that the lowest line is 1s, from its chance in each of the seeds.
+
+        The odds begin with the number of steps that have the line. A faint seed counts for less.
         """
-        if not self.recipe.kind.emission or len(seed.peaks) < len(self.states[:2]):
-            return False
-        peak, own = seed.fit.peaks[0], self.seed.fit.peaks[0]
-        above = peak.energy - self.tracks.last_seen[seed.step, 0]
-        alike = peak.width < 2 * own.width and peak.significance > _OUTSHONE * own.significance
-        return bool(alike and max(_COMPLEXES[0], peak.width / 2) < above < _COMPLEXES[1])
-
-    def passes_by(self, seed: Seed) -> bool:
-        """Say whether a seed that is as good has another line, at a step that the track lacks."""
-        absent = np.isnan(self.found["energy"][seed.step, 0])
-        above = self.tracks.last_seen[seed.step, 0] - seed.fit.peaks[0].energy
-        is_complex = bool(self.scan.layout.gates) or _COMPLEXES[0] < above < _COMPLEXES[1]
-        return bool(absent and not is_complex and tuple(seed.peaks)[:2] == self.states[:2])
-
-    def on_band(self, lines: Records) -> int:
-        """Count the steps in which the track is like a defect band below one of these `lines`."""
-        own = self.found[:, :1]
-        above = lines["energy"] - own["energy"]
-        exciton = (lines["significance"] > CLEAR) & (lines["width"] > WIDEST_ARTEFACT)
-        band = (own["width"] > _BAND * lines["width"]) & (above > lines["width"])
-        band &= above < _DEEPEST
-        return int((exciton & band).any(axis=1).sum()) if self.recipe.kind.emission else 0
-
-    @property
-    def weight(self) -> float:
-        """How much of the scan the track explains. A sharp line counts for more than a band."""
-        lowest = self.found[:, 0]
-        return float(
-            np.nansum(np.sqrt(lowest["significance"]) / np.maximum(lowest["width"], _SHARP))
-        )
+        energy = self.found["energy"][:, 0]
+        missing = 0 if self.scan.layout.gates else -math.log(_MISSING)
+        votes = [
+            seed.fit._fits[0].log_chance(energy[seed.step]) if energy[seed.step] > 0 else missing
+            for seed in seeds
+        ]
+        clearness = np.array([seed.fit.peaks[0].significance for seed in seeds])
+        odds = (1 + np.isfinite(energy).sum()) * (_CONFIRMED if len(self.states) > 1 else 1)
+        return math.log(odds) + float(np.minimum(clearness / clearness.max() / FAINT, 1) @ votes)
 
     def contradicts(self, seed: Seed) -> bool:
         """Say whether `seed` names another line than the track has at its step."""
@@ -181,7 +190,7 @@ class _Tracker:
         """Return the steps, if any, in whose mean a second state may be found where none is."""
         lines, energy = self.steps["lines"], self.found["energy"]
         clear = np.where(lines["significance"] > CLEAR, lines["significance"], 0)
-        clear[lines["energy"] < energy[:, :1] + _COMPLEXES[1]] = 0
+        clear[lines["energy"] < energy[:, :1] + _NEAREST_2S] = 0
         if len(self.states) == 1:
             clear[np.isnan(energy[:, 0])] = 0
             step = int(clear.max(axis=1).argmax()) if clear.any() else self.seed.step

@@ -9,12 +9,12 @@ import numpy as np
 
 from excitonfit.common.arrays import Ints
 from excitonfit.common.progress import Listener
-from excitonfit.scans.measuring.batch import Recipe
 from excitonfit.scans.measuring.chunk import Chunk
 from excitonfit.scans.measuring.records import FAILED, Records, blank_steps
 from excitonfit.scans.running.checkpoint import Checkpoint
 from excitonfit.scans.running.workers import Failure, Workers
 from excitonfit.scans.steps.source import Scan
+from excitonfit.spectra.cleaning.batch import Recipe
 
 # A lane's first spectrum has no neighbour to start from, and a batch of few lanes wastes its time
 # in Python. This many spectra take about a second.

@@ -12,13 +12,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from excitonfit.common.arrays import Floats, Ints
-from excitonfit.data.conditions import UNITS, condition_heading
-from excitonfit.data.helicity import parse_helicity
+from excitonfit.data.vocabulary.conditions import UNITS, changes_doping, condition_heading
+from excitonfit.data.vocabulary.helicity import parse_helicity
 
 if TYPE_CHECKING:
     import xarray as xr
-
-_GATE = re.compile(r"gate|volt|bias|doping|^v_?[tb]?g$", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,7 +99,7 @@ class Layout:
     @cached_property
     def gates(self) -> tuple[str, ...]:
         """The conditions that vary and dope the layer."""
-        named = filter(_GATE.search, self.conditions)
+        named = filter(changes_doping, self.conditions)
         return tuple(name for name in named if _is_stepped(self.conditions[name]))
 
     def numbers(self, name: str) -> Floats:
@@ -123,13 +121,14 @@ class Layout:
 
 
 def _as_measured(name: str, unit: str, values: NDArray[Any]) -> dict[str, Floats]:
-    known, factor = condition_heading(f"{name} ({unit})" if unit else name) or (name, 1)
-    if values.dtype.kind in "iuf":
-        return {known: values * float(factor)}
-    if known != "polarization":
+    heading = condition_heading(name, unit)
+    if heading and values.dtype.kind in "iuf":
+        converted = heading.convert(values.astype(float))
+        return {} if converted is None else {heading.name: converted}
+    if not heading or heading.name != "polarization":
         return {}
     hands = [parse_helicity(str(value)) for value in values]
-    return {known: np.array([hand.sign if hand else 0 for hand in hands], dtype=float)}
+    return {heading.name: np.array([hand.sign if hand else 0 for hand in hands], dtype=float)}
 
 
 def _is_stepped(volts: NDArray[Any]) -> bool:

@@ -13,6 +13,7 @@ from excitonfit.data.spectra.options import Reading, Source
 from excitonfit.data.spectra.picking import counterparts
 from excitonfit.data.spectra.reading import read_companion, read_spectra
 from excitonfit.data.spectra.spectra import Spectra
+from excitonfit.data.vocabulary.conditions import condition_heading
 from excitonfit.scans.steps.layout import Layout
 from excitonfit.spectra.cleaning.batch import FEWEST_POINTS, reference_light
 
@@ -87,7 +88,8 @@ def open_scan(source: Source, reference: Source, reading: Reading) -> Scan:
             f"it runs from {bare.energy[0]:.0f} to {bare.energy[-1]:.0f} meV, outside the spectra "
             f"of {about.source}. Give a reference that covers them."
         )
-    about = replace(about, warnings=(*about.warnings, *bare.warnings))
+    warnings, files = (*about.warnings, *bare.warnings), (*about.files, *bare.files)
+    about = replace(about, warnings=warnings, files=files)
     return Scan(array, layout, about, (bare, counterparts(about, bare, "reference")))
 
 
@@ -105,6 +107,10 @@ def _in_place(source: Source, reading: Reading) -> tuple[xr.DataArray, Spectra] 
         return None
     along = next((dim for dim in ("energy", "wavelength") if dim in source.indexes), None)
     if along is None or reading.conditions or reading.dark is not None or reading.column:
+        return None
+    # The reader warns of a condition in a unit that cannot be used, such as a field in amperes.
+    units = {str(name): str(one.attrs.get("units", "")) for name, one in source.coords.items()}
+    if any((one := condition_heading(*pair)) and not one.usable for pair in units.items()):
         return None
     first = source.isel({dim: 0 for dim in source.dims if dim != along}, drop=True)
     about = read_spectra(first.copy(data=np.arange(first.size, dtype=float)), reading)

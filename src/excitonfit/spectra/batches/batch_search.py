@@ -90,14 +90,19 @@ class BatchSearch:
         return solution.lines, curve, background
 
     def _with_edge(self, lines: Records) -> Records:
-        """Offer the edge to each row that lacks it, where the series of its tallest line has it."""
+        """Add a continuum step to the spectra that have none, at the place predicted from 1s."""
         if self.recipe.has_edge:
-            energy = _tallest(lines)["energy"] + _CROWDED * self.recipe.spacing
+            energy = self._first_state(lines) + _CROWDED * self.recipe.spacing
             lacking = (energy < self.energy[-1]) & ~(lines["edge"] == 1).any(axis=1)
             edges = no_lines(lacking.sum())
             edges["energy"], edges["width"], edges["edge"] = energy[lacking], _SHARP, 1
             lines[lacking, -1] = edges
         return packed(lines)
+
+    def _first_state(self, lines: Records) -> Floats:
+        """Return the energy of 1s in each row, taking its tallest line for the lowest state."""
+        tallest = lines[np.arange(len(lines)), np.nan_to_num(lines["height"]).argmax(axis=1)]
+        return tallest["energy"] - self.recipe.spacing * self.recipe.begins_at_2s
 
     def with_tolerance(self, noise: Floats, lines: Records) -> Floats:
         """With an even tolerance added, the core of a strong line decides, and not its tails."""
@@ -142,7 +147,7 @@ class BatchSearch:
 
     def _eagerness(self, lines: Records) -> Floats:
         """Noise has few chances among the excited states, so less is worth a try there."""
-        above = self.energy - _tallest(lines)["energy"][:, None]
+        above = self.energy - self._first_state(lines)[:, None]
         expected = abs(above - self.recipe.spacing) < _EXCITED * self.recipe.spacing
         return np.where(expected, _WORTH_TRYING / _WORTH_TRYING_IF_EXPECTED, 1.0)
 
@@ -179,10 +184,6 @@ def lines_of_traces(traces: Sequence[Trace]) -> list[list[Line]]:
         ]
         for row in found
     ]
-
-
-def _tallest(lines: Records) -> Records:
-    return lines[np.arange(len(lines)), np.nan_to_num(lines["height"]).argmax(axis=1)]
 
 
 def _has_moved(before: Records, after: Records) -> Bools:

@@ -30,6 +30,7 @@ class Recipe:
     the steps have grids of their own. `gain` multiplies the signal, and is NaN at points to leave
     out. `lag` is the `noise_lag`, or 0 to find it. `knot_spacing` is that of the background, and
     `spacing` that of the two lowest states where they were named, or 0; both are in meV.
+    If the series `begins_at_2s`, its 1s lies below the data.
     """
 
     axis: Floats
@@ -40,6 +41,7 @@ class Recipe:
     lag: int = 0
     knot_spacing: float = 120.0
     spacing: float = 0.0
+    begins_at_2s: bool = False
 
     @property
     def kind(self) -> Signal:

@@ -49,7 +49,12 @@ class Doublets:
         splitting = high - low
 
         def has_same_pair(features: Sequence[Feature]) -> bool:
-            tall = [one.line for one in features if one.line.height > feature.line.height / 6]
+            tall = [
+                line
+                for one in features
+                for line in one.parts
+                if line.height > feature.line.height / 6
+            ]
             close = [one.energy for one in tall if abs(one.energy - low) < 2 * splitting]
             return any(abs(b - a - splitting) < 0.15 * splitting for a in close for b in close)
 
