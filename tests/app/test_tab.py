@@ -223,7 +223,32 @@ def test_a_line_can_be_called_a_trion_and_the_series_is_proposed_anew(user, emis
     user.set("signal", "pl")
     user.set("near", "1s=1691")
     user.call(1691, "trion")
-    assert user.sees("spectrum")["states"]["1s"] == pytest.approx(1721, abs=0.2)
+    assert float(user.tab.tables()[0].rows[0][1]) == pytest.approx(1721, abs=0.2)
+    user.pick(user.place(1691), 0.5)
+    assert user.tab.picked["name"] == "trion"
+
+
+def test_a_line_of_a_sweep_can_be_named_at_any_field(user, sweep_files):
+    user.drop(sweep_files)
+    user.set("signal", "pl")
+    user.set("near", "1s=1721")
+    user.show_trace(2)
+    user.call(1851, "2s")
+    assert user.tab.entries.options["near"].endswith("meV@20T")
+    assert user.states() == ["1s"] * 6 + ["2s"] * 6
+
+
+def test_the_material_the_leak_and_a_pattern_of_names_reach_the_fit(user, sweep_files):
+    user.drop(
+        {name.replace("PL_", "run/b").replace("T", ""): it for name, it in sweep_files.items()}
+    )
+    texts = {"names": "b{field}_{polarization}", "signal": "pl", "material": "WSe2", "leak": "2,5%"}
+    for key, text in texts.items():
+        user.set(key, text)
+    assert "g-factor" in user.sees("fit")["html"]
+    assert "--leak 2.5% --material WSe2" in user.sees("commands")["command"]
+    user.use(0, 0, False)
+    assert "g-factor" in user.sees("fit")["html"]
 
 
 def test_leaving_out_3s_adds_no_edge_and_an_edge_can_be_left_out(user):
@@ -233,7 +258,7 @@ def test_leaving_out_3s_adds_no_edge_and_an_edge_can_be_left_out(user):
     assert user.states() == ["1s", "2s"]
     user.set("near", "1s=1723, 2s=1852")
     assert user.states() == ["1s", "2s", "edge"]
-    user.call(user.sees("spectrum")["states"]["edge"], "nothing")
+    user.call(float(user.tab.tables()[0].rows[2][2]), "nothing")
     assert user.states() == ["1s", "2s"]
 
 

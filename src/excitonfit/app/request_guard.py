@@ -4,7 +4,7 @@ from starlette.datastructures import Headers, MutableHeaders
 from starlette.responses import PlainTextResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from excitonfit.data.binary.limits import MOST_BINARY_BYTES
+from excitonfit.data.limits import MOST_BINARY_BYTES
 
 # The page loads nothing from elsewhere, runs no script that stands in its text, and is not framed.
 _POLICY = (

@@ -136,8 +136,8 @@ class Tab:
         if key == "window":
             entries = replace(entries, span=None)
             if self._cuts_the_series(text):
-                names = clicks.pinned(self._typed_names(), self._states())
-                entries = entries.with_options(near=clicks.near_text(names))
+                near = clicks.near_text(self._states() | self._typed_names())
+                entries = entries.with_options(near=near)
                 remark = "The lines keep their names. Empty “Names” to have new ones proposed."
         self._enter(entries, _change_of(key), remark)
 
@@ -164,8 +164,8 @@ class Tab:
         """Choose the line at this fraction of the picture's width, to be named."""
         axes, self.picked = self._energy_axes(), None
         if axes and clicks.covers(axes, "x", x):
-            lines = self.quick.contents["spectrum"]["lines"]
-            line = clicks.line_at(clicks.along(axes, "x", x), lines, axes["x_range"])
+            spectrum = self.quick.contents["spectrum"]
+            line = clicks.line_at(clicks.along(axes, "x", x), spectrum, axes["x_range"])
             self.picked = {**line, "x": x, "y": y}
 
     def unpick(self) -> None:
@@ -174,8 +174,7 @@ class Tab:
     def name(self, name: str) -> None:
         """Call the chosen line a state, such as 2s, or keep it out of the series by any label."""
         if self.picked:
-            states = self._states()
-            self.set("near", clicks.renamed(self._typed_names(), states, self.picked, name))
+            self.set("near", clicks.renamed(self._typed_names(), self._states(), self.picked, name))
 
     def tables(self) -> list[EditableTable]:
         """Return the peak tables, with their edits."""
@@ -233,18 +232,18 @@ class Tab:
         picture = (self.quick.usable("spectrum") or {}).get("picture", {"axes": []})
         return next((axes for axes in picture["axes"] if axes["id"] == "energy"), None)
 
-    def _states(self) -> dict[str, float]:
+    def _states(self) -> dict[str, str]:
         return (self.quick.contents["spectrum"] or {}).get("states", {})
 
     def _typed_names(self) -> dict[str, str]:
         return named_lines(self.entries.options.get("near", ""))
 
     def _cuts_the_series(self, window: str) -> bool:
-        """Tell whether the window leaves out the lowest state, whose name the next would take."""
+        """Tell whether the window shows states but not 1s, whose name one of them would take."""
         with suppress(InputError):  # the fit of the lines will say what is wrong with the text
             ends = keyword_value("window", window, [])
-            inside = [in_window(f"{at}meV", ends) for at in sorted(self._states().values())]
-            return any(inside) and not inside[0]
+            inside = {name: in_window(at, ends) for name, at in self._states().items()}
+            return any(inside.values()) and not inside.get("1s")
         return False
 
     # 4. Result

@@ -2,36 +2,38 @@ import pytest
 
 from excitonfit.app.state import clicks
 
-STATES = {"1s": 1721.0, "2s": 1830.0, "3s": 1873.0}
+STATES = {"1s": "1721.0meV", "2s": "1830.0meV", "3s": "1873.0meV"}
 LINES = [{"name": "1s", "energy": 1721.0, "width": 8}, {"name": None, "energy": 1800, "width": 80}]
 
 
 @pytest.mark.parametrize(
     ("old", "new", "energy", "near"),
     [
-        (None, "2s", 1851.3, "1s=1721.0, 2s=1851.3, 3s=1873.0"),
-        ("3s", "4s", 1873.0, "1s=1721.0, 2s=1830.0, 4s=1873.0"),
-        ("2s", "1s", 1830.0, "1s=1830.0, 3s=1873.0"),
-        (None, "1s", 1850.0, "1s=1850.0, 3s=1873.0"),
-        (None, "3s", 1800.0, "1s=1721.0, 3s=1800.0"),
-        ("2s", "B", 1830.0, "1s=1721.0, 3s=1873.0, B=1830.0"),
-        ("3s", "nothing", 1873.0, "1s=1721.0, 2s=1830.0, edge=none, nothing=1873.0"),
-        ("1s", "trion", 1721.0, "trion=1721.0"),
+        (None, "2s", 1851.3, "1s=1721.0meV, 2s=1851.3meV, 3s=1873.0meV"),
+        ("3s", "4s", 1873.0, "1s=1721.0meV, 2s=1830.0meV, 4s=1873.0meV"),
+        ("2s", "1s", 1830.0, "1s=1830.0meV, 3s=1873.0meV"),
+        (None, "1s", 1850.0, "1s=1850.0meV, 3s=1873.0meV"),
+        (None, "3s", 1800.0, "1s=1721.0meV, 3s=1800.0meV"),
+        ("2s", "B", 1830.0, "1s=1721.0meV, 3s=1873.0meV, B=1830.0meV"),
+        ("3s", "nothing", 1873.0, "1s=1721.0meV, 2s=1830.0meV, edge=none, nothing=1873.0meV"),
+        ("1s", "trion", 1721.0, "trion=1721.0meV"),
     ],
 )
 def test_a_new_name_leaves_the_others_in_order(old, new, energy, near):
-    assert clicks.renamed({}, STATES, {"name": old, "energy": energy}, new) == near
+    assert clicks.renamed({}, STATES, {"name": old, "near": f"{energy}meV"}, new) == near
 
 
 def test_a_click_keeps_what_was_typed_of_other_lines():
     typed = {"trion": "1.69eV", "4s": "1900meV@60T"}
-    near = clicks.renamed(typed, {"1s": 1721}, {"name": None, "energy": 1697}, "trion")
-    assert near == "1s=1721.0, 4s=1900meV@60T, trion=1.69eV, trion2=1697.0"
+    near = clicks.renamed(typed, {"1s": "1721.0meV"}, {"name": None, "near": "1697.0meV"}, "trion")
+    assert near == "1s=1721.0meV, 4s=1900meV@60T, trion=1.69eV, trion2=1697.0meV"
 
 
 def test_a_line_of_a_sweep_is_renamed_by_its_energy_at_the_weakest_field():
-    near = clicks.renamed({}, {"1s": 1721, "2s": 1873}, {"name": "2s", "energy": 1880}, "3s")
-    assert near == "1s=1721.0, 3s=1873.0"
+    near = clicks.renamed(
+        {}, {"1s": "1721.0meV", "2s": "1873.0meV"}, {"name": "2s", "near": "1880meV@9T"}, "3s"
+    )
+    assert near == "1s=1721.0meV, 3s=1873.0meV"
 
 
 @pytest.mark.parametrize(
@@ -44,7 +46,7 @@ def test_a_line_of_a_sweep_is_renamed_by_its_energy_at_the_weakest_field():
     ],
 )
 def test_a_click_means_the_line_beside_it(clicked, shown, meant):
-    assert clicks.line_at(clicked, LINES, shown)["energy"] == meant
+    assert clicks.line_at(clicked, {"lines": LINES, "field": None}, shown)["energy"] == meant
 
 
 def test_a_click_on_a_map_gives_the_coordinates_that_its_axes_show():

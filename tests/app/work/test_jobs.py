@@ -168,9 +168,8 @@ def test_a_click_on_a_map_draws_that_pixel(uploaded, monkeypatch):
     entries = replace(uploaded({}, signal="pl"), files=["map.npz"])
     np.savez("map.npz", energy_meV=energy, x=x[0], y=y[:, 0], counts=counts)
     assert answer("data", entries)["kind"] == "scan"
-    assert answer("spectrum", replace(entries, trace=2))["states"] == {
-        "1s": pytest.approx(1725, abs=0.2)
-    }
+    (line,) = answer("spectrum", replace(entries, trace=2))["lines"]
+    assert (line["name"], line["energy"]) == ("1s", pytest.approx(1725, abs=0.2))
 
     drawn = []
     monkeypatch.setattr(

@@ -168,12 +168,11 @@ def _lines() -> Tag:
 
 
 def _known() -> Tag:
-    plain = ("environment", "stack", "material", "literature")
+    plain = ("environment", "stack", "literature")
     left = tags.div(
         control("environment"),
         ui.output_ui("surroundings"),
         _stack(),
-        control("material"),
         control("literature"),
         fold(
             "Your own values, and more",

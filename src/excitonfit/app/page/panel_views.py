@@ -171,13 +171,8 @@ def menu(picked: Content | None, spectrum: Content | None) -> TagChild:
     if name == "edge":
         what = "The band edge"
         choices: list[TagChild] = [button("Leave out", action("name", name="nothing"))]
-    elif name is None and spectrum["naming"] != spectrum["index"]:
-        choices = [
-            "New lines are named at the weakest field, and followed from there. ",
-            button("Go there", action("show_trace", index=spectrum["naming"])),
-        ]
     else:
-        highest = max([4, *(int(it[:-1]) for it in spectrum["states"] if it != "edge")]) + 1
+        highest = max([4, *(int(it[:-1]) for it in spectrum["states"])]) + 1
         names = {f"{n}s": f"{n}s" for n in range(1, highest + 1)} | _LABELS
         choices = [
             button(shown, action("name", name=it), "primary" if it == name else "")

@@ -25,54 +25,56 @@ def covers(axes: Plain, axis: str, fraction: float) -> bool:
     return min(axes[f"{axis}_place"]) <= fraction <= max(axes[f"{axis}_place"])
 
 
-def line_at(energy: float, lines: Sequence[Plain], shown: Sequence[float]) -> Plain:
+def line_at(energy: float, spectrum: Plain, shown: Sequence[float]) -> Plain:
     """Return the line that a click at `energy` means: a fitted one, or else a new one there."""
     reach = _REACH * abs(shown[1] - shown[0])
     near = [
         line
-        for line in lines
+        for line in spectrum["lines"]
         if abs(line["energy"] - energy) <= max(reach, min(line["width"] / 2, _WIDEST_FLANK))
     ]
-    new = {"energy": energy, "name": None}
+    new = {"energy": energy, "name": None, "near": near_value(energy, spectrum["field"])}
     return min(near, key=lambda line: abs(line["energy"] - energy), default=new)
 
 
-def renamed(typed: Mapping[str, str], states: Mapping[str, float], line: Plain, new: str) -> str:
+def renamed(typed: Mapping[str, str], states: Mapping[str, str], line: Plain, new: str) -> str:
     """Return the text of `near` once the clicked `line` is called `new`: a state or a label.
 
     `typed` is what the box holds, and `states` are the present states with their energies. They are
     written out too, so that they keep their names; but without its 1s a series is proposed anew.
     """
-    old, energy = line["name"], states.get(line["name"], line["energy"])
+    old, new_n = line["name"], _principal(new)
     if old == "edge":
         return near_text({**typed, "edge": "none"})
-    new_n = _principal(new)
-    names = pinned(typed, {} if old == "1s" and not new_n else states)
+    names = {**({} if old == "1s" and not new_n else states), **typed}
     names.pop(old, None)
+    energy = states.get(old, line["near"])
     if new_n:  # states that would be out of order go, since the click is the later word
         for name, text in [*names.items()]:
-            at = float(text) if re.fullmatch(r"\d{3,}(\.\d+)?", text) else states.get(name)
-            n = _principal(name)
-            if n and at and (at - energy) * (n - new_n) <= 0:
+            rise = _in_mev(states.get(name, text)) - _in_mev(energy)
+            if (n := _principal(name)) and (n == new_n or rise * (n - new_n) <= 0):
                 del names[name]
     else:
-        if old in states and "edge" not in states and old not in ("1s", "2s"):
-            names["edge"] = "none"  # which would else take the place of 3s in the table
-        label, count = new, 1
-        while new in names:
-            count += 1
-            new = f"{label}{count}"
-    return near_text(names | {new: f"{energy:.1f}"})
+        if old == "3s":
+            names["edge"] = "none"  # which would else take its place in the table
+        new = next(it for it in (new, *(f"{new}{k}" for k in range(2, 99))) if it not in names)
+    return near_text(names | {new: energy})
 
 
-def pinned(typed: Mapping[str, str], states: Mapping[str, float]) -> dict[str, str]:
-    """Return the typed names, together with the states that were proposed."""
-    return {name: f"{at:.1f}" for name, at in states.items() if name != "edge"} | dict(typed)
+def near_value(energy: float, field: float | None = None) -> str:
+    """Write a line's place as `near` takes it, with the field unless that is the weakest."""
+    return f"{energy:.1f}meV" + ("" if field is None else f"@{field:g}T")
 
 
 def near_text(names: Mapping[str, str]) -> str:
     in_order = sorted(names, key=lambda name: _principal(name) or math.inf)
     return ", ".join(f"{name}={names[name]}" for name in in_order)
+
+
+def _in_mev(text: str) -> float:
+    """Read the energy in a `near_value`. Text in another unit gives NaN."""
+    match = re.fullmatch(r"([\d.]+)meV(@.*)?", text)
+    return float(match[1]) if match else math.nan
 
 
 def _principal(name: str | None) -> int | None:

@@ -9,7 +9,7 @@ from excitonfit.spectra.signals import SIGNALS
 
 Group = Literal["reading", "lines", "known", "sampling"]
 # What is known of the sample counts in naming its lines.
-NAMING_PRIORS = ("material", "literature", "environment")
+NAMING_PRIORS = ("literature", "environment")
 
 _ALL = "table spectra scan"
 _SPECTRA = "spectra scan"
@@ -98,11 +98,9 @@ CONTROLS = {
     "near": Control("lines", "Names", _SPECTRA, "as proposed; or e.g. 1s=1.72eV, B=2.1eV"),
     "window": Control("lines", "Window", _SPECTRA, "all; or e.g. 1650..1950"),
     "shape": Control("lines", "Line shape", _SPECTRA, choices=_SHAPES),
+    "material": Control("lines", "Material", _SPECTRA, choices={"": "as in the file"} | _MATERIALS),
     "environment": Control("known", "Surroundings", _ALL, choices=_SURROUNDINGS),
     "stack": Control("known", "Stack", _ALL, "e.g. hBN 10 / layer / hBN 30 / SiO2"),
-    "material": Control(
-        "known", "Material", _SPECTRA, choices={"": "As the files say"} | _MATERIALS
-    ),
     "literature": Control("known", "Published μ and r₀", _ALL, choices=_PUBLISHED),
     "prior": Control("known", "Earlier result", _FITS, "as the prior of μ and r₀", upload=True),
     "known": Control("known", "States outside the window", "scan", "e.g. 1s=1726+-0.5"),

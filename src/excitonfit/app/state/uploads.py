@@ -10,8 +10,7 @@ from pathlib import Path, PurePosixPath
 
 from excitonfit.common.layout import printable
 from excitonfit.common.messages import InputError
-from excitonfit.data.binary.limits import MOST_BINARY_BYTES
-from excitonfit.data.limits import MOST_BYTES, MOST_FILES, MOST_FOLDER_BYTES
+from excitonfit.data.limits import MOST_BINARY_BYTES, MOST_BYTES, MOST_FILES, MOST_FOLDER_BYTES
 
 _TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".asc")
 # What static/app.js checks before a byte is sent, in the way of `check_sizes`.

@@ -1,37 +1,33 @@
 """The first step's job: what the files hold."""
 
 import os
-import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import excitonfit as ef
 from excitonfit.app.state import calls
-from excitonfit.app.state.typed_text import as_argument
+from excitonfit.app.state.typed_text import PRIORS, as_argument
 from excitonfit.app.state.user_entries import Entries
 from excitonfit.app.work.memory import latest
 from excitonfit.common.messages import InputError, Notice
-from excitonfit.data.sheet import few, is_number
-from excitonfit.data.sources import read_sheets
+from excitonfit.data.sheet import few
 from excitonfit.data.spectra.options import Reading
 from excitonfit.data.spectra.reading import read_spectra
 from excitonfit.data.spectra.spectra import Spectra, described
 from excitonfit.data.spectra.sweep import as_sweep
-from excitonfit.data.tables.reading import names_states
 from excitonfit.inference.sources import Sources
 
 # Traces that differ only in these are a sweep, repeats, or yet to be explained.
 _NO_SCAN = {"field", "polarization", "frame", "step"}
-_HEADER_SHOWN = ("material", "source", "simulated", "environment", "mu", "r0", "kappa", "gap")
+_HEADER_SHOWN = ("material", "source", "simulated", "environment", *PRIORS)
 # No peak table is larger, and trying a large spectrum as one would double the wait.
 _LARGEST_TABLE = 20_000_000
 # A folder of tables may hold notes and pictures. With more other files than this, beyond one for
 # each table, it is a folder of spectra.
 _MOST_STRAYS = 5
-_NOTES = re.compile(r"(^|/)readme[^/]*$|\.(md|rst|tex|html?|py)$", re.IGNORECASE)
 _FEWEST_POINTS = 20  # of a spectrum
 
 
@@ -102,44 +98,41 @@ def _saved_result(files: list[str]) -> str | None:
 
 def _tables(entries: Entries, *, insist: bool) -> dict[str, ef.Measurements]:
     """Return the peak tables by their files, or none if the files are to be read as spectra."""
-    tables, faults = {}, []
+    tables, faults, strays = {}, {}, 0
+    keywords = calls.keywords(entries, "table", "reading")
     for name in entries.files:
         if not insist and Path(name).is_file() and Path(name).stat().st_size > _LARGEST_TABLE:
             return {}
         try:
-            tables[name] = ef.load(as_argument(name), unit=entries.options.get("unit"))
+            tables[name] = ef.load(as_argument(name), **keywords)
         except InputError as error:
-            if _is_meant_as_table(name, alone=len(entries.files) == 1):
-                raise
-            faults.append(error)
-            if not insist and (len(faults) > len(tables) + _MOST_STRAYS or _is_spectrum(name)):
+            looks = "table" if insist else _appearance(name)
+            strays += looks == "other"
+            if looks == "spectrum" or strays > len(tables) + _MOST_STRAYS:
                 return {}
-    if insist and not tables:
-        raise faults[0]
+            if looks == "table" and Path(name).stem.lower() != "readme":
+                faults[name] = error
+    # Notes may speak of 1s and 2s too, but a faulty table has the suffix of the sound ones.
+    for name, fault in faults.items():
+        if Path(name).suffix in {Path(sound).suffix for sound in tables or faults}:
+            raise fault
     return tables
 
 
-def _is_meant_as_table(name: str, *, alone: bool) -> bool:
-    """Tell a faulty peak table from a spectrum, and from notes that only speak of 1s and 2s."""
-    with suppress(InputError):
-        for sheet in filter(names_states, read_sheets(name)):
-            lines = [line for line in sheet.lines if not line.comment]
-            numeric = sum(any(map(is_number, line.cells)) for line in lines)
-            if alone or (numeric > 1 and not _NOTES.search(name)):
-                return True
-    return False
-
-
-def _is_spectrum(name: str) -> bool:
+def _appearance(name: str) -> Literal["spectrum", "table", "other"]:
+    """Say what a file looks like that cannot be read as a peak table."""
     try:
-        return read_spectra(name, Reading()).energy.size >= _FEWEST_POINTS
+        points = read_spectra(name, Reading()).energy.size
     except InputError as error:
-        return error.code.startswith("needs-")
+        if error.code == "is-peak-table":
+            return "table"
+        return "spectrum" if error.code.startswith("needs-") else "other"
+    return "spectrum" if points >= _FEWEST_POINTS else "other"
 
 
 def _spectra(entries: Entries, kind: str | None) -> Data:
     keywords = calls.keywords(entries, "spectra", "reading")
-    keywords.pop("signal", None)
+    keywords = {key: value for key, value in keywords.items() if key not in ("signal", "leak")}
     reference, sources = keywords.pop("reference", None), calls.spectrum_sources(entries)
     spectra = read_spectra(sources, Reading(**keywords), apart=[reference] if reference else [])
     if kind == "scan":
@@ -163,10 +156,7 @@ def _spectra(entries: Entries, kind: str | None) -> Data:
 
 
 def _of_table(table: ef.Measurements, count: int) -> Iterator[tuple[str, str]]:
-    states = ", ".join(dict.fromkeys(row.state for row in table.rows))
-    fields = [row.field for row in table.rows]
-    at = f"from {min(fields):g} to {max(fields):g} T" if any(fields) else "at zero field"
-    yield table.name if count > 1 else "kind", f"a peak table: {states}, {at}"
+    yield table.name if count > 1 else "kind", f"a peak table of {table._summary()}"
     if count == 1:
         yield from ((key, table.header[key]) for key in _HEADER_SHOWN if key in table.header)
 

@@ -9,6 +9,7 @@ import numpy as np
 
 import excitonfit as ef
 from excitonfit.app.state import calls
+from excitonfit.app.state.clicks import near_value
 from excitonfit.app.state.controls import NAMING_PRIORS
 from excitonfit.app.state.editable_table import EditableTable
 from excitonfit.app.state.user_entries import Entries
@@ -56,20 +57,17 @@ def editable_tables(entries: Entries) -> list[EditableTable]:
 
 
 def spectrum(entries: Entries) -> dict[str, Any] | None:
-    """Draw one trace. `states` are those of the trace `naming`, where new lines are named."""
+    """Draw one trace, and list its lines. `states` are at the weakest field that shows each."""
     data = read(entries)
     if data.spectra is None:
         return None
     if data.kind == "scan":
         count = len(data.spectra.traces)
-        index = naming = _within(entries.trace, count, _liveliest(data))
-        place: dict[str, Any] = {
-            "index": index,
-            "count": count,
-            "label": _label(data.spectra, index),
-        }
+        index = _within(entries.trace, count, _liveliest(data))
+        label = _label(data.spectra, index)
+        place: dict[str, Any] = {"index": index, "count": count, "label": label}
         try:
-            found, shown, first = _fitted_step(replace(entries, trace=index)), 0, 0
+            found, shown = _fitted_step(replace(entries, trace=index)), 0
         except InputError as error:  # the other steps must stay in reach
             return place | {"error": str(error)}
         place["found"] = [
@@ -80,27 +78,29 @@ def spectrum(entries: Entries) -> dict[str, Any] | None:
         found = fitted(entries)
         fits = found._fits
         order = sorted(range(len(fits)), key=lambda at: (-fits[at].polarization, fits[at].field))
-        naming, first = order.index(0), 0
-        index = _within(entries.trace, len(order), naming)
+        index = _within(entries.trace, len(order), order.index(0))
         shown = order[index]
         label = f"{fits[shown].field:g} T, {written('polarization', fits[shown].polarization)}"
         place = {"index": index, "count": len(order), "label": label}
-    labels = _keywords(entries).get("near", {})
+    labels, trace = _keywords(entries).get("near", {}), found._fits[shown]
+
+    def near(energy: float, field: float) -> str:
+        return near_value(energy, None if field == found._fits[0].field else field)
+
     clickable = [
-        {"name": peak.state or (peak.role if peak.role in labels else None)}
-        | {"energy": peak.energy, "width": peak.width}
-        for peak in (*found._fits[shown].peaks, *(found.unassigned if shown == first else ()))
+        {"name": it.state or (it.role if it.role in labels else None), "width": it.width}
+        | {"energy": it.energy, "near": near(it.energy, it.field)}
+        for it in (*trace.peaks, *(found.unassigned if shown == 0 else ()))
     ]
-    rows = found.measurements.rows if found.peaks else ()
-    states = {row.state: row.value for row in sorted(rows, key=lambda row: -abs(row.field))}
-    if edge := found._fits[shown].edge:
-        clickable.append({"name": "edge", "energy": edge.energy, "width": 0})
+    if trace.edge:
+        clickable.append({"name": "edge", "energy": trace.edge.energy, "width": 0})
+    weakest_last = sorted(found.peaks, key=lambda peak: -abs(peak.field))
     return {
         **place,
         **_drawn(found, shown, (entries.span[0], entries.span[1]) if entries.span else None),
         "lines": clickable,
-        "states": states,
-        "naming": naming,
+        "states": {peak.state: near(peak.energy, peak.field) for peak in weakest_last},
+        "field": trace.field if trace.field != found._fits[0].field else None,
     }
 
 
@@ -124,11 +124,10 @@ def fitted(entries: Entries) -> ef.SpectrumFit:
 
 @latest(lambda it: (it.folder, it.files, _keywords(it), it.trace), count=8)
 def _fitted_step(entries: Entries) -> ef.SpectrumFit:
-    spectra = read(
-        entries.with_options(dark="", dark_level="")
-    ).spectra  # a reference needs the dark one too
+    # The dark spectrum is left to `fit_spectrum`, which takes it off the reference too.
+    spectra = read(entries.with_options(dark="", dark_level="")).spectra
     assert spectra and entries.trace is not None
-    applied = ("column", "field", "polarization", "temperature", "gate")
+    applied = ("column", "names", "field", "polarization", "temperature", "gate")
     rest = {name: value for name, value in _keywords(entries).items() if name not in applied}
     return ef.fit_spectrum(to_array(spectra.take([entries.trace])), **rest)
 
