@@ -224,6 +224,32 @@ def test_a_closed_fold_shows_the_values_that_are_in_force(page, expect):
     expect(title.get_by_text("Dielectric constant κ: 2,5+-0,1")).to_be_visible()
 
 
+def test_the_rows_of_a_stack_its_text_and_its_sketch_follow_each_other(page, expect):
+    upload(page, "device.tsv", TABLE)
+    expect(settled(page, "data")).to_contain_text("device.tsv")
+    unfold(page, "The layers of the device")
+    page.get_by_label("Device", exact=True).select_option(label="In hBN, on SiO₂")
+    rows, text = page.locator("#layers .layer"), page.get_by_label("Stack")
+    expect(rows).to_have_count(5)
+    sketch = settled(page, "sketch").locator("img")
+    before = sketch.get_attribute("src")
+
+    rows.nth(0).get_by_label("Thickness").fill("5")
+    page.keyboard.press("Enter")
+    rows.nth(4).get_by_label("Remove this layer").click()
+    rows.nth(3).get_by_label("Medium").select_option("graphite")
+    expect(text).to_have_value("hBN 5 / layer / hBN 30 / graphite 285")
+    expect(sketch).not_to_have_attribute("src", before)
+    expect(settled(page, "commands")).to_contain_text("--stack 'hBN 5 / layer / hBN 30 / graphite")
+
+    page.get_by_role("button", name="Undo").click()
+    expect(rows.nth(3).get_by_label("Medium")).to_have_value("SiO2")
+    text.fill("WSe2 / eps(3.9) 10+/-1")
+    page.keyboard.press("Enter")
+    expect(rows).to_have_count(2)
+    expect(rows.nth(1).get_by_label("Medium")).to_have_value("eps(3.9)")
+
+
 @pytest.mark.parametrize("width", [390, 920, 1366])
 def test_nothing_is_cut_off_by_a_narrow_screen_or_long_names(page, expect, width):
     name = "WSe2_flake_from_the_second_batch_after_annealing_spot"

@@ -262,6 +262,18 @@ def test_leaving_out_3s_adds_no_edge_and_an_edge_can_be_left_out(user):
     assert user.states() == ["1s", "2s"]
 
 
+def test_a_stack_and_the_surroundings_replace_each_other_and_say_so(with_table):
+    user, tab = with_table, with_table.tab
+    user.set("stack", "hBN 7,5 / layer / hBN")
+    assert tab.remark == "“Stack” takes the place of “Surroundings”."
+    assert "picture" in user.sees("sketch")
+    assert "--stack 'hBN 7.5 / layer / hBN' --seed" in user.sees("commands")["command"]
+    user.set("environment", "SiO2")
+    assert ("stack" in tab.entries.options, user.sees("sketch")) == (False, None)
+    user.undo()
+    assert tab.entries.options["stack"] == "hBN 7,5 / layer / hBN"
+
+
 def test_a_result_outlasts_a_cancelled_report_which_can_be_finished(with_table):
     user = with_table
     user.worker.stuck = "report"

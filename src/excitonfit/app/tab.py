@@ -133,6 +133,10 @@ class Tab:
         entries = self.entries.with_options(**{key: text})
         if entries != self.entries and control.group == "reading":
             entries = replace(entries, trace=None, span=None)
+        if {"stack", "environment"} <= entries.options.keys() and _is_layered(entries):
+            other = "stack" if key == "environment" else "environment"
+            entries = entries.with_options(**{other: ""})
+            remark = f"“{control.label}” takes the place of “{control_of(other).label}”."
         if key == "window":
             entries = replace(entries, span=None)
             if self._cuts_the_series(text):
@@ -292,6 +296,11 @@ class Tab:
 
     def _is_current(self, run: Lane) -> bool:
         return run.entries is not None and analysis_key(run.entries) == analysis_key(self.entries)
+
+
+def _is_layered(entries: Entries) -> bool:
+    """Tell whether a stack gives the surroundings of all the data."""
+    return "/" in entries.options["stack"] and "=" not in entries.options["stack"]
 
 
 def _change_of(key: str) -> str:

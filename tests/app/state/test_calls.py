@@ -5,10 +5,11 @@ import typer.main
 
 import excitonfit as ef
 from excitonfit.app.state import calls
-from excitonfit.app.state.controls import CONTROLS, flag
+from excitonfit.app.state.controls import CONTROLS, MEDIA, STACKS, flag
 from excitonfit.app.state.editable_table import RowEdit
 from excitonfit.app.state.user_entries import Entries
 from excitonfit.cli.app import _app
+from excitonfit.physics import stack
 
 # These say where and how a command writes, which the page decides itself.
 ABOUT_OUTPUT = {"--all", "--out", "--force", "--json", "--jobs", "--plot-unit", "--plot-columns"}
@@ -96,6 +97,12 @@ def test_a_comma_with_two_readings_is_asked_about(key, text, readings):
     for offered, value in readings.items():
         assert offered in str(refusal.value)
         assert analysis(**{key: offered}).keywords[key.removesuffix("_level")] == value
+
+
+def test_the_rows_of_a_stack_offer_every_medium_and_every_device_binds_an_exciton():
+    assert {stack.MEDIA[name] for name in MEDIA if name != "layer"} == set(stack.MEDIA.values())
+    for device in STACKS.values():
+        assert -600 < ef.energies(1, 0.2, 4.2, 4.5, stack=device) < -30
 
 
 def test_a_column_is_never_taken_for_an_upload():

@@ -80,7 +80,7 @@ def test_nothing_stays_on_show_below_an_error(run):
     async def story(own):
         await settle(own, Entries("", ["a"]))
         await settle(own, Entries("", ["bad"]))
-        assert {name for name, content in own.contents.items() if content} == {"data"}
+        assert {name for name, content in own.contents.items() if content} == {"data", "sketch"}
 
     run(story)
 

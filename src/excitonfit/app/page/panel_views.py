@@ -103,6 +103,7 @@ _VIEWS: dict[str, Callable[[Content], TagChild]] = {
     "lines": _lines,
     "spectrum": _spectrum,
     "overview": lambda it: fold("The whole sweep", picture(it, "The sweep as a map"), open=True),
+    "sketch": lambda it: picture(it, "A sketch of the layers"),
     "fit": _verdict,
     "fit_plot": lambda it: picture(it, "The peak energies against the best fit"),
     "commands": _commands,

@@ -16,6 +16,8 @@ _REFLECTANCE = {"signal": "reflectance"}
 EXAMPLES = {
     "goryca2019-mote2": Example("MoTe₂ peak table (Goryca et al. 2019)"),
     "liu2019-wse2": Example("WSe₂ peak table (Liu et al. 2019)"),
+    "sarkar-mose2": Example("MoSe₂ peak table (from a spectrum of Sarkar et al.)"),
+    "screened-wse2": Example("WSe₂ peak table (strongly screened)"),
     "stier2018-wse2": Example("WSe₂ peak table (Stier et al. 2018)"),
     "simulated-reflectance.csv": Example("Reflectance spectrum (simulated)", _REFLECTANCE),
     "simulated-reflectance-sweep.csv": Example("Field sweep to 30 T (simulated)", _REFLECTANCE),

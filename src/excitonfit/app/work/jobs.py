@@ -17,7 +17,7 @@ _JOBS: dict[str, Callable[[Entries], dict[str, Any] | None]] = {
     for job in (
         data_jobs.data,
         *(line_jobs.lines, line_jobs.spectrum, line_jobs.overview),
-        *(result_jobs.fit, result_jobs.fit_plot, result_jobs.commands),
+        *(result_jobs.sketch, result_jobs.fit, result_jobs.fit_plot, result_jobs.commands),
         *(result_jobs.result, result_jobs.result_plot, result_jobs.step, result_jobs.report),
     )
 }

@@ -47,6 +47,7 @@ def analysis_key(entries: Entries) -> object:
 
 QUICK = {
     "data": PanelJob("Reading the files", None, _read),
+    "sketch": PanelJob(_DRAWING, None, lambda it: (bool(it.files), it.options.get("stack"))),
     "lines": PanelJob("Fitting the lines", "data", _lines),
     "fit": PanelJob("Finding the best fit", "lines", _fit),
     "spectrum": PanelJob(_DRAWING, "lines", lambda it: (_lines(it), it.trace, it.span)),

@@ -10,6 +10,7 @@ from typing import Any
 import excitonfit as ef
 from excitonfit.app.state import calls
 from excitonfit.app.state.editable_table import EditableTable
+from excitonfit.app.state.typed_text import keyword_value
 from excitonfit.app.state.user_entries import Entries
 from excitonfit.app.work import channel
 from excitonfit.app.work.data_jobs import read
@@ -19,12 +20,22 @@ from excitonfit.app.work.memory import latest
 from excitonfit.app.work.pictures import picture
 from excitonfit.common.files import write_file
 from excitonfit.common.messages import InputError, Notice, listing
+from excitonfit.data.stack_notation import ENDLESS, parse_stack
 from excitonfit.reporting.figures.scan_plots import step_figure
+from excitonfit.reporting.figures.stack_plot import stack_sketch
 
 _SCAN_PRIORS = (
     "With --literature, or your own μ and r₀, each step that has 1s and 2s also gives κ, the "
     "binding energy and the gap. Without them, the scan gives the lines."
 )
+
+
+def sketch(entries: Entries) -> dict[str, Any] | None:
+    """Draw the layers of the stack. Stacks for several tables get no sketch."""
+    text = entries.options.get("stack", ENDLESS)
+    if text.lower() == ENDLESS or "=" in text:
+        return None
+    return picture(stack_sketch(parse_stack(keyword_value("stack", text, []))))
 
 
 def fit(entries: Entries) -> dict[str, Any] | None:

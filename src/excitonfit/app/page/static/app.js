@@ -92,7 +92,7 @@ function showLayers(text) {
   const sent = unanswered.indexOf(text);
   unanswered = sent < 0 ? [] : unanswered.slice(sent + 1);
   // A stack for one of several tables, such as a=layer / SiO2, has no rows.
-  if (sent < 0) byId("layers").replaceChildren(...(text && !text.includes("=") ? text.split("/") : []).map(layerRow));
+  if (sent < 0) byId("layers").replaceChildren(...(text && !text.includes("=") ? text.split(/\/(?!-)/) : []).map(layerRow));
 }
 
 // Clicks and drags on pictures, as fractions of their size
