@@ -53,7 +53,7 @@ _SIGNALS = {name: signal.noun.capitalize() for name, signal in SIGNALS.items()} 
     "ple": "PL excitation",
 }
 _SURROUNDINGS = {
-    "": "Not known, or as in the file",
+    "": "Not known, or as the stack or file says",
     "hBN": "hBN on both sides",
     "SiO2": "On SiO₂, uncovered",
     "quartz": "On quartz, uncovered",
