@@ -222,6 +222,7 @@ def test_a_closed_fold_shows_the_values_that_are_in_force(page, expect):
         "second.tsv --environment hBN --kappa 2.5+-0.1"
     )
     expect(title.get_by_text("Dielectric constant κ: 2,5+-0,1")).to_be_visible()
+    expect(settled(page, "fit").locator(".warning", has_text="overruled")).to_contain_text("hBN")
 
 
 def test_the_rows_of_a_stack_its_text_and_its_sketch_follow_each_other(page, expect):

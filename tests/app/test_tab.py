@@ -274,6 +274,16 @@ def test_a_stack_and_the_surroundings_replace_each_other_and_say_so(with_table):
     assert tab.entries.options["stack"] == "hBN 7,5 / layer / hBN"
 
 
+def test_an_earlier_result_is_the_prior_also_for_new_data(user, reports, tmp_path):
+    packed = shutil.make_archive(tmp_path / "r", "zip", reports[0].parent, reports[0].name)
+    user.drop({"a.csv": TABLE})
+    assert "not determined" in user.sees("fit")["html"]
+    user.drop({"report.zip": Path(packed).read_bytes()}, "prior")
+    user.drop({"b.csv": TABLE})
+    assert "not determined" not in user.sees("fit")["html"]
+    assert f"b.csv --prior {reports[0].name}/result.npz" in user.sees("commands")["command"]
+
+
 def test_a_result_outlasts_a_cancelled_report_which_can_be_finished(with_table):
     user = with_table
     user.worker.stuck = "report"

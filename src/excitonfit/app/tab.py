@@ -117,7 +117,8 @@ class Tab:
         """What is known of the sample stays. What was said of the old files must not."""
         old = self.entries
         kept = old.given("known", "sampling") if old.files else dict(old.options)
-        kept = {key: text for key, text in kept.items() if ":" not in key} | dict(options or {})
+        kept = {key: text for key, text in kept.items() if ":" not in key}
+        kept = dict(Entries(options=kept).with_options(**(options or {})).options)
         folder = uploads.new_folder(self._home, old.folder, _side_files(kept))
         names = sorted(uploads.store(folder, *file) for file in files) or [dataset]
         lost = [f"“{control_of(key).label}”" for key in old.options if key not in kept]

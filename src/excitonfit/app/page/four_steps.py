@@ -168,11 +168,12 @@ def _lines() -> Tag:
 
 
 def _known() -> Tag:
-    plain = ("environment", "stack", "literature")
+    plain = ("environment", "stack", "material", "literature")
     left = tags.div(
         control("environment"),
         ui.output_ui("surroundings"),
         _stack(),
+        control("material"),
         control("literature"),
         fold(
             "Your own values, and more",

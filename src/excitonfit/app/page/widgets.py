@@ -60,7 +60,7 @@ def problem(text: str) -> Tag:
 def warnings(notices: Iterable[Mapping[str, str]]) -> TagList:
     return TagList(
         *(
-            tags.p(tags.code(notice["code"]), " ", message(notice["message"]), class_="warning")
+            tags.p(message(notice["message"]), " ", tags.code(notice["code"]), class_="warning")
             for notice in notices
         )
     )

@@ -79,9 +79,9 @@ def analysis(entries: Entries, kind: str) -> Call:
     """Return the call that gives the result, for data of this kind."""
     if kind == "result":
         return Call("load_result", [as_argument(entries.files[0])], {})
-    # An edited table is clean, and is all that the fit sees of the spectra behind it.
-    made = kind == "spectra" and bool(entries.edits)
-    given = {} if made else keywords(entries, kind, "reading", "lines")
+    # An edited table is clean, and is all that the fit sees of the files behind it.
+    all_edited = len(entries.edits) == len(_sources(entries, kind))
+    given = {} if all_edited else keywords(entries, kind, "reading", "lines")
     given |= priors(entries, kind)
     if kind == "scan":
         return Call("fit_scan", _sources(entries, kind), given)

@@ -9,7 +9,7 @@ from excitonfit.spectra.signals import SIGNALS
 
 Group = Literal["reading", "lines", "known", "sampling"]
 # What is known of the sample counts in naming its lines.
-NAMING_PRIORS = ("literature", "environment")
+NAMING_PRIORS = ("material", "literature", "environment")
 
 _ALL = "table spectra scan"
 _SPECTRA = "spectra scan"
@@ -83,9 +83,7 @@ CONTROLS = {
     "polarization": Control("reading", "Polarization", _SPECTRA, "e.g. sigma+"),
     "temperature": Control("reading", "Temperature (K)", _SPECTRA, "e.g. 4 or 4..300"),
     "gate": Control("reading", "Gate (V)", _SPECTRA, "e.g. -5..5"),
-    "names": Control(
-        "reading", "Pattern of the file names", _SPECTRA, "e.g. *_Vg{gate}_B{field}_*"
-    ),
+    "names": Control("reading", "Pattern of the file names", _ALL, "e.g. *_Vg{gate}_B{field}_*"),
     "leak": Control("reading", "Leak of the other helicity", "spectra", "e.g. 5%"),
     "reference_column": Control(
         "reading", "Reference column", _SPECTRA, "if it is in the same file", instead_of="reference"
@@ -98,9 +96,9 @@ CONTROLS = {
     "near": Control("lines", "Names", _SPECTRA, "as proposed; or e.g. 1s=1.72eV, B=2.1eV"),
     "window": Control("lines", "Window", _SPECTRA, "all; or e.g. 1650..1950"),
     "shape": Control("lines", "Line shape", _SPECTRA, choices=_SHAPES),
-    "material": Control("lines", "Material", _SPECTRA, choices={"": "as in the file"} | _MATERIALS),
     "environment": Control("known", "Surroundings", _ALL, choices=_SURROUNDINGS),
     "stack": Control("known", "Stack", _ALL, "e.g. hBN 10 / layer / hBN 30 / SiO2"),
+    "material": Control("known", "Material", _ALL, choices={"": "As the files say"} | _MATERIALS),
     "literature": Control("known", "Published μ and r₀", _ALL, choices=_PUBLISHED),
     "prior": Control("known", "Earlier result", _FITS, "as the prior of μ and r₀", upload=True),
     "known": Control("known", "States outside the window", "scan", "e.g. 1s=1726+-0.5"),

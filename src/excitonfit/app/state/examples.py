@@ -20,6 +20,10 @@ EXAMPLES = {
     "screened-wse2": Example("WSe₂ peak table (strongly screened)"),
     "stier2018-wse2": Example("WSe₂ peak table (Stier et al. 2018)"),
     "simulated-reflectance.csv": Example("Reflectance spectrum (simulated)", _REFLECTANCE),
+    "simulated-device.csv": Example(
+        "Reflectance of a device, with its stack (simulated)",
+        _REFLECTANCE | {"stack": "hBN 10 / layer / hBN 30 / SiO2 285 / Si", "environment": ""},
+    ),
     "simulated-reflectance-sweep.csv": Example("Field sweep to 30 T (simulated)", _REFLECTANCE),
     "simulated-photoluminescence.csv": Example("Emission spectrum (simulated)", {"signal": "pl"}),
 }
