@@ -22,7 +22,7 @@ def main(path):
         page.wait_for_selector(".menu")
         page.mouse.move(0, 0)
         top = page.locator("section").nth(1).evaluate("step => step.offsetTop")
-        page.set_viewport_size({"width": 1280, "height": 1390})
+        page.set_viewport_size({"width": 1280, "height": 1430})
         page.evaluate(f"scrollTo({{top: {top} - 54, behavior: 'instant'}})")
         picture = Image.open(io.BytesIO(page.screenshot())).convert("RGB")
     picture.quantize(256, Image.Quantize.FASTOCTREE).save(path, optimize=True)
