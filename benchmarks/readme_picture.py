@@ -9,7 +9,7 @@ from matplotlib.image import imread
 
 import excitonfit as ef
 
-SPECTRUM = Path(__file__).parents[1] / "data" / "simulated" / "simulated-reflectance.csv"
+SPECTRUM = Path(__file__).parents[1] / "data" / "simulated" / "simulated-device.csv"
 
 
 def pixels(figure):
@@ -21,7 +21,7 @@ def pixels(figure):
 
 if __name__ == "__main__":
     lines = ef.fit_spectrum(SPECTRUM, signal="reflectance")
-    posterior = ef.sample(lines, environment="hBN", seed=1)
+    posterior = ef.sample(lines, stack="hBN 10 / layer / hBN 30 / SiO2 285 / Si", seed=1)
     panels = {
         "In: a spectrum (here simulated)": pixels(lines.plot()),
         "Out: the parameters and their errors": pixels(posterior.corner()),

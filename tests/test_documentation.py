@@ -4,6 +4,7 @@ import ast
 import inspect
 import re
 import runpy
+import shlex
 import shutil
 from pathlib import Path
 
@@ -29,8 +30,8 @@ def test_the_commands_in_the_readme_run(command):
     lines = re.findall(r"(?:^|-m )excitonfit (.*)", "".join(blocks("sh")), re.MULTILINE)
     assert len(lines) == 4
     for line in lines:
-        assert command(line).status == 0, line
-    assert Path("excitonfit-simulated-reflectance/corner.png").exists()
+        assert command("", *shlex.split(line)).status == 0, line
+    assert Path("excitonfit-simulated-device/corner.png").exists()
     assert ef.load_result("from-spectrum").parameters["r0"].status == "determined"
 
 

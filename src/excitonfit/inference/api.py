@@ -206,9 +206,8 @@ def _prepare(
     model, sizes = given["model"], Sizes.read(**{name: given[name] for name in SIZE_OPTIONS})
     settings = {name: with_priors_read(name, given[name]) for name in _SETTINGS}
     earlier = _earlier(given["prior"])
-    sources = Sources(
-        given["unit"], given["signal"], given["spectrum"], given["literature"], given["environment"]
-    )
+    reading = ("unit", "signal", "spectrum", "literature", "environment", "stack")
+    sources = Sources(*(given[name] for name in reading))
     datasets = sources.gather(given["data"], tell)
     files, spectra = [], []
     for dataset in datasets:

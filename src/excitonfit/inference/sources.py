@@ -14,7 +14,9 @@ from typing import TYPE_CHECKING, Any
 from excitonfit.common.messages import InputError, Notice
 from excitonfit.data.loading import load
 from excitonfit.data.measurements import Measurements
+from excitonfit.data.stack_notation import ENDLESS
 from excitonfit.inference.model.options import Setting, addressed
+from excitonfit.inference.model.surroundings import checked_surroundings, stack_of
 
 if TYPE_CHECKING:
     from excitonfit.spectra.result import SpectrumFit
@@ -46,6 +48,7 @@ class Sources:
     keywords: Mapping[str, Any]
     literature: Setting
     environment: Setting
+    stack: Setting
 
     def gather(self, data: object, tell: Callable[[str], None]) -> list[Dataset]:
         """Return a dataset for each item of `data`, under names that differ."""
@@ -88,8 +91,8 @@ class Sources:
         for name, value in self.keywords.items():
             if value is not None and value is not False and name not in _FOR_TABLES_TOO:
                 raise InputError(
-                    f"--{name} is for spectra. For a spectrum, add --signal reflectance, pl or "
-                    f"absorption. For a peak table leave --{name} out: it gives its fields and "
+                    f"--{name} is for spectra. For a spectrum, add --signal, such as --signal "
+                    f"pl. For a peak table leave --{name} out: it gives its fields and "
                     "polarizations in columns."
                 )
 
@@ -133,13 +136,15 @@ class Sources:
             given = dict(addressed(option, setting))
             return next((str(given[name]) for name in names if name in given), None)
 
+        stack = stack_of(checked_surroundings(for_this("stack", self.stack) or ENDLESS))
+        material = self.keywords.get("material") or (stack and stack.material) or None
         lines = fit_spectrum(
             item,
             signal=str(self.signal),
             unit=self.unit,
             literature=for_this("literature", self.literature),
             environment=for_this("environment", self.environment),
-            **self.keywords,
+            **{**self.keywords, "material": material},
         )
         try:
             table = lines.measurements

@@ -48,7 +48,7 @@ def test_forms(kind, text, expected):
         ({"kappa": {"other": 4}}, "Unknown file 'other'"),
         ({"environment": "water"}, "Use hBN, SiO2, quartz or suspended"),
         ({"literature": "WSe3"}, "Did you mean"),
-        ({"share": "r0"}, "always share"),
+        ({"share": "r0"}, "unless --separate"),
         ({"scatter": "free"}, "use `sample`"),
         ({"scatter": -1}, "outside the bounds"),
         ({"model": "rpt1"}, "Unknown model"),
