@@ -30,7 +30,7 @@ assert not {{"numpy", "scipy", "lmfit", "matplotlib", "pandas"}} & set(sys.modul
 
 def test_datasets(command):
     assert "goryca2019-mote2" in command("datasets").out
-    assert len(command("datasets --json").json()["datasets"]) == 3
+    assert len(command("datasets --json").json()["datasets"]) == 5
 
 
 def test_levels(command):

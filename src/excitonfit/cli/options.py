@@ -98,6 +98,7 @@ def _ends(window: str) -> list[str]:
 
 
 _MATERIALS = "WSe2, WS2, MoSe2, MoS2 or MoTe2"
+_PUBLISHED = f"Priors for mu and r0: {_MATERIALS}."
 _ENVIRONMENTS = "hBN, SiO2, quartz or suspended"
 _STACK = 'The layers from top to bottom, in nm, as in "hBN 10 / layer / hBN 30 / SiO2 285 / Si".'
 
@@ -167,7 +168,7 @@ FITTING = {
     "stack": Option(
         "LAYERS", f"{_STACK} A thickness such as 0.3..3 is fitted. Also NAME=LAYERS.", list[str]
     ),
-    "literature": Option("MATERIAL", f"Priors for mu and r0: {_MATERIALS}."),
+    "literature": Option("MATERIAL", f"{_PUBLISHED} Also NAME=MATERIAL.", list[str]),
     "prior": Option("RESULT", "Take mu and r0 from an earlier result.npz, or its folder."),
     "scatter": Option("MEV", "Extra noise, added in quadrature. `sample` also takes free."),
     "share": Option("kappa,gap", "Tie these across files from one sample."),
@@ -186,7 +187,7 @@ SCANNING = {
         list[str],
         _by_name("--known", "1s=1726+-0.5"),
     ),
-    "literature": FITTING["literature"],
+    "literature": Option("MATERIAL", _PUBLISHED),
     "mu": Option("PRIOR", "The reduced mass in m0, as in 0.2+-0.02."),
     "r0": Option("PRIOR", "The screening length in nm."),
     "environment": NAMING["environment"],

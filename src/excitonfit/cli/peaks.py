@@ -10,7 +10,6 @@ import typer
 import excitonfit as ef
 from excitonfit.cli import options
 from excitonfit.cli.output import echo_result
-from excitonfit.common.layout import status_line
 from excitonfit.common.messages import InputError
 from excitonfit.common.output_folder import OutputFolder
 from excitonfit.reporting.look import Look
@@ -57,8 +56,7 @@ def peaks(
     inputs = options.spectrum_files(spectra, given)
     folder = OutputFolder(table.parent, force, inputs, is_report=False)
     folder.check([table.name, png.name, pdf.name])
-    with status_line("Fitting the lines"):
-        result = ef.fit_spectrum(spectra, signal=signal, **given)
+    result = ef.fit_spectrum(spectra, signal=signal, **given, progress=True)
     from excitonfit.reporting.figures.canvas import Drawing
 
     drawing = Drawing(lambda: result.plot(plot_unit=look.unit, plot_columns=look.columns))
