@@ -8,7 +8,6 @@ from excitonfit.common.messages import Notice
 from excitonfit.inference.model.quantities import Quantity
 from excitonfit.reporting.content.fit_summary import FitSummary
 from excitonfit.reporting.content.methods import methods
-from excitonfit.reporting.content.summary import gist
 from excitonfit.reporting.content.symbols import prose
 from excitonfit.reporting.content.table_entries import TableEntry
 from excitonfit.reporting.formats.tex_text import tex_text, writable
@@ -54,8 +53,8 @@ def test_prose_has_symbols_except_in_options_and_names(text, written):
 
 def test_the_gist_of_a_warning_is_its_finding():
     finding = "r0 = 4.5 nm is far from Ly et al. Fig 2."
-    assert gist(Notice("", f"{finding} Check the states.")) == finding
-    assert gist(Notice("", "/home/a/run 7.csv, line 3: 1/2.")) == "run 7.csv, line 3: 1/2."
+    assert finding(Notice("", f"{finding} Check the states.")) == finding
+    assert finding(Notice("", "/home/a/run 7.csv, line 3: 1/2.")) == "run 7.csv, line 3: 1/2."
 
 
 @pytest.mark.parametrize(

@@ -65,8 +65,8 @@ class FitSummary(Summary):
         self.leading = [e for e in self.derived if e.name in stand_ins or e.stem in _LEADING]
         simulated = ["simulated" in file.header for file in record.problem.files]
         self.simulated = any(simulated)
-        # The words that go before "data".
-        self.nature = ("partly " * (not all(simulated)) + "simulated ") * self.simulated
+        # What goes before "data" in a sentence: nothing, "simulated " or "partly simulated ".
+        self.simulated_words = ("partly " * (not all(simulated)) + "simulated ") * self.simulated
         # The parameters in the figures of a chain. samples.csv has them all.
         self.plotted = np.flatnonzero(record.problem.free)[:_MOST_PLOTTED].tolist()
 

@@ -20,7 +20,7 @@ from excitonfit.reporting.content.devices import about_surroundings
 from excitonfit.reporting.content.fit_summary import FitSummary
 from excitonfit.reporting.content.plot_data import states_in
 from excitonfit.reporting.content.spectrum_summary import role
-from excitonfit.reporting.content.summary import Summary, gist
+from excitonfit.reporting.content.summary import Summary, finding
 from excitonfit.reporting.content.verdict import about_systematics
 from excitonfit.spectra.signals import SIGNALS
 
@@ -114,7 +114,7 @@ def _data(summary: FitSummary) -> Iterator[str]:
     fitted = ["the band edge"] * any(row.kind == "edge" for row in rows)
     if kinds:
         excitons = f"{listing(states)} exciton{'s' * (len(states) > 1)}"
-        fitted.insert(0, f"the {summary.nature}{listing(kinds)} of the {excitons}")
+        fitted.insert(0, f"the {summary.simulated_words}{listing(kinds)} of the {excitons}")
     highest = max(abs(row.field) for row in rows)
     yield (
         f"We fitted {', and '.join(fitted)} ({len(rows)} value{'s' * (len(rows) > 1)}, "
@@ -262,7 +262,7 @@ def _undetermined(summary: FitSummary) -> Iterator[str]:
 
 def _reservations(summary: Summary) -> Iterator[str]:
     for notice in summary.doubts:
-        yield re.sub(r"^gap\b", "The gap", gist(notice)).removesuffix(".") + "."
+        yield re.sub(r"^gap\b", "The gap", finding(notice)).removesuffix(".") + "."
 
 
 def _scan_lines(summary: ScanSummary) -> Iterator[str]:

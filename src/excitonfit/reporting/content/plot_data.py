@@ -91,6 +91,19 @@ class Levels(PlotData):
     own_bands: list[Floats]
 
 
+class _Mean(NamedTuple):
+    """The weighted mean residual of the rows at one field and polarization, and its error."""
+
+    residual: float
+    error: float
+
+
+# For each field and polarization at which a state was measured.
+_ByField = dict[float, dict[int, _Mean]]
+# The field, the residual, its error, and whether the model completes the point.
+_Point = tuple[float, float, float, bool]
+
+
 def level_panels(record: Record, residuals: Sequence[Residual]) -> Iterator[Levels]:
     """Yield a panel for the energies of each file, and one for its diamagnetic coefficients.
 
@@ -234,23 +247,10 @@ class _Axis:
         return {PlottedState(n): entry for n, entry in found.items() if entry}
 
 
-class _Mean(NamedTuple):
-    """The weighted mean residual of the rows at one field and polarization, and its error."""
-
-    residual: float
-    error: float
-
-
-# For each field and polarization at which a state was measured.
-_Track = dict[float, dict[int, _Mean]]
-# The field, the residual, its error, and whether the model completes the point.
-_Point = tuple[float, float, float, bool]
-
-
 def shift_panels(record: Record, residuals: Sequence[Residual]) -> Iterator[PlotData]:
     """Yield the valley-averaged shift of each state from its zero-field level, against B²."""
-    for (file, n), track in _tracks(residuals).items():
-        found = list(_averages(track, g_known=_g_known(record, file, n)))
+    for (file, n), means in _swept_states(residuals).items():
+        found = list(_averages(means, g_known=_g_known(record, file, n)))
         if len({abs(point[0]) for point in found}) < 2:
             continue
         squares = np.linspace(0, max(point[0] ** 2 for point in found), CURVE_POINTS)
@@ -270,8 +270,8 @@ def shift_panels(record: Record, residuals: Sequence[Residual]) -> Iterator[Plot
 
 def splitting_panels(record: Record, residuals: Sequence[Residual]) -> Iterator[PlotData]:
     """Yield E(σ+) - E(σ-) of each state against B."""
-    for (file, n), track in _tracks(residuals).items():
-        found = list(_differences(track))
+    for (file, n), means in _swept_states(residuals).items():
+        found = list(_differences(means))
         if not (found and _g_known(record, file, n)):
             continue
         fields = np.array([point[0] for point in found])
@@ -283,18 +283,22 @@ def splitting_panels(record: Record, residuals: Sequence[Residual]) -> Iterator[
         yield PlotData(file, *labels, [Curve(PlottedState(n), 0, grid, band)], points)
 
 
-def _tracks(residuals: Sequence[Residual]) -> dict[tuple[int, int], _Track]:
-    """Return the track of each (file, state) that was measured in a field."""
+def _swept_states(residuals: Sequence[Residual]) -> dict[tuple[int, int], _ByField]:
+    """Return the residuals of each (file, state) that was measured in a field."""
     groups: dict[tuple[int, int], list[Residual]] = {}
     for residual in residuals:
         if residual.row.kind == "peak" and not residual.row.m:
             groups.setdefault((residual.file, residual.row.n), []).append(residual)
     swept = (key for key in sorted(groups) if any(one.row.field for one in groups[key]))
-    return {key: _track(groups[key]) for key in swept}
+    return {key: _by_field(groups[key]) for key in swept}
 
 
-def _track(residuals: Sequence[Residual]) -> _Track:
-    """Take off the offset that the rows' common error allows: it shifts and splits nothing."""
+def _by_field(residuals: Sequence[Residual]) -> _ByField:
+    """Average the residuals at each field and polarization.
+
+    An error that all fields share moves a state as a whole, which is no shift and no splitting. So
+    its best estimate is subtracted first, and it is left out of the error bars.
+    """
     misfit, error, common = np.transpose(
         [(r.misfit, r.error, r.row.common_error) for r in residuals]
     )
@@ -303,15 +307,15 @@ def _track(residuals: Sequence[Residual]) -> _Track:
     places: dict[tuple[float, int], list[int]] = {}
     for index, residual in enumerate(residuals):
         places.setdefault((residual.row.field, residual.row.polarization), []).append(index)
-    track: _Track = {}
+    means: _ByField = {}
     for (field, hand), own in sorted(places.items()):
         total = weight[own].sum()
-        track.setdefault(field, {})[hand] = _Mean(weight[own] @ misfit[own] / total, total**-0.5)
-    return track
+        means.setdefault(field, {})[hand] = _Mean(weight[own] @ misfit[own] / total, total**-0.5)
+    return means
 
 
-def _averages(track: _Track, *, g_known: bool) -> Iterator[_Point]:
-    for field, hands in track.items():
+def _averages(means: _ByField, *, g_known: bool) -> Iterator[_Point]:
+    for field, hands in means.items():
         paired = 1 in hands and -1 in hands
         if paired:
             plus, minus = hands[1], hands[-1]
@@ -323,8 +327,8 @@ def _averages(track: _Track, *, g_known: bool) -> Iterator[_Point]:
                 yield field, *mean, completed
 
 
-def _differences(track: _Track) -> Iterator[_Point]:
-    for field, hands in track.items():
+def _differences(means: _ByField) -> Iterator[_Point]:
+    for field, hands in means.items():
         if 1 in hands and -1 in hands:
             plus, minus = hands[1], hands[-1]
             yield field, plus.residual - minus.residual, np.hypot(plus.error, minus.error), False

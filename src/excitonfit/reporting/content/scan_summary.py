@@ -76,7 +76,7 @@ class ScanQuantity:
         )
 
 
-def all_series(scan: ScanFit) -> dict[str, ScanQuantity]:
+def _quantities(scan: ScanFit) -> dict[str, ScanQuantity]:
     """Return kappa, the binding energy and the gap if they are known, and then the lines."""
     findings = scan._findings
     at_seed = scan._at_seed and {**scan._at_seed.parameters, **scan._at_seed.derived}
@@ -109,7 +109,7 @@ def all_series(scan: ScanFit) -> dict[str, ScanQuantity]:
             )
             for k, n in enumerate(findings.following.states)
         ]
-    return {series.name: series for series in found}
+    return {quantity.name: quantity for quantity in found}
 
 
 class ScanSummary(Summary):
@@ -124,7 +124,7 @@ class ScanSummary(Summary):
 
     def __init__(self, scan: ScanFit) -> None:
         self.scan, self.findings, self.layout = scan, scan._findings, scan._findings.layout
-        self.series = all_series(scan)
+        self.quantities = _quantities(scan)
         self.trusted = self.findings.status != "partly-bleached"
         self.simulated = "simulated" in self.findings.scan.about.header
         noun = "Map" if {"x", "y"} <= set(self.layout.axes) else "Scan"
@@ -136,7 +136,7 @@ class ScanSummary(Summary):
     @cached_property
     def leading(self) -> list[ScanQuantity]:
         """The quantities of the model, or else the energy of the lowest state."""
-        known = [one for one in self.series.values() if np.isfinite(one.values).any()]
+        known = [one for one in self.quantities.values() if np.isfinite(one.values).any()]
         return [one for one in known if not one.n] or known[:1]
 
     @property
@@ -144,9 +144,9 @@ class ScanSummary(Summary):
         """The first quantity in one sentence, with its errors."""
         if not self.leading:
             return "No state was found."
-        series = self.leading[0]
-        cells, unit = series.cells(self.trusted), f" {series.unit}".rstrip()
-        name = "kappa" if series.name == "kappa" else f"the {series.meaning}"
+        quantity = self.leading[0]
+        cells, unit = quantity.cells(self.trusted), f" {quantity.unit}".rstrip()
+        name = "kappa" if quantity.name == "kappa" else f"the {quantity.meaning}"
         errors = [f"± {cells['error']}{unit} in each step"]
         errors += [f"± {cells['prior_error']}{unit} from mu and r0"] * bool(cells["prior_error"])
         errors += [f"± {cells['systematic']}{unit} from the model"] * bool(cells["systematic"])
@@ -193,20 +193,20 @@ class ScanSummary(Summary):
     @property
     def rows(self) -> list[tuple[ScanQuantity, dict[str, str]]]:
         """Each quantity that some step has, with its `cells`."""
-        rows = [(series, series.cells(self.trusted)) for series in self.series.values()]
-        return [(series, cells) for series, cells in rows if cells["median"]]
+        rows = [(quantity, quantity.cells(self.trusted)) for quantity in self.quantities.values()]
+        return [(quantity, cells) for quantity, cells in rows if cells["median"]]
 
     @property
     def tables(self) -> list[Section]:
         quantities = [
             [
-                series.name + f" ({series.unit})" * bool(series.unit),
+                quantity.name + f" ({quantity.unit})" * bool(quantity.unit),
                 cells["count"],
                 cells["median"],
                 f"{cells['low']} to {cells['high']}",
                 *(cells[key] for key in ("error", "prior_error", "systematic")),
             ]
-            for series, cells in self.rows
+            for quantity, cells in self.rows
         ]
         columns = [column for column in zip(_HEADINGS, *quantities, strict=True) if any(column[1:])]
         statuses = [[status, str(count), meaning(status)] for status, count in self.counts.items()]
@@ -246,8 +246,8 @@ class ScanSummary(Summary):
             "named_at": layout.place(seed.step) if seed else None,
             "priors": {name: str(getattr(self.findings.model, name)) for name in self.priors},
             "quantities": {
-                name: {"unit": series.unit} | series.statistics(self.trusted)
-                for name, series in self.series.items()
+                name: {"unit": quantity.unit} | quantity.statistics(self.trusted)
+                for name, quantity in self.quantities.items()
             },
             "statuses": self.counts,
             "warnings": [{"code": one.code, "message": one.message} for one in scan.warnings],

@@ -100,10 +100,10 @@ def _once_for_all_files(warnings: Sequence[Notice], names: list[str]) -> list[No
     return list(dict.fromkeys(joined.get(notice, notice) for notice in warnings))
 
 
-def gist(notice: Notice) -> str:
+def finding(notice: Notice) -> str:
     """Return a warning as a paper needs it: its first sentence, and no folder of a file.
 
     That sentence has the finding, and the rest is advice.
     """
-    finding = re.split(r"(?<=\.)(?<! al\.) (?=[A-Z`])", notice.message, maxsplit=1)[0]
-    return re.sub(r"(?<!\S)\S*[/\\](?=[^/\\:,]+\.[A-Za-z]\w*[:,])", "", finding)
+    first = re.split(r"(?<=\.)(?<! al\.) (?=[A-Z`])", notice.message, maxsplit=1)[0]
+    return re.sub(r"(?<!\S)\S*[/\\](?=[^/\\:,]+\.[A-Za-z]\w*[:,])", "", first)

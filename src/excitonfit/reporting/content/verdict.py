@@ -14,7 +14,7 @@ from excitonfit.reporting.content.summary import FATAL
 from excitonfit.reporting.content.symbols import by_file, label
 
 # With these, a good chi2 says nothing in the model's favour.
-_HOLLOW = FATAL | {"excess-scatter", "errors-too-large"}
+_SPOILS_CHI2 = FATAL | {"excess-scatter", "errors-too-large"}
 _ORDINARY_DEVICE = (
     "an ordinary device in place of endless media (10 nm under vacuum, and 30 nm on SiO2)"
 )
@@ -72,7 +72,7 @@ def quality(record: Record) -> str:
         return f"The scatter was fitted, so chi2 does not test the model: {figures}."
     if record.p_value is None:
         return f"No row is left over to test the model or the assignment of the states: {figures}."
-    if codes & _HOLLOW:
+    if codes & _SPOILS_CHI2:
         return f"The best fit has {figures} (p = {record.p_value:.2f}), but see the warnings."
     return f"The model fits: {figures} (p = {record.p_value:.2f})."
 

@@ -35,7 +35,7 @@ def trace_plot(summary: FitSummary, look: Look) -> Figure:
     figure, (cell,) = placement.cells(look.width(1), [(0.8 * len(shown) + 0.5, 1)], placement.LINE)
     room = placement.LEFT + 0.12  # a sweep gives numbers such as 0.20025
     left = room + 0.22 * (len(files) > 1)  # a second line names the file
-    column = placement.stack(figure, cell, [1] * len(shown), left=left, label_at=room)
+    column = placement.column(figure, cell, [1] * len(shown), left=left, label_at=room)
     steps = chain.burn_in + thin * np.arange(1, stored + 1)
     for axes, k in zip(column, shown, strict=True):
         samples = summary.record.samples[k]
@@ -45,7 +45,7 @@ def trace_plot(summary: FitSummary, look: Look) -> Figure:
             axes.plot(steps, np.median(walkers, axis=1), color=colour, label=name, zorder=3)
         axes.set_ylabel(axis_label(samples.name, samples.unit, files), linespacing=1.0)
     column[-1].set_xlabel("Step")
-    placement.key(figure, column[0].get_legend_handles_labels()[0], simulated=summary.simulated)
+    placement.legend(figure, column[0].get_legend_handles_labels()[0], simulated=summary.simulated)
     return figure
 
 
@@ -54,9 +54,9 @@ def convergence_plot(summary: FitSummary, look: Look) -> Figure:
     """Draw each parameter's autocorrelation, and its R-hat as the chain grows."""
     chain, stored, thin = _steps(summary)
     shown, files = summary.plotted, file_names(summary.names, 14)
-    key_rows = -(-len(shown) // (2 if len(files) > 1 else 5))
-    figure, cells = placement.cells(look.width(1), [(1.5, 1)] * 2, key_rows * placement.LINE)
-    (above,), (below,) = (placement.stack(figure, cell, [1]) for cell in cells)
+    legend_rows = -(-len(shown) // (2 if len(files) > 1 else 5))
+    figure, cells = placement.cells(look.width(1), [(1.5, 1)] * 2, legend_rows * placement.LINE)
+    (above,), (below,) = (placement.column(figure, cell, [1]) for cell in cells)
     lags = np.arange(min(stored, int(5 * chain.diagnostics.tau / thin) + 2))
     lengths = np.unique(np.linspace(0, stored, 9)[1:].round().clip(1).astype(int))
     correlation = autocorrelation(chain.points)
@@ -72,5 +72,5 @@ def convergence_plot(summary: FitSummary, look: Look) -> Figure:
     below.set(xlabel="Length of the chain (steps)", ylabel=r"$\hat R$ across ensembles")
     below.legend(handles=[marks.entry("must end below", ":", canvas.GREY)], loc="center right")
     handles = above.get_legend_handles_labels()[0]
-    placement.key(figure, handles, simulated=summary.simulated, rows=key_rows)
+    placement.legend(figure, handles, simulated=summary.simulated, rows=legend_rows)
     return figure

@@ -28,13 +28,13 @@ def fit_plot(summary: FitSummary, look: Look) -> Figure:
     panels, joint = summary.levels, len(summary.names) > 1
     width = look.width(min(len(panels), 2))
     across = min(len(panels), 2) if width == PAGE else 1
-    key_rows = 1 if width == PAGE else 2
+    legend_rows = 1 if width == PAGE else 2
     rows = [(3.3 + placement.LINE * joint, across)] * -(-len(panels) // across)
-    figure, cells = placement.cells(width, rows, key_rows * placement.LINE)
+    figure, cells = placement.cells(width, rows, legend_rows * placement.LINE)
     titles = list(file_names(summary.names).values())
     handles = {}
     for panel, cell in zip(panels, cells, strict=False):
-        top, bottom = placement.stack(figure, cell, (3, 1), above=0.06 + placement.LINE * joint)
+        top, bottom = placement.column(figure, cell, (3, 1), above=0.06 + placement.LINE * joint)
         quantity, unit = panel.y_label
         scale = look.scale if unit == "meV" else 1.0
         for handle in (_fan if panel.in_field else _ladder)(panel, top, bottom, scale):
@@ -48,7 +48,7 @@ def fit_plot(summary: FitSummary, look: Look) -> Figure:
         if joint:
             top.set_title(titles[panel.file], pad=3)
     entries = [*handles.values(), *marks.band_entries()]
-    placement.key(figure, entries, simulated=summary.simulated, rows=key_rows)
+    placement.legend(figure, entries, simulated=summary.simulated, rows=legend_rows)
     return figure
 
 
@@ -138,36 +138,36 @@ def _by_state(
 ) -> Figure:
     """Give each state axes of its own, since the shift of 4s is a hundred times that of 1s."""
     files = sorted({panel.file for panel in panels})
-    stacks = [[panel for panel in panels if panel.file == file] for file in files]
+    groups = [[panel for panel in panels if panel.file == file] for file in files]
     width = look.width(1 if len(files) == 1 and len(panels) <= _MOST_IN_A_COLUMN else 2)
     joint = len(summary.names) > 1
     if width == PAGE and len(files) == 1 < len(panels):
         half = -(-len(panels) // 2)
-        stacks = [stacks[0][:half], stacks[0][half:]]
-    across = min(len(stacks), 2) if width == PAGE else 1
+        groups = [groups[0][:half], groups[0][half:]]
+    across = min(len(groups), 2) if width == PAGE else 1
     above = 0.06 + placement.LINE * joint
-    height = max(2.0, _STATE * max(map(len, stacks))) + placement.BELOW + above
+    height = max(2.0, _STATE * max(map(len, groups))) + placement.BELOW + above
     completed = {points.completed for panel in panels for points in panel.points}
-    key_rows = 2 if True in completed and width != PAGE else 1
-    rows = [(height, across)] * -(-len(stacks) // across)
-    figure, cells = placement.cells(width, rows, key_rows * placement.LINE)
+    legend_rows = 2 if True in completed and width != PAGE else 1
+    rows = [(height, across)] * -(-len(groups) // across)
+    figure, cells = placement.cells(width, rows, legend_rows * placement.LINE)
 
     titles = list(file_names(summary.names).values())
-    for stack, cell in zip(stacks, cells, strict=False):
-        column = placement.stack(figure, cell, [1] * len(stack), above=above, right=0.26)
-        for axes, panel in zip(column, stack, strict=True):
+    for group, cell in zip(groups, cells, strict=False):
+        column = placement.column(figure, cell, [1] * len(group), above=above, right=0.26)
+        for axes, panel in zip(column, group, strict=True):
             _draw_state(axes, panel)
-        placement.label_stack(column, y_label)
+        placement.label_column(column, y_label)
         column[-1].set_xlabel(x_label)
         if joint:
-            column[0].set_title(titles[stack[0].file], pad=3)
+            column[0].set_title(titles[group[0].file], pad=3)
     handles = [
         *[marks.entry("measured", "o")] * (False in completed),
         *[marks.entry("one polarization", "o", mfc="white")] * (True in completed),
         marks.entry("model", "-"),
     ]
-    placement.key(
-        figure, handles + marks.band_entries(), simulated=summary.simulated, rows=key_rows
+    placement.legend(
+        figure, handles + marks.band_entries(), simulated=summary.simulated, rows=legend_rows
     )
     return figure
 

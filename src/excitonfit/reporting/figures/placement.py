@@ -50,7 +50,7 @@ def cells(
 ) -> tuple[Figure, list[Cell]]:
     """Return a figure and its cells, from each row's height and number of cells.
 
-    `head` inches stay free at the top, for `key`.
+    `head` inches stay free at the top, for the legend.
     """
     found, top = [], head
     for height, across in rows:
@@ -59,7 +59,7 @@ def cells(
     return new_figure(width, top), found
 
 
-def stack(
+def column(
     figure: Figure,
     cell: Cell,
     shares: Sequence[float],
@@ -76,18 +76,18 @@ def stack(
     width = cell.width - left - right
     room = cell.height - above - BELOW - _BETWEEN * (len(shares) - 1)
     top = cell.top + above
-    column: list[Axes] = []
+    stacked: list[Axes] = []
     for share in shares:
         height = room * share / sum(shares)
-        axes = place(figure, Cell(cell.left + left, top, width, height), *column[:1])
+        axes = place(figure, Cell(cell.left + left, top, width, height), *stacked[:1])
         axes.yaxis.set_label_coords((0.17 - label_at) / width, 0.5)
         axes.xaxis.set_label_coords(0.5, -0.19 / height)
         axes.yaxis.set_major_locator(_InnerTicks(height, shared=len(shares) > 1))
-        axes.tick_params(labelbottom=len(column) == len(shares) - 1)
-        column.append(axes)
+        axes.tick_params(labelbottom=len(stacked) == len(shares) - 1)
+        stacked.append(axes)
         top += height + _BETWEEN
-    column[0].locator_params("x", nbins=min(round(2.4 * width), 10), steps=[1, 2, 5, 10])
-    return column
+    stacked[0].locator_params("x", nbins=min(round(2.4 * width), 10), steps=[1, 2, 5, 10])
+    return stacked
 
 
 def place(figure: Figure, box: Cell, sharex: Axes | None = None) -> Axes:
@@ -107,12 +107,12 @@ def label_y(axes: Axes, text: str) -> None:
     axes.set_ylabel(f"{text} ($10^{{{power}}}$)" if power else text)
 
 
-def label_stack(column: Sequence[Axes], text: str) -> None:
-    """Give a whole stack one y label."""
-    top, bottom = column[0].bbox, column[-1].bbox
-    column[-1].set_ylabel(text)
+def label_column(stacked: Sequence[Axes], text: str) -> None:
+    """Give a whole column of axes one y label."""
+    top, bottom = stacked[0].bbox, stacked[-1].bbox
+    stacked[-1].set_ylabel(text)
     middle = (top.y1 - bottom.y0) / 2 / bottom.height
-    column[-1].yaxis.set_label_coords(column[-1].yaxis.label.get_position()[0], middle)
+    stacked[-1].yaxis.set_label_coords(stacked[-1].yaxis.label.get_position()[0], middle)
 
 
 def inches(axes: Axes) -> tuple[float, float]:
@@ -120,7 +120,7 @@ def inches(axes: Axes) -> tuple[float, float]:
     return axes.bbox.width / axes.figure.dpi, axes.bbox.height / axes.figure.dpi
 
 
-def key(figure: Figure, handles: Sequence[Artist], *, simulated: bool, rows: int = 1) -> None:
+def legend(figure: Figure, handles: Sequence[Artist], *, simulated: bool, rows: int = 1) -> None:
     """Put the legend along the top of the figure, where it covers no data."""
     width, height = figure.get_size_inches()
     figure.legend(
@@ -145,6 +145,7 @@ def spread(wanted: Floats, widths: Floats) -> Floats:
     """Return the centres nearest to the rising `wanted`, for boxes that lie apart within 0 to 1."""
     if not wanted.size:
         return wanted
-    # Without the room that the boxes before it take, the places need only keep their order.
+    # Take off the room of the boxes before each one. What is left must only not decrease, and the
+    # nearest such sequence is the isotonic regression.
     taken = np.cumsum(widths) - widths / 2
     return taken + isotonic_regression(wanted - taken).x.clip(0, 1 - widths.sum())

@@ -87,11 +87,11 @@ class ScanAxes:
         return values.dtype.kind in "iuf" and bool(np.isfinite(values).all())
 
 
-def scaled(series: ScanQuantity, look: Look) -> tuple[float, str]:
+def scaled(quantity: ScanQuantity, look: Look) -> tuple[float, str]:
     """Return by what a quantity is divided for its axis, and the label of that axis."""
-    is_energy = series.name.endswith("gap") or series.name.startswith("energy")
-    unit = look.unit if is_energy else series.unit
-    return look.scale if is_energy else 1.0, f"${series.tex}$" + f" ({unit})" * bool(unit)
+    is_energy = quantity.name.endswith("gap") or quantity.name.startswith("energy")
+    unit = look.unit if is_energy else quantity.unit
+    return look.scale if is_energy else 1.0, f"${quantity.tex}$" + f" ({unit})" * bool(unit)
 
 
 def draw_tracks(figure: Figure, cell: placement.Cell, view: ScanAxes, look: Look) -> None:
@@ -100,7 +100,7 @@ def draw_tracks(figure: Figure, cell: placement.Cell, view: ScanAxes, look: Look
     along = view.place(name)
     rows = view.shown[:: -(-view.shown.size // _MOST_ROWS)]
     (net, noise), energy = without_baseline(findings, rows), findings.recipe.energy
-    (axes,) = placement.stack(figure, cell, [1], above=placement.LINE, right=_BAR_BESIDE)
+    (axes,) = placement.column(figure, cell, [1], above=placement.LINE, right=_BAR_BESIDE)
     is_log = view.scale(name) == "log"
     heights = np.exp(cell_edges(np.log(along[rows]))) if is_log else cell_edges(along[rows])
     level = float(np.median(noise[np.isfinite(noise)])) if np.isfinite(noise).any() else 1.0
@@ -135,29 +135,29 @@ def draw_tracks(figure: Figure, cell: placement.Cell, view: ScanAxes, look: Look
     draw_bar(placement.place(figure, box), mesh, "Signal less baseline", "right")
 
 
-def draw_series(
-    figure: Figure, cell: placement.Cell, view: ScanAxes, series: ScanQuantity, look: Look
+def draw_along(
+    figure: Figure, cell: placement.Cell, view: ScanAxes, quantity: ScanQuantity, look: Look
 ) -> None:
     """Draw a quantity along the scan, with each step's error and a band for that of the priors."""
-    (name,), (scale, label) = view.axes, scaled(series, look)
-    (axes,) = placement.stack(figure, cell, [1])
+    (name,), (scale, label) = view.axes, scaled(quantity, look)
+    (axes,) = placement.column(figure, cell, [1])
     along, groups = view.place(name), np.unique(view.groups)
     for group in groups:
         steps = np.flatnonzero(view.groups == group)
-        alone = state_colour(series.n)
+        alone = state_colour(quantity.n)
         colour = PALETTE[group % len(PALETTE)] if groups.size > 1 else alone
-        values = series.values[steps] / scale
-        if series.shared is not None:
-            shared = series.shared[steps] / scale
+        values = quantity.values[steps] / scale
+        if quantity.shared is not None:
+            shared = quantity.shared[steps] / scale
             axes.fill_between(along[steps], values - shared, values + shared, **_BAND)
-        error = None if series.error is None else series.error[steps] / scale
+        error = None if quantity.error is None else quantity.error[steps] / scale
         _draw_points(axes, along[steps], values, error, view.summary.trusted[steps], colour)
     if view.scale(name) == "log":
         axes.set_xscale("log")
     axes.update_datalim([(along.min(), 0), (along.max(), 0)], updatey=False)
     axes.autoscale_view()
     axes.set(xlabel=view.label(name), gid=f"scan:{name},")
-    if series.unit or not series.n:
+    if quantity.unit or not quantity.n:
         axes.set_ylabel(label)
     else:
         placement.label_y(axes, label)
@@ -207,13 +207,13 @@ def image_height(view: ScanAxes, width: float) -> float:
 
 
 def draw_image(
-    figure: Figure, cell: placement.Cell, view: ScanAxes, series: ScanQuantity, look: Look
+    figure: Figure, cell: placement.Cell, view: ScanAxes, quantity: ScanQuantity, look: Look
 ) -> None:
     """Draw the steps as pixels, or as dots if they lie on no grid. No outlier sets the scale."""
-    scale, label = scaled(series, look)
-    (axes,) = placement.stack(figure, cell, [1], above=_BAR)
+    scale, label = scaled(quantity, look)
+    (axes,) = placement.column(figure, cell, [1], above=_BAR)
     x, y = (view.place(name)[view.shown] for name in view.axes)
-    values = series.values[view.shown] / scale
+    values = quantity.values[view.shown] / scale
     known = values[np.isfinite(values)]
     norm = Normalize(*np.quantile(known, [0.005, 0.995]) if known.size else (0, 1))
     (columns, i), (rows, j) = (np.unique(one, return_inverse=True) for one in (x, y))
@@ -241,19 +241,19 @@ def draw_image(
 
 
 def draw_histogram(
-    figure: Figure, cell: placement.Cell, view: ScanAxes, series: ScanQuantity, look: Look
+    figure: Figure, cell: placement.Cell, view: ScanAxes, quantity: ScanQuantity, look: Look
 ) -> None:
     """Draw how often each value occurs, with a bar as long as twice the error of one step."""
-    scale, label = scaled(series, look)
-    (axes,) = placement.stack(figure, cell, [1])
-    chosen = np.isfinite(series.values) & view.summary.trusted
-    values = series.values[chosen] / scale
+    scale, label = scaled(quantity, look)
+    (axes,) = placement.column(figure, cell, [1])
+    chosen = np.isfinite(quantity.values) & view.summary.trusted
+    values = quantity.values[chosen] / scale
     count = int(np.clip(np.sqrt(values.size), 5, 50))
     counts, borders = np.histogram(values, count)
-    axes.stairs(counts, borders, fill=True, color=state_colour(series.n), alpha=0.6)
+    axes.stairs(counts, borders, fill=True, color=state_colour(quantity.n), alpha=0.6)
     top = 1.2 * max(counts.max(), 1)
-    if series.error is not None and values.size:
-        error = np.median(series.error[chosen]) / scale
+    if quantity.error is not None and values.size:
+        error = np.median(quantity.error[chosen]) / scale
         style: dict[str, Any] = {"color": "black", "capsize": 2, "elinewidth": 0.8, "capthick": 0.8}
         axes.errorbar(np.median(values), 0.92 * top, xerr=error, **style)
     axes.set(xlabel=label, ylabel="Steps", ylim=(0, top))

@@ -15,9 +15,9 @@ from excitonfit.reporting.figures.canvas import house_style
 from excitonfit.reporting.figures.marks import file_name
 from excitonfit.reporting.figures.scan_panels import (
     ScanAxes,
+    draw_along,
     draw_histogram,
     draw_image,
-    draw_series,
     draw_tracks,
     image_height,
     legend_entries,
@@ -34,14 +34,14 @@ _TRACKS, _PANEL, _ALONE, _ROW = 2.9, 1.6, 2.4, 2.2  # heights in inches
 
 
 @house_style()
-def overview(summary: ScanSummary, quantity: str | None = None, look: Look = USUAL) -> Figure:
+def overview(summary: ScanSummary, name: str | None = None, look: Look = USUAL) -> Figure:
     """Draw the main quantities of a scan, or one of all its quantities alone."""
-    view, series = ScanAxes(summary), summary.series
-    if quantity is not None and quantity not in series:
-        raise InputError(unknown_choice("quantity", str(quantity), series))
-    shown = _main(view) if quantity is None else [series[quantity]]
-    width = look.width(2 if quantity is None else 1)
-    across = 3 if width == PAGE and quantity is None else 1
+    view, quantities = ScanAxes(summary), summary.quantities
+    if name is not None and name not in quantities:
+        raise InputError(unknown_choice("quantity", str(name), quantities))
+    shown = _main(view) if name is None else [quantities[name]]
+    width = look.width(2 if name is None else 1)
+    across = 3 if width == PAGE and name is None else 1
     if view.is_image:
         figure = _panels(
             view, shown, look, draw_image, width, image_height(view, width / across), across
@@ -50,12 +50,12 @@ def overview(summary: ScanSummary, quantity: str | None = None, look: Look = USU
         if view.others:
             handles[0].set_label(f"no value; at {view.group_name(view.shown[0])}")
     else:
-        with_tracks = quantity is None
+        with_tracks = name is None
         height = _PANEL if with_tracks else _ALONE
         shown = [one for one in shown if np.isfinite(one.values).any() or not with_tracks]
-        figure = _panels(view, shown, look, draw_series, width, height, across, tracks=with_tracks)
+        figure = _panels(view, shown, look, draw_along, width, height, across, tracks=with_tracks)
         handles = legend_entries(view, shown)
-    placement.key(figure, handles, simulated=summary.simulated)
+    placement.legend(figure, handles, simulated=summary.simulated)
     return figure
 
 
@@ -66,15 +66,15 @@ def histograms(summary: ScanSummary, look: Look = USUAL) -> Figure:
     figure = _panels(
         view, _main(view), look, draw_histogram, width, _PANEL, 3 if width == PAGE else 1
     )
-    placement.key(figure, [], simulated=summary.simulated)
+    placement.legend(figure, [], simulated=summary.simulated)
     return figure
 
 
 def _main(view: ScanAxes) -> list[ScanQuantity]:
     """Return the model's quantities, and then a row for each of the two lowest states."""
-    series, states = view.summary.series, view.summary.findings.states[:2]
+    quantities, states = view.summary.quantities, view.summary.findings.states[:2]
     lines = [f"{field}_{state}" for state in states for field in ("energy", "width", "area")]
-    return [one for one in series.values() if not one.n] + [series[name] for name in lines]
+    return [one for one in quantities.values() if not one.n] + [quantities[name] for name in lines]
 
 
 def _panels(
@@ -92,8 +92,8 @@ def _panels(
     figure, cells = placement.cells(width, [*rows, (0.08, 0)], placement.LINE)
     if tracks:
         draw_tracks(figure, cells.pop(0), view, look)
-    for cell, series in zip(cells, shown, strict=False):
-        draw(figure, cell, view, series, look)
+    for cell, quantity in zip(cells, shown, strict=False):
+        draw(figure, cell, view, quantity, look)
     return figure
 
 
@@ -126,5 +126,5 @@ def steps_figure(
             draw_panel(figure, right, summary.scan.signal, fit, look, span)
             cell = cell._replace(width=right.left)
         axes = draw_panel(figure, cell, summary.scan.signal, fit, look)
-    placement.key(figure, axes.get_legend_handles_labels()[0], simulated=summary.simulated)
+    placement.legend(figure, axes.get_legend_handles_labels()[0], simulated=summary.simulated)
     return figure

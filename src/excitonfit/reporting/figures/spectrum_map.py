@@ -42,7 +42,7 @@ def draw_maps(figure: Figure, cell: placement.Cell, lines: SpectrumFit, look: Lo
     for k, (span, faint) in enumerate(spans):
         left = inner if k else placement.LEFT
         part = cell._replace(left=k * width + placement.LEFT - left, width=width + left - inner)
-        column = placement.stack(figure, part, [1] * len(hands), above=_BAR, left=left)
+        column = placement.column(figure, part, [1] * len(hands), above=_BAR, left=left)
         energy, values = _values(fits, span, faint=faint)
         noise = float(np.median([np.median(fit.noise) for fit in fits]))
         norm = colour_scale(values, noise / (3 if faint else 1), faint=faint)

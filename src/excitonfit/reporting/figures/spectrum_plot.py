@@ -51,7 +51,7 @@ def lines_figure(lines: SpectrumFit, look: Look = USUAL) -> Figure:
         draw_maps(figure, whole, lines, look)
         handles = drawn[0].get_legend_handles_labels()[0]
         handles[0].set_label(f"data at {fit.field:g} T {HANDS[fit.polarization]}".rstrip())
-    placement.key(figure, handles, simulated="simulated" in lines._header)
+    placement.legend(figure, handles, simulated="simulated" in lines._header)
     return figure
 
 
@@ -62,7 +62,7 @@ def trace_figure(
     """Draw one trace with its residuals, all of it or the `span` in meV."""
     figure, (cell,) = placement.cells(look.width(2), [(3.7, 1)], placement.LINE)
     axes = draw_panel(figure, cell, lines.signal, _traces(lines)[index], look, span)
-    placement.key(
+    placement.legend(
         figure, axes.get_legend_handles_labels()[0], simulated="simulated" in lines._header
     )
     return figure
@@ -84,7 +84,7 @@ def draw_panel(
     net: bool = False,
 ) -> Axes:
     """Draw a trace above its residuals, and return the axes of the trace."""
-    top, bottom = placement.stack(figure, cell, (3, 1), above=NAMES + 0.03)
+    top, bottom = placement.column(figure, cell, (3, 1), above=NAMES + 0.03)
     draw_trace(top, fit, look, span, net=net)
     draw_residuals(bottom, fit, look, span)
     if net:

@@ -11,7 +11,7 @@ import numpy as np
 from excitonfit.common.messages import listing
 from excitonfit.reporting.content.devices import stacks_by_file
 from excitonfit.reporting.content.fit_summary import FitSummary
-from excitonfit.reporting.content.summary import Summary, gist
+from excitonfit.reporting.content.summary import Summary, finding
 from excitonfit.reporting.content.symbols import aliases, label, prose, tex_unit
 from excitonfit.reporting.content.table_entries import TableEntry
 from excitonfit.reporting.formats.tex_text import tex_text, writable
@@ -104,7 +104,7 @@ class _Tables:
             *(rf"\textbf{{{self._prose(text)}}}" for text in self.summary.cautions),
         ]
         sentences += [
-            rf"\textbf{{Warning:}} {self._prose(gist(notice))}" for notice in self.summary.doubts
+            rf"\textbf{{Warning:}} {self._prose(finding(notice))}" for notice in self.summary.doubts
         ]
         lines = [
             r"\begin{table*}",
