@@ -12,7 +12,9 @@ import numpy as np
 from excitonfit.common.messages import listing
 from excitonfit.data.published import Published, published_for
 from excitonfit.inference.model.parameters import Parameter
+from excitonfit.inference.model.second_series import series_letter
 from excitonfit.inference.storage.record import Record
+from excitonfit.inference.verdict.value_warnings import material_of
 from excitonfit.reporting.content import verdict
 from excitonfit.reporting.content.devices import Device, devices
 from excitonfit.reporting.content.plot_data import (
@@ -48,7 +50,10 @@ class FitSummary(Summary):
         self.record = record
         names = [file.name for file in record.problem.files]
         method = "Posterior" if record.chain else "Least-squares fit"
-        title = f"{method} of {listing(names)}, model {record.problem.model}"
+        samples = [file.name for file in record.problem.files if not series_letter(file)] or names
+        # What was fitted, in words. The B series of a sample counts as a file of its own.
+        self.subject = listing(samples) + ", with the B series" * (samples != names)
+        title = f"{method} of {self.subject}, model {record.problem.model}"
         super().__init__(title, names, record.warnings)
         self.inputs = [path for file in record.problem.files for path in file._files]
         self.cautions = list(verdict.cautions(record))
@@ -73,11 +78,14 @@ class FitSummary(Summary):
     @cached_property
     def published(self) -> list[Published]:
         """The published parameters of the material that the files name."""
-        materials = [file.header.get("material", "") for file in self.record.problem.files]
+        problem = self.record.problem
+        materials = [material_of(problem, [file]) for file in range(len(problem.files))]
         return list(dict.fromkeys(entry for name in materials for entry in published_for(name)))
 
     def _published(self, parameter: Parameter) -> Iterator[tuple[float, float | None, str]]:
-        if parameter.kind in ("mu", "r0", "kappa"):
+        """Yield the published values of a parameter, which are all for the main series."""
+        files = [self.record.problem.files[file] for file in parameter.files]
+        if parameter.kind in ("mu", "r0", "kappa") and not all(map(series_letter, files)):
             for entry in self.published:
                 error = entry.r0_error if parameter.kind == "r0" else None
                 origin = entry.origin + ", in hBN" * (parameter.kind == "kappa")
@@ -90,7 +98,7 @@ class FitSummary(Summary):
         for parameter in self.record.problem.parameters:
             prior, domain = parameter.prior, parameter.domain
             flat = "uniform, " if domain.scale else "log-uniform, "
-            form = {"fixed": "", "free": flat}.get(prior.form, f"{prior.form}, ")
+            form = {"fixed": "", "tabulated": "", "free": flat}.get(prior.form, f"{prior.form}, ")
             found.append((parameter.name, f"{form}{prior} {domain.unit}".rstrip(), prior.origin))
         return found
 

@@ -11,16 +11,17 @@ from excitonfit.common.messages import listing
 from excitonfit.common.version import __version__
 from excitonfit.data.published import LITERATURE
 from excitonfit.inference.model.parameters import Prior
-from excitonfit.inference.model.problem import model_error
 from excitonfit.inference.model.surroundings import stack_of
 from excitonfit.inference.storage.record import Record
 from excitonfit.inference.verdict.fit_warnings import goodness
+from excitonfit.physics.apparent_gap import EDGE_ERROR
 from excitonfit.physics.stack import Stack
 from excitonfit.reporting.content.devices import about_surroundings
 from excitonfit.reporting.content.fit_summary import FitSummary
 from excitonfit.reporting.content.plot_data import states_in
 from excitonfit.reporting.content.spectrum_summary import role
 from excitonfit.reporting.content.summary import Summary, finding
+from excitonfit.reporting.content.symbols import by_file
 from excitonfit.reporting.content.verdict import about_systematics
 from excitonfit.spectra.signals import SIGNALS
 
@@ -94,6 +95,8 @@ def prior_source(kind: str, prior: Prior, headers: Iterable[Mapping[str, str]] =
         entry = LITERATURE[preset[1]]
         assumed = not (kind == "r0" and entry.r0_error)
         return f"{entry.material} in {entry.origin}" + ", with an assumed width" * assumed
+    if origin.startswith("the "):  # an earlier result or a distribution
+        return f"from {origin}"
     if kind == "thickness":
         return "assumed" if origin.endswith("assumed") else "stated with the stack"
     notes = (header.get("prior") for header in headers)
@@ -101,8 +104,7 @@ def prior_source(kind: str, prior: Prior, headers: Iterable[Mapping[str, str]] =
 
 
 def _data(summary: FitSummary) -> Iterator[str]:
-    record, joint = summary.record, len(summary.names) > 1
-    problem = record.problem
+    record, problem = summary.record, summary.record.problem
     rows = [row for _, row in problem.rows]
     kinds = [text for kind, text in _KINDS.items() if any(row.kind == kind for row in rows)]
     states = [
@@ -121,9 +123,10 @@ def _data(summary: FitSummary) -> Iterator[str]:
         f"{f'in fields up to {highest:g} T' if highest else 'at zero field'}) with excitonfit "
         f"{record.versions['excitonfit']}."
     )
-    if joint:
-        shared = listing(p.name for p in problem.parameters if "[" not in p.name)
-        yield f"The {len(problem.files)} datasets shared {shared}."
+    if shared := [p.name for p in problem.parameters if len(p.files) == len(problem.files) > 1]:
+        yield f"The {len(problem.files)} datasets shared {listing(shared)}."
+    if len({row.series for row in rows}) > 1:
+        yield "The B series counted as a dataset, with its own mass and gap."
 
     by_account: dict[str, list[str]] = {}
     for file, lines in zip(problem.files, record.spectra, strict=True):
@@ -147,13 +150,11 @@ def _data(summary: FitSummary) -> Iterator[str]:
         else "independent and normal,"
     )
     yield f"The errors of the data were taken as {dependence} and were not rescaled."
-    allowed: dict[float, dict[str, None]] = {}
-    for series in problem.layout.series:
-        for row in (row for file in series.files for row in problem.files[file].rows):
-            allowed.setdefault(model_error(row, series.model), {})[row.label] = None
-    for size, labels in allowed.items():
-        if size:
-            yield f"An assumed model error of {size:g} meV was added to the {listing(labels)}."
+    if any(problem.stacks[file] and row.kind in ("edge", "binding") for file, row in problem.rows):
+        yield (
+            "In a stack, band edges and binding energies were referred to the apparent gap, with "
+            f"an assumed error of {EDGE_ERROR:g} meV."
+        )
     if "scatter" in record.quantities:
         how = "fitted" if problem.free_scatter else "fixed"
         yield f"A {how} scatter was added to them in quadrature."
@@ -201,19 +202,25 @@ def _zeeman(record: Record) -> Iterator[str]:
 
 
 def _priors(summary: FitSummary) -> Iterator[str]:
-    record = summary.record
+    record, files = summary.record, summary.names
     groups: dict[tuple[bool, str, str], list[str]] = {}
     described = zip(record.problem.parameters, summary.priors, prior_sources(record), strict=True)
     for parameter, (name, text, _), source in described:
         free = parameter.prior.form == "free"
         groups.setdefault((free, re.sub(r"(?<!\w)-", "−", text), source), []).append(name)
-    given = [f"{listing(n)} {text} ({why})" for (free, text, why), n in groups.items() if not free]
-    bounded = [f"{listing(n)} ({text})" for (free, text, _), n in groups.items() if free]
+    given = [
+        f"{by_file(n, files)} {text} ({why})" for (free, text, why), n in groups.items() if not free
+    ]
+    bounded = [f"{by_file(n, files)} ({text})" for (free, text, _), n in groups.items() if free]
     if given:
         yield f"The priors were: {'; '.join(given)}."
     for group in record.problem.priors.groups:
-        names = listing(record.problem.parameters[k].name for k in group)
+        names = by_file((record.problem.parameters[k].name for k in group), files)
         yield f"The priors of {names} are one assumption, which counted once."
+    for correlation in {p.prior.correlation for p in record.problem.parameters} - {0.0}:
+        yield f"The priors of mu and r0 kept their correlation of {correlation:+.2f}.".replace(
+            "-", "−"
+        )
     if bounded:
         yield f"Only wide bounds were set on {listing(bounded)}."
 
@@ -257,7 +264,7 @@ def _correlations(summary: FitSummary) -> Iterator[str]:
 def _undetermined(summary: FitSummary) -> Iterator[str]:
     lost = [entry.name for entry in summary.parameters if not entry.value]
     if lost and all(notice.code != "undetermined" for notice in summary.doubts):
-        yield f"The data do not determine {listing(lost)}."
+        yield f"The data do not determine {by_file(lost, summary.names)}."
 
 
 def _reservations(summary: Summary) -> Iterator[str]:

@@ -9,8 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from excitonfit.common.arrays import Floats
-from excitonfit.data.measurements import Row
-from excitonfit.data.states import Kind
+from excitonfit.data.measurements import Kind, Row
 from excitonfit.data.vocabulary.state_names import ORBITALS
 from excitonfit.inference.model.predictor import FiledRow
 from excitonfit.inference.model.quantities import states_of

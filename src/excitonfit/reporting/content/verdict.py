@@ -159,6 +159,6 @@ def about_systematics(record: Record) -> list[str]:
     return [
         f"The second is systematic: the shifts from {listing(held)}, added in quadrature."
         + (f" It leaves out {listing(left_out)}." if left_out else ""),
-        "The shifts are sizes, not corrections. Results from the same model share them, and "
-        "compare by their statistical errors.",
+        "The shifts are sizes, not corrections. Results from the same model and the same "
+        "device share them, and compare by their statistical errors.",
     ]

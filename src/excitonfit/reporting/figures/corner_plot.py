@@ -118,8 +118,7 @@ def _prior(axes: Axes, parameter: Parameter, scale: str) -> None:
     if prior.form == "free":
         return
     x = np.linspace(*axes.get_xlim(), 200)
-    density = np.exp(-(((x - prior.centre) / prior.width) ** 2) / 2 * (prior.form == "normal"))
-    density *= x if scale == "log" else 1.0
+    density = prior.density(x) * (x if scale == "log" else 1.0)
     height = axes.get_ylim()[1] / 1.1
     axes.plot(x, height * density / max(density.max(), 1e-300), "--", color="black", linewidth=0.7)
 

@@ -26,11 +26,9 @@ _MOST_IN_A_COLUMN = 5
 def fit_plot(summary: FitSummary, look: Look) -> Figure:
     """Draw each file's rows with the model's 68 and 95 % bands, and the residuals below."""
     panels, joint = summary.levels, len(summary.names) > 1
-    width = look.width(min(len(panels), 2))
-    across = min(len(panels), 2) if width == PAGE else 1
-    legend_rows = 1 if width == PAGE else 2
-    rows = [(3.3 + placement.LINE * joint, across)] * -(-len(panels) // across)
-    figure, cells = placement.cells(width, rows, legend_rows * placement.LINE)
+    legend_rows = 1 if look.width(min(len(panels), 2)) == PAGE else 2
+    height = 3.3 + placement.LINE * joint
+    figure, cells = placement.grid(look, len(panels), height, legend_rows * placement.LINE)
     titles = list(file_names(summary.names).values())
     handles = {}
     for panel, cell in zip(panels, cells, strict=False):
@@ -40,6 +38,7 @@ def fit_plot(summary: FitSummary, look: Look) -> Figure:
         for handle in (_fan if panel.in_field else _ladder)(panel, top, bottom, scale):
             handles[handle.get_label()] = handle
         if panel.gap and not panel.in_field:
+            top.update_datalim([(1, panel.gap / scale)])  # or it may fall on the frame
             top.axhline(panel.gap / scale, color=canvas.GREY, linestyle=":", linewidth=0.8)
             handles["gap"] = marks.entry("gap", ":", canvas.GREY)
         top.set_ylabel(f"{quantity} ({look.unit if unit == 'meV' else tex_unit(unit)})")

@@ -17,6 +17,7 @@ from scipy.optimize import isotonic_regression
 
 from excitonfit.common.arrays import Floats
 from excitonfit.reporting.figures.canvas import GREY, new_figure
+from excitonfit.reporting.look import PAGE, Look
 
 # Room for an axis label and ticks of six characters, for a label and ticks below, and for a line.
 LEFT, BELOW, LINE = 0.58, 0.36, 0.16
@@ -37,12 +38,12 @@ class _InnerTicks(MaxNLocator):
 
     def __init__(self, inches: float, *, shared: bool) -> None:
         super().__init__(min(max(4, round(4.5 * inches)), 7), steps=[1, 2, 5, 10], min_n_ticks=3)
-        self._margin = 0.035 / inches if shared else -1e-9
+        self._margin = 0.035 / inches if shared else 0.0
 
     def tick_values(self, vmin: float, vmax: float) -> Sequence[float]:
         margin = self._margin * (vmax - vmin)
-        ticks = super().tick_values(vmin, vmax)
-        return [tick for tick in ticks if vmin + margin < tick < vmax - margin]
+        low, high = vmin + margin, vmax - margin
+        return [tick for tick in super().tick_values(low, high) if low <= tick <= high]
 
 
 def cells(
@@ -57,6 +58,13 @@ def cells(
         found += [Cell(k * width / across, top, width / across, height) for k in range(across)]
         top += height
     return new_figure(width, top), found
+
+
+def grid(look: Look, count: int, height: float, head: float = 0.0) -> tuple[Figure, list[Cell]]:
+    """Return a figure with `count` like cells, side by side in pairs if it fills a page."""
+    width = look.width(min(count, 2))
+    across = min(count, 2) if width == PAGE else 1
+    return cells(width, [(height, across)] * math.ceil(count / across), head)
 
 
 def column(

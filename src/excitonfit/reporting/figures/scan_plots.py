@@ -24,9 +24,7 @@ from excitonfit.reporting.figures.scan_panels import (
     no_value,
 )
 from excitonfit.reporting.figures.spectrum_plot import draw_panel
-from excitonfit.reporting.figures.trace_axes import (
-    excited_span,
-)
+from excitonfit.reporting.figures.trace_axes import excited_span
 from excitonfit.reporting.look import PAGE, USUAL, Look
 from excitonfit.scans.result import ScanFit
 
@@ -74,7 +72,9 @@ def _main(view: ScanAxes) -> list[ScanQuantity]:
     """Return the model's quantities, and then a row for each of the two lowest states."""
     quantities, states = view.summary.quantities, view.summary.findings.states[:2]
     lines = [f"{field}_{state}" for state in states for field in ("energy", "width", "area")]
-    return [one for one in quantities.values() if not one.n] + [quantities[name] for name in lines]
+    return [
+        quantities[name] for name in ("kappa", "binding_1s", "gap", *lines) if name in quantities
+    ]
 
 
 def _panels(

@@ -13,7 +13,7 @@ from excitonfit.physics.stack import VACUUM, Film, Stack
 from excitonfit.reporting.content.devices import Device, describe
 from excitonfit.reporting.content.fit_summary import FitSummary
 from excitonfit.reporting.figures import canvas, marks, placement
-from excitonfit.reporting.look import PAGE, USUAL, Look
+from excitonfit.reporting.look import USUAL, Look
 
 _HEIGHT = 2.5  # inches
 # Across the axes, from 0 to 1: where the names end, and the two sides of the films.
@@ -22,6 +22,7 @@ _NAMES, _LEFT, _RIGHT = 0.35, 0.39, 0.64
 _THICKEST = 40.0
 _FILLS = {"vacuum": "white", "hBN": "#BFDCEC", "SiO2": "#E8E2D0", "Si": "#B9B9C4", "Au": "#E6C35C"}
 _OTHER_DIELECTRIC, _CONDUCTOR, _LAYER = "#CDE8D8", "#777777", "#882255"
+_AT_A_BAR: dict[str, Any] = {"textcoords": "offset points", "ha": "center", "size": 7.5}
 
 
 def stack_sketch(stack: Stack, look: Look = USUAL) -> Figure:
@@ -42,17 +43,11 @@ def stack_plot(summary: FitSummary, look: Look) -> Figure:
 
 @canvas.house_style()
 def _figure(devices: Sequence[Device], look: Look, titles: Mapping[str, str]) -> Figure:
-    width = look.width(min(len(devices), 2))
-    across = min(len(devices), 2) if width == PAGE else 1
     head = placement.LINE * bool(titles)
-    figure, cells = placement.cells(
-        width, [(_HEIGHT + head, across)] * -(-len(devices) // across), 0
-    )
+    figure, cells = placement.grid(look, len(devices), _HEIGHT + head)
     for device, cell in zip(devices, cells, strict=False):
-        box = placement.Cell(
-            cell.left + 0.05, cell.top + head + 0.08, cell.width - 0.1, _HEIGHT - 0.16
-        )
-        axes = placement.place(figure, box)
+        frame = cell._replace(top=cell.top + head + 0.08, height=_HEIGHT - 0.22)
+        axes = placement.place(figure, frame)
         axes.set_axis_off()
         _draw(axes, device)
         if titles:
@@ -62,7 +57,7 @@ def _figure(devices: Sequence[Device], look: Look, titles: Mapping[str, str]) ->
 
 
 def _draw(axes: Axes, device: Device) -> None:
-    """The layer lies at height zero, and heights are in nm."""
+    """Draw one device. The layer lies at height zero, and heights are in nm."""
     stack, reach = device.stack, max(device.radii.values(), default=0.0)
     longest = max(_THICKEST, 1.5 * reach)
     drawn = {film: min(thickness, longest) for film, thickness in device.thicknesses.items()}
@@ -89,15 +84,11 @@ def _draw(axes: Axes, device: Device) -> None:
 
     for k, (n, radius) in enumerate(device.radii.items()):
         x, colour = _RIGHT + 0.075 + 0.112 * k, canvas.state_colour(n)
-        axes.errorbar(x, 0, radius, color=colour, capsize=2, elinewidth=1.2, gid=f"{n}s")
-        style: dict[str, Any] = {
-            "textcoords": "offset points",
-            "ha": "center",
-            "c": colour,
-            "size": 7.5,
-        }
-        axes.annotate(f"{n}s", (x, radius), (0, 2), va="bottom", **style)
-        axes.annotate(f"±{rounded(radius, radius)} nm", (x, -radius), (0, -2), va="top", **style)
+        axes.errorbar(x, 0, radius, color=colour, capsize=2, elinewidth=1.2)
+        axes.annotate(f"{n}s", (x, radius), (0, 2), va="bottom", c=colour, **_AT_A_BAR)
+        axes.annotate(
+            f"±{rounded(radius, radius)} nm", (x, -radius), (0, -2), va="top", c=colour, **_AT_A_BAR
+        )
     if drawn or reach:
         _draw_scale(axes, top - bottom, top if top > -bottom else bottom)
 
@@ -125,15 +116,12 @@ def _write_names(axes: Axes, names: Sequence[tuple[float, str, str]]) -> None:
     low, high = axes.get_ylim()
     wanted = (np.array([height for height, *_ in names]) - low) / (high - low)
     room = np.full(len(names), min(0.13 / placement.inches(axes)[1], 1 / len(names)))
-    for (_, text, colour), at, y in zip(names, wanted, placement.spread(wanted, room), strict=True):
-        axes.plot([_NAMES + 0.01, _LEFT], [y, at], color=colour, lw=0.4, transform=axes.transAxes)
-        size = min(
-            8, 180 / len(re.sub(r"\\pm|[${}^]|_{.*?}", "", text))
-        )  # a long name shrinks to fit
+    for (height, text, colour), y in zip(names, placement.spread(wanted, room), strict=True):
+        y = low + y * (high - low)
+        axes.plot([_NAMES + 0.01, _LEFT], [y, height], color=colour, lw=0.4)
+        letters = len(re.sub(r"\\pm|[${}^]|_{.*?}", "", text))  # a long name shrinks to fit
         text = re.sub(r"(?<=[A-Za-z])2\b", "$_2$", text)
-        axes.text(
-            _NAMES, y, text, c=colour, size=size, ha="right", va="center", transform=axes.transAxes
-        )
+        axes.text(_NAMES, y, text, c=colour, size=min(8, 180 / letters), ha="right", va="center")
 
 
 def _draw_scale(axes: Axes, extent: float, end: float) -> None:

@@ -8,11 +8,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from excitonfit.common.messages import listing
 from excitonfit.reporting.content.devices import stacks_by_file
 from excitonfit.reporting.content.fit_summary import FitSummary
 from excitonfit.reporting.content.summary import Summary, finding
-from excitonfit.reporting.content.symbols import aliases, label, prose, tex_unit
+from excitonfit.reporting.content.symbols import aliases, by_file, label, prose, tex_unit
 from excitonfit.reporting.content.table_entries import TableEntry
 from excitonfit.reporting.formats.tex_text import tex_text, writable
 
@@ -51,7 +50,7 @@ class _Tables:
             ("Derived quantities", summary.derived),
         ):
             ordered = sorted(entries, key=lambda entry: places.get(_file(entry), len(places)))
-            short = [self._prose(f"{what} from {listing(summary.names)}.")]
+            short = [self._prose(f"{what} from {summary.subject}.")]
             for part in np.array_split(np.arange(len(ordered)), -(-len(ordered) // _MOST_ROWS)):
                 rows = []
                 for file, own in groupby((ordered[k] for k in part), _file):
@@ -82,19 +81,17 @@ class _Tables:
 
     def _caption(self, summary: FitSummary) -> Iterator[str]:
         record = summary.record
-        yield self._prose(f"Exciton parameters from {listing(summary.names)}:")
+        yield self._prose(f"Exciton parameters from {summary.subject}:")
         values = "posterior medians" if record.chain else "best fit"
         yield f"{values}, {record.problem.model} model."
         yield f"$\\chi^2 = {record.chi2:.2f}$; degrees of freedom: {record.dof}."
         for stack in stacks_by_file(record.problem.stacks, summary.names):
             yield self._prose(f"Stack, from top to bottom in nm: {stack}.")
-        assumed = [
-            f"{self._symbol(p.name)} {tex_text(str(p.prior))} {tex_unit(p.domain.unit)}".rstrip()
-            for p in record.problem.parameters
-            if p.prior.form != "free"
-        ]
-        if assumed:
-            yield f"Priors: {'; '.join(assumed)}."
+        assumed: dict[str, list[str]] = {}
+        for p in (p for p in record.problem.parameters if p.prior.form != "free"):
+            assumed.setdefault(f"{p.prior} {p.domain.unit}".rstrip(), []).append(p.name)
+        if priors := [f"{by_file(names, summary.names)} {text}" for text, names in assumed.items()]:
+            yield self._prose(f"Priors: {'; '.join(priors)}.")
         yield from map(self._prose, summary.about_errors)
 
     def _float(self, caption: Iterable[str], headings: str, rows: Iterable[str]) -> str:
@@ -119,13 +116,11 @@ class _Tables:
         ]
         return "\n".join([*lines, r"\hline", r"\end{tabular}", r"\end{table*}", ""])
 
-    def _symbol(self, name: str) -> str:
-        parts = label(name)
-        return f"${parts.tex}$" + (f" [{self._prose(parts.file)}]" if parts.file else "")
-
     def _prose(self, text: str) -> str:
         written = tex_text(prose(text, self.files, self.files.__getitem__))
-        return written.replace("r$_{0}$", "$r_0$").replace(r" \%", r"\,\%")
+        return (
+            written.replace("r$_{0}$", "$r_0$").replace("m$_{0}$", "$m_0$").replace(r" \%", r"\,\%")
+        )
 
 
 def _file(entry: TableEntry) -> str:
