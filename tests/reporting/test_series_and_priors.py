@@ -34,8 +34,8 @@ def test_the_verdict_says_which_of_ten_files_do_not_determine_their_mass():
     tables = [table(ladder(0.18 + 0.005 * k, 1890), f"s{k}") for k in range(9)]
     best = ef.fit([*tables, table(ladder(0.2, 1890, (1,)), "lone")], kappa=4.5, separate="mu")
     verdict = " ".join(best.to_dict()["verdict"])
-    assert "each file's mu (not lone)" in verdict
-    assert "Not determined: mu[lone] and gap[lone]." in verdict
+    assert "each file's mu (except lone)" in verdict
+    assert "Not determined: mu[lone], gap[lone]" in verdict
     assert "s3" not in verdict
 
 

@@ -51,9 +51,9 @@ def test_prose_has_symbols_except_in_options_and_names(text, written):
     assert prose(text, ["mu 2"]) == (written or text)
 
 
-def test_the_gist_of_a_warning_is_its_finding():
-    finding = "r0 = 4.5 nm is far from Ly et al. Fig 2."
-    assert finding(Notice("", f"{finding} Check the states.")) == finding
+def test_a_paper_gets_the_first_sentence_of_a_warning():
+    first = "r0 = 4.5 nm is far from Ly et al. Fig 2."
+    assert finding(Notice("", f"{first} Check the states.")) == first
     assert finding(Notice("", "/home/a/run 7.csv, line 3: 1/2.")) == "run 7.csv, line 3: 1/2."
 
 

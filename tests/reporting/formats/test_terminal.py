@@ -62,7 +62,7 @@ def test_only_warnings_that_say_the_same_are_joined(messages, said):
 
 @pytest.mark.parametrize(
     ("tags", "said"),
-    [("ab", "mu[a] and mu[b]"), ("abc", "mu[a, b, c]"), ("abcde", "each file's mu (not f)")],
+    [("ab", "mu[a] and mu[b]"), ("abc", "mu[a, b, c]"), ("abcde", "each file's mu (except f)")],
 )
 def test_a_list_of_quantities_says_which_files_it_means(tags, said):
     assert by_file([f"mu[{tag}]" for tag in tags], list("abcdef")) == said

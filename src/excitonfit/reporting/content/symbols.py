@@ -122,7 +122,7 @@ def by_file(quantities: Iterable[str], files: Sequence[str]) -> str:
         if len(own) <= 2 or not all(own):
             words += [stem + f"[{tag}]" * bool(tag) for tag in own]
         elif len(own) + len(lacking) == len(files) and len(lacking) < len(own) / 2:
-            words.append(f"each file's {stem}" + f" (not {', '.join(lacking)})" * bool(lacking))
+            words.append(f"each file's {stem}" + f" (except {', '.join(lacking)})" * bool(lacking))
         else:
             words.append(f"{stem}[{', '.join(own)}]")
     return listing(words)

@@ -96,10 +96,10 @@ def _what_is_known(record: Record) -> Iterator[str]:
     for name in [*record.parameters, *stand_ins(record)]:
         quantity = record.quantities[name]
         if quantity.status in order:
-            # With "its own kappa", the files that each rest on theirs share one sentence.
+            # With "the same file's", the files that each rest on theirs share one sentence.
             priors, own = list(quantity.rests_on), label(name).file
             if own and {label(prior).file for prior in priors} <= {"", own}:
-                priors = [re.sub(r"(\w+)\[.*", r"its own \1", prior) for prior in priors]
+                priors = [re.sub(r"(\w+)\[.*", r"the same file's \1", prior) for prior in priors]
             given = f", given what was assumed for {by_file(priors, files)}" if priors else ""
             groups.setdefault((order.index(quantity.status), given), []).append(name)
     for (status, given), names in sorted(groups.items()):
