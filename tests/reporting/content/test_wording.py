@@ -8,6 +8,7 @@ from excitonfit.common.messages import Notice
 from excitonfit.inference.model.quantities import Quantity
 from excitonfit.reporting.content.fit_summary import FitSummary
 from excitonfit.reporting.content.methods import methods
+from excitonfit.reporting.content.summary import finding
 from excitonfit.reporting.content.symbols import prose
 from excitonfit.reporting.content.table_entries import TableEntry
 from excitonfit.reporting.formats.tex_text import tex_text, writable

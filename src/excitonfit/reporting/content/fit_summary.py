@@ -59,7 +59,7 @@ class FitSummary(Summary):
         self.cautions = list(verdict.cautions(record))
         self.about_errors = verdict.about_errors(record)
         self.quotable = verdict.quotable(record)
-        entry = partial(TableEntry, files=names, quotable=self.quotable)
+        entry = partial(TableEntry, quotable=self.quotable)
         self.parameters = [
             entry(p.name, record.quantities[p.name], tuple(self._published(p)))
             for p in record.problem.parameters

@@ -1,12 +1,11 @@
 """The lines of a summary's tables, with their numbers rounded to their errors."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
+from excitonfit.common.messages import listing
 from excitonfit.common.rounding import decimals, plus_minus, rounded, shared_decimals, to_places
 from excitonfit.data.measurements import Row
 from excitonfit.inference.model.quantities import Quantity
-from excitonfit.reporting.content.symbols import by_file
 
 # The sources of systematic error: in a sentence, and in a narrow column.
 SOURCE_NAMES = {
@@ -20,12 +19,11 @@ SOURCE_NAMES = {
 
 @dataclass(frozen=True)
 class TableEntry:
-    """One line of the table of results. `files` names all that were fitted together."""
+    """One line of the table of results."""
 
     name: str
     quantity: Quantity
     published: tuple[tuple[float, float | None, str], ...] = ()  # value, error, origin
-    files: Sequence[str] = ()
     quotable: bool = True
 
     @property
@@ -128,10 +126,9 @@ class TableEntry:
 
     @property
     def note(self) -> str:
-        """The status, and what the value rests on."""
-        if self.quantity.rests_on:
-            return f"{self.status}, given {by_file(self.quantity.rests_on, self.files)}"
-        return self.status
+        """The status, and the kinds of prior that the value rests on. The verdict says whose."""
+        priors = dict.fromkeys(name.partition("[")[0] for name in self.quantity.rests_on)
+        return f"{self.status}, given {listing(priors)}" if priors else self.status
 
     @property
     def comparisons(self) -> list[str]:
