@@ -7,9 +7,8 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from excitonfit import InputError, Measurements, load
+from excitonfit import InputError, Measurements, load, load_spectra
 from excitonfit.data.measurements import Row
-from excitonfit.data.spectra.loading import load_spectra
 
 seeded = settings(
     derandomize=True,

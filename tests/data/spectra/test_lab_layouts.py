@@ -114,3 +114,9 @@ def test_a_group_of_columns_for_each_step(load, order):
     assert "power" not in spectra.coords
     assert "--column 'RegionB'" in warnings(spectra)["ignored-column"]
     assert_holds(load(text, column="RegionB"), noise, gate=[-1, 0, 1])
+
+
+def test_a_hundred_blocks_of_equal_length(load):
+    body = columns(NM[:10], SWEEP[0, :10], separator=" ")
+    text = "".join(f"# B = {step / 10} T\n{body}" for step in range(100))
+    assert load(text.removesuffix(body.splitlines(True)[-1])).sizes["field"] == 100

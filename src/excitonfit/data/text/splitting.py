@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Iterator
 
 import numpy as np
+from scipy.constants import golden_ratio
 
 from excitonfit.data.limits import MOST_CELLS, MOST_LINES
 from excitonfit.data.sheet import (
@@ -112,13 +113,20 @@ def _count_cells(text: str, separator: str) -> int:
 def _sample(text: str) -> list[str]:
     """Return the beginnings of some lines from all over the text."""
     if len(text) > _LONG_TEXT:
-        starts = {text.find("\n", at) + 1 for at in range(0, len(text), len(text) // _SAMPLE)}
+        starts = {text.find("\n", at) + 1 for at in _scattered(len(text))}
         texts = [text[start : start + 400].partition("\n")[0] for start in sorted({0, *starts})]
     else:
         texts = text.split("\n")
     content = [text for text in texts if text.strip(" \t,;")]
-    spread = content[:: len(content) // _SAMPLE + 1]
+    spread = [content[at] for at in _scattered(len(content))]
     return [text[:400] for text in spread if not COMMENT_MARKER.match(text)]
+
+
+def _scattered(size: int) -> list[int]:
+    """Return places at uneven distances, since even ones may all fall on the titles of blocks."""
+    if size <= _SAMPLE + 1:
+        return list(range(size))
+    return sorted({int(size * (step * golden_ratio % 1)) for step in range(_SAMPLE)})
 
 
 def _find_separator(sample: list[str]) -> str:

@@ -101,7 +101,7 @@ def parse_label(heading: str) -> Label:
     text = re.sub(rf"^e_b{END}", "eb", text)
     text = "" if text in ("-", "--") else re.sub(r"(?<=[a-z)])\.\d+$", "", text)  # pandas' err.1
     text = _WORD_ON_A_STATE.sub(r"\1 ", text)
-    named = condition_heading(_FILLER.sub("", text))
+    named = condition_heading(_FILLER.sub("", text)) if text[:1].isalpha() else None
     if named and named.usable and named.name in ("field", "polarization"):
         role: Role = "field" if named.name == "field" else "polarization"
         return Label(heading, role, frozenset(text.split()), parse_unit(named.unit) or "")

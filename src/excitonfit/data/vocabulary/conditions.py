@@ -1,6 +1,7 @@
 """The conditions of a measurement: what people call them, and the units in which they are kept."""
 
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 from excitonfit.data.vocabulary.numerals import END, fold, words
@@ -71,6 +72,7 @@ def in_standard_unit(condition: str, values: Values, unit: str) -> Values | None
     return convert(values, unit, to=UNITS[condition])
 
 
+@lru_cache(maxsize=1024)
 def condition_heading(text: str, unit: str = "") -> ConditionHeading | None:
     """Read a heading such as ``B_perp (mT)``. A `unit` that is given apart goes before its own."""
     match = _HEADING.fullmatch(fold(text[:_LONGEST]).strip(":= "))

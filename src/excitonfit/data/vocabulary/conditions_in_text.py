@@ -42,7 +42,7 @@ _BEFORE_A_HAND = re.compile(rf"{START}(?:{SIGMA_PATTERN}|k)[ _^-]$")
 
 # A number, with a condition's name before it or a unit after it. The p of p2V is a sign.
 _VALUE = re.compile(
-    rf"(?:{START}(?!(?:p|pos)[\d.,p]+m?[vt]{END}){NAME_PATTERN}"
+    rf"(?:{START}(?=\D)(?!(?:p|pos)[\d.,p]+m?[vt]{END}){NAME_PATTERN}"
     r"(?P<link>[ _]?[=:,;][ _,;\[]{0,2}|[ _]?))?"
     rf"(?P<sign>[+-]|(?(link)|{START})(?<!sigma.)(?<!σ.)(?:minus|plus|neg|pos|[mnp]))?(?<![\d.])"
     r"(?P<size>(?:\d+(?:[.,p]\d+)?|\.\d+)(?:e[+-]?\d\d?(?!\d))?)"
@@ -131,7 +131,8 @@ def mentions(text: str) -> tuple[Mention, ...]:
     plain = _SIGN_WORD.sub(_as_sign, fold(_WORD_BOUNDARY.sub("_", plain)))
     found, rest = [], plain
     for mention, start, end in quantities(plain):
-        found.append(mention._replace(span=_number_span(text, plain, *mention.span)))
+        is_in_place = plain == text.lower()
+        found.append(mention if is_in_place else _in_original(mention, text, plain))
         rest = rest[:start] + "\0" * (end - start) + rest[end:]
     if not rest.strip("\0"):
         return tuple(found)
@@ -220,7 +221,7 @@ def helicity_mention(hand: Helicity, text: str) -> Mention:
 
 def quantities(text: str) -> Iterator[tuple[Mention, int, int]]:
     """Yield the conditions that are numbers in a folded text, each with its start and its end."""
-    for match in _VALUE.finditer(text):
+    for match in _VALUE.finditer(text) if re.search(r"\d", text) else ():
         if mention := _quantity(match):
             # The hyphen of sigma-9T may belong to the word before it.
             leaves_hyphen = match.start() == match.start("sign") and _is_hyphen(match)
@@ -234,7 +235,7 @@ def _is_hyphen(match: re.Match[str]) -> bool:
 def _quantity(match: re.Match[str]) -> Mention | None:
     text, sign, link = match.string, match["sign"] or "", match["link"]
     lead = text[: match.start("size") - len(sign)]
-    spelled = next((match[name] for name in NAMES if match[name]), "")
+    spelled = "" if link is None else next(match[name] for name in NAMES if match[name])
     # In a line of its own, a whole word and a blank are as good as an equals sign.
     alone = len(spelled) > 3 and link == " " and match[0] == text
     assigned = bool(spelled and (re.search("[=:,;]", link) or match["bracketed"] or alone))
@@ -275,7 +276,7 @@ def _quantity(match: re.Match[str]) -> Mention | None:
     has_sign = name in ("field", "gate", "x", "y") or minus > 0  # as degrees Celsius have
     if _is_hyphen(match) and has_sign:
         return _with_hyphen(mention._replace(readings=(plus, minus)), match, named=named)
-    return mention._replace(after_dash=bool(sign) and lead.endswith("-"))
+    return mention._replace(after_dash=True) if sign and lead.endswith("-") else mention
 
 
 def _condition_and_unit(
@@ -296,8 +297,13 @@ def _condition_and_unit(
     unit = unit or match["bracketed"] or match["appended"] or ""
     if not unit or unit in _NEED_A_NAME or (unit == "c" and _NUMBERED_THING.search(before)):
         return None, False
+    return _condition_in(unit), False
+
+
+@lru_cache(maxsize=64)
+def _condition_in(unit: str) -> ConditionHeading | None:
     candidates = (ConditionHeading(name, unit) for name in _KNOWN_BY_UNIT)
-    return next((heading for heading in candidates if heading.usable), None), False
+    return next((heading for heading in candidates if heading.usable), None)
 
 
 def _is_limit(match: re.Match[str], name: str, lead: str) -> bool:
@@ -322,14 +328,13 @@ def _with_hyphen(mention: Mention, match: re.Match[str], *, named: bool) -> Ment
     return mention._replace(guessed=named or ("_" in before and not re.search(r"-\w", before)))
 
 
-def _number_span(original: str, plain: str, start: int, end: int) -> tuple[int, int]:
-    """Find a number of the folded text in the original, which has the same digits in order."""
+def _in_original(mention: Mention, original: str, plain: str) -> Mention:
+    """Move a span from the folded text to the original, which has the same digits in order."""
+    start, end = mention.span
     digits = [at for at, mark in enumerate(original[:_LONGEST]) if mark.isdigit()]
     own = digits[sum(map(str.isdigit, plain[:start])) : sum(map(str.isdigit, plain[:end]))]
-    if not own:
-        return 0, 0
-    sign = re.match(r"\D*", plain[start:end])
-    return max(own[0] - (sign.end() if sign else 0), 0), own[-1] + 1
+    sign = len(re.split(r"\d", plain[start:end])[0])
+    return mention._replace(span=(max(own[0] - sign, 0), own[-1] + 1) if own else (0, 0))
 
 
 def _word_span(original: str, word: str) -> tuple[int, int]:
