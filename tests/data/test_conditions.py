@@ -27,6 +27,7 @@ def stated_in_lines(lines):
         ("sigma_minus5T", {"field": 5, "polarization": -1}),
         ("PL_0T125", {"field": 0.125}),
         ("PL_Bx2T_Bz0T", {"field": 0}),
+        ("exciton_RCP", {"polarization": 1}),
         ("PL_4K2", {"temperature": 4.2}),
         ("PL_25C", {"temperature": 298.15}),
         ("PL_m20degC", {"temperature": 253.15}),

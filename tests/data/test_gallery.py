@@ -45,12 +45,15 @@ def write(picture, name):
 def test_each_command_finds_the_simulated_line(command, picture, line):
     job, name = line.split()[:2]
     write(picture, name)
-    run = command(line, "--json", *["--jobs", 1] * (job == "scan"))
+    run = command(line.replace('"', ""), "--json", *["--jobs", 1] * (job == "scan"))
     assert run.status == 0, run.err
     if job == "peaks":
         found = {peak.get("field", 0): peak["energy"] for peak in run.json()["peaks"]}
         expected = {field: PEAKS[field] for field in SINGLE.get(name, FIELDS)}
         assert found == pytest.approx(expected, abs=0.2)
+    elif "--names" in line:
+        spectra = load_spectra(name, names=line.split('"')[1])
+        assert (spectra.gate.values.tolist(), spectra.field) == ([-2.5, 0, 2.5], 3)
     elif job == "scan":
         assert load_spectra(name).temperature.values.tolist() == [10, 60, 120]
     else:

@@ -66,6 +66,8 @@ REFUSED = [
     ("state\tB (Oe)\tE\n1s\t90,000\t1.723", "the field '90,000' is not clear"),
     ("state,B,E\n1s,9,1.723\n2s,,1.853", "line 3: the field is empty"),
     ("B,1s\n#DIV/0!,1.723\n9,1.724", "line 2: '#DIV/0!'"),
+    ("state,H (kA/m),E\n1s,0,1.723\n1s,9,1.724", "Head it 'field (T)' if it is the magnetic"),
+    ("state,Coil (T),E\n1s,0,1.723\n1s,9,1.724", "Head it 'field (T)' if it is the magnetic"),
     ("state,field (A),E\n1s,9,1.723", "('field (A)') is not in a unit of magnetic field"),
     ("T (K),1s,2s\n4,1723,1853\n20,1722,1852", "column 1 ('T (K)') tells the rows apart"),
     ("state,B,E\n1s,,1.723\n1s,0,1.723", "line 2: the field is empty"),

@@ -70,6 +70,20 @@ def test_the_folder_counts_only_as_a_doubt(read, tmp_path):
     assert (conditions(data), codes(data)) == ({(0, 0)}, ["ignored-field"])
 
 
+@pytest.mark.parametrize("heading", ["B_perp (T)", "B⊥ [T]", "Bz/T", "µ0H (T)", "field_set_T"])
+def test_a_column_of_fields_is_headed_as_for_spectra(read, heading):
+    data = read(with_column(heading, 9, 9))
+    assert (conditions(data), codes(data)) == ({(9, 0)}, [])
+    assert data.origins == {"field": f"column 3 ({heading!r})"}
+
+
+def test_a_hyphen_in_a_heading_may_be_a_minus_sign(read):
+    data = read("state,B-4T (meV),B-9T (meV)\n1s,1722(1),1721(1)\n")
+    assert (conditions(data), codes(data)) == ({(-4, 0), (-9, 0)}, ["assumed-field"])
+    data = read("state,B=4 T (meV),B=-9 T (meV)\n1s,1722(1),1721(1)\n")
+    assert (conditions(data), codes(data)) == ({(4, 0), (-9, 0)}, [])
+
+
 def test_a_column_settles_it(read):
     data = read("# cryostat: 9 T\n" + with_column("field (T)", 0, 0))
     assert (conditions(data), codes(data)) == ({(0, 0)}, [])
@@ -202,6 +216,7 @@ def test_rows_that_differ_in_another_condition(read, text):
     [
         with_column("temperature (K)", 4.1, 4.3),
         with_column("gate (V)", 2, 2.001),
+        with_column("T (mK)", 300, 320),
         with_column("FWHM (meV)", 3, 6),
         with_column("height", 3000, 60),
     ],

@@ -10,7 +10,7 @@ from excitonfit.data.sheet import Sheet, few, quoted
 from excitonfit.data.tables.entries import Entry
 from excitonfit.data.tables.titles import Statement, of_text
 from excitonfit.data.vocabulary.column_labels import Label
-from excitonfit.data.vocabulary.conditions import condition_heading
+from excitonfit.data.vocabulary.conditions import ConditionHeading, condition_heading
 from excitonfit.data.vocabulary.numerals import fold, parse_number
 from excitonfit.data.vocabulary.units import HIGHEST_FIELD
 
@@ -122,13 +122,15 @@ def _note_unused(sheet: Sheet, blocks: Sequence[EntryBlock], name: str) -> None:
 def remarks(sheet: Sheet, place: str, label: Label, cells: Sequence[str]) -> list[Statement]:
     """Look for conditions in cells that go unused, and warn if the rows differ in one."""
     distinct = list(dict.fromkeys(cells))
-    name = (condition_heading(label.text) or ("",))[0]
+    heading = condition_heading(label.text) or ConditionHeading("")
+    name = heading.name
     if (
         name in _OTHERS
         or (name in ("x", "y") and label.unit)
         or _UNMODELLED.search(fold(label.text))
     ):
-        numbers = {number.value: cell for cell in distinct if (number := parse_number(cell))}
+        written = {number.value: cell for cell in distinct if (number := parse_number(cell))}
+        numbers = {heading.convert(value) or value: cell for value, cell in written.items()}
         if (
             _differ(name, numbers)
             or len({fold(c) for c in distinct if not parse_number(c)}) + bool(numbers) > 1

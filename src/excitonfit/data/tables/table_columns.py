@@ -282,8 +282,9 @@ def _objection(label: Label, cells: list[str], roles: set[Role]) -> str:
     named = condition_heading(label.text)
     if named and named.name == "field" and not named.usable and "field" not in roles:
         return "is not in a unit of magnetic field. Convert its numbers to tesla."
-    in_tesla = re.search(r"\w ?[(\[/_]m?T[)\]]?$", label.text) and len(distinct) > 1
-    if (in_tesla or label.words & HINTS["field"] - {"b"}) and "field" not in roles:
+    like_field = re.search(r"\w ?[(\[/_]m?T[)\]]?$|^[BH] ?[(\[]", label.text)
+    is_stepped = like_field and len(distinct) > 1 and label.unit not in SPECTRAL
+    if (is_stepped or label.words & HINTS["field"] - {"b"}) and "field" not in roles:
         return (
             "is not understood. Head it 'field (T)' if it is the magnetic field across the layer, "
             "in tesla, or else remove it."

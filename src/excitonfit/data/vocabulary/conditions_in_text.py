@@ -73,7 +73,9 @@ _IN_TESLA = re.compile(r"(?:[(\[]t(?:esla)?[)\]] ?[=:,; ]|<\w*field\w*>) ?([+-]?
 # Helicities are sought in what is left of a text, where \0 stands for the numbers that were read.
 _HAND = re.compile(rf"(?:{START}|(?=σ)){HELICITY_PATTERN}(?:{END}|(?=σ))|(?<=\0)[ _]?[+-]$")
 _NAMED_HAND = re.compile(rf"{START}(?:{NAMES['polarization']}) ?[=:,;_ ] ?([^,;_\0]+)")
-_INCIDENT = re.compile(r"(?:exc|laser|pump|incident)(?!.*(?:det|coll|anal|emi))[^,;]*$")
+_INCIDENT = re.compile(
+    r"(?:exc(?!iton)|laser|pump|incident)(?!.*(?:det(?!un)|coll|anal|emi))[^,;]*$"
+)
 _ORDINARY_WORDS = ("plus", "minus", "sp", "sm")
 
 _KEY = re.compile(r"([^:=]{1,80})[:=]")
