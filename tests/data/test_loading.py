@@ -25,7 +25,9 @@ def test_bundled_data_are_the_published_numbers():
 def test_datasets_lists_priors_and_sources():
     table = datasets()
     assert list(table) == ["name", "material", "rows", "states", "prior", "source"]
-    assert list(table["prior"]) == ["kappa 4.4 +- 0.2", "environment hBN", "mu 0.20 +- 0.01"]
+    priors = dict(zip(table["name"], table["prior"], strict=True))
+    assert priors["goryca2019-mote2"] == "kappa 4.4 +- 0.2"
+    assert (priors["liu2019-wse2"], priors["screened-wse2"]) == ("environment hBN", "")
     assert all(load(name).warnings == () for name in table["name"])
 
 
@@ -47,7 +49,7 @@ def test_a_file_hides_a_dataset_but_a_folder_does_not(tmp_path, monkeypatch):
     ("source", "message"),
     [
         ("liu2018-wse2", "Unknown dataset 'liu2018-wse2'. Did you mean liu2019-wse2"),
-        ("wse2", "may be liu2019-wse2 or stier2018-wse2"),
+        ("wse2", "may be liu2019-wse2, screened-wse2 or stier2018-wse2"),
         ("peak.csv", "no such file. Did you mean peaks.csv"),
         ("gone/peaks.csv", "no such file. Check the path"),
         (".", "is a folder"),

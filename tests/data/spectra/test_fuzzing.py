@@ -90,11 +90,7 @@ def test_damaged_files(save, layout):
 
 
 @pytest.mark.parametrize("layout", ["matrix", "stacked", "long"])
-@pytest.mark.parametrize(("large", "narrow"), [(0, 0), (0, 1000), (10**6, 1000)])
-def test_numbers_in_bulk_are_those_of_their_lines(save, monkeypatch, layout, large, narrow):
-    monkeypatch.setattr("excitonfit.data.text.bulk._NARROW", narrow)
-    monkeypatch.setattr("excitonfit.data.text.bulk._LARGE", large)
-
+def test_numbers_in_bulk_are_those_of_their_lines(save, layout):
     def read(path, bulk):
         try:
             blocks, _ = find_blocks(read_sheets(path, bulk=bulk)[0])

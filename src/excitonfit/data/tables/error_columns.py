@@ -35,7 +35,7 @@ _TWO_ENDS = re.compile(r"[\[(]? ?(\d[\d.,]*?)(?:, |; ?| ?[-–] ?| to |\.\.)(\d[
 
 
 class Errors(NamedTuple):
-    """The columns that go with one of energies. An error has two if it has two sides."""
+    """The columns of errors for one column of energies. An asymmetric error has two."""
 
     own: tuple[int, ...] = ()
     common: tuple[int, ...] = ()

@@ -205,7 +205,10 @@ def _heads_states(line: Line, first_rows: list[Line]) -> bool:
 
 
 def _note_coverage(sheet: Sheet, around: Sequence[Line]) -> None:
-    """A comment cannot scale the errors: saved with the table, it would scale them once more."""
+    """Warn of a comment such as "errors are 95 %", which is not applied.
+
+    It stays in the header, so the errors would be scaled again each time that the table is saved.
+    """
     words = ("err", "uncert", "confid")
     about_errors = (line for line in around if any(word in line.text.lower() for word in words))
     sheet.note(

@@ -79,7 +79,7 @@ def _check_order(sheet: Sheet, rows: Sequence[Row]) -> None:
 
 
 def _note_redundant(sheet: Sheet, rows: Sequence[Row]) -> None:
-    """Each row ties two levels together; one that ties levels already tied adds nothing new."""
+    """Warn of a spacing between two levels whose difference other rows already give."""
     ties: dict[object, dict[object, object]] = defaultdict(dict)
     redundant = []
     for row in sorted(rows, key=lambda row: row.kind == "spacing"):

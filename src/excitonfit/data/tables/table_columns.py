@@ -173,7 +173,7 @@ def _with_state(labels: list[Label], contents: list[list[str]]) -> list[Label]:
 
 
 def _shared(sheet: Sheet, table: Table, labels: list[Label], value: int) -> dict[Role, int]:
-    """Return the columns that describe one of energies. Of several, it is the last before it."""
+    """Return the columns of state, field and so on for a column of energies: the last before it."""
     shared = {}
     for role in ROW_ROLES:
         found = [index for index, label in enumerate(labels) if label.role == role]

@@ -59,7 +59,7 @@ def may_be_row(line: Line) -> bool:
 
 
 def headings_among(sheet: Sheet, above: list[Line], rows: list[Line]) -> list[Line]:
-    """Take as few lines as make a heading, and those above that plainly belong to it."""
+    """Return the lines just above the rows that head them. Comments count if no others do."""
     above = list(above)
     while above and _is_title(sheet, above[-1]):  # of the first block, below headings for all
         above.pop()

@@ -34,13 +34,6 @@ _NAMES = {
 }
 BINDING_HINT = "If these are binding energies, head the column 'binding energy (meV)'."
 
-_PLURALS = {
-    "peak": "the peak energies",
-    "edge": "the band edges",
-    "spacing": "the spacings",
-    "binding": "the binding energies",
-    "diamagnetic": "the diamagnetic coefficients",
-}
 # An error beside energies in eV: up to the first number it is in eV, from the second in meV.
 _ERROR_IN_EV, _ERROR_IN_MEV = 0.015, 0.1
 
@@ -260,6 +253,7 @@ def _without_foreign_units(entry: Entry) -> Entry:
 
 def _value_unit(sheet: Sheet, group: list[Entry], option: str) -> str:
     first = group[0]
+    what = f"the {_NAMES.get(first.kind, first.kind)} rows"
     if option and first.kind != "diamagnetic":
         return option
     typical = median_low(abs(entry.number.value) for entry in group)
@@ -269,12 +263,10 @@ def _value_unit(sheet: Sheet, group: list[Entry], option: str) -> str:
         hint = "" if units else f" {BINDING_HINT}"
         raise sheet.error(
             first.place,
-            f"{_PLURALS[first.kind]} have no unit, and {typical:g} {doubt}. Pass --unit (unit= in "
+            f"{what} have no unit, and {typical:g} {doubt}. Pass --unit (unit= in "
             f"Python), or write it in the heading, as in 'energy (meV)'.{hint}",
         )
-    sheet.note(
-        "assumed-unit", [""], f"{_PLURALS[first.kind]} have no unit and were read in {units[0]}."
-    )
+    sheet.note("assumed-unit", [""], f"{what} have no unit and were read in {units[0]}.")
     return units[0]
 
 

@@ -28,6 +28,7 @@ def group_heading(line: Line, width: int) -> list[str]:
 
 
 def _unpaired(cells: list[str]) -> int:
+    """Count the headings with a helicity that lack their opposite, or that recur or stand alone."""
     labels = [label for label in map(parse_label, cells) if label.polarization]
     keys = {(label.state, label.field, label.polarization) for label in labels}
     alone = sum((state, field, -hand) not in keys for state, field, hand in keys)
@@ -51,6 +52,7 @@ def _is_hand(label: Label) -> bool:
 
 
 def _join_rank(left: str, right: str, *, leading: bool) -> int:
+    """Say how surely two words are of one heading, from 0 for certain to 5 for never."""
     first, second, both = parse_label(left), parse_label(right), parse_label(f"{left} {right}")
     closes = right.count(")") + right.count("]") > right.count("(") + right.count("[")
     if closes or right.startswith(("(", "[", "/", "=", "in ")) or left.endswith(("/", "=")):

@@ -150,6 +150,8 @@ def _steps(block: Block, axes: list[int], headed: list[int]) -> tuple[FoundCondi
             continue
         values, text = np.ascontiguousarray(block.values[:, column]), block.text(column)
         changes = np.count_nonzero(np.diff(values[np.isfinite(values)]))
+        # A condition is held for a whole spectrum, or else it cycles through a few values while
+        # the axis is held. A column without a name counts if it leads, or if the axis repeats.
         leads = taken >= set(block.columns[: block.columns.index(column)])
         held = FEWEST_POINTS * changes < size and (name or leads or (repeats and changes))
         cycles = (

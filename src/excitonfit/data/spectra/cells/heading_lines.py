@@ -80,7 +80,7 @@ def _is_damaged_row(sheet: Sheet, line: Line, rows: list[Line]) -> bool:
 
 
 def _numeric_headings(sheet: Sheet, rows: list[Line], anchor: int) -> list[Line]:
-    """Return the first rows of a matrix, if they head its columns: the axis has no part in them."""
+    """Return the first rows of a matrix as headings, if their first number is off the axis."""
     width = usual_width(sheet, rows)
     if width < anchor + 3:
         return []

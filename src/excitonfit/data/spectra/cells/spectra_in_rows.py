@@ -77,7 +77,7 @@ def _axis_in(sheet: Sheet, line: Line) -> tuple[Floats, str]:
 
 
 def _score(values: Floats) -> float:
-    """Say how much values look like an axis: the more of them, and the likelier their range."""
+    """Rate values as an axis: by their number, and by whether their range suits some unit."""
     if not is_steady(values):
         return 0
     low, high = np.nanmin(values), np.nanmax(values)
@@ -87,7 +87,7 @@ def _score(values: Floats) -> float:
 
 
 def _score_down(sheet: Sheet, rows: list[Line], height: int) -> float:
-    """Score the best of the first columns, judged by some rows below any numeric headings."""
+    """Rate the first columns as an axis, from a few rows below any headings that are numbers."""
     start = [Line("", row.cells[:_MOST_LEADING_CELLS], "") for row in rows[3:15]]
     if height < FEWEST_POINTS or not start:
         return 0
