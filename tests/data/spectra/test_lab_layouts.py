@@ -22,6 +22,7 @@ WIDE = columns(NM, *SWEEP)
     "text",
     [
         "nm,0C,25C,50C\n" + WIDE,
+        "nm,0,25,50\n,°C,°C,°C\n" + WIDE,
         "nm,PL,PL,PL\nT (°C),0,25,50\n" + WIDE,
         "T (degC),nm,PL\n" + "".join(columns([25 * i] * 120, NM, y) for i, y in enumerate(SWEEP)),
         "".join(f"# Temperature: {25 * i} °C\n{columns(NM, y)}" for i, y in enumerate(SWEEP)),
@@ -91,9 +92,18 @@ def test_a_line_of_settings_above_each_spectrum(load, names, form):
     assert_holds(spectra, np.stack([SWEEP, MINUS]), waveplate=[10, 55], field=FIELDS)
 
 
-def test_a_title_above_each_row(load):
-    steps = (f"B = {b} T\n{rows([y])}" for b, y in zip(FIELDS, SWEEP, strict=True))
-    assert_holds(load(rows([NM]) + "".join(steps)), field=FIELDS)
+@pytest.mark.parametrize(
+    ("names", "form"),
+    [
+        ("", "B = {b} T\n{row}"),
+        ("", "# B = {b} T\n# T = 4 K\n{row}"),
+        ("", "Gate,Field\n1,{b}\n{row}"),
+        ("Gate(V) Field(T)\n", "{row}1 {b}\n"),
+    ],
+)
+def test_other_lines_with_each_row(load, names, form):
+    steps = (form.format(b=b, row=rows([y])) for b, y in zip(FIELDS, SWEEP, strict=True))
+    assert_holds(load(rows([NM]) + names + "".join(steps)), field=FIELDS)
 
 
 @pytest.mark.parametrize("order", ["SXAB", "XABS", "XSBA"])
@@ -120,3 +130,10 @@ def test_a_hundred_blocks_of_equal_length(load):
     body = columns(NM[:10], SWEEP[0, :10], separator=" ")
     text = "".join(f"# B = {step / 10} T\n{body}" for step in range(100))
     assert load(text.removesuffix(body.splitlines(True)[-1])).sizes["field"] == 100
+
+
+def test_points_above_a_remark_are_no_headings(load):
+    lines = ("nm,0 T,4.5 T,9 T\n" + WIDE).splitlines(True)
+    spectra = load("".join([*lines[:3], "shutter opened\n", *lines[3:]]))
+    assert (spectra.sizes, "x" in spectra.coords) == ({"field": 3, "energy": 118}, False)
+    assert doubts(spectra) == {"skipped-line"}

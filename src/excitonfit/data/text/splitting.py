@@ -28,7 +28,7 @@ TOKEN = re.compile(
 )
 _PLAIN_NUMBERS = re.compile(r"(?:[\d\s.,eE]|[+-](?=\d))*+")
 _RULE = re.compile(r"[\s|:+=_-]*|sep=.|\s*\\(?:hline|(?:top|mid|bottom)rule)\s*")
-_IN_PER_CENT = re.compile(r'^[ "]*\d[-+\d.,;eE"% \t]*%[ ",;\t]*$', re.MULTILINE)
+_IN_PER_CENT = re.compile(r'(?<=\d) ?%(?=[",;\t ]|$)', re.MULTILINE)
 _SEPARATORS = ("\t", ";", "|", "&", ",", BLANKS)
 _SAMPLE = 100
 _LONG_TEXT = 1_000_000  # characters
@@ -42,8 +42,8 @@ def split_text(text: str, sheet: Sheet, *, bulk: bool = False) -> None:
     ``10.5%`` loses its sign of per cent.
     """
     sample = _sample(text)
-    if bulk and 2 * sum(bool(_IN_PER_CENT.match(line)) for line in sample) > len(sample):
-        text = _IN_PER_CENT.sub(lambda row: re.sub(" ?%", "", row[0]), text)
+    if bulk and 2 * sum(bool(_IN_PER_CENT.search(line)) for line in sample) >= len(sample) > 0:
+        text = _IN_PER_CENT.sub("", text)
         sample = _sample(text)
     sheet.separator = _find_separator(sample)
     if bulk and sheet.separator != ",":

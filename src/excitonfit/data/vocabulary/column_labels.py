@@ -29,6 +29,8 @@ WAVELENGTH_WORDS = _words("wavelength wavelengths wave length lambda λ wl welle
 WAVENUMBER_WORDS = _words("wavenumber wavenumbers")
 ENERGY_WORDS = _words("e en energy energies energie énergie energia photon photonenergy")
 AXIS_WORDS = ENERGY_WORDS | WAVELENGTH_WORDS | WAVENUMBER_WORDS
+# A chopper has a frequency too, so these name an axis only beside a unit such as THz.
+FREQUENCY_WORDS = _words("f ν nu freq frequency")
 DIFFERENCE_WORDS = _words("de δe δ d delta deltae")
 _KIND_WORDS: dict[Kind, frozenset[str]] = {
     "binding": _words("binding bindingenergy eb ebind"),

@@ -17,6 +17,7 @@ from excitonfit.data.spectra.cells.block import (
 from excitonfit.data.spectra.cells.trace_headings import FoundConditions, settings
 from excitonfit.data.vocabulary.column_labels import (
     AXIS_WORDS,
+    FREQUENCY_WORDS,
     parse_label,
 )
 from excitonfit.data.vocabulary.conditions import ConditionHeading, condition_heading, other_name
@@ -31,6 +32,7 @@ NO_AXIS = (
 )
 PIXELS = f"the axis counts detector pixels, which are no energies. {NO_AXIS}"
 
+_BESIDE_A_UNIT = {"x", "axis", *FREQUENCY_WORDS}
 _COUNTER = re.compile(
     r"(?:[xy]?pixels?|px|pix|channels?|index|no|row|column|frame|roi|number|\W|_)+", re.IGNORECASE
 )
@@ -92,7 +94,7 @@ def _is_named_axis(block: Block, column: int) -> bool:
     for cell in filter(None, block.cells(column)):
         label = parse_label(cell)
         if label.field is None and not label.polarization:
-            bare_unit = label.unit in SPECTRAL and not block.label(column).words - {"x", "axis"}
+            bare_unit = label.unit in SPECTRAL and block.label(column).words <= _BESIDE_A_UNIT
             named = label.role == "value" and label.words & AXIS_WORDS
             if (bare_unit or named) and (block.label(column).field is None or _runs(block, column)):
                 return True

@@ -5,12 +5,14 @@ from collections import Counter
 
 import numpy as np
 
+from excitonfit.common.arrays import Floats
 from excitonfit.data.blocks import TitledBlock
 from excitonfit.data.sheet import BLANKS, Line, Sheet
 from excitonfit.data.spectra.cells.block import (
     FEWEST_POINTS,
     NOT_FINITE,
     is_bare_number,
+    is_steady,
     read_rows,
     stands_off,
 )
@@ -40,7 +42,13 @@ def split_top(sheet: Sheet, above: list[Line], rows: list[Line], anchor: int) ->
     width = max(len(row.cells) for row in rows)
     lists = [one for line in above if (one := _as_list(line, sheet.separator, width))]
     above = [line for line in above if all(line.place != one.place for one in lists)]
-    headings = lists + _headings(sheet, above, width) + numeric
+    # A remark may part the first few points from the others, and they are still no headings.
+    nearest = [
+        line
+        for line in above[-_MOST_HEADING_LINES - 1 :]
+        if not _is_point(sheet, line, rows, anchor)
+    ]
+    headings = lists + _headings(sheet, nearest, width) + numeric
     used = {line.place for line in headings}
     return TitledBlock([line for line in above if line.place not in used], headings, rows)
 
@@ -54,6 +62,19 @@ def _as_list(line: Line, separator: str, width: int) -> Line | None:
         if len(cells := re.split(between, match[2].strip(",; "))) == width - 1:
             return line._replace(cells=[name.strip(), *cells])
     return None
+
+
+def _is_point(sheet: Sheet, line: Line, rows: list[Line], anchor: int) -> bool:
+    if line.comment or not is_bare_number(line.cell(anchor)):
+        return False
+    own, *axis = _axis(sheet, [line, *rows], anchor)
+    return is_steady(np.array(axis)) and not stands_off(own, np.array(axis))
+
+
+def _axis(sheet: Sheet, rows: list[Line], anchor: int) -> Floats:
+    """Return the first few numbers in the column of the axis."""
+    start = [Line("", [row.cell(anchor)], "") for row in rows[:FEWEST_POINTS]]
+    return read_rows(sheet, start).values[:, 0]
 
 
 def _has_bad_start(line: Line, first_row: Line, anchor: int) -> bool:
@@ -84,8 +105,7 @@ def _numeric_headings(sheet: Sheet, rows: list[Line], anchor: int) -> list[Line]
     width = usual_width(sheet, rows)
     if width < anchor + 3:
         return []
-    start = [row._replace(place="", cells=row.cells[: anchor + 1]) for row in rows[:FEWEST_POINTS]]
-    axis = read_rows(sheet, start).values[:, -1]
+    axis = _axis(sheet, rows, anchor)
     for count in (3, 2, 1):
         above, below = rows[:count], rows[count:]
         if len(axis) > count + 3 and all(stands_off(at, axis[count:]) for at in axis[:count]):
@@ -98,7 +118,7 @@ def _numeric_headings(sheet: Sheet, rows: list[Line], anchor: int) -> list[Line]
 def _headings(sheet: Sheet, above: list[Line], width: int) -> list[Line]:
     """Return the lines just above the numbers that have a cell for each column."""
     headings: list[Line] = []
-    for line in reversed(above[-_MOST_HEADING_LINES - 1 :]):
+    for line in reversed(above):
         cells = _heading_cells(line, width, sheet.separator)
         if cells and not (line.comment and headings):
             headings.insert(0, line._replace(cells=cells))

@@ -1,8 +1,8 @@
 """Sheets in which each spectrum is a row, turned so that it is a column."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
 
@@ -119,8 +119,12 @@ def _turned(
     headings = [
         [corner[column - lead]] * bool(top) + _leading_cells(body, column) for column in range(lead)
     ]
-    for name, cells in _lines_above_rows(sheet, rows, around):
-        headings.append([name] * bool(top) + cells)
+    others = around
+    for lines in _own_lines(sheet, rows, around):
+        further = _as_headings(sheet, lines, others[: others.index(lines[0])])
+        headings += [cells[not top :] for cells in further]
+        taken = {line.place for line in lines}
+        around = [line for line in around if line.place not in taken]
     values = body.values[:, lead:].T
     if top:
         headings += [[unit]] * bool(unit)
@@ -128,33 +132,43 @@ def _turned(
     return replace(body, values=values, place=_column_place, words={}, headings=headings), around
 
 
-def _lines_above_rows(
-    sheet: Sheet, rows: list[Line], around: list[Line]
-) -> list[tuple[str, list[str]]]:
-    """Where each spectrum has a line of its own above it, take those out of `around` as headings.
-
-    They are titles, or else numbers, whose names may stand in a line above the first.
-    """
-    before = {line.place: above for above, line in pairwise(sheet.lines)}
-    titles = [before.get(row.place, row) for row in rows]
-    if len(rows) < 2 or not {line.place for line in titles} <= {line.place for line in around}:
+def _own_lines(sheet: Sheet, rows: list[Line], around: list[Line]) -> list[tuple[Line, ...]]:
+    """Return the lines that recur with each spectrum: the first of each, then the second."""
+    index = {line.place: at for at, line in enumerate(sheet.lines)}
+    places = [index[row.place] for row in rows]
+    period = places[1] - places[0] if len(rows) > 1 else 1
+    if period == 1 or np.ptp(np.diff(places)):
         return []
-    names = around[: around.index(titles[0])][-1:]
-    taken = {line.place for line in titles}
-    around[:] = [line for line in around if line.place not in taken]
+    unused = {line.place for line in around}
+    for side in (-1, 1):  # above each row, or else below it
+        wanted = [[at + side * step for at in places] for step in range(1, period)]
+        if np.min(wanted) >= 0 and np.max(wanted) < len(sheet.lines):
+            found = [tuple(sheet.lines[at] for at in own) for own in wanted[::side]]
+            kinds = (
+                {all(map(is_bare_number, " ".join(line.cells).split())) for line in own}
+                for own in found
+            )
+            are_free = all(line.place in unused for own in found for line in own)
+            if are_free and all(len(kind) == 1 for kind in kinds):
+                return found
+    return []
+
+
+def _as_headings(sheet: Sheet, lines: Sequence[Line], above: list[Line]) -> list[list[str]]:
+    """Turn a title or a line of numbers for each spectrum into headings, each with its corner.
+
+    The nearest line `above` them that is not a row may name the numbers.
+    """
     # These lines are often typed with blanks, whatever parts the cells of the spectra.
-    numbers = [" ".join(line.cells).split() for line in titles]
+    numbers = [" ".join(line.cells).split() for line in lines]
     count = len(numbers[0])
     if not all(len(cells) == count and all(map(is_bare_number, cells)) for cells in numbers):
-        return [("", [line_text(line, sheet.separator) for line in titles])]
-    spelled = [
-        line.cells
-        if len(line.cells) == count
-        else re.findall(r"\S+(?: [(\[]\S+)?", " ".join(line.cells))
-        for line in names
-    ]
-    corners = spelled[0] if spelled and len(spelled[0]) == count else [""] * count
-    return [(name, [cells[at] for cells in numbers]) for at, name in enumerate(corners)]
+        return [["", *(line_text(line, sheet.separator) for line in lines)]]
+    names = above[-1].cells if above else []
+    if len(names) != count:
+        names = re.findall(r"\S+(?: [(\[]\S+)?", " ".join(names))
+    names = names if len(names) == count else [""] * count
+    return [[name, *(cells[at] for cells in numbers)] for at, name in enumerate(names)]
 
 
 def _leading_cells(body: Block, column: int) -> list[str]:

@@ -26,7 +26,7 @@ from excitonfit.data.vocabulary.conditions_in_text import (
 from excitonfit.data.vocabulary.helicity import convention_notice, parse_helicity
 from excitonfit.data.vocabulary.numerals import fold, is_missing
 from excitonfit.data.vocabulary.stated_conditions import stated_in_each
-from excitonfit.data.vocabulary.units import FIELD, SPECTRAL
+from excitonfit.data.vocabulary.units import SPECTRAL
 
 HEADINGS = "the headings"
 
@@ -98,7 +98,7 @@ def heading_conditions(block: Block, traces: list[int], axes: list[int]) -> Foun
             for own, cell in zip(said, cells, strict=True):
                 own += _helicity(cell)
         elif 2 * sum(map(is_bare_number, cells)) > sum(map(bool, cells)):
-            heading = named or _unnamed(corner, block.label(traces[0]).unit, title)
+            heading = named or _unnamed(corner, block.cells(traces[0]), title)
             numbers = read_rows(block.sheet, [Line("", [cell], "") for cell in cells]).values[:, 0]
             if len(traces) > 1 or heading.name in CONDITIONS:
                 found.add(heading, numbers)
@@ -125,12 +125,15 @@ def heading_conditions(block: Block, traces: list[int], axes: list[int]) -> Foun
     return found
 
 
-def _unnamed(corner: str, unit: str, title: ConditionHeading | None) -> ConditionHeading:
+def _unnamed(corner: str, cells: list[str], title: ConditionHeading | None) -> ConditionHeading:
     """Say what a row of numbers is whose first cell names no known condition."""
     is_blank = is_missing(corner) or fold(corner) == "comments"
     if parse_label(corner).role not in ("", "value") and not is_blank:
         return ConditionHeading(other_name(corner))
-    return ConditionHeading("field", unit) if unit in FIELD else title or ConditionHeading("step")
+    # A row of units is usually that of the signal, which is never a field or a temperature.
+    units = (ConditionHeading(name, cell) for name in ("field", "temperature") for cell in cells)
+    named = next((heading for heading in units if heading.unit and heading.usable), None)
+    return named or title or ConditionHeading("step")
 
 
 def _corner(cell: str) -> tuple[str, ConditionHeading | None]:
