@@ -77,7 +77,8 @@ def levels(
         title += paragraphs(
             [
                 f"In {table.stack}, the gap lies {table.gap_shift:+.3f} meV from that in an "
-                f"endless medium, and the apparent gap {table.apparent_edge:+.3f} meV from it."
+                f"endless medium, and the apparent gap "
+                f"{table.apparent_edge:+.3f} meV from the true one."
             ]
         )
     typer.echo("\n".join([*title, *aligned(lines), *warning_lines(table.warnings)]))
@@ -118,9 +119,10 @@ def simulate(
         **given,
     )
     data.save(out, force=force)
+    basis = "and the stack" if "stack" in data.header else "alone, without priors"
     lines = [
         f"Simulated {len(data)} peaks: {data.header['simulated']}.",
-        "From these alone, without priors, a fit would reach these statistical errors:",
+        f"From these {basis}, a fit would reach these statistical errors:",
         *paragraphs(data.header["expected errors"].split("; ")),
         "Its systematic errors, which more peaks do not lower, would be:",
         *paragraphs(data.header["expected systematic errors"].split("; ")),

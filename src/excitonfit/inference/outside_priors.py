@@ -136,9 +136,10 @@ def _from_distribution(kind: str, given: Any) -> Prior:
             f"{kind}= was given a discrete distribution, but {kind} is continuous. Give one such "
             f"as {_EXAMPLE}."
         )
-    if isinstance(given, stats.rv_continuous) and not isinstance(given, stats.rv_histogram):
+    unfrozen = isinstance(given, stats.rv_continuous) and not isinstance(given, stats.rv_histogram)
+    if unfrozen or isinstance(given, type):
         raise InputError(
-            f"{kind}= was given the distribution {given.name} without its parameters. Call it "
+            f"{kind}= was given a distribution without its parameters. Call it "
             f"with them, as in {_EXAMPLE}."
         )
     name = getattr(family, "name", None)

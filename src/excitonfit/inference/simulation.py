@@ -72,7 +72,7 @@ def simulate(
     -------
     Measurements
         Its header has the true values under ``simulated``, and under ``expected errors`` what a
-        fit without priors would reach, on average over the noise. ``expected systematic errors``
+        fit would reach on average, with no priors but the stack's. ``expected systematic errors``
         has those that no amount of data removes. If something is left undetermined, ``advice``
         says what would help.
     """
@@ -163,10 +163,9 @@ def kappa_in(surroundings: str, kappa: float | None) -> float:
 
 
 def _problem(rows: tuple[Row, ...], surroundings: str) -> Problem:
-    """Return the fit of these rows with no priors, but for those of the thicknesses."""
-    files, stack = [Measurements("simulated", rows)], stack_of(surroundings)
-    options = Options({"kappa": {"": "free"}} if stack and stack.kappa[0] > 1 else {})
-    return Problem(files, assemble(files, options, [surroundings]), "exact", [surroundings])
+    """Return the fit of these rows, with no priors but those that a stack states."""
+    files = [Measurements("simulated", rows)]
+    return Problem(files, assemble(files, Options(), [surroundings]), "exact", [surroundings])
 
 
 def _errors(record: Record) -> str:
@@ -192,7 +191,8 @@ def _largest(shifts: Mapping[str, float]) -> str:
 
 
 def _forecast(record: Record) -> dict[str, Quantity]:
-    return {name: record.quantities[name] for name in (*record.parameters, "mu_over_kappa2")}
+    found = {name: record.quantities[name] for name in (*record.parameters, "mu_over_kappa2")}
+    return {name: one for name, one in found.items() if one.status not in ("prior", "fixed")}
 
 
 def _stated(name: str, quantity: Quantity, error: float) -> str:

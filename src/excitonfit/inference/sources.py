@@ -90,10 +90,10 @@ class Sources:
     def _refuse_keywords(self) -> None:
         for name, value in self.keywords.items():
             if value is not None and value is not False and name not in _FOR_TABLES_TOO:
+                columns = " A table gives that in a column." * (name in ("field", "polarization"))
                 raise InputError(
-                    f"--{name} is for spectra. For a spectrum, add --signal, such as --signal "
-                    f"pl. For a peak table leave --{name} out: it gives its fields and "
-                    "polarizations in columns."
+                    f"--{name} is for spectra. For a spectrum, say what was measured with "
+                    f"--signal. For a peak table leave --{name} out.{columns}"
                 )
 
     def _table(self, item: Any) -> Dataset:

@@ -62,7 +62,9 @@ class Neighbourhood:
     def _fit(self, function: Function) -> _Polynomial | None:
         size = self._axes.shape[1]
         widest = np.linalg.norm(self._axes, axis=1).max()
-        for radius in _RADII if size else ():
+        if not size:  # every parameter is fixed
+            return _Polynomial(1.0, 0, function(np.exp(self._centre)))
+        for radius in _RADII:
             for degree in _DEGREES:
                 terms = comb(size + degree, degree)
                 if terms > _MOST_TERMS or radius * widest > _WIDEST:
