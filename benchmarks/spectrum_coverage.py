@@ -8,13 +8,14 @@ its own width and five errors. It is missed if it was simulated but not reported
 simulated 3s lines are below the noise on purpose. It is far off beyond three errors. `named` counts
 those that are not false, and the shares and medians, in meV, are of these.
 
-The gap has two rows: `edge` as the spectrum gives it, and `gap` from `fit` of the result with no
-priors. Both take the width of the highest named line as their own.
+The gap has two rows: `edge` as the spectrum gives it, and for the kind `series` also `gap` from
+`fit` of the result with no priors. Both take the width of the highest named line as their own.
+The last rows of a kind count whole spectra.
 """
 
 import argparse
 import tempfile
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -111,42 +112,58 @@ def fitted_gap(result):
     return None if gap.value is None or gap.error is None else (gap.value, gap.error)
 
 
-def gap_outcomes(case, result):
+def gap_outcomes(case, result, *, fitted=True):
     """Yield the outcomes of `edge` and of the fitted gap. Emission shows no edge."""
     gap = case.series.gap if case.series else None
     edge = getattr(result, "edge", None)
     width = max(result.peaks, key=lambda peak: peak.n).width if result.peaks else 0.0
-    for state, true, found in [
-        ("edge", None if case.signal == "pl" else gap, edge and (edge.energy, edge.error)),
-        ("gap", gap, fitted_gap(result)),
-    ]:
+    rows = [("edge", None if case.signal == "pl" else gap, edge and (edge.energy, edge.error))]
+    rows += [("gap", gap, fitted_gap(result))] if fitted else []
+    for state, true, found in rows:
         asked = true is not None and not case.washed_out
         if found or asked:
             yield Outcome(state, true, *(found or (None, 0.0)), width, asked)
 
 
-def measure(kind, count, seed=0, *, near=False, gaps=False, listing=False):
-    """Fit `count` spectra of `kind`, and return a `Tally` for each state.
+def verdicts(result, outcomes):
+    """Return what holds for the spectrum as a whole."""
+    codes = {warning.code for warning in result.warnings}
+    warned = bool(codes & {"doubtful-assignment", "implausible-series"})
+    right = {one.state for one in outcomes if one.verdict in ("good", "far off")}
+    false = any(one.verdict == "false" and one.state not in ("edge", "gap") for one in outcomes)
+    holds = {
+        "1s and 2s right": {"1s", "2s"} <= right,
+        "names in doubt": warned,
+        "a false state without that warning": false and not warned,
+        "three states without that warning": false and len(result.peaks) > 2 and not warned,
+        "a poor fit": "poor-line-fit" in codes,
+    }
+    return [verdict for verdict, true in holds.items() if true]
 
-    `gaps` adds the two rows of the gap, and `listing` prints each case that has a fault.
+
+def measure(kind, count, seed=0, *, near=False, listing=False):
+    """Fit `count` spectra of `kind`. Return a `Tally` for each state, and count the `verdicts`.
+
+    `listing` prints each case that has a fault.
     """
-    tallies = defaultdict(Tally)
+    tallies, spectra = defaultdict(Tally), Counter()
     with tempfile.TemporaryDirectory() as folder:
         for index in range(count):
             case, label = make_case(kind, index, seed), f"{kind} --seed {seed} --case {index}"
             try:
                 result = case.fit(folder, near=near)
                 outcomes = list(state_outcomes(case, result.peaks))
-                outcomes += gap_outcomes(case, result) if gaps else []
+                outcomes += gap_outcomes(case, result, fitted=kind == "series")
             except Exception as error:
                 error.add_note(f"In {label}")
                 raise
+            spectra.update(verdicts(result, outcomes))
             for outcome in outcomes:
                 tallies[outcome.state].add(outcome)
             faults = [str(outcome) for outcome in outcomes if outcome.verdict != "good"]
             if listing and faults:
                 print(label + " --near" * near, *faults, sep="\n    ", flush=True)
-    return dict(tallies)
+    return dict(tallies), spectra
 
 
 def show(kind, index, seed, near, folder):
@@ -190,13 +207,15 @@ def main():
             show(kind, options.case, options.seed, options.near, options.out)
             continue
         count = max(options.count // 10, 1) if kind.endswith("sweep") else options.count
-        tallies = measure(
-            kind, count, options.seed, near=options.near, gaps=True, listing=options.list
+        tallies, spectra = measure(
+            kind, count, options.seed, near=options.near, listing=options.list
         )
         if options.list or kind == options.kinds[0]:
             print("| " + " | ".join(COLUMNS) + " |\n" + "|---" * len(COLUMNS) + "|")
         for state, tally in sorted((tallies or {"any": Tally()}).items()):
-            print(table_row(kind, state, tally), flush=True)
+            print(table_row(kind, state, tally))
+        for verdict, number in spectra.items():
+            print(f"| {kind} | {verdict} | {count} | {number} |" + " |" * 6, flush=True)
 
 
 if __name__ == "__main__":

@@ -103,7 +103,9 @@ class Feature:
     def drop(self) -> float:
         """By how many heights the signal is higher on the red flank than on the blue one."""
         whole, line = self.description, self.line
-        towering = [one for one in whole.signals if one.height > 3 * line.height]
+        # The flanks of the main lines are taken off, but not a plateau that is as weak as this.
+        least = max(3 * line.height, np.ptp(whole.trace.signal) / 5)
+        towering = [one for one in whole.signals if one.height > least]
         curve = whole.trace.signal - sum(whole.signals[one] for one in towering)
         flank = line.width * np.linspace(0.5, 1, 9)
         red, blue = (

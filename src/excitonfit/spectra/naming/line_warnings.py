@@ -41,6 +41,10 @@ def doubts(assignment: Assignment) -> Iterator[Notice]:
         yield from _close_explanations(assignment)
         if first and list(states) == [1] and not assignment.edge:
             yield _unconfirmed(assignment, first)
+    for label, energy in assignment.named.labels.items():
+        if label not in assignment.meant:
+            message = f"{label} was not found near {energy:.0f} meV, so no line has that label."
+            yield Notice("not-found", message)
     yield from _implausible(assignment)
     yield from _poor_fits(assignment)
     field = assignment.description.trace.field
@@ -144,7 +148,8 @@ def _implausible(assignment: Assignment) -> Iterator[Notice]:
         if isinstance(n, str) or proposed == n:
             continue
         line, reason = assignment.states[n].line, ""
-        if assignment.is_implausible and proposed != roles.POSSIBLE_2S:
+        renumbered = isinstance(proposed, int) and min(n, proposed) > 2
+        if renumbered or (assignment.is_implausible and proposed != roles.POSSIBLE_2S):
             reason = f"by its place, width and strength it is more like {_in_a_sentence(proposed)}"
         elif n > 2 and (others := [one for one in levels if one.n != n]):
             trace = assignment.description.trace

@@ -222,6 +222,8 @@ RAMAN = Role("Raman line", 4, Normal(0, 75), Width(0, 4, 1.1), Size("range", 0.1
 CUT_OFF = Role("cut-off line", 0.5, None, Width(0, 30, 1.1), Size("range", 0.03, 4))
 # One of many faint lines that are alike, as fringes and faulty pixels are.
 CLUTTER = Role("ripple", 1, None, Width(1, 0, 0.6), Size("area", 1, 0.7))
+# As a share of the range of a reflectance or an absorption.
+TALLEST_FRINGE = 0.01
 # What nothing else accounts for.
 UNKNOWN = Role("unknown", 0.02, None, Width(0, 10, 2.4), Size("range", 0.03, 4))
 # The scatter of a spectrum is known from about so many samples, which widens the tails of noise.

@@ -91,7 +91,11 @@ def alone(
     points = roles.ARTEFACT.width._replace(own=roles.ARTEFACT.width.own * trace.step(line.energy))
     wingless = roles.WINGED_ARTEFACT + float(expit(-2 * line.parameters[2] - 3))
     at_end = math.exp(-2 * feature.margin / line.width) * _minor(feature) if feature.is_whole else 1
-    # Clutter takes three lines, and raises the scatter so that it never stands far out of it.
+    # Clutter takes three lines. It raises the scatter and so hardly stands out, or is a low fringe.
+    faint = max(
+        _under(z, roles.CLEAR, 4),
+        _under(feature.share, roles.TALLEST_FRINGE, 4) * (not trace.emission),
+    )
     alike = sorted(
         roles.CLUTTER.likeness(feature, one.line) for one in features if one is not feature
     )
@@ -104,7 +108,7 @@ def alone(
             feature, None, anywhere * wingless
         ),
         roles.CUT_OFF.name: roles.CUT_OFF.density(feature, None, at_end / line.width),
-        roles.CLUTTER.name: sum(alike[:-1]) / trace_range(feature) * _under(z, roles.CLEAR, 4),
+        roles.CLUTTER.name: sum(alike[:-1]) / trace_range(feature) * faint,
         roles.RAMAN.name: roles.RAMAN.density(feature, None, 2 * raman * trace.emission),
         roles.UNKNOWN.name: roles.UNKNOWN.density(feature, None, anywhere * _minor(feature)),
     }
