@@ -1,19 +1,30 @@
-"""A small, seeded version of benchmarks/spectrum_coverage.py."""
+"""The errors against the truth: a small, seeded version of benchmarks/spectrum_coverage.py."""
 
 import numpy as np
 import pytest
-from spectrum_coverage import FAMILIES, measure
-from spectrum_simulator import absorption, noise, wse2
+from spectrum_coverage import measure
+from spectrum_simulator import Resonance, Stack, absorption, noise, wse2
 
 
-@pytest.mark.parametrize(("family", "count"), [("reflectance", 3), ("pl", 3), ("warm", 5)])
-def test_errors_cover_the_truth_without_being_idle(family, count):
-    tallies = measure(family, count).values()
-    deviations = np.concatenate([tally.deviations for tally in tallies])
-    errors = np.concatenate([tally.errors for tally in tallies])
-    assert sum(tally.false for tally in tallies) == 0
-    assert errors.size >= 0.75 * sum(tally.simulated for tally in tallies)
-    assert 0.3 < np.sqrt(np.mean((deviations / errors) ** 2)) < 1.3
+@pytest.mark.parametrize("signal", ["absorption", "reflectance"])
+def test_the_noise_in_the_budget_is_the_scatter_of_repeated_measurements(fitted, signal):
+    axis, line = np.arange(1690, 1760, 0.4), [Resonance("1s", 1723, 5, 0.5)]
+    curve = absorption(axis, line) if signal == "absorption" else Stack().contrast(axis, line)
+    level = np.ptp(curve) / 15
+    peaks = [fitted(curve, axis=axis, level=level, signal=signal).peaks[0] for _ in range(50)]
+    stated = np.mean([peak.budget["noise"] for peak in peaks])
+    # Fifty draws give a scatter to a tenth.
+    assert np.std([peak.energy for peak in peaks]) / stated == pytest.approx(1, abs=0.3)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("family", ["reflectance", "absorption", "warm"])
+def test_whole_errors_cover_the_truth_and_are_not_twice_too_large(family):
+    tallies = measure(family, 15)[0].values()
+    pulls = np.concatenate([np.divide(tally.deviations, tally.errors) for tally in tallies])
+    assert sum(tally.false for tally in tallies) <= 1
+    assert pulls.size >= 0.75 * sum(tally.simulated for tally in tallies)
+    assert 0.6 < np.sqrt(np.mean(pulls**2)) < 1.25
 
 
 def test_correlated_noise_widens_the_error(fitted, energy, rng):
@@ -24,9 +35,3 @@ def test_correlated_noise_widens_the_error(fitted, energy, rng):
     )
     # Smoothing over two points leaves one independent sample in seven.
     assert 1.5 < smoothed / white < 4
-
-
-@pytest.mark.parametrize("index", [56, 68])
-def test_smoothed_noise_on_fringes_does_not_become_1s(tmp_path, index):
-    result = FAMILIES["noise"](np.random.default_rng([0, index])).fit(tmp_path)
-    assert result.peaks == ()

@@ -29,11 +29,34 @@ TRUTH = {
     "series_under_b": ("reflectance", [1940.0, 2108.37, 2137.73], 2160.18, 0.6),
     "series_edge_only": ("absorption", [2400.0], 2711.96, 0.6),
 }
+# The keywords, the true states, and the roles of some of the other lines.
+NAMED = {
+    "exciton-above-a-lumpy-band": ({"signal": "pl"}, [1744], {1678: "defect band"}),
+    "weak-exciton-above-trions": ({"signal": "pl"}, [1728], {1698: "trion", 1663: "complex"}),
+    "trion-of-2s-emission": ({"signal": "pl"}, [1728.5, 1852.6], {1834: "trion of 2s"}),
+    "trion-of-2s-reflectance": ({"signal": "reflectance"}, [1728.5, 1852.6], {1834: "trion of 2s"}),
+    "2s-on-a-step": ({"signal": "ple"}, [1722, 1856], {1690: "trion", 2150: "B exciton"}),
+    "b-brighter-than-a": ({"signal": "pl", "material": "MoS2"}, [1842], {2000: "B exciton"}),
+    "b-in-place-of-3s": (
+        {"signal": "reflectance", "literature": "MoSe2", "environment": "hBN"},
+        [1642, 1813],
+        {1841: "B exciton"},
+    ),
+    "raman-beside-emission": ({"signal": "pl", "laser": "514.5nm"}, [1990], {2401: "Raman line"}),
+    "narrow-on-broad-at-edge": ({"signal": "ple"}, [1724], {2120: "B exciton"}),
+    "phonon-replicas": ({"signal": "absorption"}, [2545, 2937], {2585: "phonon replica"}),
+    "step-taken-for-background": ({"signal": "absorption"}, [2410], {}),
+    "step-that-comes-and-goes": ({"signal": "absorption"}, [2410], {}),
+}
+UNRELATED = ["unrelated-lines-a", "unrelated-lines-b"]
+OPTIONS = {name: {"signal": signal} for name, (signal, *_) in TRUTH.items()}
+OPTIONS |= {name: options for name, (options, *_) in NAMED.items()}
+OPTIONS |= {name: {"signal": "pl", "environment": "hBN"} for name in UNRELATED}
 
 
 @cache
 def fitted(name):
-    return ef.fit_spectrum(FOLDER / f"{name}.csv", signal=TRUTH[name][0])
+    return ef.fit_spectrum(FOLDER / f"{name}.csv", **OPTIONS[name])
 
 
 @pytest.mark.parametrize("name", TRUTH)
@@ -52,6 +75,37 @@ def test_the_true_states_and_no_others(name):
             "energy": result.edge.energy,
             "error": result.edge.error,
         }
+
+
+@pytest.mark.parametrize("name", NAMED)
+def test_each_line_gets_the_name_that_a_physicist_would_give_it(name):
+    _, states, roles = NAMED[name]
+    result = fitted(name)
+    assert [peak.energy for peak in result.peaks] == pytest.approx(states, abs=1)
+    for energy, role in roles.items():
+        assert min(result.unassigned, key=lambda line: abs(line.energy - energy)).role == role
+
+
+def test_without_its_material_a_bright_b_comes_with_the_other_reading(warned):
+    result = ef.fit_spectrum(FOLDER / "b-brighter-than-a.csv", signal="pl")
+    assert "--near 1s=1842meV" in warned(result, "doubtful-assignment")
+
+
+def test_replicas_give_no_edge():
+    assert fitted("phonon-replicas").edge is None
+
+
+@pytest.mark.parametrize("name", ["step-taken-for-background", "step-that-comes-and-goes"])
+def test_a_step_far_out_of_the_noise_is_an_edge(name):
+    # The states crowd into the step, so it lies some tens of meV below the gap.
+    edge = fitted(name).edge
+    assert 2672 < edge.energy < 2672 + 4 * edge.error < 2800
+
+
+@pytest.mark.parametrize("name", UNRELATED)
+def test_unrelated_lines_make_no_series(name, warned):
+    assert len(fitted(name).peaks) == 1
+    assert warned(fitted(name), "doubtful-assignment")
 
 
 def test_a_defect_band_and_a_line_with_a_tail_are_one_thing_each():
@@ -115,18 +169,18 @@ def assert_alike(result, other):
     "name",
     [
         pytest.param(name, marks=[] if index % 3 == 0 else pytest.mark.slow)
-        for index, name in enumerate(TRUTH)
+        for index, name in enumerate(OPTIONS)
     ],
 )
 def test_no_result_hangs_on_a_trifle(name, rng):
-    signal, frame = TRUTH[name][0], pd.read_csv(FOLDER / f"{name}.csv", comment="#")
+    options, frame = OPTIONS[name], pd.read_csv(FOLDER / f"{name}.csv", comment="#")
     values = frame.iloc[:, 1].to_numpy(float)
     noise = 1e-3 * point_noise(values, counted=False) * rng.standard_normal(values.size)
     shaken = frame.assign(**{frame.columns[1]: values + noise})
-    assert_alike(fitted(name), ef.fit_spectrum(shaken, signal=signal))
+    assert_alike(fitted(name), ef.fit_spectrum(shaken, **options))
     # The first points of the short spectrum are the flank of its line.
     if len(frame) > 100:
-        assert_alike(fitted(name), ef.fit_spectrum(frame.iloc[7:], signal=signal))
+        assert_alike(fitted(name), ef.fit_spectrum(frame.iloc[7:], **options))
 
 
 @pytest.mark.slow
@@ -134,4 +188,4 @@ def test_no_result_hangs_on_a_trifle(name, rng):
 def test_nor_on_the_number_of_threads(name):
     alone = fitted(name)
     with threadpool_limits(2):
-        assert_alike(alone, ef.fit_spectrum(FOLDER / f"{name}.csv", signal=TRUTH[name][0]))
+        assert_alike(alone, ef.fit_spectrum(FOLDER / f"{name}.csv", **OPTIONS[name]))

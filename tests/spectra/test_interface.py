@@ -46,10 +46,14 @@ def test_a_name_stays_text(result):
 
 def test_the_header_reaches_the_peak_table(tmp_path, energy, rng):
     curve = absorption(energy, wse2()) + 1e-4 * noise(rng, energy.size)
-    comments = ["simulated: yes", "environment: hBN", "grating: 600"]
+    comments = ["simulated: yes", "stack: hBN 10 / layer / hBN", "grating: 600"]
     path = write_spectrum(tmp_path / "a.csv", energy, {"signal": curve}, comments=comments)
     header = ef.fit_spectrum(path, signal="absorption").measurements.header
-    assert {**header, "method": ""} == {"simulated": "yes", "environment": "hBN", "method": ""}
+    assert {**header, "method": ""} == {
+        "simulated": "yes",
+        "stack": "hBN 10 / layer / hBN",
+        "method": "",
+    }
 
 
 def test_a_dataframe_and_a_choice_of_column(result):
@@ -72,6 +76,7 @@ def test_a_dataframe_and_a_choice_of_column(result):
         ({"near": {"1s": "red"}}, "not an energy"),
         ({"near": {"1s": 1720, "1S": 1730}}, "named twice"),
         ({"near": {"1s": 1850, "2s": 1720}}, "not above 1s"),
+        ({"near": {"3s": "1.9eV@high"}}, "is no field"),
         ({"window": 1700}, "two ends"),
         ({"window": (2500, 2600)}, "1642 to 1937 meV"),
     ],

@@ -1,44 +1,53 @@
 """Simulated spectra in which something else could pass for an s state."""
 
+from pathlib import Path
+
 import pytest
-from spectrum_coverage import make_case, state_outcomes
 
-# The kind, seed and index of a case of benchmarks/spectrum_coverage.py, and its lowest states.
-CASES = [
-    ("noise", 5, 6, []),
-    ("noise", 5, 15, []),
-    ("noise", 5, 25, []),
-    ("defect-band", 5, 1, ["1s"]),
-    ("defect-band", 5, 17, ["1s"]),
-    ("defect-band", 6, 59, ["1s"]),
-    ("room", 6, 37, ["1s"]),
-    ("under-b", 5, 25, ["1s", "2s"]),
-    ("warm", 5, 4, ["1s", "2s"]),
-    ("warm", 5, 17, ["1s", "2s"]),
-    ("pl", 5, 11, ["1s", "2s"]),
-    # 2s lies on the B exciton, and could pass for the onset of a series.
-    ("reflectance", 1, 87, ["1s", "2s"]),
-    # The search splits 2s into a narrow and a broad part.
-    ("pl-ideal", 1, 33, ["1s", "2s"]),
-    # The stack makes 2s nearly as tall as 1s.
-    ("series", 1, 40, ["1s", "2s"]),
-    # The tallest line must not be left over as a stray.
-    ("1s-only", 7, 15, ["1s"]),
-    # Cosmic rays are taller than 2s.
-    ("pl", 1, 93, ["1s", "2s"]),
-    ("pl-ideal", 1, 10, ["1s", "2s"]),
-]
+import excitonfit as ef
 
-
-@pytest.mark.parametrize(("kind", "seed", "index", "states"), CASES)
-def test_the_true_states_are_named_and_no_others(tmp_path, kind, seed, index, states):
-    case = make_case(kind, index, seed)
-    peaks = case.fit(tmp_path).peaks
-    assert [peak.state for peak in peaks[:2]] == states
-    assert [str(one) for one in state_outcomes(case, peaks) if one.verdict == "false"] == []
+FOLDER = Path(__file__).parents[1] / "simulated" / "look-alikes"
+# The signal, and the true energies of 1s and 2s.
+TRUTH = {
+    "noise-a": ("pl", []),
+    "noise-b": ("absorption", []),
+    "noise-c": ("pl", []),
+    "smoothed-noise-on-fringes-a": ("pl", []),
+    "smoothed-noise-on-fringes-b": ("absorption", []),
+    "tall-band-a": ("pl", [1746.5]),
+    "tall-band-b": ("pl", [1739.9]),
+    "tall-band-c": ("pl", [1744.4]),
+    "room-temperature": ("pl", [1939.0]),
+    "tallest-line-is-1s": ("pl", [1197.1]),
+    "2s-under-b": ("reflectance", [1940.7, 2100.8]),
+    "2s-on-b": ("reflectance", [1931.6, 2102.6]),
+    "2s-found-in-two-parts": ("pl", [2054.8, 2195.8]),
+    "2s-as-tall-as-1s": ("reflectance", [1742.9, 1987.4]),
+    "warm-a": ("pl", [1939.0, 2110.0]),
+    "warm-b": ("absorption", [1939.0, 2110.0]),
+    "forest-below-1s": ("pl", [2054.4, 2195.4]),
+    "spikes-above-2s-a": ("pl", [1730.8, 1860.8]),
+    "spikes-above-2s-b": ("pl", [1716.7, 1846.7]),
+}
 
 
-@pytest.mark.parametrize("index", [22, 51, 82])
-def test_a_name_makes_no_state_of_a_fringe_or_of_the_background(tmp_path, index):
-    result = make_case("1s-only", index).fit(tmp_path, near=True)
+@pytest.mark.parametrize("name", TRUTH)
+def test_the_true_states_are_named_and_no_others(name):
+    signal, states = TRUTH[name]
+    peaks = ef.fit_spectrum(FOLDER / f"{name}.csv", signal=signal).peaks[:2]
+    assert [peak.n for peak in peaks] == list(range(1, len(states) + 1))
+    for peak, true in zip(peaks, states, strict=True):
+        assert abs(peak.energy - true) < 0.1 + 3 * peak.error, peak
+
+
+@pytest.mark.parametrize(
+    ("name", "near"),
+    [
+        ("fringes-a", {"1s": 1638, "2s": 1791, "3s": 1817}),
+        ("fringes-b", {"1s": 1187, "2s": 1312, "3s": 1340}),
+        ("fringes-c", {"1s": 1723, "2s": 1850, "3s": 1873}),
+    ],
+)
+def test_a_name_makes_no_state_of_a_fringe_or_of_the_background(name, near):
+    result = ef.fit_spectrum(FOLDER / f"{name}.csv", signal="reflectance", near=near)
     assert result.not_found == ("2s", "3s")

@@ -173,3 +173,19 @@ def test_a_bright_2s_is_never_missed(fitted, agrees, points, step, width):
     for seed in range(8):
         counts = np.random.default_rng(seed).poisson(light)
         agrees(fitted(counts, level=0, axis=axis, signal="pl"), lines, within=0.7)
+
+
+def test_a_fermi_edge_is_no_state(fitted, rng):
+    axis = np.arange(1540, 1630, 0.1)
+    sea = np.exp((axis - 1605) / 15) / (1 + np.exp((axis - 1605) / 0.5))
+    light = absorption(axis, [Resonance("1s", 1562, 2.5, 1)]) + 0.015 * sea
+    result = fitted(rng.poisson(1e5 * light + 50), axis=axis, level=0, signal="pl")
+    assert [round(peak.energy) for peak in result.peaks] == [1562]
+    assert {line.role for line in result.unassigned} == {"Fermi edge"}
+
+
+def test_a_line_that_no_profile_fits_gets_a_warning(fitted, energy, warned):
+    double = absorption(energy, [Resonance("", 1720.5, 6, 1), Resonance("", 1725.5, 6, 1)])
+    assert "1s at 172" in warned(fitted(double).measurements, "poor-line-fit")
+    codes = {warning.code for warning in fitted(absorption(energy, wse2())).warnings}
+    assert "poor-line-fit" not in codes

@@ -58,6 +58,13 @@ def features_of(description: Description, apart: Sequence[float] = ()) -> list[F
     return sorted(features, key=lambda one: one.line.energy)
 
 
+def missed_share(fit: Fit, line: Line, whole: Description) -> float:
+    """Return the rms residual beyond the noise within a width of `line`, over its height."""
+    core = np.abs(fit.trace.energy - line.energy) < line.width
+    excess = ((fit.residual * fit.trace.noise) ** 2 - whole.noise_in(fit.trace) ** 2)[core]
+    return math.sqrt(max(excess.sum(), 0) / max(excess.size, 1)) / max(line.height, 1e-300)
+
+
 def _grouped(features: Sequence[Feature], joins: Callable[[Line, Line], bool]) -> list[Feature]:
     groups: list[list[Feature]] = []
     for one in sorted(features, key=lambda one: -one.line.height):
@@ -130,6 +137,11 @@ class Feature:
     def measured(self) -> Line:
         """The line as it is reported."""
         return self._final.terms[0]
+
+    @property
+    def missed(self) -> float:
+        """The share of its height by which the fit misses its shape."""
+        return missed_share(self._final, self.measured, self.description)
 
     @cached_property
     def budget(self) -> Budget:

@@ -17,11 +17,15 @@ from excitonfit.spectra.trace import Trace
 
 @dataclass(frozen=True)
 class Measured:
-    """A `line` with the `budget` of its energy, and the `features` that it accounts for."""
+    """A `line` with the `budget` of its energy, and the `features` that it accounts for.
+
+    `missed` is the share of its height by which the fit misses its shape.
+    """
 
     line: Line
     significance: float
     budget: Budget
+    missed: float
     features: tuple[Feature, ...] = ()
 
     @classmethod
@@ -31,7 +35,8 @@ class Measured:
         centre = np.mean([line.parameters for line in lines], axis=0)
         line = replace(lines[0], parameters=centre, amplitude=sum(line.amplitude for line in lines))
         parts = {part: fmean(one.budget[part] for one in features) for part in features[0].budget}
-        return cls(line, min(one.significance for one in features), parts, tuple(features))
+        missed = max(one.missed for one in features)
+        return cls(line, min(one.significance for one in features), parts, missed, tuple(features))
 
     @property
     def error(self) -> float:

@@ -117,10 +117,15 @@ class Assignment:
     @cached_property
     def edge(self) -> Edge | None:
         """The band edge, if the trace shows it."""
-        fit, first = self.series, self.best.first
-        if fit and (2 in self.states or (first and excited_states.is_bare_edge(fit, first.line))):
-            return excited_states.edge_of(fit)
-        return None
+        fit = self.series
+        return excited_states.edge_of(fit) if fit and (2 in self.states or self._is_bare) else None
+
+    @cached_property
+    def is_merged(self) -> bool:
+        """Whether 2s is no more than a swelling of the step. A sharp one needs a clear step."""
+        if not self.series or excited_states.resolves_2s(self.series):
+            return False
+        return self._is_bare or self.series.window.second.width > roles.MERGING_WIDTH
 
     @cached_property
     def states(self) -> dict[int, Measured]:
@@ -156,7 +161,7 @@ class Assignment:
         elif first:
             return {}
         if fit := self.series:
-            if 2 in self._given or (self.second and excited_states.resolves_2s(fit)):
+            if 2 in self._given or (self.second and not self.is_merged):
                 near = {n: at for n, at in self.near.items() if n in self.imposed}
                 found = excited_states.states_of(fit, near)
                 if found[2].significance > roles.AT_ONE_PLACE:
@@ -195,6 +200,11 @@ class Assignment:
                 free = [one for one in self.features if one not in given.values()]
                 given[n] = self._expected(n, free, self._forecast, None)
         return given
+
+    @cached_property
+    def _is_bare(self) -> bool:
+        fit, first = self.series, self.best.first
+        return bool(fit and first and excited_states.is_bare_edge(fit, first.line))
 
     @property
     def _has_replicas(self) -> bool:

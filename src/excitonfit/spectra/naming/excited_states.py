@@ -10,7 +10,7 @@ import numpy as np
 
 from excitonfit.spectra.cleaning.noise import misfit
 from excitonfit.spectra.measuring.budget import total
-from excitonfit.spectra.measuring.feature import Feature
+from excitonfit.spectra.measuring.feature import Feature, missed_share
 from excitonfit.spectra.measuring.measured import Measured
 from excitonfit.spectra.measuring.series_fit import SeriesFit, Window
 from excitonfit.spectra.measuring.series_search import MOST_LINES, fit_series
@@ -136,6 +136,12 @@ def edge_of(fit: SeriesFit) -> Edge | None:
     error = total(fit.gap_budget)
     if error > fit.series.spacing / 8 or fit.gap > fit.on_ladder.trace.energy[-1]:
         return None
+    # A line as sharp as 2s just above the edge is rather a state that the ladder has missed.
+    sharp = [one for one in fit.lines if one.line.width < 1.5 * fit.line(2).width]
+    if not fit.series.field and any(
+        0 < one.line.energy - fit.gap < fit.series.spacing / 4 for one in sharp
+    ):
+        return None
     return Edge(round(fit.gap, DECIMALS), round(error, DECIMALS))
 
 
@@ -149,7 +155,7 @@ def onset(explanation: Explanation) -> Line | None:
     best = second or max(odds, key=odds.__getitem__, default=None)
     if not (first and best and (second or odds[best] > _ONSET_ODDS)):
         return None
-    width = roles.ONSET.width.ratio * first.line.width
+    width = math.hypot(roles.ONSET.width.ratio * first.line.width, roles.ONSET.width.own)
     return replace(Line.at(best.line.energy, width), amplitude=best.line.amplitude)
 
 
@@ -162,9 +168,8 @@ def is_bare_edge(fit: SeriesFit, first: Line) -> bool:
     left = np.mean((fit.on_ladder.residual * points.noise) ** 2 - (1.2 * noise) ** 2)
     usual = _WEAKEST_2S < abs(series.amplitude) / first.area < _STRONGEST_2S
     clear = share > AT_ONE_PLACE * error and left < (_STEP_TOLERANCE * height) ** 2
-    if not (
-        fit.is_sound and usual and clear and not fit.lines and not resolves_2s(fit) and edge_of(fit)
-    ):
+    sharp = fit.line(2).width < roles.MERGING_WIDTH and resolves_2s(fit)
+    if sharp or not (fit.is_sound and usual and clear and not fit.lines and edge_of(fit)):
         return False
     # A B exciton on a bent background can look much the same.
     rival = fit_terms(points, fit.on_ladder.curves, [fit.line(2).free(points)], precision=1e-3)
@@ -182,9 +187,14 @@ def resolves_2s(fit: SeriesFit) -> bool:
 
 def states_of(fit: SeriesFit, near: Mapping[int, float]) -> dict[int, Measured]:
     """Return 2s, and the states above it whose energy the data fix. The first gap ends them."""
-    states = {2: Measured(fit.line(2), fit.significance(2), fit.budget(2))}
+
+    def measured(n: int) -> Measured:
+        missed = missed_share(fit.free, fit.line(n), fit.window.description)
+        return Measured(fit.line(n), fit.significance(n), fit.budget(n), missed)
+
+    states = {2: measured(2)}
     for n in fit.series.own:
-        state = Measured(fit.line(n), fit.significance(n), fit.budget(n))
+        state = measured(n)
         share, error = fit.share(n)
         apart = n in near or state.line.energy - fit.line(n - 1).energy > state.line.width
         located = (

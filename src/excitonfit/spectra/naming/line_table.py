@@ -10,7 +10,7 @@ from excitonfit.spectra.measuring.feature import Feature
 from excitonfit.spectra.measuring.measured import Measured
 from excitonfit.spectra.naming import roles
 from excitonfit.spectra.naming.assignment import Assignment, NamedLine
-from excitonfit.spectra.naming.excited_states import resolves_2s
+from excitonfit.spectra.naming.excited_states import LIKE_THE_EDGE
 from excitonfit.spectra.naming.score import NOISE, chances
 from excitonfit.spectra.peak import Peak, TraceFit
 from excitonfit.spectra.shapes.background import spline, weighted
@@ -87,8 +87,12 @@ def leftovers(assignment: Assignment, taken: Iterable[Measured]) -> dict[Feature
     for one in assignment.features:
         if not fit or one.parts[0] not in fit.window.own or one in fit.lines:
             continue
+        low, high = fit.on_ladder.trace.energy[[0, -1]]
+        if not (low < one.line.energy < high - one.line.width / 2 or found[one] in LIKE_THE_EDGE):
+            continue
         # The series has taken its place, as a state that is not reported or as the step.
-        if resolves_2s(fit) and one.line.width < 2 * fit.line(2).width:
+        sharp = one.line.width < min(2 * fit.line(2).width, roles.MERGING_WIDTH)
+        if not assignment.is_merged and (sharp or (one is best.second and not assignment.edge)):
             found[one] = found[one] if one is best.second else roles.NEXT_STATE.name
         else:
             found[one] = NOISE if assignment.edge or 2 in assignment.states else roles.ONSET.name
@@ -109,7 +113,14 @@ def fitted_curves(assignment: Assignment) -> tuple[Floats, Floats]:
     for feature in (one for state in assignment.states.values() for one in state.features):
         if feature.parts[0] in whole.signals:
             whole = whole.replacing(feature.parts, [feature.measured])
-    listed = [*assignment.states.values(), *(one for _, one in other_lines(assignment))]
+    others = other_lines(assignment)
+    # The fit of a series leaves out the lines beyond its window.
+    refitted = assignment.series.lines if assignment.series else ()
+    beyond = [one.features for role, one in others if role not in LIKE_THE_EDGE]
+    whole = whole.replacing(
+        [], [part for own in beyond for one in own if one not in refitted for part in one.parts]
+    )
+    listed = [*assignment.states.values(), *(one for _, one in others)]
     waves = {
         part
         for one, role in leftovers(assignment, listed).items()

@@ -4,16 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from excitonfit.common.messages import Notice
-from excitonfit.spectra.cleaning.noise import misfit
 from excitonfit.spectra.measuring.feature import Feature
 from excitonfit.spectra.naming import roles
 from excitonfit.spectra.naming.assignment import Assignment
 from excitonfit.spectra.naming.doublets import twin_of
 from excitonfit.spectra.naming.forecast import Forecast
-from excitonfit.spectra.naming.line_table import fitted_curves
 from excitonfit.spectra.naming.score import NOISE, chances
 
 # An explanation with this probability is worth a look.
@@ -23,8 +19,8 @@ _MOST_SHOWN = 3
 _USUAL_PLACE = 5e-4
 # In meV, at room temperature.
 _BROADEST_1S = 120.0
-# A fit is poor if it misses a line by this share of its height, and by so many times the scatter.
-_POOR, _BEYOND_SCATTER = 0.05, 3.0
+# A fit is poor if it misses a line by this share of its height, and by more than noise could.
+_POOR = 0.03
 
 
 def doubts(assignment: Assignment) -> Iterator[Notice]:
@@ -165,20 +161,12 @@ def _implausible(assignment: Assignment) -> Iterator[Notice]:
 
 
 def _poor_fits(assignment: Assignment) -> Iterator[Notice]:
-    trace = assignment.description.trace
-    residual = trace.signal - fitted_curves(assignment)[0]
     for n, state in assignment.states.items():
-        line = state.line
-        core = np.abs(trace.energy - line.energy) < max(line.width, 2 * trace.step(line.energy))
-        if not core.any() or (assignment.near and n not in assignment.near):
-            continue
-        missed, noise = (np.sqrt(np.mean(one[core] ** 2)) for one in (residual, trace.noise))
-        if missed > max(
-            _POOR * line.height, _BEYOND_SCATTER * noise * misfit(residual / trace.noise)
-        ):
+        reported = not assignment.near or n in assignment.near
+        if reported and state.missed > max(_POOR, roles.ANYWHERE / max(state.significance, 1)):
             yield Notice(
                 "poor-line-fit",
-                f"The fit misses the shape of {n}s at {line.energy:.1f} meV by "
-                f"{missed / line.height:.0%} of its height. It may be two lines, or distorted by "
-                "the stack, and may lie further off than its error. Check the residuals.",
+                f"The fit misses the shape of {n}s at {state.line.energy:.1f} meV by "
+                f"{state.missed:.0%} of its height. It may be two lines, or distorted by the "
+                "stack, and may lie further off than its error. Check the residuals.",
             )

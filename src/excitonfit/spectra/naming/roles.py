@@ -141,7 +141,7 @@ MERGING_WIDTH = 30.0
 # Beside 1s. Complexes collect the carriers, and so emit far more than they absorb. Seen.
 TRION = (
     Role("trion", 0.8, Normal(-32, 12, 0.25), Width(1.2, 0, 0.6), Size("area", 0.17, 1.5)),
-    Role("trion", 1, Normal(-32, 6, 0.25), Width(1.1, 0, 0.6), Size("area", 1, 1.9)),
+    Role("trion", 1, Normal(-31, 6, 0.1), Width(1.1, 0, 0.6), Size("area", 1, 1.9)),
 )
 # Dark states, biexcitons, their replicas and excitons bound to defects. Seen 15 to 80 below 1s.
 COMPLEX = Role("complex", 2.3, LogNormal(-43, 0.58), Width(1.1, 0, 0.6), Size("area", 0.8, 1.9))
@@ -158,7 +158,7 @@ B_OF_ANY_MATERIAL = LogNormal(240, 0.9, NEAREST_B)
 # Such as the C peak of the MX2 layers, in absorption. Seen.
 HIGHER_BAND = Role("higher band", 2, LogNormal(700, 0.6), Width(0, 170, 0.7), Size("area", 3, 1.8))
 # Where 2s is not resolved, the absorption of the series begins with a shoulder in its place.
-ONSET = Role("band edge", 1, None, Width(1.5, 0, 0.6), Size("area", 0.15, 1))
+ONSET = Role("band edge", 1, None, Width(1.5, 20, 0.5), Size("area", 0.15, 1))
 # Patches of the sample that differ a little, and whatever the profile of 1s misses.
 SHOULDER = Role("shoulder", 1, Normal(0, 3, 0.57), Width(0.8, 0, 1.1), Size("height", 0.07, 1.3))
 # The first of the copies that a phonon makes of each line in absorption, as in 2D perovskites.
@@ -187,7 +187,7 @@ NEXT_STATE = Role("higher state", 0.7, None, Width(1.15, 0, 0.4), Size("area", 0
 THIRD_OFFSET = LogNormal(1 / 6, 0.4)
 # The states above 3s and the edge lie within this share of the spacing (model). Few of them emit.
 REST = (
-    Role("higher state", 2, None, Width(1.5, 0, 0.9), Size("area", 0.3, 1.3)),
+    Role("higher state", 2, None, Width(1.5, 0, 0.9), Size("height", 0.2, 0.95)),
     Role("higher state", 0.2, None, Width(1.3, 0, 0.6), Size("area", 0.12, 1)),
 )
 REST_REACH = 0.4
@@ -199,7 +199,7 @@ TRION_OF_2S = Role(
     "trion of 2s", 0.7, Normal(-19, 2.5, 0.1), Width(1.1, 0, 0.4), Size("area", 1.2, 0.8)
 )
 # The chance that the layer is doped, although no trion of 1s shows.
-HIDDEN_DOPING = 0.05
+HIDDEN_DOPING = 0.12
 
 # In a sweep: a state against itself at the field before.
 SAME_STATE = Role("", 1, None, Width(1, 0, 0.4), Size("area", 1, 0.8))
