@@ -185,7 +185,7 @@ def test_a_fermi_edge_is_no_state(fitted, rng):
 
 
 def test_a_line_that_no_profile_fits_gets_a_warning(fitted, energy, warned):
-    double = absorption(energy, [Resonance("", 1720.5, 6, 1), Resonance("", 1725.5, 6, 1)])
-    assert "1s at 172" in warned(fitted(double).measurements, "poor-line-fit")
+    flat_topped = np.exp(-(((energy - 1723) / 8) ** 4))
+    assert "1s at 172" in warned(fitted(flat_topped, level=2e-3).measurements, "poor-line-fit")
     codes = {warning.code for warning in fitted(absorption(energy, wse2())).warnings}
     assert "poor-line-fit" not in codes
