@@ -61,3 +61,10 @@ def test_an_energy_counted_from_the_laser_needs_the_laser(load, heading, sign, d
 @pytest.mark.parametrize("heading", ["Laser energy (meV)", "Energy - meV", "PL energy (meV)"])
 def test_energies_that_are_not_counted_from_the_laser(load, heading):
     assert_holds(load(f"{heading},counts\n" + columns(HC / NM, SWEEP[0])), SWEEP[0])
+
+
+def test_a_frequency_without_a_unit_is_no_wavelength(load):
+    text = "Frequency,counts\n" + columns(299792.458 / NM, SWEEP[0])
+    with pytest.raises(InputError, match="--unit"):
+        load(text)
+    assert_holds(load(text, unit="THz"), SWEEP[0])

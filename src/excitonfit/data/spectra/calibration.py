@@ -17,6 +17,7 @@ from excitonfit.data.spectra.recording import Recording
 from excitonfit.data.spectra.spectra import Spectra
 from excitonfit.data.vocabulary.column_labels import (
     ENERGY_WORDS,
+    FREQUENCY_WORDS,
     WAVELENGTH_WORDS,
     WAVENUMBER_WORDS,
     parse_label,
@@ -264,10 +265,10 @@ def _header_unit(header: Mapping[str, str]) -> str:
 
 
 def _guess(sheet: Sheet, name: str, values: Floats, around: Sequence[str], span: str) -> str:
-    if re.search(r"[(\[]", name):
+    if re.search(r"[(\[]|^(?:rad|1)/", name) or parse_label(name).words & (FREQUENCY_WORDS - {"f"}):
         raise sheet.error(
             "",
-            f"the unit in {quoted(name)} is not eV, meV, nm or cm-1. If this is the "
+            f"{quoted(name)} has no known unit, such as eV, nm, cm-1 or THz. If this is the "
             f"spectral axis, name its unit with --unit (unit= in Python).",
             code="needs-unit",
         )
