@@ -1,8 +1,10 @@
 import json
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 from scan_simulator import KNOWN
 from spectrum_simulator import Resonance, Series
 
@@ -142,3 +144,41 @@ def test_one_spectrum_and_dips_are_refused(line):
         ef.fit_scan(line[0], signal="pl")
     with pytest.raises(ef.InputError, match="--signal reflectance"):
         ef.fit_scan(line.copy(data=1e4 - line.values), signal="absorption")
+
+
+def test_the_result_does_not_change_with_the_callers_array(line):
+    spectra = line.copy(deep=True)
+    scan = ef.fit_scan(spectra, signal="pl")
+    before = scan.plot().axes[0].collections[0].get_array().copy()
+    spectra.values[:] = 1
+    assert (scan.plot().axes[0].collections[0].get_array() == before).all()
+
+
+def test_a_stack_gives_the_true_gap_beside_the_apparent_one(line):
+    stack = "hBN 10 / layer / hBN 30 / SiO2"
+    found = ef.fit_scan(line.assign_attrs(stack=stack), signal="pl", **KNOWN).to_xarray()
+    step = found.isel(x=0)
+    levels = step.gap.item() + ef.energies([1, 2], 0.2, 4.2, step.kappa.item(), stack=stack)
+    assert levels == pytest.approx(step.energy.values, abs=0.01)
+    assert 5 < step.gap - step.apparent_gap < 15
+    assert step.gap_shift > 0
+    assert "hBN 10" in found.attrs["stack"]
+
+
+def test_a_derivative_is_followed_like_the_reflectance(simulate):
+    x = np.arange(4.0)
+    contrast = simulate([[Resonance("1s", 1720 + at, 6, 0.3)] for at in x], "reflectance", x=x)
+    found = ef.fit_scan(contrast.differentiate("energy"), signal="derivative").to_xarray()
+    assert found.energy.values[:, 0] == pytest.approx(1720 + x, abs=0.3)
+
+
+def test_the_file_of_the_first_release_opens_and_holds_what_is_written_today():
+    folder = Path(__file__).parent / "format-1"
+    stored = xr.load_dataset(folder / "scan.nc")
+    today = ef.fit_scan(folder / "spectra.csv", signal="pl", literature="WSe2").to_xarray()
+    assert set(stored.attrs) <= set(today.attrs)
+    for name, values in stored.variables.items():
+        assert values.dims == today[name].dims
+        assert values.attrs.get("units") == today[name].attrs.get("units")
+    assert (abs(stored.energy - today.energy) < stored.noise_error).all()
+    assert (abs(stored.kappa - today.kappa) < stored.kappa_error).all()

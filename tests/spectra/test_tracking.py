@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 from spectrum_simulator import Resonance, absorption, in_field
@@ -5,6 +7,7 @@ from spectrum_simulator import Resonance, absorption, in_field
 import excitonfit as ef
 
 AXIS = np.arange(1670, 2010, 0.6)
+SIMULATED = Path(__file__).parent / "simulated"
 
 
 def assert_on_track(result, polarization=None):
@@ -77,3 +80,42 @@ def test_tracks_pick_up_after_a_blank_trace(fitted):
 def test_a_doublet_at_one_field_alone_is_pointed_out(fitted, warned):
     result = fitted({"50 T": absorption(AXIS, in_field(50, 1) + in_field(50, -1))}, axis=AXIS)
     assert "two valleys" in warned(result.measurements, "doubtful-assignment")
+
+
+def test_states_that_have_merged_at_low_field_give_no_row_there():
+    result = ef.fit_spectrum(SIMULATED / "sweep-merged-at-low-field.csv", signal="transmission")
+    assert min(fields_of(result, "3s")) > 0
+    assert min(fields_of(result, "4s")) > 10
+    best = ef.fit(result).parameters
+    for name, true in (("kappa", 4.5), ("gap", 1890)):
+        assert abs(best[name].value - true) < 3 * best[name].error
+
+
+def test_naming_2s_beside_the_b_exciton_changes_nothing():
+    def second(near):
+        path = SIMULATED / "sweep-2s-beside-b.csv"
+        result = ef.fit_spectrum(path, signal="transmission", near=near)
+        return [peak.energy for peak in result.peaks if peak.n == 2]
+
+    proposed = second(None)
+    assert len(proposed) > 12
+    assert second({"1s": 1940, "2s": 2108}) == proposed
+    assert second({"1s": "1934@60T", "2s": "2106meV@60T"}) == proposed
+
+
+def test_a_line_that_is_named_at_the_highest_field_is_followed_back(fitted):
+    def lower(field):
+        return Resonance("", 1692 - field / 8, 5, 0.5)
+
+    curves = {f"{b} T": absorption(AXIS, [*in_field(b, 1)[:1], lower(b)]) for b in (0, 30, 60)}
+    result = fitted(curves, axis=AXIS, signal="pl", near={"1s": "1684.5meV@60T"})
+    assert [peak.energy for peak in result.peaks] == pytest.approx([1692, 1688.25, 1684.5], abs=0.2)
+    with pytest.raises(ef.InputError, match="nearest trace is at 60 T"):
+        fitted(curves, axis=AXIS, near={"1s": "1700@90T"})
+
+
+def test_a_sweep_tells_its_progress(fitted):
+    told = []
+    curves = {f"{field} T": absorption(AXIS, in_field(field)[:1]) for field in (0, 5)}
+    fitted(curves, axis=AXIS, progress=lambda *done: told.append(done))
+    assert told == [(1, 2), (2, 2)]

@@ -126,7 +126,7 @@ def _method_error(lines: Records, following: Following) -> Floats:
     """What is not known of a line's shape and background moves it in proportion to its width."""
     if following.seed is None:
         return np.zeros(lines.shape)
-    widths = np.array([peak.width for peak in following.seed.peaks.values()])
+    widths = np.array([following.seed.peaks[n].width for n in following.states])
     lean = _LEAN * abs(np.tanh(lines["skew"]))
     return np.maximum(following.method / widths, lean) * lines["width"]
 

@@ -6,7 +6,8 @@ comes from the fit of its own trace.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+import math
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -24,7 +25,7 @@ from excitonfit.spectra.naming.doublets import Doublets
 from excitonfit.spectra.naming.line_table import trace_fit
 from excitonfit.spectra.naming.prior_knowledge import PriorKnowledge
 from excitonfit.spectra.naming.user_names import with_user_names
-from excitonfit.spectra.options import FURTHEST, NamedLines
+from excitonfit.spectra.options import FURTHEST, NamedLines, is_near
 from excitonfit.spectra.peak import TraceFit
 from excitonfit.spectra.shapes.line import Line
 from excitonfit.spectra.trace import Trace
@@ -51,32 +52,45 @@ def follow(
     known: PriorKnowledge,
     tell: Callable[[int, int], None],
 ) -> FollowedSweep:
-    """Name and measure the lines of all traces, and `tell` how many of how many are done."""
+    """Name and measure the lines of all traces, and `tell` how many of how many are done.
+
+    The first walk begins at the weakest field. If a line that is named at another field does not
+    come out under its name, a second walk begins there.
+    """
     traces = sorted(traces, key=lambda trace: (abs(trace.field), -trace.field, -trace.polarization))
     fields = np.array([trace.field for trace in traces])
     named_at = {name: _nearest(fields, name, tesla) for name, tesla in named.fields.items()}
-    # The walk begins where the lowest line of the series is named, and else at the weakest field.
-    lowest = min(named.states, default=0)
-    start = named_at.get(lowest, fields[0]) if lowest <= 2 else fields[0]
-    sweep = _Sweep(traces, named, named_at, known)
+    named_at = {name: field for name, field in named_at.items() if field != fields[0]}
+    walker = _Walker(traces, named, known, tell)
+    sweep = walker.walk(range(len(traces)), dict.fromkeys(named_at, math.nan))
+    waiting = {
+        name: field
+        for name, field in named_at.items()
+        if not _is_confirmed(
+            name, named.energies[name], [one for one in sweep.fits if one.field == field]
+        )
+    }
+    if waiting:
+        order = np.argsort(abs(fields - next(iter(waiting.values()))), kind="stable")
+        sweep = walker.walk(order.tolist(), waiting)
+    return sweep._replace(fits=[_reported(fit, named.states) for fit in sweep.fits])
 
-    def outwards(field: float) -> list[int]:
-        distance = abs(fields - field) if field != fields[0] else abs(fields)
-        return np.argsort(distance, kind="stable").tolist()
 
-    # A line that is named further on is followed back from there, in a second walk.
-    later = [field for field in named_at.values() if field != start]
-    walks = [outwards(start), *([outwards(max(later, key=abs))] if later else [])]
-    fits, namings, in_series = {}, [], False
-    steps = (step for order in walks for step in sweep.walk(order))
-    for done, (index, assignment, fit) in enumerate(steps, 1):
-        fits[index] = fit
-        in_series |= bool(assignment.series)
-        # The names are chosen in the first trace that has a state.
-        if not namings or (assignment.states and not namings[-1].states):
-            namings.append(assignment)
-        tell(done, len(walks) * len(traces))
-    return FollowedSweep([fits[index] for index in sorted(fits)], namings[-1], in_series)
+def _is_confirmed(name: int | str, energy: float, fits: Sequence[TraceFit]) -> bool:
+    """Say whether the line of these traces that is nearest to `energy` is the state `name`."""
+    lines = [peak for fit in fits for peak in (*fit.peaks, *fit.others)]
+    peak = min(lines, key=lambda one: abs(one.energy - energy), default=None)
+    return bool(peak and peak.n == name and is_near(peak.energy, peak.width, energy))
+
+
+def _reported(fit: TraceFit, asked: Collection[int]) -> TraceFit:
+    """Move the states that were not `asked` for to the other lines, with their names as roles."""
+    rest = [
+        replace(one, n=None, role=one.state) for one in fit.peaks if asked and one.n not in asked
+    ]
+    others = sorted([*fit.others, *rest], key=lambda one: one.energy)
+    peaks = tuple(one for one in fit.peaks if not asked or one.n in asked)
+    return replace(fit, peaks=peaks, others=tuple(others))
 
 
 def _nearest(fields: Floats, name: int | str, tesla: float) -> float:
@@ -106,20 +120,18 @@ def _merged(assignment: Assignment) -> set[int]:
     return {n for n, is_close in enumerate(close, 2) if is_close and n > 2}
 
 
-class _Sweep:
+class _Walker:
     """The traces, and what the walks through them have found so far."""
 
     def __init__(
         self,
         traces: Sequence[Trace],
         named: NamedLines,
-        named_at: Mapping[int | str, float],
         known: PriorKnowledge,
+        tell: Callable[[int, int], None],
     ) -> None:
-        self.traces, self.named, self.known = traces, named, known
+        self.traces, self.named, self.known, self.tell = traces, named, known, tell
         self.labels = dict(named.labels)
-        # The names that wait for a trace at their field.
-        self.waiting = dict(named_at)
         self.history = EarlierTraces()
         self.starts: list[list[Line]] = [[] for _ in traces]
         first = self._examined(0)
@@ -131,45 +143,64 @@ class _Sweep:
         self.probes = {0: first} | {index: self._examined(index) for index in sorted(unpolarized)}
         self.doublets = Doublets([(one.trace.field, lines) for one, lines in self.probes.values()])
 
-    def walk(self, order: Sequence[int]) -> Iterator[tuple[int, Assignment, TraceFit]]:
-        """Fit the traces in this order, each with what those before it have shown."""
-        for index in order:
-            trace, history = self.traces[index], self.history
-            here = {name for name, field in self.waiting.items() if field == trace.field}
-            elsewhere = self.waiting.keys() - here
-            # What was taken for a state on the way here gives way to the user's name.
+    def walk(self, order: Sequence[int], waiting: dict[int | str, float]) -> FollowedSweep:
+        """Fit the traces in this order, each with what those before it have shown.
+
+        A name that is `waiting` holds at the field given there, and is ignored until then.
+        """
+        fits, naming, in_series = {}, None, False
+        for done, index in enumerate(order, 1):
+            found, fits[index] = self._fitted(index, waiting)
+            in_series |= bool(found.series)
+            # The names are chosen in the first trace that has a state.
+            naming = found if naming is None or (found.states and not naming.states) else naming
+            self.tell(done, len(order))
+        assert naming is not None
+        return FollowedSweep([fits[index] for index in sorted(fits)], naming, in_series)
+
+    def _fitted(self, index: int, waiting: dict[int | str, float]) -> tuple[Assignment, TraceFit]:
+        trace, history = self.traces[index], self.history
+        here = {name for name, field in waiting.items() if field == trace.field}
+        elsewhere = waiting.keys() - here
+        if here:
+            self.starts[index] = []
+            self.probes.pop(index, None)
+            # What was taken for a named state gives way to the user's, and so do those above it.
+            lowest = min((n for n in here if isinstance(n, int)), default=math.inf)
             history = EarlierTraces(
-                [level for level in history.levels if level.n not in here],
-                {n: line for n, line in history.lines.items() if n not in here},
+                [level for level in history.levels if level.n < lowest],
+                {n: line for n, line in history.lines.items() if n < lowest},
             )
-            named = replace(
-                self.named,
-                states={n: at for n, at in self.named.states.items() if n not in elsewhere},
-                labels={name: at for name, at in self.labels.items() if name not in elsewhere},
-            )
-            examined = self.probes.get(index) or self._examined(index)
-            context = (named, self.known, history, self.doublets)
+        named = replace(
+            self.named,
+            states={n: at for n, at in self.named.states.items() if n not in elsewhere},
+            labels={name: at for name, at in self.labels.items() if name not in elsewhere},
+        )
+        context = (named, self.known, history, self.doublets)
+        found = with_user_names(
+            Assignment(*(self.probes.get(index) or self._examined(index)), *context)
+        )
+        if found.untracked.keys() - found.meant.keys():
+            examined = self._examined(index, list(found.untracked.values()))
             found = with_user_names(Assignment(*examined, *context))
-            if found.untracked.keys() - found.meant.keys():
-                examined = self._examined(index, list(found.untracked.values()))
-                found = with_user_names(Assignment(*examined, *context))
-            fit = trace_fit(found)
-            # What the user has named here stays, and so does every state of a lone spectrum.
-            merged = _merged(found) - (named.states.keys() - history.lines.keys())
-            left_out = elsewhere | (merged if self.traces[-1].field else set())
-            states = {n: state for n, state in found.states.items() if n not in left_out}
-            self.history = EarlierTraces(
-                [*history.levels, *found.levels(states)],
-                history.lines | {n: state.line for n, state in states.items()},
-            )
-            labelled = {one.role: one.energy for one in fit.others if one.role in named.labels}
-            for name in here & {*states, *labelled}:
-                del self.waiting[name]
-            # The two helicities move apart, so a label stays between them.
-            self.labels |= {name: (self.labels[name] + at) / 2 for name, at in labelled.items()}
-            asked = states.keys() & (self.named.states or states)
-            peaks = tuple(one for one in fit.peaks if one.n in asked)
-            yield index, found, as_measured(replace(fit, peaks=peaks), trace.slope)
+
+        # What the user has named here stays, and so does every state of a lone spectrum.
+        merged = _merged(found) - found.untracked.keys() if self.traces[-1].field else set()
+        states = {n: state for n, state in found.states.items() if n not in merged}
+        self.history = EarlierTraces(
+            [*history.levels, *found.levels(states)],
+            history.lines | {n: state.line for n, state in states.items()},
+        )
+        fit = trace_fit(found)
+        labelled = {
+            one.role: one.energy for one in fit.others if one.role and one.role in named.labels
+        }
+        # The two helicities move apart, so a label stays between them.
+        self.labels |= {name: (self.labels[name] + at) / 2 for name, at in labelled.items()}
+        for name in here & {*states, *labelled}:
+            del waiting[name]
+        peaks = tuple(one for one in fit.peaks if one.n in states)
+        return found, as_measured(replace(fit, peaks=peaks), trace.slope)
 
     def _examined(
         self, index: int, energies: Sequence[float] = ()

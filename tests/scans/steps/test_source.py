@@ -110,3 +110,17 @@ def test_a_lazy_array_is_read_in_pieces_and_stays_lazy(flake):
     assert 0 < max(sizes) < 0.6 * spectra.size
     assert lazy.chunks
     xr.testing.assert_identical(found, eager.to_xarray())
+
+
+@pytest.mark.parametrize(("name", "dopes"), [("top_gate", True), ("aggregate_thickness", False)])
+def test_only_a_gate_means_doping(moving, warned, name, dopes):
+    scan = ef.fit_scan(moving[:3].rename(gate=name), signal="pl", jobs=1)
+    assert bool(warned(scan, "doping")) == dopes
+
+
+def test_a_current_is_no_field(moving):
+    spectra = moving[:3].rename(gate="field")
+    spectra["field"].attrs["units"] = "A"
+    # This model would refuse a field.
+    scan = ef.fit_scan(spectra, signal="pl", jobs=1, model="analytic")
+    assert any("field" in one.message for one in scan.warnings)

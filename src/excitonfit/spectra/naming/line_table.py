@@ -25,14 +25,8 @@ _KNOT_SPACING = 60.0
 
 
 def trace_fit(assignment: Assignment) -> TraceFit:
-    """Return the states that were asked for and all other lines, with the curves of the trace."""
-    trace, near, states = assignment.description.trace, assignment.near, assignment.states
-    asked = {n: one for n, one in states.items() if not near or n in near}
-    others = [
-        *other_lines(assignment),
-        *((f"{n}s", states[n]) for n in states.keys() - asked.keys()),
-    ]
-    others.sort(key=lambda entry: entry[1].line.energy)
+    """Return the states and all other lines, with the curves of the trace."""
+    trace = assignment.description.trace
 
     def peaks(lines: Iterable[NamedLine]) -> tuple[Peak, ...]:
         return tuple(one.peak(name, trace, _main(assignment)) for name, one in lines)
@@ -45,9 +39,9 @@ def trace_fit(assignment: Assignment) -> TraceFit:
         trace.field,
         trace.polarization,
         trace.spikes,
-        peaks(asked.items()),
+        peaks(assignment.states.items()),
         assignment.edge if assignment.named.edge else None,
-        peaks(others),
+        peaks(other_lines(assignment)),
         tuple(
             (first.line.energy, first.line.width, chance)
             for (first, _), chance in chances(assignment.explanations).items()

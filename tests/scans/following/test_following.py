@@ -1,5 +1,7 @@
 """Lines are followed where they go, and never onto another line."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 from scan_simulator import KNOWN, gate_scan, temperature_scan
@@ -160,3 +162,20 @@ def test_a_fit_that_goes_astray_does_not_take_the_next_steps_with_it():
     found = first(spectra)
     assert found.energy.values == pytest.approx(truth.energy_1s.values, abs=4)
     assert found.misfit.max() < 3
+
+
+def test_naming_the_proposed_line_changes_nothing():
+    spectra, _ = gate_scan("pl", 11, abruptness=0.4)
+    proposed = first(spectra)
+    named = first(spectra, near={"1s": round(float(proposed.energy.median()))})
+    for name in ("energy", "error"):
+        np.testing.assert_array_equal(named[name], proposed[name])
+
+
+def test_a_fermi_edge_is_no_state():
+    path = Path(__file__).parents[1] / "simulated" / "shoulder-and-fermi-edge.csv"
+    scan = ef.fit_scan(path, signal="pl", jobs=1)
+    nanowatts = np.array([2, 4.23, 8.94, 18.9, 40, 84.6, 179, 378, 800])
+    assert scan.states == ("1s",)
+    found = scan.to_xarray().energy.values[:, 0]
+    assert found == pytest.approx(1562 - 5 * np.exp(-nanowatts / 5), abs=0.5)
