@@ -1,3 +1,0 @@
-"""Moved to the vocabulary."""
-
-from excitonfit.data.vocabulary.state_names import *  # noqa: F403
