@@ -111,18 +111,19 @@ def _expand(path: Path, sheet: Sheet) -> list[Path]:
             folders = [folder for folder in folders if states_a_condition(folder.name)]
         inner = (entry for folder in folders for entry in folder.iterdir() if entry.is_file())
         files += _visible(inner, sheet)
-        missing = "this folder holds no files. Check the path."
+        missing = "this folder holds no files."
     elif not path.exists() and re.search(r"[*?[]", str(path)):
         # Brackets are more often part of a name, as in "WSe2 [run 2]", than a set of characters.
         base = next((parent for parent in path.parents if parent.is_dir()), Path())
         pattern = str(path.relative_to(base))
         literal = pattern.replace("[", "[[]")
         files = _matching(base, literal, sheet) or _matching(base, pattern, sheet)
-        missing = "there is no such file, and none that matches it as a pattern. Check the path."
+        missing = "there is no such file, and none that matches it as a pattern."
     else:
         return []
     if not files:
-        raise sheet.error("", missing)
+        skipped = "Hidden files and those that excitonfit wrote do not count"
+        raise sheet.error("", f"{missing} {skipped}. Check the path, or name the file.")
     return sorted(files, key=natural)
 
 
