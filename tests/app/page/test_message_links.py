@@ -52,6 +52,11 @@ def test_proposed_names_are_filled_in_together_and_examples_are_not(message_link
     assert filled == ["1s=1700meV, 2s=1769meV", "1s=1769meV"]
 
 
+def test_a_proposed_pattern_of_file_names_is_filled_in(message_links):
+    html = str(message_links.message('Say it with --names "* B{field}T" for field -10 T.'))
+    assert re.findall(r'data-fill="(.*?)"', html) == ["* B{field}T"]
+
+
 def test_users_text_stays_text(message_links):
     assert "<i" not in str(message_links.message("<i>a</i> --column <i>1</i> --unit <i>"))
     html = str(message_links.fragment("<p>&lt;i&gt;a &amp;lt; --mu &lt;i&gt;1</p>"))

@@ -105,6 +105,10 @@ def test_the_rows_of_a_stack_offer_every_medium_and_every_device_binds_an_excito
         assert -600 < ef.energies(1, 0.2, 4.2, 4.5, stack=device) < -30
 
 
+def test_a_scan_takes_a_state_outside_its_window():
+    assert analysis("scan", known="1s = 1726+-0,5").words()[-2:] == ["--known", "1s=1726+-0.5"]
+
+
 def test_a_column_is_never_taken_for_an_upload():
     assert analysis(files=["a"], reference_column="R0").keywords["reference"] == "R0"
     with pytest.raises(ef.InputError, match="column's number"):

@@ -60,7 +60,7 @@ def fragment(html: str) -> HTML:
 
 
 def _link(key: str, word: str, *, example: bool) -> str:
-    """Return a link to the control. Names that were proposed for this spectrum it also fills in."""
+    """Return a link to the control. It also fills in names or a pattern proposed for these data."""
     control = CONTROLS[key]
     word = "" if _PLACEHOLDER.fullmatch(word) and word not in control.choices else word
     text, rest = control.label, f" {word}" if word else ""
@@ -68,5 +68,6 @@ def _link(key: str, word: str, *, example: bool) -> str:
     if is_value and not control.switch:
         word = word.strip('"')
         text, rest = f"{text}: {control.choices.get(word, word)}" if word else text, ""
-    fills = f' data-fill="{escape(word)}"' if key == "near" and "=" in word and not example else ""
+    proposed = key in ("near", "names") and is_value and not example
+    fills = f' data-fill="{escape(word)}"' if proposed else ""
     return f'<a href="#" data-show="{key}"{fills}>“{escape(text)}”</a>{escape(rest)}'

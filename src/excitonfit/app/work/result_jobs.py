@@ -137,9 +137,10 @@ def report(entries: Entries) -> dict[str, Any]:
 
 def _in_force(entries: Entries) -> Entries:
     """Return the entries without stray files, and without edits of lines that are gone."""
-    tables = editable_tables(entries) if entries.edits else []
-    edits = {it.source: entries.edits.get(it.source, []) for it in tables}
-    edits = {it.source: edits[it.source] for it in tables if it.locate(edits[it.source])}
+    tables = {it.source: it for it in editable_tables(entries)} if entries.edits else {}
+    edits = {
+        key: it for key, it in entries.edits.items() if key in tables and tables[key].locate(it)
+    }
     return replace(entries, files=read(entries).files, edits=edits)
 
 
