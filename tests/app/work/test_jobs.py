@@ -153,6 +153,11 @@ def test_a_changed_prior_does_not_fit_the_lines_again(uploaded, emission):
     )
 
 
+def test_the_material_of_a_stack_counts_in_the_preview_as_in_the_command(uploaded, emission):
+    entries = uploaded({"a.csv": emission(SERIES)}, signal="pl", stack="hBN 9,5 / WSe2 / hBN")
+    assert line_jobs.fitted(entries).measurements.header["material"] == "WSe2"
+
+
 def test_a_spectrum_without_lines_is_still_drawn_to_be_clicked(uploaded, emission):
     entries = uploaded({"a.csv": emission({})}, signal="pl")
     assert answer("lines", entries)["tables"] == []

@@ -33,7 +33,11 @@ def _read(entries: Entries) -> object:
 
 
 def _lines(entries: Entries) -> object:
-    return _read(entries), entries.given("lines"), [*map(entries.options.get, NAMING_PRIORS)]
+    return (
+        _read(entries),
+        entries.given("lines"),
+        [*map(entries.options.get, (*NAMING_PRIORS, "stack"))],
+    )
 
 
 def _fit(entries: Entries) -> object:

@@ -1,6 +1,7 @@
 """The second step's jobs: the lines of the spectra, their picture and their peak table."""
 
 import csv
+from contextlib import suppress
 from dataclasses import asdict, replace
 from functools import lru_cache
 from typing import Any
@@ -12,6 +13,7 @@ from excitonfit.app.state import calls
 from excitonfit.app.state.clicks import near_value
 from excitonfit.app.state.controls import NAMING_PRIORS
 from excitonfit.app.state.editable_table import EditableTable
+from excitonfit.app.state.typed_text import with_decimal_points
 from excitonfit.app.state.user_entries import Entries
 from excitonfit.app.work.data_jobs import Data, read
 from excitonfit.app.work.memory import latest
@@ -20,6 +22,7 @@ from excitonfit.common.messages import InputError
 from excitonfit.common.rounding import plus_minus
 from excitonfit.data.spectra.labelled import to_array
 from excitonfit.data.spectra.spectra import Spectra, written
+from excitonfit.data.stack_notation import parse_stack
 from excitonfit.data.vocabulary.units import HC, WAVELENGTH, error_to_mev
 from excitonfit.reporting.figures.spectrum_plot import trace_figure
 
@@ -113,6 +116,9 @@ def overview(entries: Entries) -> dict[str, Any] | None:
 
 def _keywords(entries: Entries) -> dict[str, Any]:
     priors = {key: entries.options[key] for key in NAMING_PRIORS if key in entries.options}
+    with suppress(InputError):  # no stack, or one whose fault the next step shows
+        stack = parse_stack(with_decimal_points(entries.options.get("stack", "")))
+        priors = ({"material": stack.material} if stack.material else {}) | priors
     return calls.keywords(entries, "spectra", "reading", "lines") | priors
 
 
