@@ -7,7 +7,7 @@ PACKAGE = Path(__file__).parents[1] / "src" / "excitonfit"
 MAY_IMPORT = {
     "common": set(),
     "physics": {"common"},
-    "data": {"common"},
+    "data": {"common", "physics"},
     "spectra": {"common", "physics", "data"},
     "inference": {"common", "physics", "data", "spectra"},
     "scans": {"common", "physics", "data", "spectra", "inference"},

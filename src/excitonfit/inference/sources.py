@@ -106,7 +106,7 @@ class Sources:
                 settled = _is_folder(item) or error.code == "is-spectrum"
                 raise InputError(
                     f"{name} looks like a spectrum, and not like a peak table. Say what was "
-                    "measured with --signal reflectance, --signal pl or --signal absorption "
+                    "measured, as with --signal reflectance, --signal pl or --signal absorption "
                     "(signal= in Python), or find its peaks first with 'excitonfit peaks'."
                     + f"\nAs a peak table: {error}"
                     * (not settled)
