@@ -12,7 +12,7 @@ import numpy as np
 from excitonfit.common.arrays import Floats
 from excitonfit.spectra.finding.description import Description
 from excitonfit.spectra.measuring.budget import Budget, budget
-from excitonfit.spectra.shapes.background import usual
+from excitonfit.spectra.shapes.background import remainder, usual
 from excitonfit.spectra.shapes.fitting import Fit, fit_terms
 from excitonfit.spectra.shapes.line import Line, separation
 from excitonfit.spectra.trace import Trace
@@ -140,8 +140,11 @@ class Feature:
 
     @property
     def missed(self) -> float:
-        """The share of its height by which the fit misses its shape."""
-        return missed_share(self._final, self.measured, self.description)
+        """The share of its height by which it misses the data, beside its neighbours as drawn."""
+        window = self._final.trace
+        rest = replace(window, signal=window.signal - self.measured.signal(window.energy))
+        drawn = replace(self._final, residual=remainder(rest, usual(window)))
+        return missed_share(drawn, self.measured, self.description)
 
     @cached_property
     def budget(self) -> Budget:

@@ -20,7 +20,7 @@ _USUAL_PLACE = 5e-4
 # In meV, at room temperature.
 _BROADEST_1S = 120.0
 # A fit is poor if it misses a line by this share of its height, and by more than noise could.
-_POOR = 0.03
+_POOR = 0.04
 
 
 def doubts(assignment: Assignment) -> Iterator[Notice]:
