@@ -1,3 +1,4 @@
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -10,19 +11,27 @@ import excitonfit as ef
 from excitonfit.scans.measuring.chunk import Chunk
 
 KAPPAS = [4.2, 4.3, 4.4, 4.5]
+ENERGY = np.linspace(1650, 1900, 400)
+
+
+@cache
+def emission(kappa):
+    return 2e4 * absorption(ENERGY, Series(kappa=kappa).emission(0.6)[:2]) + 40
+
+
+def spectrum(kelvin, kappa):
+    counts = np.random.default_rng(kelvin).poisson(emission(kappa))
+    write_spectrum(f"run/pl_{kelvin}K.csv", ENERGY, {"counts": counts})
 
 
 @pytest.fixture
 def run(command, monkeypatch):
-    """A scan of four files in chunks of two, reported without figures."""
-    monkeypatch.setattr("excitonfit.scans.running.chunks._CHUNK", 2)
+    """A scan of four files, reported without figures."""
     monkeypatch.setattr("excitonfit.reporting.bundle.figure_files", lambda _: {})
     monkeypatch.setattr("excitonfit.reporting.bundle.Drawing.png", b"\0" * 24)
-    rng, energy = np.random.default_rng(0), np.linspace(1650, 1900, 400)
     Path("run").mkdir()
-    for k, kappa in enumerate(KAPPAS):
-        counts = rng.poisson(2e4 * absorption(energy, Series(kappa=kappa).emission(0.6)[:2]) + 40)
-        write_spectrum(f"run/pl_{10 * k + 10}K.csv", energy, {"counts": counts})
+    for step, kappa in enumerate(KAPPAS):
+        spectrum(10 * step + 10, kappa)
     return lambda more="": command(f"scan run --signal pl --mu 0.2 --r0 4.2 --jobs 1 {more}")
 
 
@@ -37,12 +46,14 @@ def test_it_writes_a_table_and_netcdf_and_overwrites_nothing(run):
     assert (again.status, "--force" in again.err) == (2, True)
 
 
-@pytest.mark.parametrize("out", ["", "--out excitonfit-run"])
+@pytest.mark.parametrize("out", ["", pytest.param("--out excitonfit-run", marks=pytest.mark.slow)])
 def test_ctrl_c_writes_what_is_done_and_the_same_command_goes_on(run, monkeypatch, out):
+    for kelvin in range(41, 437):  # enough for two chunks of 200
+        spectrum(kelvin, KAPPAS[-1])
     fit, fitted = Chunk.__call__, []
 
     def interrupted(chunk):
-        if len(chunk.values) == 2:
+        if len(chunk.values) == 200:
             fitted.append(chunk)
             if len(fitted) == 2:
                 raise KeyboardInterrupt
@@ -51,7 +62,7 @@ def test_ctrl_c_writes_what_is_done_and_the_same_command_goes_on(run, monkeypatc
     monkeypatch.setattr(Chunk, "__call__", interrupted)
     assert run(out).status == 130
     table = pd.read_csv("excitonfit-run/table.csv")
-    assert sorted(table.status) == ["ok", "ok", "pending", "pending"]
+    assert table.status.value_counts().to_dict() == {"ok": 200, "pending": 200}
     assert "interrupted" in table.warnings[0]
     assert run("--out excitonfit-run --shape gaussian").status == 2
 
@@ -91,7 +102,7 @@ def test_going_on_replaces_no_report_of_another_command(run, command, monkeypatc
 
 
 def test_going_on_loses_no_edited_table(run, monkeypatch):
-    stop(run, monkeypatch, "excitonfit.scans.running.checkpoint.Checkpoint.save")
+    stop(run, monkeypatch, "excitonfit.scans.running.checkpoint.Checkpoint.load")
     Path("res/table.csv").write_text("my notes")
     before, refused = contents("res"), run("--out res")
     assert (refused.status, contents("res")) == (2, before)

@@ -1,4 +1,7 @@
-"""Measuring every step. The chunks depend on the scan alone, and never on the number of workers."""
+"""Dividing a scan into chunks of neighbouring steps, and collecting their fits from the workers.
+
+The chunks depend on the scan alone, so the result is the same for any number of workers.
+"""
 
 from __future__ import annotations
 
@@ -16,10 +19,12 @@ from excitonfit.scans.running.workers import Failure, Workers
 from excitonfit.scans.steps.source import Scan
 from excitonfit.spectra.cleaning.batch import Recipe
 
-# A lane's first spectrum has no neighbour to start from, and a batch of few lanes wastes its time
-# in Python. This many spectra take about a second.
-_CHUNK, _LANE = 384, 16
-# A scan of up to this many steps goes outwards from its seed, one neighbour after the other.
+# The spectra in a chunk, which take about a second to fit.
+_CHUNK = 384
+# The spectra in a lane: a run of neighbours, each fitted with a warm start from the one before.
+# Shorter lanes have more cold starts; longer ones leave too few lanes to fit as one batch.
+_LANE = 16
+# A scan of up to this many steps has two lanes, which lead away from the seed on either side.
 _SHORT = 100
 
 
@@ -38,12 +43,16 @@ def measure(
     checkpoint: Checkpoint,
     tell: Listener,
 ) -> None:
-    """Fill in `records` from the lines at step `seed`. An interruption leaves what is done."""
+    """Fit every step into `records`, starting from the lines that were named at step `seed`.
+
+    After an interruption, `records` holds the chunks that were finished.
+    """
     size, start = scan.layout.size, records["lines"][seed].copy()
     done = restored = 0
-    # Lines merge along a sweep. In a large map that is rare, and twice the time would be felt.
+    # Lines that merge along a sweep are resolved by fitting it in both directions. In a large map
+    # they seldom merge, and it would double the time.
     both_ways = size <= _SHORT or (size <= _CHUNK and len(scan.layout.axes) == 1)
-    # Near the seed first, since an unfinished scan can be followed only from there.
+    # Near the seed first: in an interrupted scan, only steps connected to it can be tracked.
     chunks = sorted(chunk_steps(size), key=lambda steps: abs(steps - seed).min())
 
     def finish(steps: Ints, *, is_new: bool) -> None:
@@ -75,10 +84,12 @@ def measure(
 
 
 def _outwards(size: int, seed: int) -> Ints:
+    """Return the lanes above and below `seed`, padded with -1."""
     distance = np.arange(max(seed, size - seed))
     lanes = np.array([seed + distance, seed - 1 - distance])
     return np.where((lanes >= 0) & (lanes < size), lanes, -1)
 
 
 def _side_by_side(count: int) -> Ints:
+    """Return consecutive lanes of equal length, the last padded with -1."""
     return np.pad(np.arange(count), (0, -count % _LANE), constant_values=-1).reshape(-1, _LANE)
