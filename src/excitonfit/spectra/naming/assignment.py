@@ -11,7 +11,7 @@ from excitonfit.spectra.measuring.feature import Feature
 from excitonfit.spectra.measuring.measured import Measured
 from excitonfit.spectra.measuring.series_fit import SeriesFit
 from excitonfit.spectra.naming import excited_states, roles
-from excitonfit.spectra.naming.doublets import Doublets
+from excitonfit.spectra.naming.doublets import Doublets, twin_of
 from excitonfit.spectra.naming.forecast import Forecast, Level
 from excitonfit.spectra.naming.prior_knowledge import PriorKnowledge
 from excitonfit.spectra.naming.score import Explanation, chances, expected_line, explain
@@ -208,8 +208,10 @@ class Assignment:
 
     @property
     def _has_replicas(self) -> bool:
-        clear = [one for one in self.best.others if one.significance > roles.CLEAR]
-        return any(self.best.role(one) == roles.REPLICA.name for one in clear)
+        best = self.best
+        other_valley = best.first and twin_of(best.first, self.features)
+        clear = [one for one in best.others if one.significance > roles.CLEAR]
+        return any(best.role(one) == roles.REPLICA.name for one in clear if one is not other_valley)
 
     @property
     def _conditions(self) -> tuple[float, int]:

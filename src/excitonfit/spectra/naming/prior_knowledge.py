@@ -36,9 +36,13 @@ _TEMPERATURES, _ROOM, _VARSHNI = {4.0: 0.45, 150.0: 0.1, 295.0: 0.45}, 295.0, 20
 
 
 class ExpectedLines(NamedTuple):
-    """The `density` of 1s per meV and e-fold of its width, and weighted distances to 2s and B."""
+    """The `density` of 1s per meV and e-fold of its width, and weighted distances to 2s and B.
+
+    `other_material` is the chance that the layer is none of those in the table.
+    """
 
     density: float
+    other_material: float
     spacings: list[tuple[float, LogNormal]]
     b_offsets: list[tuple[float, Normal | LogNormal]]
 
@@ -136,7 +140,7 @@ class PriorKnowledge:
             for name, share in shares.items()
         ]
         # People choose their range so that it holds 1s.
-        return ExpectedLines(total / in_range, spacings, b_offsets)
+        return ExpectedLines(total / in_range, shares[None], spacings, b_offsets)
 
     @property
     def _materials(self) -> dict[str | None, float]:

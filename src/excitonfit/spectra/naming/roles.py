@@ -2,8 +2,10 @@
 
 `score` multiplies these figures into the probability of a whole spectrum. They are round, their
 spreads are wide on purpose, and they only ever give names: none moves a line. Energies are in meV.
-A figure marked *seen* is the range of the measured spectra that this project was tried on, and one
-marked *model* follows from the Rytova-Keldysh series. All others are assumed.
+
+A place or a size marked *seen* follows the measured spectra that this project was tried on, and
+one marked *model* the Rytova-Keldysh series. The others are assumed, as are all numbers of lines
+and all spreads. The spread of a width or a size is that of its logarithm.
 """
 
 from __future__ import annotations
@@ -105,7 +107,7 @@ class Material(NamedTuple):
     b_exciton: Normal
 
 
-# Seen, but for B of WSe2, the warm range of MoTe2, and its other figures, which are its usual ones.
+# Seen, and widened where only one value was. B of WSe2 and the figures of MoTe2 are assumed.
 MATERIALS = {
     "WSe2": Material((1715, 1745), (1615, 1685), Normal(430, 40)),
     "WS2": Material((2025, 2100), (1990, 2040), Normal(390, 25)),
@@ -122,6 +124,11 @@ COLD_WIDTH, WARM_WIDTH = LogNormal(5, 1.3), LogNormal(45, 0.6)
 
 # 1s is among the tallest lines, though in emission trions and defects may outshine it. Seen.
 FIRST_HEIGHT = (LogNormal(0.6, 1.15), LogNormal(0.25, 2.0))
+# The heat that broadens 1s frees the excitons from the defects, so one this wide is seldom faint,
+# and has no complexes but its trion.
+HOT_WIDTH = 45.0
+# People take care not to cut their main line off. This is the chance that they did.
+CUT_OFF_1S = 0.05
 # 2s absorbs a tenth as much as 1s (model), and is too hot to emit as much. The number is the chance
 # that it is there where the data would show it. A mirror behind the layer can favour either line.
 SECOND = (
@@ -135,8 +142,9 @@ SHARED_DISORDER, RADIATIVE_WIDTH = (1.8, 1.4), 5.0
 USUAL_SPACING = 140.0
 # What a line is listed as, if it is 2s in the best explanation but not convincingly so.
 POSSIBLE_2S = "possible 2s"
-# Lines broader than this merge with the band edge, which lies tens of meV above 2s (model).
-MERGING_WIDTH = 30.0
+# Lines broader than this merge with the band edge, which lies tens of meV above 2s (model). Beside
+# a sharp 1s that still has this chance.
+MERGING_WIDTH, MERGED_ANYWAY = 30.0, 0.05
 
 # Beside 1s. Complexes collect the carriers, and so emit far more than they absorb. Seen.
 TRION = (
@@ -162,14 +170,18 @@ ONSET = Role("band edge", 1, None, Width(1.5, 20, 0.5), Size("area", 0.15, 1))
 # Patches of the sample that differ a little, and whatever the profile of 1s misses.
 SHOULDER = Role("shoulder", 1, Normal(0, 3, 0.57), Width(0.8, 0, 1.1), Size("height", 0.07, 1.3))
 # The first of the copies that a phonon makes of each line in absorption, as in 2D perovskites.
-REPLICA = Role("phonon replica", 0.1, LogNormal(35, 0.4), Width(1, 0, 0.25), Size("area", 0.3, 0.7))
+# The `MATERIALS` show none.
+REPLICA = Role(
+    "phonon replica", 0.04, LogNormal(35, 0.4), Width(1, 0, 0.25), Size("area", 0.3, 0.7)
+)
 # The later copies lie at equal steps, to within this, and each is weaker than the last.
 NEXT_REPLICA = Role("phonon replica", 0.8, None, Width(1, 0, 0.3), Size("area", 0.7, 0.7))
 REPLICA_STEP = Normal(0, 1, 0.1)
 # In a doped well, weak emission reaches up to the Fermi energy and ends abruptly. Seen.
 FERMI_EDGE = Role("Fermi edge", 0.6, LogNormal(33, 0.5), Width(0, 7, 1), Size("height", 0.04, 1.1))
-# The light on its red side exceeds that on its blue side by this share of its height, or more.
-FERMI_DROP = 0.35
+# The light on its red side exceeds that on its blue side by this share of its height, or more. A
+# line with more than the second share of the range has a phonon tail instead.
+FERMI_DROP, FERMI_SHARE = 0.35, 0.25
 # Whatever else the sample has is weak, and no sharper than its exciton.
 STRAY = (
     Role("unknown", 0.3, None, Width(1.3, 0, 0.7), Size("range", 0.01, 1.6)),
@@ -216,15 +228,17 @@ WAVE_WIDTH, WAVE_POWER = 60.0, 1.3
 # wings: the number is for a Gaussian, and falls to the second figure for a Lorentzian.
 ARTEFACT = Role("artefact", 2.4, None, Width(0, 3.2, 0.6), Size("range", 0.03, 4))
 WINGED_ARTEFACT = 0.006
-# Raman lines and the edge of the filter lie within this distance of the laser. Seen.
-RAMAN = Role("Raman line", 4, Normal(0, 75), Width(0, 4, 1.1), Size("range", 0.1, 1.8))
+# Raman lines and the edge of the filter lie within twice this spread of the laser. Seen.
+RAMAN = Role("Raman line", 4, None, Width(0, 4, 1.1), Size("range", 0.1, 1.8))
+RAMAN_SHIFT = Normal(0, 75)
 # Within about half its width of an end, where a spectrum often runs wild.
 CUT_OFF = Role("cut-off line", 0.5, None, Width(0, 30, 1.1), Size("range", 0.03, 4))
 # One of many faint lines that are alike, as fringes and faulty pixels are.
 CLUTTER = Role("ripple", 1, None, Width(1, 0, 0.6), Size("area", 1, 0.7))
 # As a share of the range of a reflectance or an absorption.
 TALLEST_FRINGE = 0.01
-# What nothing else accounts for.
+# What nothing else accounts for. It seldom has more than this share of the range.
+MINOR = 1 / 3
 UNKNOWN = Role("unknown", 0.02, None, Width(0, 10, 2.4), Size("range", 0.03, 4))
 # The scatter of a spectrum is known from about so many samples, which widens the tails of noise.
 NOISE_SAMPLES = 18

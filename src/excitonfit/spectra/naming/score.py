@@ -87,31 +87,36 @@ def alone(
     """Return the densities of the roles that have nothing to do with the exciton."""
     trace, line, z = feature.description.trace, feature.line, feature.significance
     anywhere, samples = 1 / roles.USUAL_RANGE, roles.NOISE_SAMPLES
+    # Noise has about one independent place in two widths, for each e-fold of the width.
+    noise = max(z**2 * (1 + z**2 / samples) ** (-samples / 2), z < 2) / (2 * line.width)
     wave, growth = roles.WAVE[trace.emission], (line.width / roles.WAVE_WIDTH) ** roles.WAVE_POWER
     points = roles.ARTEFACT.width._replace(own=roles.ARTEFACT.width.own * trace.step(line.energy))
     wingless = roles.WINGED_ARTEFACT + float(expit(-2 * line.parameters[2] - 3))
     at_end = math.exp(-2 * feature.margin / line.width) * _minor(feature) if feature.is_whole else 1
-    # Clutter takes three lines. It raises the scatter and so hardly stands out, or is a low fringe.
-    faint = max(
-        _under(z, roles.CLEAR, 4),
-        _under(feature.share, roles.TALLEST_FRINGE, 4) * (not trace.emission),
-    )
-    alike = sorted(
-        roles.CLUTTER.likeness(feature, one.line) for one in features if one is not feature
-    )
-    raman = roles.RAMAN.offset.density(line.energy - laser) if laser and roles.RAMAN.offset else 0
-    return {
-        # Noise has about one independent place in two widths, for each e-fold of the width.
-        NOISE: max(z**2 * (1 + z**2 / samples) ** (-samples / 2), z < 2) / (2 * line.width),
-        wave.name: wave.density(feature, None, anywhere, growth),
-        roles.ARTEFACT.name: roles.ARTEFACT._replace(width=points).density(
-            feature, None, anywhere * wingless
-        ),
-        roles.CUT_OFF.name: roles.CUT_OFF.density(feature, None, at_end / line.width),
-        roles.CLUTTER.name: sum(alike[:-1]) / trace_range(feature) * faint,
-        roles.RAMAN.name: roles.RAMAN.density(feature, None, 2 * raman * trace.emission),
-        roles.UNKNOWN.name: roles.UNKNOWN.density(feature, None, anywhere * _minor(feature)),
+    shift = 2 * roles.RAMAN_SHIFT.density(line.energy - laser) if laser and trace.emission else 0
+    places = {
+        roles.ARTEFACT._replace(width=points): anywhere * wingless,
+        roles.CUT_OFF: at_end / line.width,
+        roles.RAMAN: shift,
+        roles.UNKNOWN: anywhere * _minor(feature),
     }
+    return {role.name: role.density(feature, None, place) for role, place in places.items()} | {
+        NOISE: noise,
+        wave.name: wave.density(feature, None, anywhere, growth),
+        roles.CLUTTER.name: _as_clutter(feature, features),
+    }
+
+
+def _as_clutter(feature: Feature, features: Sequence[Feature]) -> float:
+    """Return the density of a line that is one of three or more alike."""
+    others = [one.line for one in features if one is not feature]
+    alike = sorted(roles.CLUTTER.likeness(feature, line) for line in others)
+    # Clutter raises the scatter and so hardly stands out, unless it is a low fringe.
+    fringe = not feature.description.trace.emission and _under(
+        feature.share, roles.TALLEST_FRINGE, 4
+    )
+    faint = max(_under(feature.significance, roles.CLEAR, 4), fringe)
+    return faint * sum(alike[:-1]) / _length(feature)
 
 
 def expected_line(
@@ -141,7 +146,7 @@ def second_role(feature: Feature) -> Role:
     return roles.SECOND_IN_REFLECTANCE if trace.phased else roles.SECOND[trace.emission]
 
 
-def trace_range(feature: Feature) -> float:
+def _length(feature: Feature) -> float:
     """Return the length in meV of the spectrum of this line."""
     energy = feature.description.trace.energy
     return float(energy[-1] - energy[0])
@@ -164,11 +169,10 @@ class _WithFirst:
     def without_second(self) -> Iterator[Explanation]:
         """Yield the explanation in which 2s does not show, and that of unrelated lines."""
         like, top = second_role(self.first), self.trace.energy[-1] - self.first.line.energy
-        standing = LogNormal(
-            max(self.first.significance, 1e-9) * like.size.median, like.size.spread
-        )
+        usual = max(self.first.significance, 1e-9) * like.size.median
+        unnoticed = LogNormal(usual, like.size.spread).below(roles.ANYWHERE)
         inside = sum(weight * one.below(top) for weight, one in self.expected.spacings)
-        shows = like.number * self.resolved * inside * (1 - standing.below(roles.ANYWHERE))
+        shows = like.number * self.resolved * inside * (1 - unnoticed)
         yield _scored(self.first, None, self.others, self.as_first * (1 - shows))
         role, place = roles.UNRELATED, 1 / roles.USUAL_RANGE
         unrelated = {
@@ -200,7 +204,9 @@ class _WithFirst:
     @cached_property
     def doping(self) -> tuple[float, float]:
         """The chance that 1s has a trion, and the area of that against 1s, up to 1."""
-        trions = [(_chance(own, "trion"), one.line.area) for one, own in self.others.items()]
+        trions = [
+            (_chance(own, roles.TRION[0].name), one.line.area) for one, own in self.others.items()
+        ]
         chance = min(sum(chance for chance, _ in trions), 1)
         area = sum(chance * area for chance, area in trions) / self.first.line.area
         return max(chance, roles.HIDDEN_DOPING), min(max(area, roles.HIDDEN_DOPING), 1)
@@ -213,34 +219,36 @@ class _WithFirst:
 
     def _beside(self, feature: Feature, plain: Mapping[str, float]) -> dict[str, float]:
         """Return the densities of a line, with those of the roles that go with this 1s."""
-        main, line, emission = self.first.line, feature.line, self.trace.emission
-        above = line.energy - main.energy
+        main, emission, expected = self.first.line, self.trace.emission, self.expected
+        above = feature.line.energy - main.energy
+
+        def as_role(
+            role: Role, factor: float = 1.0, place: float = 0.0, scale: float = 1.0
+        ) -> None:
+            found[role.name] = factor * role.density(feature, main, place, scale)
+
         found = dict(plain)
-        stray = roles.STRAY[emission].density(feature, main, _minor(feature) / roles.USUAL_RANGE)
-        found[roles.UNKNOWN.name] += stray
-        if feature.significance > roles.CLEAR and (
-            0 < above < roles.EMPTY_ABOVE_1S if emission else above < 0
-        ):
-            found[roles.UNKNOWN.name] *= roles.FOREIGN
-        b_exciton = roles.B_EXCITON[emission]
-        broader = _under(main.width, line.width, 4)
-        found[b_exciton.name] = b_exciton.density(feature, main, self.expected.b(above) * broader)
+        as_role(roles.SHOULDER)
+        as_role(
+            roles.B_EXCITON[emission], _under(main.width, feature.line.width, 4), expected.b(above)
+        )
         if emission:
-            beside = [roles.DEFECT_BAND]
             # Where one complex outshines 1s, all do.
             glow = max(1, roles.FIRST_HEIGHT[emission].median / self.first.share)
-            found[roles.COMPLEX.name] = roles.COMPLEX.density(feature, main, scale=glow)
-            abrupt = _abrupt(feature) if above > 0 else 0
-            found[roles.FERMI_EDGE.name] = abrupt * roles.FERMI_EDGE.density(feature, main)
+            as_role(roles.TRION[emission], scale=glow)
+            as_role(roles.COMPLEX, _under(main.width, roles.HOT_WIDTH, 4), scale=glow)
+            as_role(roles.DEFECT_BAND)
+            as_role(roles.FERMI_EDGE, _abrupt(feature))
         else:
-            beside, glow = [roles.HIGHER_BAND, roles.REPLICA], 1
-            merged = (1.05 - self.resolved) * self.expected.second(above)
-            found[roles.ONSET.name] = roles.ONSET.density(feature, main, merged)
-        trion = roles.TRION[emission]
-        found[trion.name] = trion.density(feature, main, scale=glow)
-        return found | {
-            role.name: role.density(feature, main) for role in (*beside, roles.SHOULDER)
-        }
+            as_role(roles.TRION[emission])
+            as_role(roles.HIGHER_BAND)
+            as_role(roles.REPLICA, expected.other_material)
+            as_role(roles.ONSET, 1 + roles.MERGED_ANYWAY - self.resolved, expected.second(above))
+        stray = roles.STRAY[emission].density(feature, main, _minor(feature) / roles.USUAL_RANGE)
+        is_empty_there = 0 < above < roles.EMPTY_ABOVE_1S if emission else above < 0
+        foreign = roles.FOREIGN if is_empty_there and feature.significance > roles.CLEAR else 1
+        found[roles.UNKNOWN.name] = foreign * (found[roles.UNKNOWN.name] + stray)
+        return found
 
     def _add_lumps(self) -> None:
         """Let each line below 1s be a lump on any larger one that is likely a defect band."""
@@ -273,15 +281,13 @@ def _as_main_line(feature: Feature) -> float:
     """Return the density of the height of 1s, times the chance that it was measured like this."""
     emission, share = feature.description.trace.emission, feature.share
     height = per_e_fold(share, *roles.FIRST_HEIGHT[emission][:2])
-    # The heat that broadens 1s also frees the excitons from the defects, and then it is bright.
-    height /= 1 + emission * min(feature.line.width / roles.WARM_WIDTH.median, 1.5) ** 4 * max(
-        1 - share, 0
-    )
-    # A faint line that ends abruptly is more like a Fermi edge. A bright one has a phonon tail.
-    height *= 1 - emission * _abrupt(feature) * _under(share, 1 / 4, 4)
-    # People measure until their main line is clear, and take care not to cut it off.
+    if emission:
+        height /= 1 + min(feature.line.width / roles.HOT_WIDTH, 1.5) ** 4 * max(1 - share, 0)
+        # A faint line that ends abruptly is more like a Fermi edge.
+        height *= 1 - _abrupt(feature) * _under(share, roles.FERMI_SHARE, 4)
+    # People measure until their main line is clear.
     clear = _under(roles.CLEAR, max(feature.significance, 1), 3)
-    return height * clear * (1 if feature.is_whole else roles.FOREIGN)
+    return height * clear * (1 if feature.is_whole else roles.CUT_OFF_1S)
 
 
 def _without_first(second: Feature | None, plain: Densities) -> Explanation:
@@ -289,13 +295,8 @@ def _without_first(second: Feature | None, plain: Densities) -> Explanation:
     if second:
         usual = roles.USUAL_SPACING
         others = _with(plain, {one: _beside_second(one, second, usual, 0.5, 0.5) for one in plain})
-        width = per_e_fold(second.line.width, *roles.COLD_WIDTH[:2])
-        return _scored(
-            None,
-            second,
-            others,
-            width * _as_main_line(second) / trace_range(second) * roles.NO_EXCITON,
-        )
+        density = per_e_fold(second.line.width, *roles.COLD_WIDTH[:2]) / _length(second)
+        return _scored(None, second, others, density * _as_main_line(second) * roles.NO_EXCITON)
     # A few points cannot show their noise, but then a line that fills the plot is clear too.
     clearest = max((max(one.significance / roles.CLEAR, one.share**2) for one in plain), default=1)
     return _scored(None, None, plain, roles.NO_EXCITON * (1 + clearest**-10))
@@ -345,7 +346,7 @@ def _abrupt(feature: Feature) -> float:
 
 def _minor(feature: Feature) -> float:
     """Return a factor against a line that fills the plot, which is seldom there by accident."""
-    return _under(min(feature.share, 1), 1 / 3, 2)
+    return _under(min(feature.share, 1), roles.MINOR, 2)
 
 
 def _under(value: float, limit: float, power: int) -> float:
