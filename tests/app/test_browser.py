@@ -230,7 +230,7 @@ def test_the_rows_of_a_stack_its_text_and_its_sketch_follow_each_other(page, exp
     expect(settled(page, "data")).to_contain_text("device.tsv")
     unfold(page, "The layers of the device")
     page.get_by_label("Device", exact=True).select_option(label="In hBN, on SiO₂")
-    rows, text = page.locator("#layers .layer"), page.get_by_label("Stack")
+    rows, text = page.locator("#layers .layer"), page.get_by_label("Stack", exact=True)
     expect(rows).to_have_count(5)
     sketch = settled(page, "sketch").locator("img")
     before = sketch.get_attribute("src")
