@@ -67,7 +67,7 @@ class Tab:
 
     def _progressed(self) -> None:
         is_saved = (self.quick.usable("data") or {}).get("kind") == "result"
-        if is_saved and not self._own_runs():  # it has no choices to wait for
+        if is_saved and not self._own_runs():  # a saved result opens at once
             self.start()
         self._changed()
 
@@ -114,7 +114,7 @@ class Tab:
         options: Mapping[str, str] | None = None,
         dataset: str = "",
     ) -> None:
-        """What is known of the sample stays. What was said of the old files must not."""
+        """Keep the priors, and reset the choices that were about the old files."""
         old = self.entries
         kept = old.given("known", "sampling") if old.files else dict(old.options)
         kept = {key: text for key, text in kept.items() if ":" not in key}

@@ -32,12 +32,9 @@ process.main()
 
 
 @pytest.fixture
-def run(monkeypatch):
-    monkeypatch.setattr(worker, "_COMMAND", (sys.executable, "-c", JOBS))
-    monkeypatch.setattr(lane, "_PATIENCE", 0.0)
-
+def run():
     async def with_lane(story):
-        own = lane.Lane(lane.QUICK, worker.Worker(), lambda: None)
+        own = lane.Lane(lane.QUICK, worker.Worker([sys.executable, "-c", JOBS]), lambda: None)
         try:
             await asyncio.wait_for(story(own), 60)
         finally:

@@ -79,7 +79,7 @@ def analysis(entries: Entries, kind: str) -> Call:
     """Return the call that gives the result, for data of this kind."""
     if kind == "result":
         return Call("load_result", [as_argument(entries.files[0])], {})
-    # An edited table is clean, and is all that the fit sees of the files behind it.
+    # An edited table replaces its source, so the options for reading that no longer apply.
     all_edited = len(entries.edits) == len(_sources(entries, kind))
     given = {} if all_edited else keywords(entries, kind, "reading", "lines")
     given |= priors(entries, kind)

@@ -49,7 +49,7 @@ def renamed(typed: Mapping[str, str], states: Mapping[str, str], line: Plain, ne
     names = {**({} if old == "1s" and not new_n else states), **typed}
     names.pop(old, None)
     energy = states.get(old, line["near"])
-    if new_n:  # states that would be out of order go, since the click is the later word
+    if new_n:  # states that would be out of order go, since the click overrules them
         for name, text in [*names.items()]:
             rise = _in_mev(states.get(name, text)) - _in_mev(energy)
             if (n := _principal(name)) and (n == new_n or rise * (n - new_n) <= 0):

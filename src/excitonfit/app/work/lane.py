@@ -68,7 +68,7 @@ LONG = {
 
 
 class Lane:
-    """Some panels, and the worker that fills them in their order."""
+    """A queue of panels, and the worker process that computes them one after the other."""
 
     def __init__(
         self, panels: Mapping[str, PanelJob], worker: Worker, changed: Callable[[], None]

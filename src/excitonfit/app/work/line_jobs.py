@@ -66,7 +66,7 @@ def spectrum(entries: Entries) -> dict[str, Any] | None:
         return None
     if data.kind == "scan":
         count = len(data.spectra.traces)
-        index = _within(entries.trace, count, _liveliest(data))
+        index = _within(entries.trace, count, _strongest_step(data))
         label = _label(data.spectra, index)
         place: dict[str, Any] = {"index": index, "count": count, "label": label}
         try:
@@ -152,8 +152,8 @@ def _mapped(found: ef.SpectrumFit) -> dict[str, Any]:
 
 
 @lru_cache(maxsize=1)
-def _liveliest(data: Data) -> int:
-    """Return the step to show first, which should not be one off the flake."""
+def _strongest_step(data: Data) -> int:
+    """Return the step with the most contrast, so that the first one shown is on the flake."""
     assert data.spectra
     return int(np.argmax([np.std(np.nan_to_num(trace)) for trace in data.spectra.traces]))
 

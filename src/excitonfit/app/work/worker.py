@@ -9,7 +9,7 @@ import json
 import os
 import subprocess
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import asdict
 from typing import Any
@@ -31,7 +31,8 @@ _DIED = (
 class Worker:
     """Starts when it is needed, and again after it was stopped."""
 
-    def __init__(self) -> None:
+    def __init__(self, command: Sequence[str] = _COMMAND) -> None:
+        self._command = command
         self._process: asyncio.subprocess.Process | None = None
         self._starting = asyncio.Lock()
 
@@ -39,7 +40,7 @@ class Worker:
         """Have the process import its libraries, ahead of the first job."""
         async with self._starting:
             self._process = self._process or await asyncio.create_subprocess_exec(
-                *_COMMAND,
+                *self._command,
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 limit=_LONGEST_ANSWER,
