@@ -9,7 +9,8 @@ import xarray as xr
 from scan_simulator import flake_map
 
 import excitonfit as ef
-from excitonfit.reporting.figures.scan_plots import step_figure
+from excitonfit.reporting.content.scan_summary import ScanSummary
+from excitonfit.reporting.figures.scan_plots import step_figure, steps_figure
 
 NAME = "=<b>$WSe₂_样品"
 
@@ -90,3 +91,13 @@ def test_a_line_scan_shows_its_tracks_and_any_condition_can_be_stored(spectra, t
     assert stored.condition_1.values.tolist() == ["=a", "$b"]
     assert "missing-priors" in stored.attrs["warnings"]
     assert "'=a" in (tmp_path / "table.csv").read_text("utf-8")
+
+
+def test_a_scan_in_a_stack_draws_and_states_it(spectra, tmp_path, legible):
+    stack = "hBN 10 / layer / hBN 30 / SiO2"
+    scan = ef.fit_scan(spectra[2, 1:5], signal="pl", literature="WSe2", stack=stack, jobs=1)
+    page = scan.report(tmp_path).read_text("utf-8")
+    assert (tmp_path / "stack.pdf").exists()
+    assert scan.to_dict()["stack"] == stack
+    assert all(words in page for words in (stack, "apparent gap", "taken to be neutral"))
+    legible(steps_figure(ScanSummary(scan), {"best": 0, "worst": 1}))

@@ -110,3 +110,17 @@ def test_p_and_d_states_have_rungs_of_their_own(tmp_path):
     model = curves["fit energy model (meV)"]
     assert model[list(levels)].tolist() == pytest.approx(list(levels.values()), abs=0.01)
     assert "1s, 2p, 2s and 3d excitons" in said(best)
+
+
+def test_a_ladder_that_its_surroundings_cannot_give_is_not_to_be_quoted():
+    printed = repr(ef.fit("screened-wse2", environment="hBN"))
+    assert "Do not quote" in printed
+    assert "Determined by the data" not in printed
+
+
+def test_a_joint_fit_says_which_file_lacks_its_stack(peaks):
+    files = [peaks(1721, 1851.3, 1873.4, error=0.2, name=name) for name in ("one", "two")]
+    printed = repr(ef.fit(files, kappa=4.5, stack={"one": "hBN / layer / hBN"}))
+    assert "hBN / layer / hBN (for one)" in printed
+    assert "Unknown surroundings of two add" in printed
+    assert "gap_shift" not in printed

@@ -41,8 +41,8 @@ def captions(summary: FitSummary) -> dict[str, str]:
         whose = f" of {lines.name}" * joint
         found[name] = (
             f"The sweep{whose} with the measured peaks. 1s and the excited states have colour "
-            "scales of their own, and open symbols mark lines outside the series. Below is one "
-            "trace with its fit."
+            "scales of their own, and the latter are band-passed at their width, which gives them "
+            "side lobes. Open symbols mark other lines. Below is one trace with its fit."
             if len(lines._fits) > 1
             else f"The spectrum{whose} with its fit. Below, its states are magnified."
         ) + " Residuals are in units of the noise."

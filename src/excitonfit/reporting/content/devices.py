@@ -75,7 +75,7 @@ def stacks_by_file(stacks: Sequence[Stack | None], names: list[str]) -> Iterator
         if stack:
             files.setdefault(stack.text, []).append(name)
     for text, own in files.items():
-        yield text + f" (for {listing(own)})" * (len(own) < len(names))
+        yield text.replace("+-", "±") + f" (for {listing(own)})" * (len(own) < len(names))
 
 
 def about_surroundings(stacks: Sequence[Stack | None], names: list[str]) -> Iterator[str]:

@@ -34,7 +34,6 @@ if TYPE_CHECKING:
 
 
 _FORMAT = 1
-_LEADING = ("binding_1s", "apparent_gap", "gap_shift")
 _MOST_PLOTTED = 10
 _MOST_RESIDUALS = 12
 # A sentence can hold the values of so many files. Those of more are left to the table.
@@ -67,7 +66,9 @@ class FitSummary(Summary):
         self.derived = [entry(name, quantity) for name, quantity in record.derived.items()]
         # The derived quantities that are part of the answer.
         stand_ins = verdict.stand_ins(record)
-        self.leading = [e for e in self.derived if e.name in stand_ins or e.stem in _LEADING]
+        layered = any(series.model.layered for series in record.problem.layout.series)
+        stems = ["binding_1s", *["apparent_gap", "gap_shift"] * layered]
+        self.leading = [e for e in self.derived if e.name in stand_ins or e.stem in stems]
         simulated = ["simulated" in file.header for file in record.problem.files]
         self.simulated = any(simulated)
         # What goes before "data" in a sentence: nothing, "simulated " or "partly simulated ".

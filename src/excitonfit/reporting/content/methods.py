@@ -11,7 +11,6 @@ from excitonfit.common.messages import listing
 from excitonfit.common.version import __version__
 from excitonfit.data.published import LITERATURE
 from excitonfit.inference.model.parameters import Prior
-from excitonfit.inference.model.surroundings import stack_of
 from excitonfit.inference.storage.record import Record
 from excitonfit.inference.verdict.fit_warnings import goodness
 from excitonfit.physics.apparent_gap import EDGE_ERROR
@@ -195,7 +194,8 @@ def _zeeman(record: Record) -> Iterator[str]:
         yield "The valley Zeeman splitting E(σ+) − E(σ−) is g times the Bohr magneton times B."
     # `fit_spectrum` says in the header of a table whether it took out a leak.
     polarized = [f for f in record.problem.files if any(r.polarization and r.field for r in f.rows)]
-    yield from dict.fromkeys(file.header["leak"] for file in polarized if "leak" in file.header)
+    if all(notice.code != "leak" for notice in record.warnings):  # or it is among the reservations
+        yield from dict.fromkeys(f.header["leak"] for f in polarized if "leak" in f.header)
     if pure := [file.name for file in polarized if "leak" not in file.header]:
         whose = f" of {listing(pure)}" * (len(pure) < len(polarized))
         yield f"Each helicity{whose} was taken to be pure: a leak of the other would shrink g."
@@ -307,7 +307,7 @@ def _scan_model(summary: ScanSummary) -> Iterator[str]:
         return
     yield from _model(
         model.model,
-        [stack_of(model.surroundings)],
+        [summary.stack],
         summary.names,
         in_field=bool(summary.layout.numbers("field").any()),
     )

@@ -118,13 +118,14 @@ class ScanSummary(Summary):
     kind: Literal["scan"] = "scan"
     about_errors = (
         "The error of each step is statistical, with an allowance for the shape of its lines; "
-        "the median is given. The errors from the priors of mu and r0 and from what the model "
-        "omits are the same in all steps, and drop out of a comparison between them."
+        "the median is given. The errors from the priors and from what the model omits "
+        "are the same in all steps, and drop out of a comparison between them."
     )
 
     def __init__(self, scan: ScanFit) -> None:
         self.scan, self.findings, self.layout = scan, scan._findings, scan._findings.layout
         self.quantities = _quantities(scan)
+        self.stack = stack_of(self.findings.model.surroundings)
         self.trusted = self.findings.status != "partly-bleached"
         self.simulated = "simulated" in self.findings.scan.about.header
         noun = "Map" if {"x", "y"} <= set(self.layout.axes) else "Scan"
@@ -148,7 +149,7 @@ class ScanSummary(Summary):
         cells, unit = quantity.cells(self.trusted), f" {quantity.unit}".rstrip()
         name = "kappa" if quantity.name == "kappa" else f"the {quantity.meaning}"
         errors = [f"± {cells['error']}{unit} in each step"]
-        errors += [f"± {cells['prior_error']}{unit} from mu and r0"] * bool(cells["prior_error"])
+        errors += [f"± {cells['prior_error']}{unit} from the priors"] * bool(cells["prior_error"])
         errors += [f"± {cells['systematic']}{unit} from the model"] * bool(cells["systematic"])
         return (
             f"In {cells['count']} of {self.layout.size} steps {name} runs from {cells['low']} to "
@@ -170,8 +171,7 @@ class ScanSummary(Summary):
         if self.findings.estimates:
             priors = listing(f"{name} {text}" for name, text in self.priors.items())
             lines.append(f"Given for all steps: {priors}.")
-            if stack := stack_of(self.findings.model.surroundings):
-                lines.append(f"Stack: {stack.text}.")
+            lines += [f"Stack: {self.stack.text}."] if self.stack else []
         return lines
 
     @property
@@ -249,6 +249,7 @@ class ScanSummary(Summary):
                 name: {"unit": quantity.unit} | quantity.statistics(self.trusted)
                 for name, quantity in self.quantities.items()
             },
+            "stack": self.stack and self.stack.text,
             "statuses": self.counts,
             "warnings": [{"code": one.code, "message": one.message} for one in scan.warnings],
         }

@@ -15,6 +15,7 @@ FATAL = {
     "outlier",
     "mixed-conditions",
     "ignored-field",
+    "wrong-surroundings",
 }
 # These tell how a file was read, and put no number in doubt. Every other code travels.
 _HARMLESS = {
@@ -24,7 +25,6 @@ _HARMLESS = {
     "ignored-array",
     "ignored-column",
     "ignored-sheet",
-    "leak",
     "material-from-name",
     "raman-shift",
     "read-conditions",

@@ -112,8 +112,10 @@ def _unknown_surroundings(record: Record) -> Iterator[str]:
     entries = [determined(record, k, "gap") or determined(record, k, "binding_1s") for k in files]
     if costly := [entry for entry in entries if entry and entry.largest == "surroundings"]:
         size = max(abs(entry.quantity.shifts["surroundings"]) for entry in costly)
+        names = [record.problem.files[k].name for k in files]
+        whose = f" of {listing(names)}" * (len(names) < len(record.problem.files))
         yield (
-            f"Unknown surroundings add ± {rounded(size, size)} meV to the gap and the binding "
+            f"Unknown surroundings{whose} add ± {rounded(size, size)} meV to the gap and the binding "
             "energy; --stack narrows that."
         )
 

@@ -57,7 +57,7 @@ def _of_fit(summary: FitSummary, look: Look) -> Figures:
 
 
 def _of_scan(summary: ScanSummary, look: Look) -> Figures:
-    from excitonfit.reporting.figures import scan_panels, scan_plots
+    from excitonfit.reporting.figures import scan_panels, scan_plots, stack_plot
 
     found: Figures = {
         "scan": partial(scan_plots.overview, summary, None, look),
@@ -65,4 +65,6 @@ def _of_scan(summary: ScanSummary, look: Look) -> Figures:
     }
     if scan_panels.ScanAxes(summary).is_image:
         found["histograms"] = partial(scan_plots.histograms, summary, look)
+    if summary.stack:
+        found["stack"] = partial(stack_plot.scan_stack_plot, summary, look)
     return found

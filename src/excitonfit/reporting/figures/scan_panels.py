@@ -190,7 +190,7 @@ def legend_entries(view: ScanAxes, shown: list[ScanQuantity]) -> list[Line2D | P
     if not view.summary.trusted.all():
         found.append(marks.entry("partly bleached", "o", mfc="white"))
     if any(one.shared is not None and (one.shared > 0).any() for one in shown):
-        found.append(Patch(label=r"error from $\mu$ and $r_0$", **_BAND))
+        found.append(Patch(label="error from the priors", **_BAND))
     return found
 
 

@@ -28,7 +28,7 @@ from excitonfit.reporting.figures.trace_axes import excited_span
 from excitonfit.reporting.look import PAGE, USUAL, Look
 from excitonfit.scans.result import ScanFit
 
-_TRACKS, _PANEL, _ALONE, _ROW = 2.9, 1.6, 2.4, 2.2  # heights in inches
+_TRACKS, _PANEL, _ALONE, _ROW = 2.9, 1.6, 2.4, 2.55  # heights in inches
 
 
 @house_style()

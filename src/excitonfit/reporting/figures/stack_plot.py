@@ -1,8 +1,10 @@
 """The device in cross-section: its films to scale, and beside them the size of the excitons."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -14,6 +16,9 @@ from excitonfit.reporting.content.devices import Device, describe
 from excitonfit.reporting.content.fit_summary import FitSummary
 from excitonfit.reporting.figures import canvas, marks, placement
 from excitonfit.reporting.look import USUAL, Look
+
+if TYPE_CHECKING:
+    from excitonfit.reporting.content.scan_summary import ScanSummary
 
 _HEIGHT = 2.5  # inches
 # Across the axes, from 0 to 1: where the names end, and the two sides of the films.
@@ -39,6 +44,14 @@ def stack_plot(summary: FitSummary, look: Look) -> Figure:
     if summary.simulated:
         placement.say_simulated(figure)
     return figure
+
+
+def scan_stack_plot(summary: ScanSummary, look: Look) -> Figure:
+    """Draw the stack of a scan, with the radii at the step where the lines were named."""
+    assert summary.stack
+    if at_seed := summary.scan._at_seed:
+        return stack_plot(FitSummary(at_seed._record), look)
+    return stack_sketch(summary.stack, look)
 
 
 @canvas.house_style()

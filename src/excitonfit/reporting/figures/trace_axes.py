@@ -75,7 +75,8 @@ def draw_residuals(axes: Axes, fit: TraceFit, look: Look, span: Span | None = No
     axes.plot(fit.energy[shown] / look.scale, residuals, color=GREY, linewidth=0.4)
     axes.axhline(0, color=VERMILION, linewidth=0.6)
     reach = 1.1 * np.nanmax(np.abs(residuals), initial=3.0)
-    axes.set(xlabel=f"Energy ({look.unit})", ylabel="Res./noise", ylim=(-reach, reach))
+    axes.set(xlabel=f"Energy ({look.unit})", ylim=(-reach, reach))
+    axes.set_ylabel("Res./noise", size=8)
     decade = 10 ** np.floor(np.log10(0.85 * reach))
     tick = decade * np.floor(0.85 * reach / decade)
     axes.set_yticks([-tick, 0, tick])  # the strip has no room for more

@@ -85,8 +85,8 @@ class _Tables:
         values = "posterior medians" if record.chain else "best fit"
         yield f"{values}, {record.problem.model} model."
         yield f"$\\chi^2 = {record.chi2:.2f}$; degrees of freedom: {record.dof}."
-        for stack in stacks_by_file(record.problem.stacks, summary.names):
-            yield self._prose(f"Stack, from top to bottom in nm: {stack}.")
+        if stacks := "; ".join(stacks_by_file(record.problem.stacks, summary.names)):
+            yield self._prose(f"Stack, from top to bottom in nm: {stacks}.")
         assumed: dict[str, list[str]] = {}
         for p in (p for p in record.problem.parameters if p.prior.form != "free"):
             assumed.setdefault(f"{p.prior} {p.domain.unit}".rstrip(), []).append(p.name)
