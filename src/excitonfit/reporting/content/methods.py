@@ -320,6 +320,8 @@ def _scan_model(summary: ScanSummary) -> Iterator[str]:
         f"At each step we fitted {fitted} and the gap to the energies by least squares, with "
         f"{listing(priors)} held at the same central values throughout."
     )
+    for n, (energy, error) in findings.known.items():
+        yield f"{n}s was held at {energy:g}{f' ± {error:g}' * bool(error)} meV in all steps."
     if model.scatter:
         yield f"A scatter of {model.scatter:g} meV was added to every error in quadrature."
     yield summary.about_errors

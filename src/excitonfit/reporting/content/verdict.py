@@ -115,8 +115,8 @@ def _unknown_surroundings(record: Record) -> Iterator[str]:
         names = [record.problem.files[k].name for k in files]
         whose = f" of {listing(names)}" * (len(names) < len(record.problem.files))
         yield (
-            f"Unknown surroundings{whose} add ± {rounded(size, size)} meV to the gap and the binding "
-            "energy; --stack narrows that."
+            f"Unknown surroundings{whose} add ± {rounded(size, size)} meV to the gap and the "
+            "binding energy; --stack narrows that."
         )
 
 
