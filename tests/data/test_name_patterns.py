@@ -187,3 +187,84 @@ def test_the_offered_pattern_reads_back_the_conditions_of_which_a_name_was_built
             truth[name] = value / 1000 if form.endswith("mT") else value
         name = "_".join(["PL", *random.permutation(pieces)])
         assert read_name(offered(offer_pattern([name]))[0], name) == pytest.approx(truth), name
+
+
+@pytest.mark.parametrize("mark", ["d", "o", "pt", "dot", "-"])
+def test_other_marks_for_a_decimal_point(folder, mark):
+    series = folder(*(f"PL_{field}T".replace(".", mark) for field in (0.5, 1.0, 1.5)))
+    spectra = load_spectra(series)
+    assert values(spectra, "field") == [0.5, 1, 1.5]
+    (pattern,) = offered(warnings(spectra)["assumed-field"])
+    confirmed = load_spectra(series, names=pattern)
+    assert values(confirmed, "field") == [0.5, 1, 1.5]
+    assert not doubts(confirmed)
+
+
+def test_a_single_name_with_such_a_mark_is_offered_both_readings(folder):
+    path = folder("PL_2pt5T")
+    patterns = offered(warnings(load_spectra(path))["assumed-field"])
+    assert [values(load_spectra(path, names=one), "field") for one in patterns] == [[5], [2.5]]
+
+
+@pytest.mark.parametrize(
+    ("name", "header"),
+    [
+        ("PL_9T_Voigt", ""),
+        ("PL_9T_inplane", ""),
+        ("PL_1,500mT", ""),
+        ("PL", "# Field: 3 T (in-plane)\n"),
+        ("PL", "# B = 1/2 T\n"),
+        ("PL", "# Field = 5 x 10^3 G\n"),
+        ("PL", "# B = 5 x 10^-1 T\n"),
+    ],
+)
+def test_a_field_that_cannot_be_used_is_warned_of_and_not_offered(folder, name, header):
+    spectra = load_spectra(folder(name, header=header))
+    assert "field" not in spectra.coords
+    for pattern in offered(warnings(spectra)["ignored-field"]):
+        assert "{field}" not in pattern
+
+
+@pytest.mark.parametrize(
+    ("header", "stated"),
+    [
+        ("B = - 2 T", {"field": -2}),
+        ("Vg: + 2 V", {"gate": 2}),
+        ("PMT voltage: 800 V", {}),
+        ("Magnet temperature: 3.9 K", {}),
+    ],
+)
+def test_a_detached_sign_counts_and_the_apparatus_does_not(folder, header, stated):
+    spectra = load_spectra(folder("PL", header=f"# {header}\n"))
+    found = set(spectra.coords) - {"energy", "wavelength"}
+    assert {name: float(spectra[name]) for name in found} == stated
+
+
+def test_a_step_without_its_unit_is_offered_a_pattern_that_takes_it_in(folder):
+    series = folder("PL_1T", "PL_2T", "PL_3T", "PL_4")
+    (pattern,) = offered(warnings(load_spectra(series))["ignored-file"])
+    assert values(load_spectra(series, names=pattern), "field") == [1, 2, 3, 4]
+    with pytest.raises(InputError, match="no field is stated for 'PL_4'") as caught:
+        fit_spectrum(sorted(series.iterdir()), signal="pl")
+    assert offered(str(caught.value)) == [pattern]
+
+
+def test_a_stray_with_a_number_is_offered_no_pattern(folder):
+    series = folder("PL_1T", "PL_2T", "PL_3T", "alignment7")
+    assert not offered(warnings(load_spectra(series))["ignored-file"])
+
+
+def test_own_words_for_the_helicities_are_offered_as_a_pattern(folder):
+    series = folder("W_B3T_co_1", "W_B3T_cross_1", "W_B5T_co_1", "W_B5T_cross_1")
+    with pytest.raises(InputError, match="at the same field") as caught:
+        fit_spectrum(series, signal="pl")
+    (pattern,) = re.findall(r'--names "([^"]*)"', str(caught.value))
+    spectra = load_spectra(series, names=pattern)
+    assert spectra["label"].sel(field=5, polarization=1) == "W_B5T_co_1"
+
+
+@pytest.mark.parametrize("heading", ["Frequency", "rad/ps", "omega", "Energy_Ha"])
+def test_an_axis_in_a_unit_that_cannot_be_converted_is_not_guessed_at(tmp_path, heading):
+    (path := tmp_path / "PL.csv").write_text(f"{heading},counts\n" + columns(NM, SWEEP[0]))
+    with pytest.raises(InputError, match="no known unit"):
+        load_spectra(path)

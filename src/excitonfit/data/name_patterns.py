@@ -27,11 +27,18 @@ _LETTER = r"[^\W\d_]"
 _MINUS = r"[-−]|minus_?|neg_?|[mn]"
 _SIGN = rf"(?:\+|plus_?|pos|p|{_MINUS})"
 # A star may not end within a number, or take its sign.
-_AFTER_A_STAR = rf"(?<![\d+−-])(?<!\d[.,p])(?<![\W_][mnp])(?<!minus)(?<!neg)(?!(?<={_LETTER})[a-z])"
+_AFTER_A_STAR = (
+    r"(?<![\d+−-])(?<!\d[.,pdo])(?<!\dpt)(?<!\ddot)(?<!\dpoint)"
+    rf"(?<![\W_][mnp])(?<!minus)(?<!neg)(?!(?<={_LETTER})[a-z])"
+)
 _HELICITY = rf"(?i:{HELICITY_PATTERN}|k['′+p-]?|\+\+?|--?|pos|neg|left|right|rr?|ll?|[pm])"
 _UNIT = re.compile(rf"(?:[ _](?=\S{_LETTER}))?(°?{_LETTER}+)(\d?)")
-_SPLIT_NUMBER = re.compile(r"(?<![^\W_bB])(\d\d?\d?)_(\d{1,3})(?=[TVK](?![a-z]))")
-
+# In some labs these stand for a decimal point, as in 4_5T and 4d5T. In others they part numbers.
+_DOUBTFUL_MARK = "point|dot|pt|[_do-]"
+_SPLIT_NUMBER = re.compile(
+    rf"(?<![^\W_bB])(\d\d?\d?)(?:{_DOUBTFUL_MARK})(\d{{1,3}})(?=[TVK](?![a-z]))"
+)
+# What shows the number after it to count runs or samples.
 _COUNTED = re.compile(
     r"(?:\d|run|scan|spot|pos|flake|sample|device|no|[a-z](?:s|se|te))[ _-]$", re.IGNORECASE
 )
@@ -62,8 +69,8 @@ def _in_path(pattern: str, path: PathLike) -> tuple[Mention, ...] | None:
 
 
 def _in_name(pattern: str, name: str) -> tuple[Mention, ...] | None:
-    # An underscore is a decimal mark only where the name matches in no other way.
-    for marks in (".,p", ".,p_"):
+    # A doubtful mark is a decimal point only where the name matches in no other way.
+    for marks in ("[.,p]", f"(?:{_DOUBTFUL_MARK}|[.,p])"):
         shortest, longest = (_compiled(pattern, marks, star) for star in (".*?", ".*"))
         if not (first := shortest.fullmatch(name)):
             continue
@@ -97,7 +104,7 @@ def _compiled(pattern: str, marks: str, star: str) -> re.Pattern[str]:
             hand = "|".join(map(re.escape, option.split(","))) if option else _HELICITY
             parts += [r"(?<![^\W_])" * starts, f"(?P<{name}>{hand})", r"(?![^\W_]|['′])" * ends]
         else:
-            decimals, symbol = rf"[{marks}]\d+", UNITS.get(name, "")
+            decimals, symbol = rf"{marks}\d+", UNITS.get(name, "")
             if len(symbol) == 1 and not after.startswith(symbol):  # as in 2T5
                 decimals += rf"|{symbol}\d\d?(?![^\W_]|[.,]\d)"
             number = rf"{_SIGN}?(?:\d+(?:{decimals})?|\.\d+)(?:e[+-]?\d\d?)?(?!\d)"
@@ -140,7 +147,7 @@ def _read(pattern: str, match: re.Match[str]) -> tuple[Mention, ...] | None:
 
 def _number(pattern: str, match: re.Match[str], name: str, unit: str) -> float | None:
     """Convert from the unit in the braces, or else from the one that follows the number."""
-    digits = re.sub("[,p_TVK]", ".", re.sub(f"^{_SIGN}", "", match[name]))
+    digits = re.sub(r"(?<=\d)[^\de]+(?=\d)", ".", re.sub(f"^{_SIGN}", "", match[name]))
     value = float(digits) * (-1 if re.match(_MINUS, match[name]) else 1) + 0.0
     passed_over = match.groupdict().get(f"{name}_unit")
     if passed_over and in_standard_unit(name, value, passed_over.strip()) is None:
@@ -199,7 +206,12 @@ def with_decimals(names: Sequence[str]) -> list[str]:
     steps = cycles and (wholes & zeros or len(wholes) > len(fractions) > 1)
     # Nothing is measured at 0 K.
     at_zero = any(re.search(r"\d_00?K(?![a-z])", name) for name in names)
-    return [_SPLIT_NUMBER.sub(r"\1.\2", name) if steps or at_zero else name for name in names]
+    return [_with_point(name) if steps or at_zero else name for name in names]
+
+
+def _with_point(name: str) -> str:
+    """Put in a decimal point. Zeros keep the length, so that spans hold for the name as it was."""
+    return _SPLIT_NUMBER.sub(lambda match: f"{match[1]}.{match[2]}".ljust(len(match[0]), "0"), name)
 
 
 def may_be_split(name: str) -> bool:
@@ -210,11 +222,12 @@ def may_be_split(name: str) -> bool:
     return not _COUNTED.search(name[: match.start()])
 
 
-def offer_pattern(names: Sequence[str], condition: str = "") -> str:
+def offer_pattern(names: Sequence[str], condition: str = "", *, for_all: bool = False) -> str:
     """Return a sentence that offers the pattern for the first name, to fit the others too.
 
     It says what the pattern would read, so that the user can tell whether that is right. If the
     name does not mention `condition`, the number in which the names differ is offered for it.
+    With `for_all`, only a pattern that matches every name is offered, or else nothing.
     """
     names = [*dict.fromkeys(names[:: len(names) // 100 + 1])]  # a hundred are enough to try it on
     texts = with_decimals(names)
@@ -225,16 +238,35 @@ def offer_pattern(names: Sequence[str], condition: str = "") -> str:
     if bare.intersection(spans.values()):
         readings.append((texts[0], {key: span for key, span in spans.items() if span not in bare}))
     if may_be_split(texts[0]):
-        joined = [_SPLIT_NUMBER.sub(r"\1.\2", name) for name in names]
+        joined = [_with_point(name) for name in names]
         readings.append((joined[0], _spans(joined, condition)))
     offers = [
         f'--names "{pattern}" for {_said(_in_name(pattern, names[0]) or ())}'
         for pattern in dict.fromkeys(_best_pattern(names, *reading) for reading in readings)
-        if pattern
+        if pattern and not (for_all and any(_in_name(pattern, name) is None for name in names))
     ]
     if not offers:
-        return f"Say what the name means with a pattern such as {_EXAMPLE}."
+        return "" if for_all else f"Say what the name means with a pattern such as {_EXAMPLE}."
     return f"Say what {names[0]!r} means with {listing(offers, 'or')}."
+
+
+def offer_helicities(pair: Sequence[str], names: Sequence[str]) -> str:
+    """Offer the pattern that takes the one word in which two of `names` differ for the helicity."""
+    first, second = (list(re.finditer(rf"{_LETTER}+", name)) for name in pair[:2])
+    differing = [(a, b) for a, b in zip(first, second, strict=False) if a[0] != b[0]]
+    pattern, words = "", "a,b"
+    if len(pair) == 2 and len(differing) == 1:
+        ((one, other),) = differing
+        words = f"{one[0]},{other[0]}"
+        # `_best_pattern` must find a helicity there, so it is shown one that it knows.
+        known = [
+            re.sub(rf"(?<!{_LETTER})({one[0]}|{other[0]})(?!{_LETTER})", "RCP", n) for n in names
+        ]
+        known.insert(0, known[names.index(pair[0])])
+        pattern = _best_pattern(known, known[0], _spans(known, ""))
+    pattern = pattern if "{polarization}" in pattern else "*_{field}_{polarization}"
+    pattern = pattern.replace("{polarization}", f"{{polarization:{words}}}")
+    return f'If the names give the two helicities, say so with σ+ first: --names "{pattern}".'
 
 
 def _with_other_signs(name: str, spans: _Spans) -> _Spans:
@@ -255,7 +287,7 @@ def _spans(names: Sequence[str], condition: str) -> _Spans:
         return any((one.name, one.value) not in own for own in others), one.named, one.sure
 
     found = sorted((one for one in mentions(names[0]) if not one.faint or rank(one)[0]), key=rank)
-    spans = {one.name: one.span for one in found if one.span[0] < one.span[1]}
+    spans = {one.name: one.span for one in found if one.span[0] < one.span[1] and not one.unusable}
     if condition and condition not in spans:
         numbers = [list(re.finditer(r"(?:(?<![^\W_])-)?\d+(?:[.,p]\d+)?", name)) for name in names]
         for column in zip(*numbers, strict=False):

@@ -4,7 +4,7 @@ import bz2
 
 import pytest
 
-from excitonfit import InputError
+from excitonfit import InputError, load
 
 HEAD = "state,energy (eV),error (meV)\n1s,1.723,1\n"
 KINDS = "state,kind,energy (meV),error (meV)\n"
@@ -137,11 +137,12 @@ def test_order_holds_only_within_one_field_and_beyond_the_noise_of_high_states(r
     assert len(read("n,B,E (meV)\n3,60,1920\n4,0,1882\n7,0,1888\n8,0,1887.5\n")) == 4
 
 
-def test_limits(read, tmp_path, monkeypatch):
+def test_limits(read, tmp_path):
     with pytest.raises(InputError, match="more than 2,000,000 lines"):
         read("\n" * 2_000_001)
     with pytest.raises(InputError, match="more than 5,000,000 cells"):
         read("1,2,3\n" * 1_700_000)
-    monkeypatch.setattr("excitonfit.data.sources.MOST_BYTES", 20)
-    with pytest.raises(InputError, match="more than 20 bytes"):
-        read(HEAD)
+    with (path := tmp_path / "huge.csv").open("wb") as file:
+        file.truncate(100_000_001)
+    with pytest.raises(InputError, match="more than 100,000,000 bytes"):
+        load(path)

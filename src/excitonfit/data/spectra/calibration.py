@@ -50,6 +50,8 @@ _LASER_KEY = re.compile(
 )
 _IN_NM = re.compile(r"(\d{3,4}(?:[.,]\d+)?) ?nm\b|[(\[]nm[)\]] ?[:=,;]? ?(\d{3,4}(?:[.,]\d+)?)")
 _OTHER_LENGTH = re.compile("laser|exc|pump|filter|blaze|stack|thick")
+# Without a unit that can be converted, an axis with one of these words is never guessed at.
+_NO_GUESS = (FREQUENCY_WORDS - {"f"}) | {"omega", "ω", "hz", "ry", "rydberg", "ha", "hartree"}
 _LASERS = (190.0, 2000.0)  # nm
 _GIVE_LASER = "give the laser's wavelength with --laser, as in --laser 532nm (laser= in Python)"
 
@@ -265,11 +267,12 @@ def _header_unit(header: Mapping[str, str]) -> str:
 
 
 def _guess(sheet: Sheet, name: str, values: Floats, around: Sequence[str], span: str) -> str:
-    if re.search(r"[(\[]|^(?:rad|1)/", name) or parse_label(name).words & (FREQUENCY_WORDS - {"f"}):
+    if re.search(r"[(\[]|^(?:rad|1)/", name) or parse_label(name).words & _NO_GUESS:
         raise sheet.error(
             "",
             f"{quoted(name)} has no known unit, such as eV, nm, cm-1 or THz. If this is the "
-            f"spectral axis, name its unit with --unit (unit= in Python).",
+            "spectral axis, name its unit with --unit (unit= in Python), or convert it to one of "
+            "these.",
             code="needs-unit",
         )
     units = _plausible(parse_label(re.sub(r"(?<=[a-z])\d+$", "", name)).words, values)

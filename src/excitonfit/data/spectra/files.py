@@ -14,7 +14,7 @@ from typing import Any
 from excitonfit.common.messages import InputError, Notice
 from excitonfit.common.own_output import without_own_output
 from excitonfit.data.limits import MOST_FILES, MOST_FOLDER_BYTES, MOST_VALUES
-from excitonfit.data.name_patterns import matches, name_mentions, with_decimals
+from excitonfit.data.name_patterns import matches, name_mentions, offer_pattern, with_decimals
 from excitonfit.data.sheet import Sheet, few
 from excitonfit.data.sources import as_path, as_text, is_path, opening, stem
 from excitonfit.data.spectra.reader import Part, Reader
@@ -163,14 +163,27 @@ def read_files(listing: Listing, reader: Reader) -> tuple[dict[Path, list[Part]]
             raise errors[path]
     if not parts:
         raise whole.error("", "it holds no spectrum. Check the path.")
+    ignored = [path for path in listing.paths if path not in parts]
     whole.note(
         "ignored-file",
-        [as_text(path.name) for path in listing.paths if path not in parts],
+        [as_text(path.name) for path in ignored],
         "not read, as no spectrum of this series. Give a dark spectrum with --dark and a "
         "reference with --reference; to read other files, name them, or give their "
-        "pattern with --names.",
+        f"pattern with --names. {_offer(listing, ignored, [*parts])}".rstrip(),
     )
     return parts, [*_once_each(notices, len(parts)), *whole.notices]
+
+
+def _offer(listing: Listing, ignored: list[Path], read: list[Path]) -> str:
+    """Offer a pattern that takes in the ignored files that may be steps, if there is one."""
+    names = [listing.label(path) for path in ignored if path.suffix == read[0].suffix]
+    steps = [name for name in names if not _marks(name)]
+    if not steps:
+        return ""
+    others = [listing.label(path) for path in read]
+    differing = set(mentions(others[0])) - set(mentions(others[-1]))
+    stepped = min((one.name for one in differing), default="")
+    return offer_pattern([*steps, *others], stepped, for_all=True)
 
 
 def _kind(path: Path) -> str:

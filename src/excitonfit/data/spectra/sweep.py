@@ -1,11 +1,12 @@
 """Spectra as what one fit takes: a single trace, or a sweep in field."""
 
 import re
+from collections.abc import Iterable
 
 import numpy as np
 
 from excitonfit.common.messages import InputError, listing
-from excitonfit.data.name_patterns import offer_pattern
+from excitonfit.data.name_patterns import offer_helicities, offer_pattern
 from excitonfit.data.sheet import few, quoted
 from excitonfit.data.sources import stem
 from excitonfit.data.spectra.frames import as_frames, average_frames
@@ -48,7 +49,7 @@ def as_sweep(spectra: Spectra) -> Spectra:
         names = [quoted(trace_name(spectra, int(row))) for row in lacking]
         raise spectra.error(
             f"no field is stated for {few(names)}. Leave it out, or give each its own "
-            "with --field.",
+            f"with --field.{_offer(spectra, lacking, 'field')}",
             "needs-field",
         )
     for group in repeats if spectra.labels else ():
@@ -57,8 +58,8 @@ def as_sweep(spectra: Spectra) -> Spectra:
             names = [quoted(spectra.labels[row]) for row in words.values()]
             raise spectra.error(
                 f"{few(names)} are at the same field. Name them like '4 T sigma+' and "
-                "'4 T sigma-', give --polarization, or keep one trace for each field. For file "
-                "names, --names takes your own words for the two, as in {polarization:a,b}."
+                "'4 T sigma-', give --polarization, or keep one trace for each field."
+                + _offer(spectra, [*words.values()], "polarization")
             )
     if len({spectra.labels[row] for group in repeats[:1] for row in group if spectra.labels}) > 1:
         spectra = spectra.noting(
@@ -92,10 +93,19 @@ def _is_a_scan(spectra: Spectra, name: str) -> InputError:
     )
 
 
+def _offer(spectra: Spectra, rows: Iterable[int], condition: str) -> str:
+    """Offer a ``--names`` pattern for these traces, if each is named for a file of its own."""
+    labels, files = spectra.labels, {stem(path.name) for path in spectra.files}
+    if len(set(labels)) < len(spectra.traces) or not files >= set(labels):
+        return ""
+    names = [labels[row] for row in rows]
+    if condition == "polarization":
+        return f" {offer_helicities(names, labels)}"
+    return f" {offer_pattern([*names, *labels], condition)}"
+
+
 def _is_unexplained(spectra: Spectra) -> InputError:
-    files = {stem(path.name) for path in spectra.files}
-    by_file = len(set(spectra.labels)) == len(spectra.traces) and files >= set(spectra.labels)
-    offer = f" {offer_pattern(spectra.labels, 'field')}" if by_file else ""
+    offer = _offer(spectra, range(len(spectra.traces)), "field")
     return spectra.error(
         f"there are {len(spectra.traces)} traces, {trace_names(spectra)}, and no field is "
         "stated for each. Choose one with --column (column= in Python), or give the fields with "

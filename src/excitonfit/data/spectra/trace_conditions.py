@@ -173,7 +173,7 @@ def _with_doubts(
 
 
 def _with_split_numbers(spectra: Spectra, settled: set[str], names: Sequence[str]) -> Spectra:
-    """Warn of an underscore that was read as a decimal mark, or that may be one."""
+    """Warn of a name such as ``4_5T`` or ``4d5T``, which was read as 4.5 T or may mean that."""
     guessed = {name for name, where in spectra.origins.items() if FILE_NAME in where} - settled
     split = [name for name, read in zip(names, with_decimals(names), strict=True) if name != read]
     doubtful = split or list(filter(may_be_split, names))
@@ -181,8 +181,8 @@ def _with_split_numbers(spectra: Spectra, settled: set[str], names: Sequence[str
         return spectra
     return spectra.noting(
         _code("assumed", "field" if "field" in guessed else ""),
-        f"the underscore between the digits of {quoted(doubtful[0])} was {'' if split else 'not '}"
-        f"read as a decimal mark. {offer_pattern([doubtful[0], *names])}",
+        f"the mark between the digits of {quoted(doubtful[0])} was {'' if split else 'not '}"
+        f"read as a decimal point. {offer_pattern([doubtful[0], *names])}",
     )
 
 
@@ -191,7 +191,8 @@ def _code(kind: str, name: str) -> str:
 
 
 def _option(name: str) -> str:
-    return f" Give the {name} with --{name}." if name in _OPTIONS else ""
+    what = "field across the layer" if name == "field" else name
+    return f" Give the {what} with --{name}." if name in _OPTIONS else ""
 
 
 def _with_numbers_explained(spectra: Spectra) -> Spectra:

@@ -38,6 +38,7 @@ _WORD_BOUNDARY = re.compile(
     r"|(?:(?<=[RL]CP)|(?<=exc)|(?<=det))(?=[RL]CP|[Ss]ig|σ)"
 )
 _SIGN_WORD = re.compile(rf"{START}(?:plus|minus|neg(?:ative)?)[ _](?=\d[\d.,p]* ?[tv]{END})")
+_DETACHED_SIGN = re.compile(r"([=:] ?[+-]) (?=\d)")  # as in B = - 2 T
 _BEFORE_A_HAND = re.compile(rf"{START}(?:{SIGMA_PATTERN}|k)[ _^-]$")
 
 # A number, with a condition's name before it or a unit after it. The p of p2V is a sign.
@@ -54,7 +55,12 @@ _KNOWN_BY_UNIT = ("field", "temperature", "gate", "power")
 _NEED_A_NAME = ("g", "w", "f")
 _NEXT_CONDITION = re.compile(r" (?:σ|sig|s[+-]|[rl]cp|\w+ ?=)|y")
 _UNKNOWN_UNIT = re.compile(r" ?(?:[^\W\d_]{2,}|[%°])|[^\W_]")
-_OTHER_FIELD = re.compile(r"(?:electric|\be|displacement|flat|dark|bright|near|far)[ _-]?$")
+# After these words, the name of a condition is that of something else, as in "heater voltage".
+_OTHER_MEANING = {
+    "field": re.compile(r"(?:electric|\be|displacement|flat|dark|bright|near|far)[ _-]?$"),
+    "gate": re.compile(r"(?:pmt|apd|detector|heater|piezo|lamp|supply|magnet)[ _-]?$"),
+    "temperature": re.compile(r"(?:magnet|shield|anneal(?:ing)?|growth)[ _-]?$"),
+}
 _NUMBERED_THING = re.compile(r"(?:fig(?:ure|\.)?|table|sample|flake|device|chip):?[ _-]?$")
 # What makes a number the end of a range, or the rating of a magnet.
 _FORMULA = r"[a-z]{1,2}(?:s|se|te)_?2"
@@ -66,6 +72,10 @@ _HIGHEST = re.compile(r"(?<![a-z])max(?:imum|\.)?[ _-]?$")
 _IN_PLANE = re.compile(
     r"(?<![a-z])(?:in[ _-]?plane|parallel|voigt|b_?(?:par|ip|[xy∥]|\|\|))[ _=-]*$"
 )
+_IN_PLANE_AFTER = re.compile(r"(?<![a-z])(?:in[ _-]?plane|voigt)(?![a-z]|.?fit|.?prof)")
+# The parts of a number that is written as a fraction or with a power of ten: 1/2, 5 x 10^3.
+_BEFORE_A_PART = re.compile(r"(?:[=:] ?\d+/|10\^)$")
+_AFTER_A_PART = re.compile(r"/\d+ ?[a-z]|\^| ?[x×*·] ?10")
 _PHASE = re.compile(rf"1t([ _-]?)(phase|polytype|{_FORMULA})")  # as in 1T-MoS2
 _ZERO_FIELD = re.compile(rf"{START}(?:zero|no)[ _-]?(?:field|b){END}")
 _IN_TESLA = re.compile(r"(?:[(\[]t(?:esla)?[)\]] ?[=:,; ]|<\w*field\w*>) ?([+-]?\d+(?:\.\d+)?)")
@@ -101,7 +111,7 @@ class Mention(NamedTuple):
         Its name is assigned to it, as in ``B = 4``.
     unusable
         It never counts: it is the helicity of the laser or a field in the plane, or its
-        unit cannot be converted.
+        number or its unit cannot be read safely.
     readings
         Its values if the hyphen before it is a dash, and if that is a minus sign.
     guessed
@@ -131,6 +141,7 @@ def mentions(text: str) -> tuple[Mention, ...]:
     """Find every condition in a name or a heading, such as ``PL_4p5T_RCP``."""
     plain = _UNIT_AS_DECIMAL_MARK.sub(r".\2\1", text[:_LONGEST].replace('"', ""))
     plain = _SIGN_WORD.sub(_as_sign, fold(_WORD_BOUNDARY.sub("_", plain)))
+    plain = _DETACHED_SIGN.sub(r"\1", plain)
     found, rest = [], plain
     for mention, start, end in quantities(plain):
         is_in_place = plain == text.lower()
@@ -249,13 +260,13 @@ def _quantity(match: re.Match[str]) -> Mention | None:
     is_tight_field = name == "field" and match.end("size") == match.start("unit")
     if not named and not sign and lead[-1:].isalpha() and not is_tight_field:
         return None  # the number belongs to a word, as in run12_T, unless it is like PL9T
-    if unit.startswith("m") and re.fullmatch(r"[1-9]\d{0,2},\d{3}", match["size"]):
-        return None  # the comma may group thousands
     size = float(re.sub("[,p]", ".", match["size"]))
     span = len(lead), match.end("size")
     plus, minus = heading.convert(size), heading.convert(-size)
     is_negative = sign not in ("", "+", "p", "pos", "plus") and not _is_hyphen(match)
-    if plus is None or minus is None or (is_negative and name == "temperature" and minus < 0):
+    may_group = unit.startswith("m") and re.fullmatch(r"[1-9]\d{0,2},\d{3}", match["size"])
+    below_zero = is_negative and name == "temperature" and (minus or 0) < 0
+    if plus is None or minus is None or may_group or below_zero:
         return Mention(name, size, match[0], sure=False, named=assigned, unusable=True, span=span)
     assigned &= named
     sure = bool(unit) or (assigned and name in ("field", "gate", "x", "y"))
@@ -273,7 +284,10 @@ def _quantity(match: re.Match[str]) -> Mention | None:
     mention = Mention(
         name, minus if is_negative else plus, match[0], sure, faint, assigned, span=span
     )
-    if name == "field" and _IN_PLANE.search(text[: match.start()]):
+    before, after = text[: match.start()], text[match.end() :]
+    in_plane = name == "field" and (_IN_PLANE.search(before) or _IN_PLANE_AFTER.search(after))
+    is_part = _BEFORE_A_PART.search(lead) or (assigned and _AFTER_A_PART.match(text, span[1]))
+    if in_plane or is_part:
         return mention._replace(sure=False, unusable=True)
     has_sign = name in ("field", "gate", "x", "y") or minus > 0  # as degrees Celsius have
     if _is_hyphen(match) and has_sign:
@@ -290,7 +304,9 @@ def _condition_and_unit(
     if match["link"] is not None:
         unknown = None if unit or _NEXT_CONDITION.match(after) else _UNKNOWN_UNIT.match(after)
         heading = heading_of(match, unknown[0].strip() if unknown else unit)
-        if heading and heading.name == "field" and not unit and _OTHER_FIELD.search(before):
+        other = _OTHER_MEANING.get(heading.name) if heading else None
+        # A number in tesla is a magnetic field, whatever it is called.
+        if other and other.search(before) and not (unit and match["field"]):
             return None, False
         # In B_4K the B is a mere letter, but in Vg5nA and B5A the unit is that of the condition.
         is_meant = assigned or (unknown and not match["link"]) or parse_unit(unit, ["current"])

@@ -203,5 +203,7 @@ def _add_settings(block: Block, traces: list[int], axes: list[int], found: Found
     for row, word in (item for words in _setting_names(block) for item in words.items()):
         if (named := condition_heading(word)) and set(own) <= set(columns):
             values = block.values[row, own]
-            if named.unit or named.name in ("field", "gate") or np.ptp(values):
+            # A setting that is held and has no unit may be in any, which matters unless it is zero.
+            is_zero_power = named.name == "power" and not values.any()
+            if named.unit or named.name in ("field", "gate") or is_zero_power or np.ptp(values):
                 found.add(named, values, f"the row {quoted(word)}")
