@@ -15,7 +15,7 @@ from excitonfit.cli.output import echo_result, save_report
 from excitonfit.common.files import write_file
 from excitonfit.common.messages import InputError
 from excitonfit.common.output_folder import OutputFolder, new_folder
-from excitonfit.common.own_output import SCAN_FILES, UNFINISHED
+from excitonfit.common.own_output import SCAN_FILES, STACK_FILES, UNFINISHED
 from excitonfit.reporting.look import Look
 
 EXAMPLES = [
@@ -56,7 +56,7 @@ def scan(
     out = _folder(out, spectra, run)
     marker, inputs = _marker(out, run), options.spectrum_files(spectra, given)
     folder = OutputFolder(out, force, inputs, run=run, resumes=os.path.lexists(marker))
-    folder.check(SCAN_FILES)
+    folder.check(SCAN_FILES + STACK_FILES * ("stack" in given))
     created = [path for path in marker.parents if not path.exists()]
     write_file(marker, command, force=True)
     try:
