@@ -282,7 +282,7 @@ def _as_main_line(feature: Feature) -> float:
     emission, share = feature.description.trace.emission, feature.share
     height = per_e_fold(share, *roles.FIRST_HEIGHT[emission][:2])
     if emission:
-        height /= 1 + min(feature.line.width / roles.HOT_WIDTH, 1.5) ** 4 * max(1 - share, 0)
+        height /= 1 + min(feature.line.width / roles.HOT_WIDTH, 1) ** 4 * max(1 - share, 0)
         # A faint line that ends abruptly is more like a Fermi edge.
         height *= 1 - _abrupt(feature) * _under(share, roles.FERMI_SHARE, 4)
     # People measure until their main line is clear.
