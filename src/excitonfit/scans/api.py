@@ -17,12 +17,12 @@ from excitonfit.inference.api import fit
 from excitonfit.inference.results import Fit
 from excitonfit.inference.steps import StepModel
 from excitonfit.physics.models import check_model
-from excitonfit.scans import notices
 from excitonfit.scans.findings import Findings, conclude
-from excitonfit.scans.following import survey
 from excitonfit.scans.following.procedure import name_and_follow
 from excitonfit.scans.following.seeds import Namer
+from excitonfit.scans.following.survey import first_look
 from excitonfit.scans.known_states import read_known, require_outside
+from excitonfit.scans.notices import line_warnings, model_warnings, run_warnings
 from excitonfit.scans.result import ScanFit
 from excitonfit.scans.running.checkpoint import Checkpoint
 from excitonfit.scans.running.chunks import chunk_steps, measure
@@ -132,7 +132,7 @@ def fit_scan(
 
     chunks = len(chunk_steps(scan.layout.size))
     with progress_display(progress) as tell, Workers(jobs, executor, chunks=chunks) as workers:
-        recipe, sample = survey.first_look(scan, kind, shape)
+        recipe, sample = first_look(scan, kind, shape)
         namer = Namer(scan, recipe, workers, prior, replace(named, states={}))
         fit_all = partial(measure, workers=workers, checkpoint=store, tell=tell)
         run = name_and_follow(namer, sample, named.states, told, fit_all)
@@ -140,10 +140,10 @@ def fit_scan(
     findings = conclude(run, physics, told)
     at_seed = _fit_seed(findings)
     warnings = (
-        *notices.of_run(findings, workers.setbacks),
-        *notices.of_lines(findings, run.namer, of_material),
+        *run_warnings(findings, workers.setbacks),
+        *line_warnings(findings, run.namer, of_material),
         *of_material,
-        *notices.of_model(findings),
+        *model_warnings(findings),
         *(one for one in (at_seed.warnings if at_seed else ()) if one.code in _OF_ALL_STEPS),
         *physics.warnings,
         *scan.about.warnings,

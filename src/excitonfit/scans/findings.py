@@ -20,7 +20,7 @@ from excitonfit.scans.following.procedure import ScanRun
 from excitonfit.scans.following.tracking import Following
 from excitonfit.scans.known_states import KnownStates, fit_steps
 from excitonfit.scans.measuring.records import FAILED, MEASURED, PENDING, UNUSABLE
-from excitonfit.scans.steps.layout import Layout
+from excitonfit.scans.steps.layout import StepLayout
 from excitonfit.scans.steps.source import Scan
 from excitonfit.spectra.batches.line_records import Records, no_lines
 from excitonfit.spectra.cleaning.batch import Recipe
@@ -67,7 +67,7 @@ class Findings:
     status: NDArray[Any]
 
     @property
-    def layout(self) -> Layout:
+    def layout(self) -> StepLayout:
         """The layout of the steps."""
         return self.scan.layout
 
@@ -131,7 +131,7 @@ def _method_error(lines: Records, following: Following) -> Floats:
     return np.maximum(following.method / widths, lean) * lines["width"]
 
 
-def _gate_sweeps(layout: Layout) -> NDArray[np.intp]:
+def _gate_sweeps(layout: StepLayout) -> NDArray[np.intp]:
     """Number the runs of steps in which nothing changes but the gates."""
     if not layout.grid or len(layout.axes) == 1:
         return np.zeros(layout.size, dtype=np.intp)
@@ -140,16 +140,16 @@ def _gate_sweeps(layout: Layout) -> NDArray[np.intp]:
     return np.ravel_multi_index(tuple(places), layout.lengths).ravel()
 
 
-def _is_gated(layout: Layout, found: Bools) -> Bools:
-    """Mark the steps from which a gate leads to one that has the line."""
+def _is_gated(layout: StepLayout, found: Bools) -> Bools:
+    """Mark the steps whose gate sweep has the line at some other voltage."""
     sweeps = _gate_sweeps(layout)
     return (np.bincount(sweeps, found) > 0)[sweeps] & bool(layout.gates)
 
 
-def _bleaching(line: Records, layout: Layout, skipped: Bools) -> tuple[Bools, Bools]:
-    """Mark where doping has weakened the line, and where what is left could be anything.
+def _bleaching(line: Records, layout: StepLayout, skipped: Bools) -> tuple[Bools, Bools]:
+    """Mark the steps where doping has weakened the line, and those where it is no exciton any more.
 
-    That is a mere hump, or a weak line that no unbroken track joins to a strong one.
+    The latter have a very broad hump, or a weak line that no unbroken track joins to a strong one.
     """
     if not layout.gates:
         return np.zeros(len(line), dtype=bool), np.zeros(len(line), dtype=bool)

@@ -15,7 +15,7 @@ _FOREIGN = 40.0
 _SETTLED_BY_NAMING = ("doubtful-assignment", "unconfirmed-1s")
 
 
-def of_run(findings: Findings, setbacks: Sequence[str]) -> Iterator[Notice]:
+def run_warnings(findings: Findings, setbacks: Sequence[str]) -> Iterator[Notice]:
     """Say which steps have no result for reasons other than their lines."""
     total = findings.layout.size
     if count := _count(findings, "pending"):
@@ -48,7 +48,7 @@ def of_run(findings: Findings, setbacks: Sequence[str]) -> Iterator[Notice]:
         )
 
 
-def of_lines(findings: Findings, namer: Namer, said: Sequence[Notice]) -> Iterator[Notice]:
+def line_warnings(findings: Findings, namer: Namer, said: Sequence[Notice]) -> Iterator[Notice]:
     """Say how sure the names and the tracks are, apart from what is `said` of the whole scan."""
     layout, following = findings.layout, findings.following
     if namer.fixed.size:
@@ -88,18 +88,21 @@ def of_lines(findings: Findings, namer: Namer, said: Sequence[Notice]) -> Iterat
         )
 
 
-def of_model(findings: Findings) -> Iterator[Notice]:
+def model_warnings(findings: Findings) -> Iterator[Notice]:
     """Say what the model cannot give, or gives with a caveat."""
     layout, model, states = findings.layout, findings.model, findings.states
     if findings.following.seed is None:
         return
     if layout.gates:
         count = _count(findings, "bleached") + _count(findings, "partly-bleached")
+        marked = (
+            f" {states[0]} has lost half its strength or more in {count} of {layout.size} steps, "
+            "which are marked bleached or partly-bleached."
+        )
         yield Notice(
             "doping",
             "Free carriers screen and bleach excitons, which the model leaves out. Use only the "
-            f"steps at which the layer is neutral. {states[0]} has lost half its strength or more "
-            f"in {count} of {layout.size} steps, which are marked bleached or partly-bleached.",
+            f"steps at which the layer is neutral.{marked if count else ''}",
         )
     if findings.known:
         told = listing(f"{n}s at {energy:g} meV" for n, (energy, _) in findings.known.items())

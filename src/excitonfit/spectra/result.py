@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from excitonfit.common.frozen import FrozenDict
 from excitonfit.common.messages import InputError, Notice
 from excitonfit.data.measurements import POLARIZATIONS, Measurements, Row
 from excitonfit.spectra.peak import Edge, Peak, TraceFit
@@ -79,13 +81,13 @@ class SpectrumFit:
         """
         return self._fits[0].edge
 
-    @property
-    def tracks(self) -> dict[str, Track]:
+    @cached_property
+    def tracks(self) -> Mapping[str, Track]:
         """Each line of a sweep by its name, with its own `energy`, `g` and `diamagnetic`.
 
         A line that is no state has its label, its role or a name such as ``1698 meV``.
         """
-        return tracks_of(self._fits)
+        return FrozenDict(tracks_of(self._fits))
 
     @property
     def spikes(self) -> int:

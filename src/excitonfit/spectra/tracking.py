@@ -32,6 +32,8 @@ from excitonfit.spectra.trace import Trace
 
 # So many traces, spread over the sweep, tell whether a splitting grows with the field.
 _PROBES = 5
+# Traces that are searched at once, which bounds the memory.
+_BATCH = 32
 # A line that is named at a field is looked for at the nearest one, if that is within this share.
 _OTHER_FIELD = 0.1
 # In their width. Two lines that lie closer than this have no dip between them.
@@ -98,10 +100,11 @@ def _nearest(fields: Floats, name: int | str, tesla: float) -> float:
     distance = (
         abs(fields - tesla) if fields.min() < 0 < fields.max() else abs(abs(fields) - abs(tesla))
     )
-    if fields.any() and distance.min() > _OTHER_FIELD * abs(fields).max():
+    if distance.min() > _OTHER_FIELD * abs(fields).max():
         raise InputError(
             f"near: {name}{'s' * isinstance(name, int)} is named at {tesla:g} T, but the nearest "
-            f"trace is at {fields[distance.argmin()]:g} T. Give its energy at the field of a trace."
+            f"trace is at {fields[distance.argmin()]:g} T. Give its energy at the field of a "
+            "trace, or state the field with --field."
         )
     return float(fields[distance.argmin()])
 
@@ -133,11 +136,12 @@ class _Walker:
         self.traces, self.named, self.known, self.tell = traces, named, known, tell
         self.labels = dict(named.labels)
         self.history = EarlierTraces()
-        self.starts: list[list[Line]] = [[] for _ in traces]
+        # The lines from which the search of each trace starts. The first is searched thoroughly.
+        self.starts: dict[int, list[Line]] = {0: []}
         first = self._examined(0)
         # Fringes and steps take the thorough search, since the batch would fit them with lines.
-        if len(traces) > 1 and not first[0].artefacts.any():
-            self.starts[1:] = lines_of_traces(traces[1:])
+        if first[0].artefacts.any():
+            self.starts = {index: [] for index in range(len(traces))}
         spread = np.linspace(0, len(traces) - 1, _PROBES).round().astype(int).tolist()
         unpolarized = [index for index in set(spread) - {0} if not traces[index].polarization]
         self.probes = {0: first} | {index: self._examined(index) for index in sorted(unpolarized)}
@@ -176,13 +180,14 @@ class _Walker:
             states={n: at for n, at in self.named.states.items() if n not in elsewhere},
             labels={name: at for name, at in self.labels.items() if name not in elsewhere},
         )
-        context = (named, self.known, history, self.doublets)
-        found = with_user_names(
-            Assignment(*(self.probes.get(index) or self._examined(index)), *context)
-        )
+
+        def assigned(description: Description, features: list[Feature]) -> Assignment:
+            proposal = Assignment(description, features, named, self.known, history, self.doublets)
+            return with_user_names(proposal)
+
+        found = assigned(*(self.probes.get(index) or self._examined(index)))
         if found.untracked.keys() - found.meant.keys():
-            examined = self._examined(index, list(found.untracked.values()))
-            found = with_user_names(Assignment(*examined, *context))
+            found = assigned(*self._examined(index, list(found.untracked.values())))
 
         # What the user has named here stays, and so does every state of a lone spectrum.
         merged = _merged(found) - found.untracked.keys() if self.traces[-1].field else set()
@@ -207,6 +212,10 @@ class _Walker:
     ) -> tuple[Description, list[Feature]]:
         """Return the components of a trace, with a second look at the `energies` of named lines."""
         trace = self.traces[index]
+        if index not in self.starts:
+            start = index - (index - 1) % _BATCH
+            found = lines_of_traces(self.traces[start : start + _BATCH])
+            self.starts = dict(enumerate(found, start)) | self.starts
         intervals = [(energy - FURTHEST, energy + FURTHEST) for energy in energies]
         brief = index > 0 and not trace.emission
         description = describe(trace, intervals, brief=brief, start=self.starts[index])

@@ -18,7 +18,6 @@ from statistics import fmean, mode
 
 import numpy as np
 
-from excitonfit.common.arrays import Floats
 from excitonfit.physics.units import BOHR_MAGNETON
 from excitonfit.spectra.peak import DECIMALS, Peak, TraceFit
 
@@ -157,22 +156,17 @@ def _track(peaks: Sequence[Peak]) -> Track:
     error = np.sqrt(np.maximum(error**2 - common**2, 10.0 ** (-2 * DECIMALS)))
     # Light without a label may still have one hand, which shows when the field is reversed.
     zeeman = hand if hand.any() else np.full(hand.size, field.min() < 0 < field.max())
-    straight = np.array([np.ones(field.size), zeeman * BOHR_MAGNETON * field / 2])
-
-    def fitted(shift: Floats) -> tuple[Floats, Floats, float]:
-        design = np.vstack([straight, shift / 1000]) / error
-        inverse = np.linalg.pinv(design, 1e-10)
-        values = energy / error @ inverse
-        # A quantity is determined if the fit gives back its own curve.
-        variance = np.where(
-            abs(np.diag(design @ inverse) - 1) < 1e-6, (inverse**2).sum(axis=0), np.nan
-        )
-        return values, variance, float(np.sum((values @ design - energy / error) ** 2))
-
-    parabola = fitted(field**2)[0]
     powers, onsets = np.transpose(list(product(_POWERS, _ONSETS)))[..., None]
     shifts = field**2 / (1 + (field / onsets) ** 2 / (4 * powers)) ** powers
-    values, variances, chi2 = map(np.array, zip(*map(fitted, shifts), strict=True))
+    curves = np.broadcast_arrays(1.0, zeeman * BOHR_MAGNETON * field / 2, shifts / 1000)
+    design = np.stack(curves, axis=1) / error
+    inverse = np.linalg.pinv(design, 1e-10)
+    values = energy / error @ inverse
+    chi2 = np.sum(((values[:, None] @ design)[:, 0] - energy / error) ** 2, axis=1)
+    # A quantity is determined if a fit of its own curve gives that curve back.
+    determined = abs(np.einsum("fqp,fpq->fq", design, inverse) - 1) < 1e-6
+    variances = np.where(determined, (inverse**2).sum(axis=1), np.nan)
+
     rise = abs(values[:, 2]) / 1000 * onsets[:, 0] ** 2
     scatter = max(chi2.min() / max(field.size - 3, 1), 1)
     weights = np.exp((chi2.min() - chi2) / scatter / 2) / (
@@ -180,7 +174,8 @@ def _track(peaks: Sequence[Peak]) -> Track:
     )
     best = np.average(values, axis=0, weights=weights)
     variance = np.average(scatter * variances + (values - best) ** 2, axis=0, weights=weights)
-    variance += (_BEND_ERROR * (best - parabola)) ** 2 + [np.mean(common) ** 2, 0, 0]
+    # The last fit, whose bend is out of reach, is a plain parabola.
+    variance += (_BEND_ERROR * (best - values[-1])) ** 2 + [np.mean(common) ** 2, 0, 0]
     variance[1] *= 1 if hand.any() else np.nan
     numbers = {
         name + end: round(float(number), DECIMALS)

@@ -1,7 +1,7 @@
 """Handing the names on through a scan, outwards from the steps at which they were given.
 
-The easy links go first. Only when none is left is a jump believed, and only after that are the
-names carried across steps that lack the lowest state.
+A link joins a named step to a neighbour. Links along which the lines move smoothly are taken first,
+then those with a jump, and last those into steps that lack the lowest state.
 """
 
 from __future__ import annotations
@@ -13,7 +13,7 @@ import numpy as np
 
 from excitonfit.common.arrays import Floats, Ints
 from excitonfit.scans.following.matching import CLEAR, Expectation, Match, match
-from excitonfit.scans.steps.layout import Layout
+from excitonfit.scans.steps.layout import StepLayout
 from excitonfit.spectra.batches.line_records import Records, no_lines, packed, trimmed
 
 # What is remembered of a line.
@@ -23,12 +23,12 @@ _SIGHTING = np.dtype(
 _FIELDS = list(_SIGHTING.names or ())
 # Links in one batch, which bounds the memory.
 _BATCH = 1000
-# Steps over which the pace of a line is taken.
+# The drift of a line is measured over this many steps.
 _RUN_UP = 3
 
 
 @dataclass(frozen=True)
-class Tracks:
+class Propagation:
     """By step and state, the slot of the state or -1, and the energy at which it was last seen.
 
     Steps that are joined without a jump have the same number in `region`.
@@ -39,12 +39,12 @@ class Tracks:
     region: Ints
 
 
-def follow(lines: Records, layout: Layout, seeds: Mapping[int, Records]) -> Tracks:
+def follow(lines: Records, layout: StepLayout, seeds: Mapping[int, Records]) -> Propagation:
     """Find the states among the `lines` of every step. `seeds` holds them at some steps."""
-    growth = _Growth(trimmed(lines), layout, len(next(iter(seeds.values()))))
+    spread = _Propagator(trimmed(lines), layout, len(next(iter(seeds.values()))))
     with np.errstate(invalid="ignore", divide="ignore"):
-        growth.run(seeds)
-    return Tracks(growth.slots, growth.known["energy"][:, : growth.states], growth.region)
+        spread.run(seeds)
+    return Propagation(spread.slots, spread.known["energy"][:, : spread.states], spread.region)
 
 
 def _thermal_shift(temperature: Floats) -> Floats:
@@ -52,10 +52,10 @@ def _thermal_shift(temperature: Floats) -> Floats:
     return 0.5 * temperature**2 / (abs(temperature) + 150)
 
 
-class _Growth:
+class _Propagator:
     """Each array holds what a step knows, and hands on to its neighbours once it is `settled`."""
 
-    def __init__(self, lines: Records, layout: Layout, states: int) -> None:
+    def __init__(self, lines: Records, layout: StepLayout, states: int) -> None:
         size = layout.size
         self.lines = lines[_FIELDS].astype(_SIGHTING)
         self.layout, self.states = layout, states
@@ -66,7 +66,7 @@ class _Growth:
         # Where the lowest state was last seen, and how many links ago.
         self.seen_at, self.links = np.arange(size), np.zeros(size)
         self.thermal = _thermal_shift(layout.numbers("temperature"))
-        # For a step that no easy link has reached: its best neighbour so far, and that score.
+        # For a step that no smooth link has reached: its best neighbour so far, and that score.
         self.offer, self.score = np.full(size, -1), np.full(size, -np.inf)
         self.found = np.zeros(size, dtype=bool)
 
@@ -100,7 +100,7 @@ class _Growth:
             first = np.unique(steps, return_index=True)[1][:_BATCH]
             here, there = steps[first], parents[first]
             result = self._match(here, there)
-            # A step that lacks a state of its neighbour's waits for one that knows better.
+            # A step that has lost a state waits, since another neighbour may find it.
             whole = (result.slots >= 0).sum(axis=1) >= (self.slots[there] >= 0).sum(axis=1)
             easy, found = result.smooth & whole, result.slots[:, 0] >= 0
             self._settle(here[easy], there[easy], Match(*(part[easy] for part in result)))

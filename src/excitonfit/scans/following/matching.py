@@ -1,8 +1,8 @@
 """Which line of a step is which state, given the lines of a neighbouring step.
 
-Every explanation gets one score, in units of log odds. A line that carries on gains, less what it
-has changed in place, width and strength. The lines around a state count too: they may stay or move
-with it, so that a trion is never taken for 1s while it can be the trion.
+Each candidate is scored in log odds: a gain for a line that continues, less a cost for its change
+in energy, width and strength. The other lines count too, and may stay in place or move with the
+state. So a trion is not taken for 1s as long as it can still be the trion.
 """
 
 from __future__ import annotations

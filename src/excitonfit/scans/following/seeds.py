@@ -1,4 +1,4 @@
-"""The few steps at which the lines are named, as `fit_spectrum` names them."""
+"""Seeds: the few steps of a scan that get the careful fit and the names of `fit_spectrum`."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ import numpy as np
 from excitonfit.common.arrays import Floats
 from excitonfit.common.messages import InputError
 from excitonfit.data.spectra.spectra import Spectra
-from excitonfit.scans.following import survey
+from excitonfit.scans.following.survey import Sample, clarity, fixed_lines, varied
 from excitonfit.scans.measuring.chunk import Chunk
 from excitonfit.scans.running.workers import Workers
 from excitonfit.scans.steps.source import Scan
@@ -30,10 +30,10 @@ _AT_A_TIME, _IF_GATED = 3, 4
 _MOST_SEEDS = 8
 # Higher states merge with the continuum, from which only a fit of the whole series parts them.
 _HIGHEST = 3
-# A seed with under this share of the best one's significance does not lead, whatever it has named.
+# A seed with under this share of the best one's significance is not followed first.
 FAINT = 0.2
-# Steps in which a line must be the same to count as fixed.
-_WITNESSES = 8
+# A line counts as an artefact of the instrument if it is the same in this many steps.
+_COMPARED = 8
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ class Seed:
         return {peak.n: peak for peak in self.fit.peaks if peak.n and peak.n <= self.highest}
 
     def measure(self, values: Floats, recipe: Recipe) -> Records:
-        """Return the record of this step, as the quick fit gives it from the careful one."""
+        """Return the record of this step from the quick fit, started at the careful fit's lines."""
         others = sorted(self.fit.unassigned, key=lambda peak: -peak.significance)
         peaks = [
             peak
@@ -85,17 +85,17 @@ class Namer:
         """The energies of the states that the user named."""
         return self.given.states
 
-    def explore(self, sample: survey.Sample) -> None:
+    def explore(self, sample: Sample) -> None:
         """Name a few steps of the sample: where the user's lines are, or clear and unlike ones."""
-        steps, values, portrait = sample
-        rows = survey.varied(portrait, _MOST_SEEDS)
+        steps, values, strengths = sample
+        rows = varied(strengths, _MOST_SEEDS)
         if self.near:
             self.name([step] for step in self.steps_with(self.near, sample))
         elif rows and self.scan.layout.axes != ("frame",):
-            ranked = np.argsort(survey.clarity(portrait), kind="stable")
-            even = ranked[np.linspace(0, len(ranked) - 1, _WITNESSES).astype(int)]
-            witnesses = list(dict.fromkeys([*rows[:_IF_GATED], *even]))
-            self.fixed = survey.fixed_lines(values[witnesses], self.recipe)
+            ranked = np.argsort(clarity(strengths), kind="stable")
+            even = ranked[np.linspace(0, len(ranked) - 1, _COMPARED).astype(int)]
+            compared = list(dict.fromkeys([*rows[:_IF_GATED], *even]))
+            self.fixed = fixed_lines(values[compared], self.recipe)
         count = _IF_GATED if self.scan.layout.gates else _AT_A_TIME
         for first in range(0, len(rows), count):
             if self.named:
@@ -140,10 +140,10 @@ class Namer:
         self._refusals += [results[one] for one in groups if isinstance(results[one], InputError)]
         return {one: results[one] for one in groups if isinstance(results[one], SpectrumFit)}
 
-    def steps_with(self, states: Mapping[int, float], sample: survey.Sample) -> list[int]:
+    def steps_with(self, states: Mapping[int, float], sample: Sample) -> list[int]:
         """Return the step where these lines are clearest, and either end if it has them."""
         close = abs(self.recipe.energy[:, None] - list(states.values())) < 5
-        strength = (sample.portrait[..., None] * close).max(axis=1).clip(1)
+        strength = (sample.strengths[..., None] * close).max(axis=1).clip(1)
         is_line = len(self.scan.layout.axes) == 1
         ends = [row for row in (0, -1) if is_line and strength[row, 0] > 4]
         return sample.steps[[np.log(strength).sum(axis=1).argmax(), *ends]].tolist()

@@ -11,7 +11,7 @@ import numpy as np
 from excitonfit.common.arrays import Floats, Ints
 from excitonfit.scans.measuring.chunk import Chunk
 from excitonfit.scans.measuring.records import MEASURED
-from excitonfit.scans.steps.layout import Layout
+from excitonfit.scans.steps.layout import StepLayout
 from excitonfit.scans.steps.source import Scan
 from excitonfit.spectra.batches.fourier_filters import FourierFilters
 from excitonfit.spectra.batches.line_records import SLOTS, Records, no_lines
@@ -32,11 +32,11 @@ _CHANGED = 0.2
 
 
 class Sample(NamedTuple):
-    """Some `steps` of a scan, with their spectra and their `portrait`."""
+    """Some `steps` of a scan, with their spectra and the `_line_strengths` of each."""
 
     steps: Ints
     values: Floats
-    portrait: Floats
+    strengths: Floats
 
 
 def first_look(scan: Scan, kind: Signal, shape: str) -> tuple[Recipe, Sample]:
@@ -44,17 +44,17 @@ def first_look(scan: Scan, kind: Signal, shape: str) -> tuple[Recipe, Sample]:
     steps = _spread_out(scan.layout)
     values = scan.take(steps)
     recipe = _recipe(scan, values, kind, shape)
-    portrait = _portraits(values, recipe)
-    if not clarity(portrait).any() and steps.size < scan.layout.size:
+    strengths = _line_strengths(values, recipe)
+    if not clarity(strengths).any() and steps.size < scan.layout.size:
         blocks = np.array_split(np.arange(scan.layout.size), -(-scan.layout.size // _SAMPLE))
-        clear = np.concatenate([clarity(_portraits(scan.take(one), recipe)) for one in blocks])
+        clear = np.concatenate([clarity(_line_strengths(scan.take(one), recipe)) for one in blocks])
         steps = np.sort(np.argsort(-clear, kind="stable")[: steps.size])
         values = scan.take(steps)
-        portrait = _portraits(values, recipe)
-    return recipe, Sample(steps, values, portrait)
+        strengths = _line_strengths(values, recipe)
+    return recipe, Sample(steps, values, strengths)
 
 
-def _spread_out(layout: Layout) -> Ints:
+def _spread_out(layout: StepLayout) -> Ints:
     """Return an even sample of the steps, with the first and the last."""
     counts = np.array(layout.lengths)
     while counts.prod() > _SAMPLE:
@@ -81,8 +81,8 @@ def _recipe(scan: Scan, sample: Floats, kind: Signal, shape: str) -> Recipe:
     return replace(recipe, lag=median_low(lags or [1]))
 
 
-def _portraits(values: Floats, recipe: Recipe) -> Floats:
-    """Return how strongly each spectrum suggests a line at each point, in standard deviations."""
+def _line_strengths(values: Floats, recipe: Recipe) -> Floats:
+    """Return the strongest matched-filter response at each point, in standard deviations."""
     filters, curves = FourierFilters(recipe), b_splines(recipe.energy, recipe.knot_spacing)
     narrow = filters.widths * np.diff(recipe.energy).mean() <= _BROADEST_FILTER
     narrow[0] = True
@@ -90,23 +90,23 @@ def _portraits(values: Floats, recipe: Recipe) -> Floats:
         batch = clean(values, recipe)
         signal, noise = batch.signal, batch.noise
         responses, excess = filters((signal - signal @ np.linalg.pinv(curves) @ curves) / noise)
-        # A strong line that has not been fitted passes for noise, so the quieter spectra judge it.
+        # A strong line inflates the estimate of the noise, so take that of the quieter spectra.
         responses *= (excess / np.nanquantile(excess, 0.25, axis=0))[..., None]
     return np.nan_to_num(responses[:, narrow].max(axis=1).clip(0), posinf=0).astype(float)
 
 
-def clarity(portrait: Floats) -> Floats:
+def clarity(strengths: Floats) -> Floats:
     """Return a measure of all the lines of each spectrum together; 0 if it has none."""
-    return np.linalg.norm(portrait, axis=1) * (portrait.max(axis=1) > _WORTH_NAMING)
+    return np.linalg.norm(strengths, axis=1) * (strengths.max(axis=1) > _WORTH_NAMING)
 
 
-def varied(portrait: Floats, count: int) -> list[int]:
+def varied(strengths: Floats, count: int) -> list[int]:
     """Return the clearest row, the most typical, and then clear ones that are unlike those before.
 
-    The clearest may be a speck of dirt, and none of them need be where the layer is neutral.
+    One step is not enough: the clearest may show a speck of dirt, or a trion of a doped layer.
     """
-    clear = clarity(portrait)
-    direction = portrait / np.where(clear > 0, clear, np.inf)[:, None]
+    clear = clarity(strengths)
+    direction = strengths / np.where(clear > 0, clear, np.inf)[:, None]
     alike = direction @ direction.T
     typical = int(((alike**8).sum(axis=1) * np.sqrt(clear)).argmax())
     chosen = list(dict.fromkeys([int(clear.argmax()), typical])) if clear.any() else []

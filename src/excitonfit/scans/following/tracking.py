@@ -1,4 +1,4 @@
-"""From the seeds to the tracks: follow the best seed, and hold the result against the others."""
+"""The track of each state through a scan: from the best seed, and checked against the others."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from excitonfit.common.arrays import Floats
-from excitonfit.scans.following.growth import Tracks, follow
+from excitonfit.scans.following.growth import Propagation, follow
 from excitonfit.scans.following.matching import CLEAR
 from excitonfit.scans.following.seeds import FAINT, Namer, Seed
 from excitonfit.scans.measuring.records import MEASURED
@@ -117,7 +117,7 @@ class _Tracker:
     seed: Seed
     states: tuple[int, ...]
     anchors: dict[int, Records]
-    tracks: Tracks
+    tracks: Propagation
     found: Records
 
     def __init__(self, steps: Records, scan: Scan, recipe: Recipe) -> None:
@@ -133,7 +133,7 @@ class _Tracker:
         return True
 
     def adopt(self, seed: Seed) -> bool:
-        """Follow this seed too, if it has the two lowest states and the tracks lack one."""
+        """Follow this seed too, if it has 1s and 2s at a step where the tracks lack one of them."""
         absent = np.isnan(self.found["energy"][seed.step, :2])
         if tuple(seed.peaks)[:2] != (1, 2) or self.contradicts(seed):
             return False
@@ -187,7 +187,7 @@ class _Tracker:
         return False
 
     def second_look(self) -> list[list[int]]:
-        """Return the steps, if any, in whose mean a second state may be found where none is."""
+        """Return neighbouring steps whose mean may show a 2s that the tracks lack, if any."""
         lines, energy = self.steps["lines"], self.found["energy"]
         clear = np.where(lines["significance"] > CLEAR, lines["significance"], 0)
         clear[lines["energy"] < energy[:, :1] + _NEAREST_2S] = 0
@@ -216,7 +216,7 @@ class _Tracker:
         return float(abs(energy[neighbours] - energy[:, None])[border].max(initial=0))
 
     def method_errors(self) -> Floats:
-        """Return the careful fit's errors other than noise, and its distance from the quick."""
+        """Return the careful fit's errors other than noise, with its offset from the quick fit."""
         peaks, quick = self.seed.peaks.values(), self.anchors[self.seed.step]
         budget = np.array([peak.error**2 - peak.budget["noise"] ** 2 for peak in peaks])
         return np.sqrt(budget.clip(0) + (quick["energy"] - [peak.energy for peak in peaks]) ** 2)
@@ -224,7 +224,7 @@ class _Tracker:
     def _anchor(self, seed: Seed) -> Records | None:
         """Return the states of a seed as the quick fit has them.
 
-        If that has missed one, it starts again from the careful fit, and the better record stays.
+        If one is missing, the quick fit is repeated from the careful fit's lines.
         """
         record = self.steps[seed.step]
         states = _located(seed, record["lines"])

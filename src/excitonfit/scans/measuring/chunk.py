@@ -15,7 +15,7 @@ from excitonfit.spectra.cleaning.batch import Recipe, clean
 # In chi2: what a further line must gain, as by the Bayesian information criterion. A second fit of
 # a spectrum must gain as much again, so that neighbours keep the same lines where they can.
 _PRICE = 35.0
-# A fit that misses by this many times more than is usual in its chunk has lost its lines.
+# A fit has failed if its misfit is this many times the median of its chunk.
 _ASTRAY = 3.0
 
 
@@ -23,8 +23,8 @@ _ASTRAY = 3.0
 class Chunk:
     """Spectra, as the rows of `values`, and the `lanes` along which they are fitted.
 
-    Each row of `lanes` lists rows of `values`, and ends in -1 if it is short. A spectrum starts
-    from the lines of the one before it in its lane, or else from those in `start`. All lanes
+    Each row of `lanes` lists rows of `values`, and ends in -1 if it is short. A spectrum gets a
+    warm start from the one before it in its lane, or else from the lines in `start`. All lanes
     advance together, as one batch.
 
     Lines that have merged do not part again by themselves. If `both_ways`, each lane is
@@ -64,7 +64,7 @@ class Chunk:
         steps[rows[better]] = new[better]
 
     def _rescue(self, search: BatchSearch, steps: Records, rows: Ints) -> None:
-        """Fit afresh the rows that their start has led astray, before they mislead their lanes."""
+        """Refit the failed rows without a warm start, so that they mislead no later spectrum."""
         misfits = steps["misfit"][steps["outcome"] == MEASURED]
         usual = max(float(np.median(misfits)), 1.0) if misfits.size else 1.0
         astray = rows[steps["misfit"][rows] > _ASTRAY * usual]

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
+class StepLayout:
     """The steps, numbered in an order that follows from their conditions alone.
 
     Step k lies at the flat index `order[k]` of an array with these `dims` and `shape`.
@@ -39,7 +39,7 @@ class Layout:
     measured: Mapping[str, Floats]
 
     @classmethod
-    def of(cls, steps: xr.DataArray, stated: Mapping[str, Floats]) -> Layout:
+    def of(cls, steps: xr.DataArray, stated: Mapping[str, Floats]) -> StepLayout:
         """Lay out an array with one element for each step. `stated` conditions hold for all."""
         dims = tuple(map(str, steps.dims))
         flat = {

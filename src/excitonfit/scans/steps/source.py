@@ -14,7 +14,7 @@ from excitonfit.data.spectra.picking import counterparts
 from excitonfit.data.spectra.reading import read_companion, read_spectra
 from excitonfit.data.spectra.spectra import Spectra
 from excitonfit.data.vocabulary.conditions import condition_heading
-from excitonfit.scans.steps.layout import Layout
+from excitonfit.scans.steps.layout import StepLayout
 from excitonfit.spectra.cleaning.batch import FEWEST_POINTS, reference_light
 
 
@@ -26,7 +26,7 @@ class Scan:
     """
 
     array: xr.DataArray
-    layout: Layout
+    layout: StepLayout
     about: Spectra
     reference: tuple[Spectra, Ints] | None = None
 
@@ -76,7 +76,7 @@ def open_scan(source: Source, reference: Source, reading: Reading) -> Scan:
             "it holds one spectrum, and a scan needs several. Give a folder or all the files of "
             "the scan, or use `peaks` (`fit_spectrum` in Python) for this one."
         )
-    layout = Layout.of(array.isel(energy=0, drop=True), about.conditions)
+    layout = StepLayout.of(array.isel(energy=0, drop=True), about.conditions)
     # The traces stay in the array alone.
     conditions = {name: layout.folded(one).ravel() for name, one in layout.measured.items()}
     about = replace(about, traces=np.empty((layout.size, 0)), conditions=conditions, labels=())

@@ -107,7 +107,7 @@ class _BinnedLines:
             self.basis[rows],
             phased=self.phased,
         )
-        heights = abs(amplitude) if self.phased else amplitude
+        heights = abs(amplitude) if self.phased else amplitude.real
         phases = np.angle(amplitude) * self.phased
         # The variance of the height is that of the amplitude, along the line's own phase.
         along = np.stack([np.cos(phases), np.sin(phases)][: 1 + self.phased], axis=1)

@@ -1,5 +1,8 @@
-"""All the lines of each spectrum: fit those of its neighbour, drop the ones that have gone, and
-look for new ones in what is left."""
+"""Finding the lines of many spectra at once.
+
+Each round fits the lines so far, drops those that are not significant, and adds the strongest
+candidate that the matched filters see in the residuals.
+"""
 
 from __future__ import annotations
 
@@ -57,8 +60,8 @@ class BatchSearch:
             residual = signal[rows] - curve
             misfit[rows] = np.sqrt(((residual / noise[rows]) ** 2).mean(axis=1))
             responses, excess = self._filters(residual / blurred)
-            self._allow_for(excess, after)
-            gone = self._doomed(after)
+            self._widen_errors(excess, after)
+            gone = self._unwanted(after)
             stale = _has_moved(before, after)
             after[gone] = no_lines(1)
             after = packed(np.hstack([after, no_lines(len(rows), SLOTS - after.shape[1])]))
@@ -67,7 +70,7 @@ class BatchSearch:
             count = np.isfinite(after["energy"]).sum(axis=1)
             again = stale | (gone.any(axis=1) & (count > 0))
             failures[rows] += ~again & (count < sought[rows])
-            responses *= self._eagerness(after)[:, None]
+            responses *= self._boost(after)[:, None]
             new = self._likeliest(responses, np.hstack([trimmed(after), tried[rows, :turn]]))
             adding = ~again & np.isfinite(new["energy"]) & (count < SLOTS)
             adding &= failures[rows] < _MOST_FAILURES
@@ -105,7 +108,7 @@ class BatchSearch:
         return tallest["energy"] - self.recipe.spacing * self.recipe.begins_at_2s
 
     def with_tolerance(self, noise: Floats, lines: Records) -> Floats:
-        """With an even tolerance added, the core of a strong line decides, and not its tails."""
+        """Add the likely misfit of each line to the noise, so that its core outweighs its tails."""
         size = SHAPE_TOLERANCE * lines["height"] / np.maximum(lines["width"] / _SHARP, 1)
         size, energy, width = (
             np.nan_to_num(values, nan=empty)[..., None]
@@ -115,16 +118,16 @@ class BatchSearch:
         tolerance = (size * reach / (reach + (self.energy - energy) ** 2)).sum(axis=1)
         return np.sqrt(noise**2 + tolerance**2)
 
-    def _allow_for(self, excess: Floats, lines: Records) -> None:
-        """Judge each line against the noise on its own scale."""
+    def _widen_errors(self, excess: Floats, lines: Records) -> None:
+        """Scale each error by the `excess` of the noise over white noise, at that line's width."""
         points = lines["width"] / np.interp(lines["energy"], self.energy, self._spacing)
         scale = np.nan_to_num(np.log2(points / self._filters.widths[0])).round().astype(int)
         factor = np.take_along_axis(excess, scale.clip(0, excess.shape[1] - 1), axis=1)
         lines["significance"] /= factor
         lines["error"] *= factor
 
-    def _doomed(self, lines: Records) -> Bools:
-        """Mark the lines that are not there, or else the weakest of those in doubt."""
+    def _unwanted(self, lines: Records) -> Bools:
+        """Mark the lines to drop: the insignificant ones, and the weaker of two that overlap."""
         significance = lines["significance"]
         overlap = self._overlap(lines[:, None], lines[..., None])
         twins = overlap & (lines["area"][:, None] > lines["area"][..., None])
@@ -145,8 +148,8 @@ class BatchSearch:
         clear = np.fmax(one["significance"], other["significance"]) > _SHOWS_ITS_SHAPE
         return close & (broad < _ALIKE * (1 + clear) * narrow)
 
-    def _eagerness(self, lines: Records) -> Floats:
-        """Noise has few chances among the excited states, so less is worth a try there."""
+    def _boost(self, lines: Records) -> Floats:
+        """Return a factor that favours candidates near 2s, where noise has few chances."""
         above = self.energy - self._first_state(lines)[:, None]
         expected = abs(above - self.recipe.spacing) < _EXCITED * self.recipe.spacing
         return np.where(expected, _WORTH_TRYING / _WORTH_TRYING_IF_EXPECTED, 1.0)
@@ -174,16 +177,15 @@ def lines_of_traces(traces: Sequence[Trace]) -> list[list[Line]]:
     noise[~np.array([is_covered(energy, one.energy) for one in traces])] = np.inf
     with np.errstate(all="ignore"):
         found = BatchSearch(recipe)(signal, noise, no_lines(len(traces), SLOTS))[0]
-    return [
-        [
-            Line.of(
-                *map(float, one[["energy", "width", "mixture", "skew", "tail"]]),
-                one["height"] * np.exp(1j * one["phase"]),
-            )
-            for one in row[np.isfinite(row["energy"])]
-        ]
-        for row in found
-    ]
+    # A trace that reaches beyond that grid may have lines there, and needs a search of its own.
+    found[[is_covered(one.energy, energy).mean() < 0.95 for one in traces]] = no_lines(1)
+    return [[_as_line(one) for one in row[np.isfinite(row["energy"])]] for row in found]
+
+
+def _as_line(record: Records) -> Line:
+    energy, width, mixture, skew, tail = record[["energy", "width", "mixture", "skew", "tail"]]
+    amplitude = complex(record["height"] * np.exp(1j * record["phase"]))
+    return Line.of(energy, width, mixture, skew, tail, amplitude)
 
 
 def _has_moved(before: Records, after: Records) -> Bools:

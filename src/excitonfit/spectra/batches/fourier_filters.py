@@ -1,4 +1,8 @@
-"""Matched filters: how much of a line of each width a batch of residuals holds, at each place."""
+"""Matched filters for a batch of residuals, by Fourier transform.
+
+The filters of a single spectrum are exact at its ends and gaps, but are built for its own noise,
+which takes several times as long as the whole fit of a step in a map.
+"""
 
 from __future__ import annotations
 

@@ -116,7 +116,7 @@ class SeriesFit:
         return self._share(self.free, names.SHARES.start + 2 * (n - 3))
 
     def _share(self, fit: Fit, index: int) -> tuple[float, float]:
-        """Let the data alone say how large a share is."""
+        """Return a strength and its error from a refit without its prior."""
         spread = fit.guesses[0].spread.copy()
         spread[index] = 10
         shift, points, priors = (part[index] for part in fit.response(spread=spread))

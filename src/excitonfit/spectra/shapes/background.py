@@ -57,13 +57,13 @@ def b_splines(energy: Floats, knot_spacing: float) -> Floats:
 
 
 def unbound(trace: Trace, curves: Floats) -> Floats:
-    """Return `curves` at a size at which no prior holds them."""
+    """Scale `curves` up so far that their prior has no effect."""
     sizes = np.abs(curves).max(axis=1, keepdims=True, initial=1e-100)
     return curves / sizes * _UNBOUND * (_range(trace) + np.abs(trace.signal).max())
 
 
 def basis(trace: Trace, curves: Floats) -> Floats:
-    """Return the rows with which `beyond` takes the background off a curve in noise levels."""
+    """Return the basis of the weighted background, which `beyond` projects out of a curve."""
     vectors, sizes, _ = np.linalg.svd((curves / trace.noise).T, full_matrices=False)
     return (vectors * np.sqrt(1 - 1 / np.hypot(1, sizes))).T
 

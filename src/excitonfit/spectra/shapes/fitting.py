@@ -50,7 +50,7 @@ class Guess(Generic[_T]):
 
 
 class Response(NamedTuple):
-    """How a fit's parameters answer: their `shift`, and a row for each with its sources of error.
+    """The `shift` of each parameter in a linear refit, and a row with its sources of error.
 
     The sources are the noise of the `points`, and the `priors`.
     """

@@ -72,9 +72,9 @@ def lopsided(
     """
     red, lean = offset < 0, np.tanh(skew)
 
-    def of_side(sign: int) -> tuple[Floats | float, ...]:
+    def of_side(sign: int) -> tuple[Floats, ...]:
         own_width, own_mixture = width * (1 + sign * lean), mixture + sign * tail
-        return own_width, *height_of(own_width, own_mixture), *_parts(own_mixture)
+        return np.asarray(own_width), *height_of(own_width, own_mixture), *_parts(own_mixture)
 
     own = of_side(1)
     if np.any(skew) or np.any(tail):

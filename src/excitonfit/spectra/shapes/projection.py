@@ -47,7 +47,7 @@ def project(
     columns = design.swapaxes(-1, -2)
     gram, identity = design @ columns, np.eye(design.shape[-2])
     # A little damping keeps two lines that meet from cancelling with huge amplitudes.
-    covariance = np.linalg.inv(gram + (1e-9 * gram + 1e-100) * identity)
+    covariance = np.asarray(np.linalg.inv(gram + (1e-9 * gram + 1e-100) * identity), float)
     weights = target @ columns @ covariance
     amplitudes = (
         weights[..., 0, :terms] + 1j * weights[..., 0, terms:] if phased else weights[..., 0, :]
