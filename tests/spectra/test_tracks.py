@@ -97,3 +97,9 @@ def test_the_b_exciton_keeps_its_label_beside_2s():
     result = ef.fit_spectrum(SIMULATED / "sweep-2s-beside-b.csv", signal="transmission", near=near)
     agrees(result.tracks["B"], energy=2092, g=-4)
     agrees(result.tracks["2s"], energy=2108.5, g=-4)
+
+
+def test_the_levels_of_a_landau_fan_make_no_tracks():
+    tracks = ef.fit_spectrum(SIMULATED / "series_sweep.csv", signal="reflectance").tracks
+    assert all(name[0].isdigit() and name.endswith("s") for name in tracks)
+    agrees(tracks["2s"], g=-4.1, diamagnetic=5.12)

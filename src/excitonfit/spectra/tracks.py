@@ -32,6 +32,8 @@ _BEND_ERROR = 0.15
 _FASTEST = 0.46
 # A line without a label has a track if this share of the traces show it.
 _OFTEN = 1 / 3
+# Lines in these roles are many and alike, so nothing tells which is which at the next field.
+UNTRACKED = ("higher state", "ripple")
 _QUANTITIES = ("energy", "g", "diamagnetic")
 
 
@@ -97,7 +99,7 @@ def _linked(fits: Sequence[TraceFit]) -> list[list[Peak]]:
     """Join the lines that are no states from each trace to the next, the best matches first."""
     lines: list[list[Peak]] = []
     for fit in fits:
-        peaks = [peak for peak in fit.others if not _state(peak)]
+        peaks = [peak for peak in fit.others if not _state(peak) and peak.role not in UNTRACKED]
         if fit.field and not fit.polarization:
             peaks = _doublets_joined(peaks, lines)
         costs = sorted(

@@ -6,6 +6,7 @@ in place of soft priors, and stops sooner.
 
 from __future__ import annotations
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -28,8 +29,9 @@ _STRIDE = np.array([0.7, 0.5, 2.0, 0.3, 2.0])
 # In 1s-2s spacings. A step that could sharpen would take the place of the last line before it.
 _EDGE_WIDTH = 0.1
 _MOST_STEPS = 20
-# A last step that promises to lower chi2 by less than this is taken on trust.
-_SETTLED = 1.5
+# In chi2. A fit ends when its next step promises less than the first; under the second, that step
+# is still taken without being checked.
+_SETTLED, _TRUSTED = 1.5, 3.0
 # In standard deviations. The parameters of a fainter line would only chase the noise.
 _FAINTEST = 3.0
 
@@ -55,7 +57,7 @@ def fit_batch(bins: Bins, start: Records, recipe: Recipe) -> Solution:
         least_damping=1.0,
         most_steps=_MOST_STEPS,
     )
-    lines = problem.lines(np.where((promise < _SETTLED)[:, None], onward, points), there)
+    lines = problem.lines(np.where((promise < _TRUSTED)[:, None], onward, points), there)
     curve, slope = there.extras[-2:]
     return Solution(lines, curve, slope, problem.background(curve))
 
@@ -97,13 +99,14 @@ class _BinnedLines:
 
     def evaluate(self, points: Floats, rows: Ints) -> Quadratic:
         """Return chi2 with its derivatives, and as extras what `lines` and the curves need."""
-        count, weight = len(rows), self.bins.weight[rows, None]
+        count = len(rows)
         profile, slopes = self._profiles(points.reshape(count, -1, self.size), rows)
         amplitude, covariance, residual, jacobian = project(
-            profile * weight,
-            slopes.reshape(count, points.shape[1], -1) * weight,
+            profile,
+            slopes.reshape(count, points.shape[1], -1),
             self.owners,
-            self.bins.signal[rows] * weight[:, 0],
+            self.bins.signal[rows],
+            self.bins.weight[rows],
             self.basis[rows],
             phased=self.phased,
         )
@@ -137,7 +140,7 @@ class _BinnedLines:
         kind, count = complex if self.phased else float, self.bins.energy.shape[1]
         profile = np.zeros((*values.shape[:2], count), kind)
         slopes = np.zeros((*values.shape, count), kind)
-        edges, line = self.is_edge[rows], _phased if self.phased else lopsided
+        edges, line = self.is_edge[rows], _phased if self.phased else _peak
         for chosen, function in ((self.present[rows] & ~edges, line), (edges, _step)):
             if chosen.any():
                 energy, log_width, *shape = values[chosen].T[..., None]
@@ -171,6 +174,9 @@ class _BinnedLines:
         return lines
 
 
+_peak = partial(lopsided, phased=False)
+
+
 def _phased(offset: Floats, width: Floats, mixture: Floats) -> tuple[Complexes, Complexes]:
     value, slopes = voigt(offset, width, mixture)
     scale = 1 / height_of(width, mixture)[0]
@@ -179,8 +185,9 @@ def _phased(offset: Floats, width: Floats, mixture: Floats) -> tuple[Complexes, 
 
 def _step(offset: Floats, width: Floats, *_: Floats) -> tuple[Complexes, Complexes]:
     """Return the integral of a Lorentzian of unit area, and its derivative by energy."""
-    denominator = 1 - 2j * offset / width
-    return 1j / np.pi * np.log(denominator), np.array([-2 / (np.pi * width) / denominator])
+    x = 2 * offset / width
+    value = np.arctan(x) / np.pi + 0.5j / np.pi * np.log1p(x**2)
+    return value, np.array([(1 + 1j * x) * (-2 / (np.pi * width) / (1 + x**2))])
 
 
 def _regular(matrices: Floats, floor: Floats | float = 1e-100) -> Floats:

@@ -18,6 +18,8 @@ _NEIGHBOURHOOD = 101
 _LONGEST_LAG = 8
 # White noise is the same at each lag to well within this factor.
 _NOT_WHITE = 1.4
+# In points, from one median of the quick estimate to the next.
+_HOP = 40
 
 
 def noise_lag(signal: Floats) -> int:
@@ -47,7 +49,9 @@ def point_noise(
 
     `signal` is one spectrum, or several by [trace, point], which may have gaps bridged where they
     are not `known`. If it is `counted` light, the noise may also rise with it, as shot noise does.
-    The `quick` estimate takes its running median at every tenth point, and differs by about 1 %.
+
+    The `quick` estimate is for batches. It takes few medians, and then a mean square with the lines
+    cut off. That scatters less than a median, so the search wastes less time on false candidates.
     """
     rows, lag = np.atleast_2d(signal), lag or noise_lag(signal)
     roughness = _roughness(rows, lag)
@@ -55,10 +59,14 @@ def point_noise(
         for row in np.flatnonzero(known.any(axis=1) & ~known.all(axis=1)):
             roughness[row, ~known[row]] = np.median(roughness[row, known[row]])
     size = min(_NEIGHBOURHOOD * math.ceil(lag / 2), rows.shape[1])
-    noise = uniform_filter1d(_running_median(roughness, size, 10 if quick else 1), size)
+    noise = uniform_filter1d(_running_median(roughness, size, _HOP if quick else 1), size)
+    if quick:
+        capped = np.minimum(MEDIAN_DEVIATION * roughness, 3 * noise)
+        noise = np.sqrt(abs(uniform_filter1d(capped**2, size + size // 5)))
     # Differences over a longer distance would take the bend of a bright line for its noise.
     if counted and lag == 1:
-        noise = np.maximum(noise, _shot_noise(rows, roughness))
+        level = uniform_filter1d(rows, 5) if quick else _running_median(rows, 5)
+        noise = np.maximum(noise, _shot_noise(level, roughness, with_floor=quick))
     # Flat stretches, from padding, rounding or a lack of noise, must not get all the weight.
     floor = np.maximum(0.3 * _median(roughness), 1e-5 * np.ptp(rows, axis=1))
     for row in np.flatnonzero((np.diff(rows) == 0).mean(axis=1) > 0.3):
@@ -81,10 +89,12 @@ def _running_median(rows: Floats, size: int, hop: int = 1) -> Floats:
     return _median(windows).take(nearest, axis=1, mode="clip")
 
 
-def _shot_noise(signal: Floats, roughness: Floats) -> Floats:
-    """Draw the variance as a straight line through the dim half and the brightest points."""
-    level, size = _running_median(signal, 5), signal.shape[1]
-    order = np.argsort(level, axis=1)
+def _shot_noise(level: Floats, roughness: Floats, *, with_floor: bool) -> Floats:
+    """Draw the variance as a straight line through the dim half and the brightest points.
+
+    It starts from zero at the dim `level`, or `with_floor` from the variance there.
+    """
+    size, order = level.shape[1], np.argsort(level, axis=1)
     # A handful of points would all lie on the tip of a line, whose bend is no noise.
     groups = order[:, : (size + 1) // 2], order[:, -min(max(size // 20, 30), int(0.45 * size)) :]
     (base, top), (dim, bright) = (
@@ -93,7 +103,7 @@ def _shot_noise(signal: Floats, roughness: Floats) -> Floats:
     )
     # Without a line, the brightest points are only the luckiest.
     gain = np.maximum(bright**2 - dim**2, 0) / np.where(top - base > 3 * dim, top - base, np.inf)
-    return np.sqrt(np.maximum(level - base, 0) * gain)
+    return np.sqrt(np.maximum(level - base, 0) * gain + with_floor * (gain > 0) * dim**2)
 
 
 def _mirrored(values: Floats, points: int) -> Floats:

@@ -15,6 +15,7 @@ from excitonfit.spectra.naming.score import NOISE, chances
 from excitonfit.spectra.peak import Peak, TraceFit
 from excitonfit.spectra.shapes.background import spline, weighted
 from excitonfit.spectra.shapes.line import Line
+from excitonfit.spectra.tracks import UNTRACKED
 
 # A fit always leaves some of these where its profiles miss a shape, so they must be clear.
 _LIKE_MISFITS = (roles.SHOULDER, roles.LUMP, roles.CUT_OFF, roles.CLUTTER, roles.NEXT_STATE)
@@ -51,9 +52,15 @@ def trace_fit(assignment: Assignment) -> TraceFit:
 
 
 def other_lines(assignment: Assignment) -> list[NamedLine]:
-    """Return every significant line that is no state, with its label or else its likeliest role."""
+    """Return every significant line that is no state, with its label or else its likeliest role.
+
+    Further on in a sweep the many levels of a Landau fan are left out, as no track can follow them.
+    """
+    in_fan = assignment.series and assignment.history.levels and not assignment.untracked
 
     def is_significant(one: Feature, role: str) -> bool:
+        if in_fan and role in UNTRACKED:
+            return False
         if role == roles.WAVE[0].name:
             return one.share > _TALLEST_WAVE and one.significance >= roles.CLEAR
         like_misfit = any(role == misfit.name for misfit in _LIKE_MISFITS)

@@ -137,7 +137,7 @@ class _Residuals:
 
     def __init__(self, trace: Trace, curves: Floats, guesses: Sequence[Guess[Any]]) -> None:
         self.trace = trace
-        self.terms = [guess.term for guess in guesses]
+        self.first = self.terms = [guess.term for guess in guesses]
         self.values = np.concatenate([term.parameters for term in self.terms])
         self.ends = np.cumsum([len(guess.centre) for guess in guesses])[:-1]
         spread = np.concatenate([guess.spread for guess in guesses])
@@ -157,16 +157,18 @@ class _Residuals:
     def _solve(self, point: Floats) -> tuple[Floats, Floats]:
         trace, values = self.trace, self.values.copy()
         values[self.free] = self.centre + point * self.spread
-        terms = [
-            replace(term, parameters=own)
-            for term, own in zip(self.terms, np.split(values, self.ends), strict=True)
-        ]
+        terms = self.first
+        # At the start the terms are those given, which may have their profiles at hand.
+        if point is not self.start:
+            parts = zip(terms, np.split(values, self.ends), strict=True)
+            terms = [replace(term, parameters=own) for term, own in parts]
         profiles, slopes = zip(*(term.profile(trace.energy) for term in terms), strict=True)
         found = project(
-            np.array(profiles) * self.weights,
-            np.concatenate(slopes)[self.free] * (self.spread[:, None] * self.weights),
+            np.array(profiles),
+            np.concatenate(slopes)[self.free] * self.spread[:, None],
             self.owners,
-            trace.signal * self.weights,
+            trace.signal,
+            self.weights,
             self.basis,
             phased=trace.phased,
         )

@@ -63,12 +63,15 @@ def lopsided(
     mixture: Floats | float,
     skew: Floats | float,
     tail: Floats | float,
+    *,
+    phased: bool = True,
 ) -> tuple[Complexes, Complexes]:
     """Return a line of unit height whose two sides differ, and its five derivatives.
 
     The red side is exp(2 `skew`) times as wide as the blue one, and its mixture is higher by
     2 `tail`. That covers a phonon tail and a defect band, and the maximum stays at the line's
-    energy. The derivatives are by energy, log width, mixture, skew and tail.
+    energy. The derivatives are by energy, log width, mixture, skew and tail. Unless the line is
+    `phased`, only the real parts are returned, which is quicker.
     """
     red, lean = offset < 0, np.tanh(skew)
 
@@ -80,7 +83,8 @@ def lopsided(
     if np.any(skew) or np.any(tail):
         own = tuple(np.where(red, *both) for both in zip(own, of_side(-1), strict=True))
     side, (own_width, height, growth, *parts) = 2.0 * red - 1, own
-    value, (by_energy, by_width, by_mixture) = _voigt(offset, own_width, *parts)
+    both = _voigt(offset, own_width, *parts)
+    value, (by_energy, by_width, by_mixture) = both if phased else (one.real for one in both)
     by_width, by_mixture = by_width + value, by_mixture - growth * value
     slopes = [by_energy, by_width, by_mixture, (side - lean) * by_width, side * by_mixture]
     return value * (1 / height), np.array(slopes) * (1 / height)

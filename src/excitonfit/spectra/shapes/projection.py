@@ -1,7 +1,7 @@
 """Variable projection: amplitudes and the background enter linearly, and are solved exactly.
 
 A fit then searches only energies, widths and shapes. Arrays may have a leading axis of traces, so
-that one spectrum and a batch of them take the same path. All curves are in noise levels.
+that one spectrum and a batch of them take the same path.
 """
 
 from __future__ import annotations
@@ -16,7 +16,7 @@ from excitonfit.spectra.shapes.profiles import Complexes
 
 
 class Projection(NamedTuple):
-    """The best `amplitudes` by term, the model less the data, and its `jacobian` by parameter.
+    """The best `amplitudes` by term, the weighted model less data, and its `jacobian`.
 
     `covariance` is that of the amplitudes' real parts, and then of any imaginary parts.
     """
@@ -32,6 +32,7 @@ def project(
     slopes: Complexes,
     owners: Ints,
     signal: Floats,
+    weight: Floats,
     background: Floats,
     *,
     phased: bool,
@@ -39,11 +40,12 @@ def project(
     """Fit ``Re(amplitude * profile)`` of each term to the `signal`, on a `background` basis.
 
     `slopes` are the derivatives of the profiles by each parameter, and `owners` their terms.
-    Amplitudes are real unless the terms are `phased`.
+    `weight` is 1/noise. Amplitudes are real unless the terms are `phased`.
     """
     terms = profiles.shape[-2]
     design = np.concatenate([profiles.real, -profiles.imag], axis=-2) if phased else profiles.real
-    design, target = beyond(design, background), beyond(signal[..., None, :], background)
+    weight = weight[..., None, :]
+    design, target = (beyond(one * weight, background) for one in (design, signal[..., None, :]))
     columns = design.swapaxes(-1, -2)
     gram, identity = design @ columns, np.eye(design.shape[-2])
     # A little damping keeps two lines that meet from cancelling with huge amplitudes.
@@ -52,6 +54,6 @@ def project(
     amplitudes = (
         weights[..., 0, :terms] + 1j * weights[..., 0, terms:] if phased else weights[..., 0, :]
     )
-    jacobian = beyond((amplitudes[..., owners, None] * slopes).real, background)
+    jacobian = beyond((amplitudes[..., owners, None] * slopes).real * weight, background)
     jacobian -= jacobian @ columns @ covariance @ design
     return Projection(amplitudes, covariance, (weights @ design - target)[..., 0, :], jacobian)

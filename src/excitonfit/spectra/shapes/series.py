@@ -92,7 +92,19 @@ class Series:
         )
 
     def profile(self, energy: Floats) -> tuple[Complexes, Complexes]:
-        """Return the response, and its derivatives by the parameters."""
+        """Return the response, and its derivatives by the parameters.
+
+        They are kept, since the error budget refits the same series many times.
+        """
+        if (key := energy.tobytes()) not in self._profiles:
+            self._profiles[key] = self._profile(energy)
+        return self._profiles[key]
+
+    @cached_property
+    def _profiles(self) -> dict[bytes, tuple[Complexes, Complexes]]:
+        return {}
+
+    def _profile(self, energy: Floats) -> tuple[Complexes, Complexes]:
         comb, by = self.slopes
         shapes = self._shapes(energy, comb)
         value = comb.area @ shapes[0]
