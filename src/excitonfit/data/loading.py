@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import re
 from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Protocol
 
 from excitonfit.common.files import PathLike
@@ -14,7 +15,7 @@ from excitonfit.data.bundled import bundled_names, find_bundled, load_bundled
 from excitonfit.data.measurements import Measurements
 from excitonfit.data.name_patterns import name_mentions
 from excitonfit.data.sheet import Sheet
-from excitonfit.data.sources import as_path, read_sheets, source_name
+from excitonfit.data.sources import as_path, read_sheets, stem
 from excitonfit.data.tables.reading import read_peaks
 from excitonfit.data.vocabulary.units import unit_option
 
@@ -77,11 +78,11 @@ def _load(source: object, unit: str, names: str | None) -> Measurements:
             choices = unknown_choice("dataset", source, bundled_names())
             raise InputError(f"{choices} There is no file of that name either.")
     if not isinstance(source, str | os.PathLike):
-        return read_peaks(read_sheets(source), source_name(source), unit)
+        return read_peaks(read_sheets(source), "data", unit)
     refuse_as_table(as_path(source), Sheet(os.fspath(source)))
     sheets = read_sheets(source)
     named = None if names is None else name_mentions(names, source)
-    data = read_peaks(sheets, source_name(source), unit, named)
+    data = read_peaks(sheets, stem(Path(source).name), unit, named)
     return replace(data, _files=(as_path(source).resolve(),))
 
 

@@ -42,13 +42,13 @@ class Sheet:
     bulk: dict[str, Floats] = field(default_factory=dict)
     decimal_mark: str = ""
 
-    def error(self, place: str, message: str, code: str = "") -> InputError:
-        """Return an error about one place, or about the whole source if `place` is empty."""
-        return InputError(self._located(place, message), code)
+    def error(self, message: str, code: str = "", *, at: str = "") -> InputError:
+        """Return an error about the whole source, or about a place such as ``line 7``."""
+        return InputError(self._located(at, message), code)
 
-    def note(self, code: str, places: Iterable[str], message: str) -> None:
-        """Raise one notice about all of `places`, if there are any."""
-        if distinct := list(dict.fromkeys(places)):
+    def note(self, code: str, message: str, *, at: Iterable[str] = ("",)) -> None:
+        """Add one warning about the whole source, or about the places `at` if there are any."""
+        if distinct := list(dict.fromkeys(at)):
             notice = Notice(code, self._located(few(distinct), message))
             if notice not in self.notices:
                 self.notices.append(notice)
@@ -61,8 +61,7 @@ class Sheet:
         """Refuse a source that is past one of the limits."""
         if count > limit:
             raise self.error(
-                "",
-                f"it has more than {limit:,} {what}, the limit. Export only what is to be fitted.",
+                f"it has more than {limit:,} {what}, the limit. Export only what is to be fitted."
             )
 
     def _located(self, place: str, message: str) -> str:

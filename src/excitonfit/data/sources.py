@@ -39,13 +39,8 @@ def read_sheets(source: object, *, shown: str = "", bulk: bool = False) -> list[
             )
         sheets = [whole := read_frame(source)]
     if all(line.comment for sheet in sheets for line in sheet.lines):
-        raise whole.error("", "it holds no data. Check that this is the right file.")
+        raise whole.error("it holds no data. Check that this is the right file.")
     return sheets
-
-
-def source_name(source: object) -> str:
-    """Return the stem of a path, or ``data`` for a DataFrame."""
-    return stem(Path(source).name) if is_path(source) else "data"
 
 
 def stem(name: str) -> str:
@@ -66,7 +61,7 @@ def unpacked(path: Path, sheet: Sheet) -> bytes:
     """Return the content of a file, unpacked if it is gzip, within the limit on size."""
     with opening(path, sheet):
         if path.is_dir():
-            raise sheet.error("", "this is a folder. Name a file in it.")
+            raise sheet.error("this is a folder. Name a file in it.")
         size = path.stat().st_size
         sheet.check_size(size, MOST_BYTES, "bytes")
         with path.open("rb") as file:
@@ -97,11 +92,11 @@ def opening(path: Path, sheet: Sheet) -> Iterator[None]:
     except InputError:
         raise
     except FileNotFoundError:
-        raise sheet.error("", f"there is no such file. {_nearest(path)}") from None
+        raise sheet.error(f"there is no such file. {_nearest(path)}") from None
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
         raise sheet.error(
-            "", f"cannot read it: {reason}. Check the path and its permissions."
+            f"cannot read it: {reason}. Check the path and its permissions."
         ) from error
 
 

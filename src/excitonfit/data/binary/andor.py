@@ -22,7 +22,7 @@ def read_sif(file: Guarded, sheet: Sheet, column: str) -> Recording:
     }
     if len(polynomials) > 1:
         raise sheet.error(
-            "", "each frame has wavelengths of its own. Export the frames as text, one to a file."
+            "each frame has wavelengths of its own. Export the frames as text, one to a file."
         )
     pixels = counts.shape[2]
     wavelengths = polynomial_axis(next(iter(polynomials), ()), pixels)

@@ -34,15 +34,13 @@ def camera_recording(sheet: Sheet, regions: Sequence[Region], column: str) -> Re
         shapes = (" × ".join(map(str, region.counts.shape[1:])) for region in regions)
         choices = [f"{n} ({shape} pixels)" for n, shape in zip(numbers, shapes, strict=True)]
         raise sheet.error(
-            "",
             f"the camera recorded the regions {few(choices, 8)}. Choose one with --column.",
-            code="needs-column",
+            "needs-column",
         )
     counts, wavelengths, doubt = regions[numbers.index(column) if len(regions) > 1 else 0]
     if doubt and wavelengths is not None:
         sheet.note(
             "assumed-calibration",
-            [""],
             f"{doubt}, and the file does not say whether its calibration allows for that. Compare "
             f"the axis, {wavelengths[0]:.3f} to {wavelengths[-1]:.3f} nm, with a text export, and "
             "give that with --axis if they differ.",

@@ -27,9 +27,8 @@ def refusing_damage(sheet: Sheet, kind: str, remedy: str = "") -> Iterator[None]
         raise
     except Exception as error:  # each library fails in ways of its own
         raise sheet.error(
-            "",
             f"this is no {kind}, or it is damaged or cut short. "
-            + (remedy or "Copy it again from its source, or export the data as text."),
+            + (remedy or "Copy it again from its source, or export the data as text.")
         ) from error
 
 

@@ -8,15 +8,9 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from excitonfit.data.binary.andor import read_sif
-from excitonfit.data.binary.containers.contents import NO_PICKLE
+from excitonfit.data.binary.containers.contents import NO_PICKLE, Contents
 from excitonfit.data.binary.containers.matlab import open_matlab
-from excitonfit.data.binary.containers.openers import (
-    Opener,
-    open_hdf5,
-    open_netcdf,
-    open_npy,
-    open_npz,
-)
+from excitonfit.data.binary.containers.openers import open_hdf5, open_netcdf, open_npy, open_npz
 from excitonfit.data.binary.containers.signal_search import find_spectra
 from excitonfit.data.binary.damaged_files import Guarded, refusing_damage
 from excitonfit.data.binary.princeton import MARK, MARK_OFFSET, read_spe
@@ -31,7 +25,7 @@ _INSTRUMENTS: dict[str, Callable[[Guarded, Sheet, str], Recording]] = {
     "SIF": read_sif,
     "WDF": read_wdf,
 }
-_CONTAINERS: dict[str, Opener] = {
+_CONTAINERS: dict[str, Callable[[Path, Contents], None]] = {
     "npy": open_npy,
     "npz": open_npz,
     "MATLAB": open_matlab,
@@ -84,14 +78,16 @@ def _read(kind: str | None, path: Path, sheet: Sheet, column: str | int | None) 
     if kind is None or kind == "gzip":
         return []
     if kind in _REFUSALS:
-        raise sheet.error("", _REFUSALS[kind])
+        raise sheet.error(_REFUSALS[kind])
     sheet.check_size(path.stat().st_size, MOST_BINARY_BYTES, "bytes")
     choice = "" if column is None else str(column)
     with refusing_damage(sheet, f"{kind} file"):
         if kind in _INSTRUMENTS:
             with Guarded(path) as file:
                 return [_INSTRUMENTS[kind](file, sheet, choice)]
-        with _CONTAINERS[kind](path, sheet) as contents:
+        contents = Contents(sheet)
+        with contents.open_files:
+            _CONTAINERS[kind](path, contents)
             return find_spectra(contents, choice)
 
 
@@ -99,11 +95,10 @@ def refuse_as_table(path: Path, sheet: Sheet) -> None:
     """Refuse a file in any of these formats where a peak table is expected."""
     if (kind := _format(path)) and kind != "gzip":
         raise sheet.error(
-            "",
             _REFUSALS.get(kind)
             or f"{kind} files are read as spectra, and not as peak tables. Say what was measured, "
             "as with --signal pl. A result.npz opens with `excitonfit report`.",
-            code="" if kind in _REFUSALS else "is-spectrum",
+            "" if kind in _REFUSALS else "is-spectrum",
         )
 
 

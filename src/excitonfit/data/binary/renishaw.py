@@ -34,7 +34,7 @@ def read_wdf(file: Guarded, sheet: Sheet, _column: str) -> Recording:
     count, points = header.ncollected, header.npoints
     if header.flags & (WdfFlags.XYXY | WdfFlags.Multitrack):
         raise sheet.error(
-            "", "each spectrum has an axis of its own. Export the spectra as text, one to a file."
+            "each spectrum has an axis of its own. Export the spectra as text, one to a file."
         )
     block, _ = book.find_section(WdfBlockId.DATA)
     size = 4 * count * points
@@ -45,7 +45,6 @@ def read_wdf(file: Guarded, sheet: Sheet, _column: str) -> Recording:
     if count < header.nspectra:
         sheet.note(
             "incomplete-file",
-            [""],
             f"the measurement was stopped after {count} of {header.nspectra} spectra.",
         )
     axis = book.xlist()

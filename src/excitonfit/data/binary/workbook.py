@@ -247,8 +247,8 @@ def _as_sheet(page: Page, source: str) -> Sheet:
     sheet = Sheet(source, title=page.title)
     sheet.note(
         "hidden-row",
-        (f"row {row}" for row in page.rows if row in page.hidden_rows),
         f"hidden in the worksheet {quoted(page.title)}, and so left out. To use a row, unhide it.",
+        at=(f"row {row}" for row in page.rows if row in page.hidden_rows),
     )
     rows = {row: cells for row, cells in page.rows.items() if row not in page.hidden_rows}
     if page.hidden_columns:
@@ -257,9 +257,9 @@ def _as_sheet(page: Page, source: str) -> Sheet:
         hidden = {column for span in page.hidden_columns for column in span[:width]}
         sheet.note(
             "hidden-column",
-            (f"column {column + 1}" for column in sorted(used & hidden)),
             f"hidden in the worksheet {quoted(page.title)}, but read like the others. "
             "To leave a column out, delete it.",
+            at=(f"column {column + 1}" for column in sorted(used & hidden)),
         )
     if rows and all(len(cells) == 1 for cells in rows.values()):  # text pasted into one column
         split_text("\n".join(rows.get(row, [""])[0] for row in range(1, max(rows) + 1)), sheet)

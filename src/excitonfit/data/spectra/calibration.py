@@ -67,7 +67,7 @@ def calibrate(
     `around` is the text around the numbers.
     """
     if recording.axis is None:
-        raise sheet.error("", f"it holds no calibration of its axis. {NO_AXIS}", code="needs-axis")
+        raise sheet.error(f"it holds no calibration of its axis. {NO_AXIS}", "needs-axis")
     axis, traces = np.asarray(recording.axis, float), np.asarray(recording.values, float)
     meant = np.broadcast_to(0.0, (1, len(axis)))
     points = _usable_points(sheet, axis, meant if recording.ragged else traces, recording.place)
@@ -81,21 +81,20 @@ def calibrate(
         unit = stated if stated in ENERGY and not recording.unit else "cm-1"
         span = span.replace(RAMAN, f"{unit} from a laser at {laser:.7g} nm")
         values = _below_laser(sheet, recording.axis_name, values) * (ENERGY[unit] / ENERGY["cm-1"])
-        sheet.note("raman-shift", [""], f"{span}, and was converted to wavelengths.")
+        sheet.note("raman-shift", f"{span}, and was converted to wavelengths.")
         values, unit = 1e7 / np.maximum(1e7 / laser - values, 1e-9), "nm"
     ends = values.min(), values.max()
     if ends[0] < 1e-30 or not all(_RANGE[0] <= to_mev(end, unit) <= _RANGE[1] for end in ends):
         raise sheet.error(
-            "",
             f"{span}, which is not within {_RANGE[0] / 1e3:g} to {_RANGE[1] / 1e3:g} eV. "
-            "Check the unit, and the first and last lines of numbers.",
+            "Check the unit, and the first and last lines of numbers."
         )
     air = reading.air or "air" in parse_label(recording.axis_name).words
     if unit in WAVELENGTH:
         remedy = "pass --air (air=True in Python)"
         sheet.notices.append(medium_notice(sheet.source, air=air, remedy=remedy))
     elif air:
-        sheet.note("wavelength-medium", [""], f"the axis is in {unit}, so --air has no effect.")
+        sheet.note("wavelength-medium", f"the axis is in {unit}, so --air has no effect.")
     energy = to_mev(values, unit, air=air)
     order = _rising_order(sheet, energy, lambda point: recording.place(int(points[point])))
     if unit in WAVELENGTH:
@@ -134,11 +133,11 @@ def _usable_points(sheet: Sheet, axis: Floats, traces: Floats, place: Callable[[
     gaps = [place(int(point)) for point in np.flatnonzero(~usable)]
     if usable.sum() < FEWEST_POINTS:
         raise sheet.error(
-            gaps[0] if gaps else "",
             f"fewer than {FEWEST_POINTS} points have a number for the axis and for the signal. "
             "Fill in or remove the columns with gaps.",
+            at=gaps[0] if gaps else "",
         )
-    sheet.note("skipped-line", gaps, "a cell is empty or not finite, so the point was left out.")
+    sheet.note("skipped-line", "a cell is empty or not finite, so the point was left out.", at=gaps)
     return np.flatnonzero(usable)
 
 
@@ -156,14 +155,14 @@ def _rising_order(sheet: Sheet, energy: Floats, place: Callable[[int], str]) -> 
     dropped = [place(int(index)) for index in np.sort(order[~keep])]
     if 3 * len(dropped) > len(energy):
         raise sheet.error(
-            dropped[0],
             "the axis repeats itself. Give each spectrum a column of its own beside one axis, "
             "and export the axis with all its digits.",
+            at=dropped[0],
         )
     sheet.note(
         "repeated-axis",
-        dropped,
         "the axis covers these points twice, as where windows are stitched, so they were left out.",
+        at=dropped,
     )
     return order[keep]
 
@@ -203,17 +202,17 @@ def _axis_unit(
     low, high = float(values.min()), float(values.max())
     span = f"the axis runs from {low:g} to {high:g}"
     if counts(values):
-        raise sheet.error("", PIXELS, code="needs-axis")
+        raise sheet.error(PIXELS, "needs-axis")
     name = recording.axis_name
     label = parse_label(name)
     stated = recording.unit or (label.unit if label.unit in SPECTRAL else "")
     if option and stated not in ("", option) and (stated, option) != (RAMAN, "cm-1"):
-        sheet.note("ignored-unit", [""], f"the file says {stated}, so {option} was not used.")
+        sheet.note("ignored-unit", f"the file says {stated}, so {option} was not used.")
     unit = stated or option or _header_unit(recording.header)
     detuned = any(form.search(fold(name)) for form in (_BELOW_LASER, _ABOVE_LASER))
     if detuned and not unit and "shift" not in fold(name):  # a Raman shift is in cm-1
         message = f"{quoted(name)} is counted from the laser line, in no unit. Name it with --unit"
-        raise sheet.error("", f"{message}, and {_GIVE_LASER}.", code="needs-laser")
+        raise sheet.error(f"{message}, and {_GIVE_LASER}.", "needs-laser")
     titles = around[-3:] if not name and not unit else ()
     called = fold(name).startswith("raman") or any(map(_RAMAN.search, [name, *titles]))
     shifted = unit in ("", "cm-1") and bool(laser or called)
@@ -226,18 +225,16 @@ def _axis_unit(
     if shifted or unit == RAMAN:
         if not (laser or recording.laser):
             raise sheet.error(
-                "",
                 f"the axis is a Raman shift or a detuning, counted from the laser line. "
                 f"So {_GIVE_LASER}.",
-                code="needs-laser",
+                "needs-laser",
             )
         return RAMAN
     if unit == "cm-1" != option and unit not in usual_units(low):
         raise sheet.error(
-            "",
             f"{span} cm-1, which looks like a Raman shift, counted from the laser line. If so, "
             f"{_GIVE_LASER}. If these are absolute wavenumbers, pass --unit cm-1.",
-            code="needs-laser",
+            "needs-laser",
         )
     return unit
 
@@ -250,7 +247,6 @@ def _below_laser(sheet: Sheet, heading: str, shifts: Floats) -> Floats:
         return -shifts
     sheet.note(
         "assumed-unit",
-        [""],
         f"by {quoted(heading)} all light would lie above the laser's energy. It was taken to lie "
         "below it, as emission does. If it does lie above, change the sign of the axis and head it "
         "'Raman shift' with its unit.",
@@ -269,11 +265,10 @@ def _header_unit(header: Mapping[str, str]) -> str:
 def _guess(sheet: Sheet, name: str, values: Floats, around: Sequence[str], span: str) -> str:
     if re.search(r"[(\[]|^(?:rad|1)/", name) or parse_label(name).words & _NO_GUESS:
         raise sheet.error(
-            "",
             f"{quoted(name)} has no known unit, such as eV, nm, cm-1 or THz. If this is the "
             "spectral axis, name its unit with --unit (unit= in Python), or convert it to one of "
             "these.",
-            code="needs-unit",
+            "needs-unit",
         )
     units = _plausible(parse_label(re.sub(r"(?<=[a-z])\d+$", "", name)).words, values)
     units = [unit for unit in units if _is_quoted(unit, values, around)][:2] or units
@@ -286,11 +281,10 @@ def _guess(sheet: Sheet, name: str, values: Floats, around: Sequence[str], span:
         )
         shift = f" For a Raman shift, {_GIVE_LASER}." * (units != ["eV", "um"])
         raise sheet.error(
-            "",
             f"{span} and has no unit. {doubt} Name the unit with --unit (unit= in Python).{shift}",
-            code="needs-laser" if units in ([], [RAMAN]) else "needs-unit",
+            "needs-laser" if units in ([], [RAMAN]) else "needs-unit",
         )
-    sheet.note("assumed-unit", [""], f"{span} and has no unit; it was read in {units[0]}.")
+    sheet.note("assumed-unit", f"{span} and has no unit; it was read in {units[0]}.")
     return units[0]
 
 

@@ -105,7 +105,7 @@ def _from_file(name: str, path: Any) -> ConditionOption:
     usable = [at for at in found if at in heads] if heads else plain
     if len(usable) != 1:
         unit = f" in {UNITS[name]}" if name in UNITS else ""
-        raise sheet.error("", f"--{name} needs one column of values{unit}, or one headed '{name}'.")
+        raise sheet.error(f"--{name} needs one column of values{unit}, or one headed '{name}'.")
     column = usable[0]
     names = tuple(frozenset(map(stem, row)) for row in columns[column])
     return replace(found[column], names=names)

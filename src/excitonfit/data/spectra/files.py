@@ -123,7 +123,7 @@ def _expand(path: Path, sheet: Sheet) -> list[Path]:
         return []
     if not files:
         skipped = "Hidden files and those that excitonfit wrote do not count"
-        raise sheet.error("", f"{missing} {skipped}. Check the path, or name the file.")
+        raise sheet.error(f"{missing} {skipped}. Check the path, or name the file.")
     return sorted(files, key=natural)
 
 
@@ -162,14 +162,14 @@ def read_files(listing: Listing, reader: Reader) -> tuple[dict[Path, list[Part]]
         if read[_kind(path)] or failed[_kind(path)] > len(parts):
             raise errors[path]
     if not parts:
-        raise whole.error("", "it holds no spectrum. Check the path.")
+        raise whole.error("it holds no spectrum. Check the path.")
     ignored = [path for path in listing.paths if path not in parts]
     whole.note(
         "ignored-file",
-        [as_text(path.name) for path in ignored],
         "not read, as no spectrum of this series. Give a dark spectrum with --dark and a "
         "reference with --reference; to read other files, name them, or give their "
         f"pattern with --names. {_offer(listing, ignored, [*parts])}".rstrip(),
+        at=[as_text(path.name) for path in ignored],
     )
     return parts, [*_once_each(notices, len(parts)), *whole.notices]
 
@@ -211,9 +211,9 @@ def _members(listing: Listing, pattern: str | None, whole: Sheet) -> list[Path]:
     common = frozenset.intersection(*(_marks(label[path]) for path in members or listing.paths))
     whole.note(
         "companion-file",
-        [as_text(path.name) for path in members if _marks(label[path]) > common],
         "read as spectra of the sample, though named like a dark or a reference spectrum. If that "
         "is what they are, leave them out, or give them with --dark or --reference.",
+        at=[as_text(path.name) for path in members if _marks(label[path]) > common],
     )
     return members
 

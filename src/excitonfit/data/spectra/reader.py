@@ -105,7 +105,6 @@ class Reader:
         if others := [quoted(one.title) for one in sheets if all(one is not it for it in used)]:
             used[0].note(
                 "ignored-sheet",
-                [""],
                 f"the worksheet {few(others)} was not read. To read one alone, move it to the "
                 "front; to read several, name each for its condition, like '4 T'.",
             )
@@ -114,10 +113,9 @@ class Reader:
     def _from_sheet(self, sheet: Sheet) -> Iterator[Part]:
         if names_states(sheet):
             raise sheet.error(
-                "",
                 "this looks like a peak table, since it names states. "
                 "Fit it with 'excitonfit fit' (fit in Python).",
-                code="is-peak-table",
+                "is-peak-table",
             )
         apart = None if self.axis is None else self.axis.values.size
         blocks, around = find_blocks(sheet, apart)
@@ -135,9 +133,8 @@ class Reader:
         if (axis := self.axis) is not None:
             if axis.values.size != recording.values.shape[1]:
                 raise sheet.error(
-                    "",
                     f"it has {recording.values.shape[1]} points, and the axis given with --axis "
-                    f"has {axis.values.size}. Give the calibration that belongs to these spectra.",
+                    f"has {axis.values.size}. Give the calibration that belongs to these spectra."
                 )
             recording = replace(
                 recording,
@@ -173,7 +170,7 @@ def as_sheet(array: Any, sheet: Sheet) -> Sheet:
     except (TypeError, ValueError):
         values = np.empty(0)
     if values.ndim not in (1, 2) or not values.size:
-        raise sheet.error("", "give numbers in one or two dimensions, or a DataArray.")
+        raise sheet.error("give numbers in one or two dimensions, or a DataArray.")
     values = values.reshape(len(values), -1)
     for number, row in enumerate(values[:_HEAD].tolist(), 1):
         sheet.lines.append(Line(f"row {number}", list(map(repr, row)), ""))
@@ -206,7 +203,7 @@ def read_axis(source: Any) -> Recording:
     block = blocks[0]
     steady = [column for column in block.columns if is_steady(block.values[:, column])]
     if not steady:
-        raise sheet.error("", "--axis needs a column or a row of numbers that rise or fall.")
+        raise sheet.error("--axis needs a column or a row of numbers that rise or fall.")
     # Pixel numbers may stand before the axis.
     column = next((at for at in steady if np.nanmin(block.values[:, at]) not in (0, 1)), steady[0])
     block.require_numbers([column])

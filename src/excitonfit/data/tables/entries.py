@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from excitonfit.data.sheet import Line, Sheet, is_datum, quoted
-from excitonfit.data.tables.error_columns import ErrorReader
+from excitonfit.data.sheet import Line, is_datum, quoted
+from excitonfit.data.tables.error_columns import error_cells, read_error
 from excitonfit.data.tables.table_columns import TableColumns, state_and_hand
 from excitonfit.data.tables.table_layout import Table, filled_down, looks_merged
 from excitonfit.data.vocabulary.column_labels import Label, Role
+from excitonfit.data.vocabulary.conditions import in_standard_unit
 from excitonfit.data.vocabulary.helicity import Helicity, parse_helicity
 from excitonfit.data.vocabulary.numerals import Number, fold, is_missing
 from excitonfit.data.vocabulary.state_names import (
@@ -26,7 +27,6 @@ from excitonfit.data.vocabulary.units import (
     SPECTRAL,
     parse_quantity,
     parse_unit,
-    to_tesla,
 )
 
 
@@ -49,15 +49,15 @@ class Entry:
     common_error: Number | None
 
 
-def read_entries(sheet: Sheet, table: Table, groups: Sequence[TableColumns]) -> list[Entry]:
+def read_entries(table: Table, groups: Sequence[TableColumns]) -> list[Entry]:
     """Read every row, and say which ones hold no measurement."""
-    table = filled_down(sheet, table, groups[0].labels)
-    readers = [_RowReader(sheet, table, columns) for columns in groups]
+    table = filled_down(table, groups[0].labels)
+    readers = [_RowReader(table, columns) for columns in groups]
     by_row = [[entry for reader in readers for entry in reader.entries(row)] for row in table.rows]
-    sheet.note(
+    table.sheet.note(
         "skipped-line",
-        (row.place for row, entries in zip(table.rows, by_row, strict=True) if not entries),
         "no energy is given, so there is nothing to fit here.",
+        at=(row.place for row, entries in zip(table.rows, by_row, strict=True) if not entries),
     )
     entries = [entry for entries in by_row for entry in entries]
     for reader in readers:
@@ -68,10 +68,9 @@ def read_entries(sheet: Sheet, table: Table, groups: Sequence[TableColumns]) -> 
 class _RowReader:
     """Reads the rows in order, since what an empty field means depends on the rows above."""
 
-    def __init__(self, sheet: Sheet, table: Table, columns: TableColumns) -> None:
-        self.sheet, self.table, self.columns = sheet, table, columns
+    def __init__(self, table: Table, columns: TableColumns) -> None:
+        self.sheet, self.table, self.columns = table.sheet, table, columns
         self.without_field: list[str] = []
-        self.errors = ErrorReader(sheet, table)
         fields = (parse_quantity(self.cell(row, "field")) for row in table.rows)
         self.empty_is_unclear = any(field and not field.value for field in fields)
         spellings = {self.cell(row, "polarization") for row in table.rows}
@@ -85,44 +84,44 @@ class _RowReader:
     def entries(self, row: Line) -> list[Entry]:
         if not any(is_datum(cell) for cell in row.cells) and not all(map(is_missing, row.cells)):
             raise self.sheet.error(
-                row.place,
                 f"{quoted(row.text)} stands between the rows, but is not one. Start a remark "
                 "with #, and give each sample a file of its own.",
+                at=row.place,
             )
         values = self.columns.values
         return [self.entry(row, value) for value in values if not is_missing(row.cell(value))]
 
     def note_empty_cells(self, entries: Sequence[Entry]) -> None:
         message = "the field is empty and was taken as 0 T."
-        self.sheet.note("assumed-field", self.without_field, message)
+        self.sheet.note("assumed-field", message, at=self.without_field)
         if looks_merged([self.cell(row, "polarization") for row in self.table.rows]):
             self.sheet.note(
                 "ignored-field",
-                (entry.place for entry in entries if entry.field and not entry.polarization),
                 "the polarization is empty and was taken as the average, but may mean the same as "
                 "above. Write it in every row, with avg for the average.",
+                at=(entry.place for entry in entries if entry.field and not entry.polarization),
             )
 
     def entry(self, row: Line, value: int) -> Entry:
         label = self.columns.labels[value]
         named = None if label.state else state_and_hand(self.cell(row, "state"))
         state = self.state(row, named or label)
-        number = self.table.number(self.sheet, row, value)
+        number = self.table.number(row, value)
         unit = self.unit(row, number, label)
         kind = self.kind(row, label, state, unit)
         field = self.field(row, kind) if label.field is None else label.field
         if abs(field) > HIGHEST_FIELD:
             raise self.sheet.error(
-                row.place,
                 f"a field of {field:g} T is beyond the limit of {HIGHEST_FIELD:g} T. If it is in "
                 "gauss or mT, say so in the heading: 'field (G)' or 'field (mT)'.",
+                at=row.place,
             )
         source = label if label.polarization else named
         hand = (source.polarization, source.convention) if source else self.polarization(row)
         own = not is_missing(self.cell(row, "unit"))
         columns = self.columns.values[value]
-        errors = self.errors.error(row, number, value, columns.own)
-        common = next(iter(self.errors.numbers(row, columns.common)), None)
+        errors = read_error(self.table, row, number, value, columns.own)
+        common = next(iter(error_cells(self.table, row, columns.common)), None)
         return Entry(
             row.place, label, kind, state, field, *hand, number, unit, own, *errors, common
         )
@@ -131,17 +130,19 @@ class _RowReader:
         cell = self.cell(row, "state") if "state" in self.columns.shared else self.table.state
         state = label.state or parse_state(cell, bare=True)
         if state is None:
-            raise self.sheet.error(row.place, why_no_state(cell[:50]))
+            raise self.sheet.error(why_no_state(cell[:50]), at=row.place)
         if state is EDGE:
             return state
         if not all(n is None or 1 <= n <= HIGHEST_STATE for n in (state.n, state.lower)):
             raise self.sheet.error(
-                row.place,
                 f"the state {quoted(cell or label.text)} is outside 1s to {HIGHEST_STATE}s. "
                 "Count from 1 for the ground state.",
+                at=row.place,
             )
         if (state.n, state.m) == (state.lower, state.lower_m):
-            raise self.sheet.error(row.place, "a spacing needs two different states, as in 2s-1s.")
+            raise self.sheet.error(
+                "a spacing needs two different states, as in 2s-1s.", at=row.place
+            )
         return state
 
     def unit(self, row: Line, number: Number, label: Label) -> str:
@@ -150,9 +151,9 @@ class _RowReader:
         unit = number.unit or written or label.unit
         if written is None or unit not in ("", *SPECTRAL, *DIAMAGNETIC):
             raise self.sheet.error(
-                row.place,
                 f"{quoted(cell or unit)} is not a unit of energy. "
                 "Use eV, meV, nm or cm-1, or ueV/T^2 for a diamagnetic coefficient.",
+                at=row.place,
             )
         return unit
 
@@ -161,8 +162,8 @@ class _RowReader:
         kind = parse_kind(cell)
         if kind is None and not is_missing(cell):
             raise self.sheet.error(
-                row.place,
                 f"{quoted(cell)} is not a kind of row. Use peak, spacing, binding or diamagnetic.",
+                at=row.place,
             )
         if unit in DIAMAGNETIC and (kind is None or label.kind == "diamagnetic"):
             kind = "diamagnetic"
@@ -171,9 +172,9 @@ class _RowReader:
         kind = kind or ("spacing" if state.lower else label.kind or "peak")
         if (kind == "spacing") != bool(state.lower) or (kind == "edge") != (state is EDGE):
             raise self.sheet.error(
-                row.place,
                 f"the kind {kind} does not go with this state. A spacing names two states, "
                 "as in 2s-1s, an edge has the state 'edge', and every other kind names one state.",
+                at=row.place,
             )
         return kind
 
@@ -183,24 +184,26 @@ class _RowReader:
         column = self.columns.shared["field"]
         if not fold(row.cell(column)).strip("-"):
             return self.empty_field(row, kind)
-        number = self.table.number(self.sheet, row, column)
+        number = self.table.number(row, column)
         unit = number.unit or self.columns.labels[column].unit
         if unit not in ("", *FIELD) or (number.doubtful_mark == "," and unit not in ("", "T")):
             raise self.sheet.error(
-                row.place,
                 f"the field {quoted(row.cell(column))} is not clear. Write it in tesla, like 7.5.",
+                at=row.place,
             )
         if number.value and not unit:
-            self.sheet.note("assumed-unit", [""], "the field has no unit and was read in T.")
+            self.sheet.note("assumed-unit", "the field has no unit and was read in T.")
         self.empty_is_unclear |= bool(number.value)
-        return 0.0 if kind == "diamagnetic" else to_tesla(number.value, unit or "T")
+        return (
+            0.0 if kind == "diamagnetic" else in_standard_unit("field", number.value, unit) or 0.0
+        )
 
     def empty_field(self, row: Line, kind: Kind) -> float:
         if kind in ("peak", "spacing", "edge") and self.empty_is_unclear:
             raise self.sheet.error(
-                row.place,
                 "the field is empty, which may mean zero, the same as above, or an oversight. "
                 "Write it in every row.",
+                at=row.place,
             )
         if kind != "diamagnetic":
             self.without_field.append(row.place)
@@ -211,8 +214,8 @@ class _RowReader:
         hand = self.hands[cell]
         if hand is None or (self.dash_is_unclear and fold(cell) == "-"):
             raise self.sheet.error(
-                row.place,
                 f"the polarization {quoted(cell)} is not clear. "
                 "Write sigma+ or sigma-, or leave it empty for their average.",
+                at=row.place,
             )
         return hand

@@ -3,10 +3,11 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
 from statistics import NormalDist
 from typing import NamedTuple
 
-from excitonfit.data.sheet import Line, Sheet
+from excitonfit.data.sheet import Line
 from excitonfit.data.tables.fit_output import TWO_SIDES
 from excitonfit.data.tables.table_layout import ROW_ROLES, Table
 from excitonfit.data.vocabulary.column_labels import Label, parse_label
@@ -41,6 +42,7 @@ class Errors(NamedTuple):
     common: tuple[int, ...] = ()
 
 
+@lru_cache(maxsize=256)
 def deviations(text: str) -> float | None:
     """Return how many standard deviations ``95 %`` or ``2σ`` is, if the text says such a thing."""
     match = _COVERAGE.search(fold(text))
@@ -60,9 +62,7 @@ def as_error(label: Label) -> Label:
     return replace(plain, text=label.text) if plain.role == "error" else label
 
 
-def without_widths(
-    sheet: Sheet, table: Table, labels: list[Label], contents: list[list[str]]
-) -> list[Label]:
+def without_widths(table: Table, labels: list[Label], contents: list[list[str]]) -> list[Label]:
     """lmfit and others call the width of a line sigma, so beside its shape that is no error."""
     sigmas = [i for i, label in enumerate(labels) if label.role == "error" and label.words & _SIGMA]
     bare = [index for index in sigmas if labels[index].words <= _SIGMA]
@@ -85,7 +85,7 @@ def without_widths(
             if is_width
             else "the error. If it is the width of the line, as lmfit names it, head it 'width'."
         )
-        sheet.note("assumed-columns", [table.place], f"{table.name(bare[0])} was read as {message}")
+        table.note("assumed-columns", f"{table.name(bare[0])} was read as {message}")
     return [
         replace(label, role="other") if is_width and index in sigmas else label
         for index, label in enumerate(labels)
@@ -97,9 +97,7 @@ def _typical(cells: list[str]) -> float:
     return numbers[len(numbers) // 2] if numbers else 0.0
 
 
-def pair_errors(
-    sheet: Sheet, table: Table, labels: list[Label], values: list[int]
-) -> dict[int, Errors]:
+def pair_errors(table: Table, labels: list[Label], values: list[int]) -> dict[int, Errors]:
     """Find the errors of each column of energies. A plain one wins over an interval."""
     has_hands = any(labels[value].polarization for value in values)
     sorts: dict[str, list[int]] = {"plain": [], "wider": [], "sides": [], "common": []}
@@ -109,7 +107,7 @@ def pair_errors(
     if not has_hands:  # so err+ and err- are no polarizations
         labels = [replace(label, polarization=0) for label in labels]
     plain, wider, sides, common = (
-        _pair(sheet, table, labels, values, errors, 2 if sort == "sides" else 1)
+        _pair(table, labels, values, errors, 2 if sort == "sides" else 1)
         for sort, errors in sorts.items()
     )
     return {v: Errors(plain[v] or wider[v] or sides[v], common[v]) for v in values}
@@ -125,7 +123,7 @@ def _sort(label: Label, *, has_hands: bool) -> str:
 
 
 def _pair(
-    sheet: Sheet, table: Table, labels: list[Label], values: list[int], errors: list[int], most: int
+    table: Table, labels: list[Label], values: list[int], errors: list[int], most: int
 ) -> dict[int, tuple[int, ...]]:
     pairs: dict[int, tuple[int, ...]] = dict.fromkeys(values, ())
     alone = bool(errors) and errors[-1] - errors[0] < most
@@ -133,10 +131,10 @@ def _pair(
         for value in _owners(labels, values, error, alone=alone):
             pairs[value] += (error,)
             if len(pairs[value]) > most:
-                raise table.rivals(sheet, pairs[value], "the error")
+                raise table.rivals(pairs[value], "the error")
             if labels[error].words & {"δe", "δ", "delta", "deltae"}:  # or it may be a spacing
                 message = f"{table.name(error)} was read as the error."
-                sheet.note("assumed-columns", [table.place], message)
+                table.note("assumed-columns", message)
     return pairs
 
 
@@ -168,62 +166,55 @@ def _owners(labels: Sequence[Label], values: list[int], error: int, *, alone: bo
     )
 
 
-class ErrorReader:
-    """Reads the errors in the rows of one table."""
+def error_cells(table: Table, row: Line, columns: Sequence[int]) -> list[Number]:
+    """Return the numbers in columns of errors. One cell may hold both ends of an interval."""
+    numbers = []
+    for column in columns:
+        is_interval = deviations(table.labels[column].text) not in (None, 1)
+        ends = _TWO_ENDS.fullmatch(row.cell(column)) if is_interval else None
+        for cell in ends.groups() if ends else [row.cell(column)]:
+            if not is_missing(cell):
+                part = fold(cell).removeprefix("±") if fold(cell).startswith("±") else cell
+                number = table.number(row, column, part)
+                unit = number.unit or table.labels[column].unit
+                numbers.append(Number(number.value, unit=unit))
+    return numbers
 
-    def __init__(self, sheet: Sheet, table: Table) -> None:
-        self.sheet, self.table = sheet, table
-        self.factors = [deviations(label.text) or 1 for label in table.labels]
 
-    def numbers(self, row: Line, columns: Sequence[int]) -> list[Number]:
-        """Return the numbers in columns of errors. One cell may hold both ends of an interval."""
-        numbers = []
-        for column in columns:
-            ends = _TWO_ENDS.fullmatch(row.cell(column)) if self.factors[column] != 1 else None
-            for cell in ends.groups() if ends else [row.cell(column)]:
-                if not is_missing(cell):
-                    part = fold(cell).removeprefix("±") if fold(cell).startswith("±") else cell
-                    number = self.table.number(self.sheet, row, column, part)
-                    unit = number.unit or self.table.labels[column].unit
-                    numbers.append(Number(number.value, unit=unit))
-        return numbers
-
-    def error(
-        self, row: Line, number: Number, value: int, columns: Sequence[int]
-    ) -> tuple[float | None, str]:
-        """Return the error and its unit, from beside the number in `value` or from `columns`."""
-        error, unit, heading = number.error, number.error_unit or SAME_UNIT, value
-        if sides := self.numbers(row, columns):
-            if error is not None:
-                raise self.sheet.error(
-                    row.place,
-                    "the error is given both beside the energy and in a column. Keep one.",
-                )
-            error, unit, heading = sides[0].value, sides[0].unit, columns[0]
-        if len(sides) > 1:
-            low, high = sorted(side.value for side in sides[:2])
-            # Errors of 1 and 2 meV also lie on either side of 1.72 eV.
-            own = number.unit or self.table.labels[value].unit or unit
-            tight = self.factors[heading] != 1 or high - low < _TIGHT * number.value
-            are_ends = number.value / 2 < low <= number.value <= high
-            are_ends = are_ends and tight and unit in ("", own)
-            error = (high - low) / 2 if are_ends else (abs(low) + abs(high)) / 2
-            unit = unit or SAME_UNIT * are_ends
-            self._note(TWO_SIDES)
-        if error is None:
-            return None, unit
-        if error <= 0:
-            raise self.sheet.error(
-                row.place,
-                f"the error is {error:g}, but must be above zero. "
-                "Give the uncertainty of the value, or leave it empty to assume 1 meV.",
+def read_error(
+    table: Table, row: Line, number: Number, value: int, columns: Sequence[int]
+) -> tuple[float | None, str]:
+    """Return the error and its unit, from beside the number in `value` or from `columns`."""
+    error, unit, heading = number.error, number.error_unit or SAME_UNIT, value
+    if sides := error_cells(table, row, columns):
+        if error is not None:
+            raise table.sheet.error(
+                "the error is given both beside the energy and in a column. Keep one.", at=row.place
             )
-        if self.factors[heading] != 1:
-            self._note(
-                f"the error in {self.table.name(heading)} was taken as the distance to either "
-                f"side, and divided by {self.factors[heading]:.3g} to give one standard deviation."
-            )
-        return error / self.factors[heading], unit
-
-    def _note(self, message: str) -> None:
-        self.sheet.note("converted-errors", [self.table.place], message)
+        error, unit, heading = sides[0].value, sides[0].unit, columns[0]
+    factor = deviations(table.labels[heading].text) or 1
+    if len(sides) > 1:
+        low, high = sorted(side.value for side in sides[:2])
+        # Errors of 1 and 2 meV also lie on either side of 1.72 eV.
+        own = number.unit or table.labels[value].unit or unit
+        tight = factor != 1 or high - low < _TIGHT * number.value
+        are_ends = number.value / 2 < low <= number.value <= high
+        are_ends = are_ends and tight and unit in ("", own)
+        error = (high - low) / 2 if are_ends else (abs(low) + abs(high)) / 2
+        unit = unit or SAME_UNIT * are_ends
+        table.note("converted-errors", TWO_SIDES)
+    if error is None:
+        return None, unit
+    if error <= 0:
+        raise table.sheet.error(
+            f"the error is {error:g}, but must be above zero. "
+            "Give the uncertainty of the value, or leave it empty to assume 1 meV.",
+            at=row.place,
+        )
+    if factor != 1:
+        table.note(
+            "converted-errors",
+            f"the error in {table.name(heading)} was taken as the distance to either "
+            f"side, and divided by {factor:.3g} to give one standard deviation.",
+        )
+    return error / factor, unit

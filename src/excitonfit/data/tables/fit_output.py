@@ -61,7 +61,7 @@ def with_one_error(sheet: Sheet) -> Sheet:
 
     lines = [*map(rewritten, sheet.lines)]
     changed = (new.place for new, old in zip(lines, sheet.lines, strict=True) if new is not old)
-    sheet.note("converted-errors", changed, TWO_SIDES)
+    sheet.note("converted-errors", TWO_SIDES, at=changed)
     return replace(sheet, lines=lines)
 
 
@@ -131,14 +131,12 @@ def named_by_energy(sheet: Sheet, rows: Sequence[Row]) -> list[Row]:
     gaps = [lowest[high] - lowest[low] for low, high in pairwise(order)]
     if gaps and (gaps[0] <= _TRION_BINDING or gaps != sorted(gaps, reverse=True)):
         raise sheet.error(
-            "",
             "the peaks are numbered but not named, and they are not spaced like 1s, 2s, 3s. "
-            "Write the state of each in place of its number, and remove trions and other lines.",
+            "Write the state of each in place of its number, and remove trions and other lines."
         )
     names = ", ".join(f"{n}s at {lowest[peak]:g} meV" for n, peak in enumerate(order, 1))
     sheet.note(
         "assumed-states",
-        [""],
         f"the peaks are numbered but not named, and were taken as {names}. If one is another line, "
         "or a state is missing, the results are wrong: write the states in place of the numbers.",
     )

@@ -8,9 +8,14 @@ from pathlib import PurePath
 from excitonfit.data.measurements import Measurements
 from excitonfit.data.name_patterns import offer_pattern
 from excitonfit.data.sheet import Line, Sheet, few, looks_like_data, quoted
-from excitonfit.data.tables import fit_output
 from excitonfit.data.tables.entries import read_entries
 from excitonfit.data.tables.error_columns import deviations
+from excitonfit.data.tables.fit_output import (
+    named_by_energy,
+    with_centres_only,
+    with_numbered_peaks,
+    with_one_error,
+)
 from excitonfit.data.tables.row_checks import check_rows
 from excitonfit.data.tables.row_conditions import EntryBlock, remarks, with_conditions
 from excitonfit.data.tables.table_columns import EXAMPLE, assign_columns
@@ -24,7 +29,7 @@ from excitonfit.data.vocabulary.conditions_in_text import Mention, mentions, men
 from excitonfit.data.vocabulary.helicity import convention_notice
 from excitonfit.data.vocabulary.numerals import decimal_marks
 from excitonfit.data.vocabulary.state_names import parse_state
-from excitonfit.data.vocabulary.stated_conditions import stated_in_each
+from excitonfit.data.vocabulary.stated_conditions import stated_by
 from excitonfit.data.vocabulary.units import SPECTRAL
 
 MOST_ROWS = 100_000
@@ -47,28 +52,28 @@ def read_peaks(
     around: list[Line] = []
     titles = of_worksheets([sheet.title for sheet in sheets])
     for sheet, title in zip(sheets, titles, strict=True):
-        sheet = fit_output.with_centres_only(fit_output.with_one_error(sheet))
-        numbered = fit_output.with_numbered_peaks(sheet)
+        sheet = with_centres_only(with_one_error(sheet))
+        numbered = with_numbered_peaks(sheet)
         is_numbered |= numbered is not None
         tables, rest, texts = _tables(numbered or sheet)
         above, texts = ([title], texts) if len(sheets) > 1 else ([], [*texts, title])
         if named is None:
             texts += _in_path(whole.source, name)
         else:
-            above.append(Statement("--names", name, stated_in_each([named])[0]))
-        blocks += [_block(sheet, table, above, texts) for table in tables]
+            above.append(Statement("--names", name, stated_by(named)))
+        blocks += [_block(table, above, texts) for table in tables]
         cut, around = cut + tables, around + rest
     header, places = read_header(whole, around)
     _note_coverage(whole, around)
     settled = with_conditions(whole, blocks)
     entries = [entry for block in settled for entry in block.entries]
     if not entries:
-        raise whole.error("", "no row has an energy. Fill in the table.")
+        raise whole.error("no row has an energy. Fill in the table.")
     whole.notices += convention_notice(whole.source, {entry.convention for entry in entries})
     entries = fill_units(whole, entries, unit)
     rows = convert(whole, entries, _group_marks(cut))
     if is_numbered:
-        rows = fit_output.named_by_energy(whole, rows)
+        rows = named_by_energy(whole, rows)
     check_rows(whole, rows)
     units = {entry.unit for entry in entries}
     source_unit = units.pop() if units in ({"eV"}, {"nm"}, {"cm-1"}) else "meV"
@@ -99,7 +104,6 @@ def _belonging_together(sheets: Sequence[Sheet]) -> list[Sheet]:
         read = few([quoted(sheet.title) for sheet in chosen])
         first.note(
             "ignored-sheet",
-            [""],
             f"only the worksheet {read} was read, not {few(others)}. "
             "To fit another, move it to the front.",
         )
@@ -118,7 +122,7 @@ def _belonging_together(sheets: Sequence[Sheet]) -> list[Sheet]:
 
 
 def _in_path(source: str, name: str) -> Iterator[Statement]:
-    stated = stated_in_each([mentions_in_title(name)])[0]
+    stated = stated_by(mentions_in_title(name))
     remedy = ""
     if stated.values.keys() & set(_IN_ROWS) or stated.unclear:
         remedy = f' {offer_pattern([name])} If it states no condition, give --names "*".'
@@ -133,7 +137,6 @@ def _tables(sheet: Sheet) -> tuple[list[Table], list[Line], list[Statement]]:
         numeric = (line for line in sheet.lines if looks_like_data(line.cells))
         if next(islice(numeric, _FEWEST_SPECTRUM_POINTS - 1, None), None):
             raise sheet.error(
-                "",
                 "this looks like a spectrum, since it names no states. Find its peaks first, with "
                 f"'excitonfit peaks' (fit_spectrum in Python). {EXAMPLE}",
                 "is-spectrum",
@@ -141,15 +144,13 @@ def _tables(sheet: Sheet) -> tuple[list[Table], list[Line], list[Statement]]:
     sheet.check_size(len(sheet.lines), MOST_ROWS, "lines of peaks")
     headings = first_headings(sheet)
     if headings is None:
-        raise sheet.error("", f"found no rows under the headings of a peak table. {EXAMPLE}")
+        raise sheet.error(f"found no rows under the headings of a peak table. {EXAMPLE}")
     return cut_tables(sheet, *headings)
 
 
-def _block(
-    sheet: Sheet, table: Table, above: list[Statement], texts: list[Statement]
-) -> EntryBlock:
-    groups, unused = assign_columns(sheet, table)
-    entries = read_entries(sheet, table, groups)
+def _block(table: Table, above: list[Statement], texts: list[Statement]) -> EntryBlock:
+    groups, unused = assign_columns(table)
+    entries = read_entries(table, groups)
     labels = groups[0].labels
     given: dict[str, str] = {
         role: origin
@@ -159,9 +160,8 @@ def _block(
     }
     guessed = [x.text for x in labels if x.field and any(one.guessed for one in mentions(x.text))]
     for text in guessed[:1] * all(x.field != 0 for x in labels):
-        sheet.note(
+        table.note(
             "assumed-field",
-            [table.place],
             f"{quoted(text)} was read as {parse_label(text).field:g} T, but its hyphen may be a "
             "dash or a minus sign. Write the headings like 'B=-4 T' or 'B=4 T'.",
         )
@@ -169,7 +169,7 @@ def _block(
     headings = {labels[group.shared["state"]].text for group in groups if "state" in group.shared}
     texts = [*(of_text(table.place, text) for text in headings), *texts]
     for label, cells in unused:
-        texts += remarks(sheet, table.place, label, cells)
+        texts += remarks(table, label, cells)
     return EntryBlock(entries, given, [*table.titles, *above], texts)
 
 
@@ -213,9 +213,9 @@ def _note_coverage(sheet: Sheet, around: Sequence[Line]) -> None:
     about_errors = (line for line in around if any(word in line.text.lower() for word in words))
     sheet.note(
         "ignored-comment",
-        (line.place for line in about_errors if (deviations(line.text[:1000]) or 1) > 1.1),
         "a comment does not scale the errors. Unless they are one standard deviation, say so in "
         "their heading, as in 'error 95% (meV)'.",
+        at=(line.place for line in about_errors if (deviations(line.text[:1000]) or 1) > 1.1),
     )
 
 

@@ -24,10 +24,10 @@ def _check_angular_momentum(sheet: Sheet, rows: Sequence[Row]) -> None:
     for row in rows:
         if (row.m or row.lower_m) and (row.field or row.kind == "diamagnetic"):
             raise sheet.error(
-                row.place,
                 f"the {row.label} cannot be fitted. In a field, p and d states split by the "
                 "difference of the electron's and the hole's mass, and the model has only their "
                 "reduced mass. Keep p and d states at zero field, and remove this row.",
+                at=row.place,
             )
 
 
@@ -43,16 +43,16 @@ def _check_repeats(sheet: Sheet, rows: Sequence[Row]) -> list[Row]:
         allowed = max(_REPEAT_MEV, _REPEAT_ERRORS * math.hypot(row.error, first.error))
         if abs(row.value - first.value) > allowed:
             raise sheet.error(
-                row.place,
                 f"the {row.label} is {row.value:g} {row.unit} here but {first.value:g} in "
                 f"{first.place}. Correct the state, add the field, or keep one sample to a file.",
+                at=row.place,
             )
     if repeats:
         sheet.note(
             "duplicate-row",
-            (row.place for row in repeats),
             f"the {repeats[0].label} is given more than once. Each row counts as an independent "
             "measurement, so remove mere copies.",
+            at=(row.place for row in repeats),
         )
     return list(firsts.values())
 
@@ -71,10 +71,10 @@ def _check_order(sheet: Sheet, rows: Sequence[Row]) -> None:
             if rise <= -noise:
                 relation = "below" if low.kind == "binding" else "above"
                 raise sheet.error(
-                    high.place,
                     f"the {high.label} ({high.value:g} meV) must be {relation} the {low.label} "
                     f"({low.value:g} meV, {low.place}). Check the states, the unit, and whether "
                     "the rows are peaks or binding energies.",
+                    at=high.place,
                 )
 
 
@@ -95,9 +95,9 @@ def _note_redundant(sheet: Sheet, rows: Sequence[Row]) -> None:
     if redundant:
         sheet.note(
             "redundant-spacing",
-            (row.place for row in redundant),
             f"other rows already imply the {redundant[0].label}. Rows count as independent, so "
             "unless it was measured separately, remove it: it makes the errors too small.",
+            at=(row.place for row in redundant),
         )
 
 

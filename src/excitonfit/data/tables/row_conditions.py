@@ -8,6 +8,7 @@ from typing import NamedTuple
 from excitonfit.data.measurements import POLARIZATIONS
 from excitonfit.data.sheet import Sheet, few, quoted
 from excitonfit.data.tables.entries import Entry
+from excitonfit.data.tables.table_layout import Table
 from excitonfit.data.tables.titles import Statement, of_text
 from excitonfit.data.vocabulary.column_labels import Label
 from excitonfit.data.vocabulary.conditions import ConditionHeading, condition_heading
@@ -75,9 +76,9 @@ def _with_condition(sheet: Sheet, block: EntryBlock, name: str) -> EntryBlock:
     if value and (found not in block.lines or found.stated.guessed):
         sheet.note(
             "assumed-field",
-            [found.place],
             f"the {name} of the rows was taken as {shown} from {quoted(found.text)}. "
             f"If it is another, add a column '{_COLUMNS[name]}'.{found.remedy}",
+            at=[found.place],
         )
     return block._replace(entries=entries, given=block.given | {name: found.place})
 
@@ -97,31 +98,36 @@ def _note_unused(sheet: Sheet, blocks: Sequence[EntryBlock], name: str) -> None:
     if any(name in block.given for block in blocks):
         sheet.note(
             "assumed-field",
-            (entry.place for block in blocks if name not in block.given for entry in block.entries),
             f"other rows have a {name}, but these have none, and were taken as "
             + ("measured at 0 T." if name == "field" else "averages of sigma+ and sigma-."),
+            at=(
+                entry.place
+                for block in blocks
+                if name not in block.given
+                for entry in block.entries
+            ),
         )
     if lacking:
         first, remedy = next(iter(lacking.values())), "".join(x.remedy for x in lacking.values())
         sheet.note(
             "ignored-field",
-            lacking,
             f"{quoted(first.text)} names a {name}, but the rows have none, and "
             f"it is not clear that it is theirs. Say so in a column '{_COLUMNS[name]}', with "
             f"{'0 for zero field' if name == 'field' else 'avg for the average'}.{remedy}",
+            at=lacking,
         )
     if overruled:
         sheet.note(
             "ignored-comment",
-            overruled,
             f"{quoted(next(iter(overruled.values())))} names a {name} that no row has. "
             "The rows were read as they stand.",
+            at=overruled,
         )
 
 
-def remarks(sheet: Sheet, place: str, label: Label, cells: Sequence[str]) -> list[Statement]:
+def remarks(table: Table, label: Label, cells: Sequence[str]) -> list[Statement]:
     """Look for conditions in cells that go unused, and warn if the rows differ in one."""
-    distinct = list(dict.fromkeys(cells))
+    sheet, place, distinct = table.sheet, table.place, list(dict.fromkeys(cells))
     heading = condition_heading(label.text) or ConditionHeading("")
     name = heading.name
     if (
@@ -155,8 +161,8 @@ def _differ(name: str, values: Mapping[float, str]) -> bool:
 def _note_mixed(sheet: Sheet, places: Sequence[str], what: str, values: Sequence[str]) -> None:
     sheet.note(
         "mixed-conditions",
-        places,
         f"the rows differ in {what} ({few([*map(quoted, values)])}), which moves the peaks, but "
         "the fit gives them all one gap and one screening. Give each condition a file of its own, "
         "and fit the files jointly.",
+        at=places,
     )

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from itertools import chain, pairwise
 
 from excitonfit.common.messages import InputError
-from excitonfit.data.sheet import Sheet, few, is_number, quoted
+from excitonfit.data.sheet import few, is_number, quoted
 from excitonfit.data.tables.error_columns import Errors, as_error, pair_errors, without_widths
 from excitonfit.data.tables.table_layout import ROW_ROLES, Table
 from excitonfit.data.vocabulary.column_labels import (
@@ -51,11 +51,9 @@ class TableColumns:
         return "the headings" if headed else ""
 
 
-def assign_columns(
-    sheet: Sheet, table: Table
-) -> tuple[list[TableColumns], list[tuple[Label, list[str]]]]:
+def assign_columns(table: Table) -> tuple[list[TableColumns], list[tuple[Label, list[str]]]]:
     """Return the columns of each table that stands beside another, and the cells left unused."""
-    _refuse_overhang(sheet, table)
+    _refuse_overhang(table)
     contents = [
         [cell for row in table.rows if not is_missing(cell := row.cell(index))]
         for index in range(len(table.labels))
@@ -67,10 +65,10 @@ def assign_columns(
     ]
     if not any(label.role == "value" and label.unit in DIAMAGNETIC for label in labels):
         labels = [_sigma_as_coefficient(label) for label in labels]
-    labels = _with_state(_with_value(sheet, table, _with_ground_state(labels)), contents)
-    labels = without_widths(sheet, table, [*map(as_error, labels)], contents)
-    values = _value_columns(sheet, table, labels, contents)
-    errors = pair_errors(sheet, table, labels, [*values])
+    labels = _with_state(_with_value(table, _with_ground_state(labels)), contents)
+    labels = without_widths(table, [*map(as_error, labels)], contents)
+    values = _value_columns(table, labels, contents)
+    errors = pair_errors(table, labels, [*values])
     groups: dict[object, TableColumns] = {}
     for value, shared in values.items():
         group = groups.setdefault((*shared.values(),), TableColumns(labels, shared, {}))
@@ -80,7 +78,7 @@ def assign_columns(
         *(i for value in values for i in chain(values[value].values(), *errors[value])),
     }
     unused = {index: cells for index, cells in enumerate(contents) if cells and index not in used}
-    _report_unused(sheet, table, unused, {role for shared in values.values() for role in shared})
+    _report_unused(table, unused, {role for shared in values.values() for role in shared})
     left = [(labels[index], cells) for index, cells in unused.items()]
     return [*groups.values()], [*left, (Label(), _row_remarks(table))]
 
@@ -139,7 +137,7 @@ def _sigma_as_coefficient(label: Label) -> Label:
     return replace(label, role="value") if is_coefficient else label
 
 
-def _with_value(sheet: Sheet, table: Table, labels: list[Label]) -> list[Label]:
+def _with_value(table: Table, labels: list[Label]) -> list[Label]:
     """Where no heading names the energies, take the one column that can hold them."""
     if any(label.role == "value" for label in labels):
         return labels
@@ -154,9 +152,9 @@ def _with_value(sheet: Sheet, table: Table, labels: list[Label]) -> list[Label]:
         )
     ]
     if len(found) != 1:
-        raise _missing(sheet, table, "the energies")
+        raise _missing(table, "the energies")
     label = replace(labels[found[0]], role="value")
-    sheet.note("assumed-columns", [table.place], f"{quoted(label.text)} was read as the energies.")
+    table.note("assumed-columns", f"{quoted(label.text)} was read as the energies.")
     return [label if index in found else other for index, other in enumerate(labels)]
 
 
@@ -172,7 +170,7 @@ def _with_state(labels: list[Label], contents: list[list[str]]) -> list[Label]:
     ]
 
 
-def _shared(sheet: Sheet, table: Table, labels: list[Label], value: int) -> dict[Role, int]:
+def _shared(table: Table, labels: list[Label], value: int) -> dict[Role, int]:
     """Return the columns of state, field and so on for a column of energies: the last before it."""
     shared = {}
     for role in ROW_ROLES:
@@ -180,14 +178,14 @@ def _shared(sheet: Sheet, table: Table, labels: list[Label], value: int) -> dict
         between = (labels[start:end] for start, end in pairwise([*found, len(labels)]))
         each_has_own = all(any(label.role == "value" for label in part) for part in between)
         if len(found) > 1 and (value < found[0] or not each_has_own):
-            raise table.rivals(sheet, found, f"the {role}")
+            raise table.rivals(found, f"the {role}")
         if found:
             shared[role] = max((index for index in found if index < value), default=found[0])
     return shared
 
 
 def _value_columns(
-    sheet: Sheet, table: Table, labels: list[Label], contents: list[list[str]]
+    table: Table, labels: list[Label], contents: list[list[str]]
 ) -> dict[int, dict[Role, int]]:
     """Take one column for each state, polarization and field, leaving those derived from it."""
     in_headings = any(label.role == "value" and label.state for label in labels)
@@ -197,11 +195,11 @@ def _value_columns(
     shared = {}
     for index, label in enumerate(labels):
         if label.role == "value" and has_states != bool(label.state):
-            shared[index] = _shared(sheet, table, labels, index)
+            shared[index] = _shared(table, labels, index)
             key = (label.state, label.polarization, label.field, label.kind == "diamagnetic")
             groups.setdefault((key, *shared[index].values()), []).append(index)
     if not groups:
-        raise _missing(sheet, table, "the energies" if has_states else "the states")
+        raise _missing(table, "the energies" if has_states else "the states")
 
     def rank(index: int) -> tuple[bool, bool, bool]:
         label = labels[index]
@@ -211,32 +209,32 @@ def _value_columns(
     for group in groups.values():
         group.sort(key=rank)
         if len(group) > 1 and rank(group[0]) == rank(group[1]):
-            raise table.rivals(sheet, group[:2], "the energy")
+            raise table.rivals(group[:2], "the energy")
     return {index: shared[index] for index in sorted(group[0] for group in groups.values())}
 
 
-def _missing(sheet: Sheet, table: Table, what: str) -> InputError:
+def _missing(table: Table, what: str) -> InputError:
     headings = few([quoted(label.text) for label in table.labels], 8)
-    return sheet.error(table.place, f"it is not clear which of {headings} holds {what}. {EXAMPLE}")
+    return table.error(f"it is not clear which of {headings} holds {what}. {EXAMPLE}")
 
 
-def _refuse_overhang(sheet: Sheet, table: Table) -> None:
+def _refuse_overhang(table: Table) -> None:
     """Refuse numbers beyond the last heading, which mean that cells have slipped."""
     width = len(table.labels)
     for row in table.rows:
         if any(map(is_number, row.cells[width:])):
             hint = " With decimal commas, separate the cells by semicolons." * (
-                sheet.separator == ","
+                table.sheet.separator == ","
             )
-            raise sheet.error(
-                row.place,
+            raise table.sheet.error(
                 f"there are {len(row.cells)} cells under {width} headings. "
                 f"Give each column a heading.{hint}",
+                at=row.place,
             )
-    sheet.note(
+    table.sheet.note(
         "ignored-column",
-        (row.place for row in table.rows if len(row.cells) > width),
         "the text beyond the last heading was not used.",
+        at=(row.place for row in table.rows if len(row.cells) > width),
     )
 
 
@@ -246,24 +244,21 @@ def _row_remarks(table: Table) -> list[str]:
     return beyond + [row.text.partition(" #")[2] for row in table.rows if " #" in row.text]
 
 
-def _report_unused(
-    sheet: Sheet, table: Table, unused: dict[int, list[str]], roles: set[Role]
-) -> None:
+def _report_unused(table: Table, unused: dict[int, list[str]], roles: set[Role]) -> None:
     """Name the `unused` columns, given with their cells. `roles` are those found in others."""
     for index, cells in unused.items():
         if objection := _objection(table.labels[index], cells, roles):
-            raise sheet.error(table.place, f"{table.name(index)} {objection}")
+            raise table.error(f"{table.name(index)} {objection}")
     if 0 in unused and len(table.rows) > 1 and not roles and not table.state:
-        raise sheet.error(
-            table.place,
+        raise table.error(
             f"{table.name(0)} tells the rows apart, but is not a field. Head it 'B (T)' if it "
-            "is one; otherwise give each sample or temperature a file of its own.",
+            "is one; otherwise give each sample or temperature a file of its own."
         )
     names = [
         table.name(index) for index in unused if not _REMARKS.fullmatch(table.labels[index].text)
     ]
     if names:
-        sheet.note("ignored-column", [table.place], f"not used in the fit: {few(names, 8)}.")
+        table.note("ignored-column", f"not used in the fit: {few(names, 8)}.")
 
 
 def _objection(label: Label, cells: list[str], roles: set[Role]) -> str:

@@ -133,9 +133,9 @@ def _spread(sheet: Sheet, line: Line, names: list[str]) -> list[str]:
     takers = [parse_label(name).role in ("value", "error", "field") for name in names]
     if sum(takers) != len(line.cells) or not all(map(parse_unit, line.cells)):
         raise sheet.error(
-            line.place,
             "blanks do not show which columns these headings belong to. Write the headings on "
             "one line, like 'state,energy (eV)', and separate the cells with commas.",
+            at=line.place,
         )
     units = iter(line.cells)
     return [next(units) if takes else "" for takes in takers]
@@ -173,7 +173,6 @@ def _assumed(sheet: Sheet) -> tuple[list[Line], int] | None:
     names = ["state", "energy", "error"][:width]
     sheet.note(
         "assumed-columns",
-        [""],
         f"the columns have no headings and were read as {', '.join(names)}. "
         "If they are something else, add a line of headings.",
     )

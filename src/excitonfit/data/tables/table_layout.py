@@ -43,17 +43,26 @@ class Table:
     it state, and `state` the state that one of them, or the sheet's name, gives it.
     """
 
+    sheet: Sheet
     place: str
     labels: list[Label]
     rows: list[Line]
     titles: tuple[Statement, ...] = ()
     state: str = ""
 
+    def error(self, message: str) -> InputError:
+        """Return an error about the headings."""
+        return self.sheet.error(message, at=self.place)
+
+    def note(self, code: str, message: str) -> None:
+        """Add a warning about the headings."""
+        self.sheet.note(code, message, at=[self.place])
+
     def name(self, column: int) -> str:
         """Return a column's number and heading, for messages."""
         return f"column {column_name(column, self.labels[column].text)}"
 
-    def number(self, sheet: Sheet, row: Line, column: int, part: str = "") -> Number:
+    def number(self, row: Line, column: int, part: str = "") -> Number:
         """Return the number in a cell, or in a `part` of it, or refuse the cell."""
         cell = row.cell(column)
         if number := parse_quantity(part or cell):
@@ -64,12 +73,14 @@ class Table:
             else "Write a finite number such as 1.723, or remove the row."
         )
         heading = quoted(self.labels[column].text)
-        raise sheet.error(row.place, f"{quoted(cell)} under {heading} is not a number. {remedy}")
+        raise self.sheet.error(
+            f"{quoted(cell)} under {heading} is not a number. {remedy}", at=row.place
+        )
 
-    def rivals(self, sheet: Sheet, columns: Sequence[int], what: str) -> InputError:
+    def rivals(self, columns: Sequence[int], what: str) -> InputError:
         """Return the error for several columns of which there may be only one."""
         names = few([self.name(column) for column in columns])
-        return sheet.error(self.place, f"{names} each give {what}. Keep one, or rename the others.")
+        return self.error(f"{names} each give {what}. Keep one, or rename the others.")
 
 
 def cut_tables(
@@ -85,9 +96,9 @@ def cut_tables(
     first_is_titled = any(line.place in titles for line in blocks[0].above)
     if titles and not first_is_titled and _titles_a_block(last := sheet.lines[-1]):
         raise sheet.error(
-            last.place,
             f"{quoted(last.text)} has no rows below it, and the first rows have no such "
             "line above them. Write each condition above its rows, or in a column.",
+            at=last.place,
         )
     tables = []
     state = sheet.title if parse_state(sheet.title) else ""
@@ -215,7 +226,7 @@ def _table(sheet: Sheet, block: TitledBlock) -> Table:
     elif sheet.separator == "\t" and len(block.headings) == 1 and _tabs_only_align(top, rows):
         labels = [label for label in labels if label.text]
         rows = [row._replace(cells=[cell for cell in row.cells if cell]) for row in rows]
-    return _upright(Table(top.place, labels, rows))
+    return _upright(Table(sheet, top.place, labels, rows))
 
 
 def _note_skipped(sheet: Sheet, around: Sequence[Line], top: str) -> None:
@@ -233,9 +244,9 @@ def _note_skipped(sheet: Sheet, around: Sequence[Line], top: str) -> None:
     if suspects := [line for line in around if is_suspect(line)]:
         sheet.note(
             "skipped-line",
-            (line.place for line in suspects),
             f"not read as part of the table: {quoted(suspects[0].text)}. "
             "If this is a measurement, write it like the other rows.",
+            at=(line.place for line in suspects),
         )
 
 
@@ -267,7 +278,7 @@ def looks_merged(cells: Sequence[str]) -> bool:
     return bool(cells[0]) and not cells[-1] and not any(map(all, pairwise(cells)))
 
 
-def filled_down(sheet: Sheet, table: Table, labels: Sequence[Label]) -> Table:
+def filled_down(table: Table, labels: Sequence[Label]) -> Table:
     """Fill the columns of states, fields and polarizations that were merged cells once."""
     rows = table.rows
     for column, label in enumerate(labels):
@@ -281,9 +292,8 @@ def filled_down(sheet: Sheet, table: Table, labels: Sequence[Label]) -> Table:
             row._replace(cells=[*map(row.cell, range(column)), cell, *row.cells[column + 1 :]])
             for row, cell in zip(rows, filled, strict=True)
         ]
-        sheet.note(
+        table.note(
             "assumed-columns",
-            [table.place],
             f"the empty cells of {table.name(column)} were read as the same as above.",
         )
     return replace(table, rows=rows)

@@ -13,7 +13,7 @@ from excitonfit.data.vocabulary.conditions_in_text import (
     mentions_in_title,
 )
 from excitonfit.data.vocabulary.numerals import fold
-from excitonfit.data.vocabulary.stated_conditions import Stated, stated_in_each
+from excitonfit.data.vocabulary.stated_conditions import Stated, stated_by, stated_in_each
 
 # With these, a field or a helicity is talked about, and need not be that of the rows.
 _PROSE = re.compile(
@@ -35,7 +35,7 @@ class Statement(NamedTuple):
 def of_text(place: str, text: str, *, sure: bool = True) -> Statement:
     """Read a title, a comment or a remark. Unless it is `sure`, it only gives a warning."""
     found = [one._replace(sure=one.sure and sure) for one in title_mentions(text)]
-    return Statement(place, text, stated_in_each([found])[0])
+    return Statement(place, text, stated_by(found))
 
 
 def title_text(line: Line) -> str:

@@ -44,22 +44,22 @@ def convert(sheet: Sheet, entries: list[Entry], group_marks: set[str]) -> list[R
     regrouped = [_regrouped(entry, group_marks) for entry in entries]
     sheet.note(
         "thousands-separator",
-        (new.place for new, old in zip(regrouped, entries, strict=True) if new is not old),
         "the mark in a number like 1,723 was read as separating thousands, as the unit requires.",
+        at=(new.place for new, old in zip(regrouped, entries, strict=True) if new is not old),
     )
     rows = [_row(sheet, entry) for entry in regrouped]
     lacking = [entry.place for entry in entries if entry.error is None]
     sheet.note(
         "assumed-errors",
-        [""] if len(lacking) == len(entries) else lacking,
         f"no error is given, so {_ASSUMED_ERROR:g} meV is assumed. The errors of the results "
         "rest on that; give your own in a column 'error (meV)'.",
+        at=[""] if len(lacking) == len(entries) else lacking,
     )
     low, high = _USUAL_ERRORS
     sheet.note(
         "unusual-error",
-        (row.place for row in rows if row.kind != "diamagnetic" and not low < row.error < high),
         f"the error is not between {low:g} and {high:g} meV. Check its unit.",
+        at=(row.place for row in rows if row.kind != "diamagnetic" and not low < row.error < high),
     )
     for air in sorted({_in_air(entry) for entry in entries if entry.unit in WAVELENGTH}):
         remedy = "head the column 'wavelength in air (nm)'"
@@ -81,8 +81,8 @@ def _positive(sheet: Sheet, entries: list[Entry]) -> list[Entry]:
     as_levels = all(entry.number.value < 0 for entry in bindings)
     sheet.note(
         "negative-binding",
-        (entry.place for entry in bindings if as_levels),
         "the binding energies are negative, and their magnitudes were taken.",
+        at=(entry.place for entry in bindings if as_levels),
     )
 
     def is_negated(entry: Entry) -> bool:
@@ -131,16 +131,16 @@ def _row(sheet: Sheet, entry: Entry) -> Row:
     for unit in (entry.unit, entry.error_unit):
         if unit not in _units(entry):
             raise sheet.error(
-                entry.place,
                 f"a {entry.kind} row cannot be in {unit}. Give it in {_units(entry)[0]}; "
                 "a column 'unit' lets each row have its own.",
+                at=entry.place,
             )
     if not _is_plausible(entry):
-        raise sheet.error(entry.place, _why_implausible(entry))
+        raise sheet.error(_why_implausible(entry), at=entry.place)
     value = _value(entry)
     error = _error(sheet, entry, value)
     if not 1e-9 < error < 1e9:
-        raise sheet.error(entry.place, f"an error of {entry.error:g} cannot be right. Check it.")
+        raise sheet.error(f"an error of {entry.error:g} cannot be right. Check it.", at=entry.place)
     return Row(
         kind=entry.kind,
         n=entry.state.n,
@@ -162,7 +162,7 @@ def _error(sheet: Sheet, entry: Entry, value: float) -> float:
         return error_to_mev(entry.error, entry.error_unit, value) if entry.error else _ASSUMED_ERROR
     if entry.error is None:
         raise sheet.error(
-            entry.place, "a diamagnetic coefficient needs its own error. Give it in ueV/T^2."
+            "a diamagnetic coefficient needs its own error. Give it in ueV/T^2.", at=entry.place
         )
     return entry.error * DIAMAGNETIC[entry.error_unit]
 
@@ -177,9 +177,9 @@ def _common_error(sheet: Sheet, entry: Entry, value: float, error: float) -> flo
     common = tidy(_error(sheet, part, value), written.value)
     if entry.error is None or not 0 < common <= error:
         raise sheet.error(
-            entry.place,
             f"the common error is {written.value:g} {unit}, but as a part of the error it must lie "
             "between zero and that. Give the whole error, the common part included, under 'error'.",
+            at=entry.place,
         )
     return common
 
@@ -211,7 +211,7 @@ def fill_units(sheet: Sheet, entries: list[Entry], option: str) -> list[Entry]:
     entries = [_without_foreign_units(entry) for entry in entries]
     stated = {entry.unit for entry in entries if entry.kind != "diamagnetic"}
     if option and "" not in stated and stated - {option}:
-        sheet.note("ignored-unit", [""], f"the table states its units, so {option} was not used.")
+        sheet.note("ignored-unit", f"the table states its units, so {option} was not used.")
     lacking = _groups((entry for entry in entries if not entry.unit), lambda entry: entry.kind)
     units = {kind: _value_unit(sheet, group, option) for kind, group in lacking.items()}
     entries = [replace(entry, unit=entry.unit or units[entry.kind]) for entry in entries]
@@ -262,11 +262,11 @@ def _value_unit(sheet: Sheet, group: list[Entry], option: str) -> str:
         doubt = f"may be {listing(units, 'or')}" if units else "is not usual for a peak in any unit"
         hint = "" if units else f" {BINDING_HINT}"
         raise sheet.error(
-            first.place,
             f"{what} have no unit, and {typical:g} {doubt}. Pass --unit (unit= in "
             f"Python), or write it in the heading, as in 'energy (meV)'.{hint}",
+            at=first.place,
         )
-    sheet.note("assumed-unit", [""], f"{what} have no unit and were read in {units[0]}.")
+    sheet.note("assumed-unit", f"{what} have no unit and were read in {units[0]}.")
     return units[0]
 
 
@@ -291,12 +291,12 @@ def _error_unit(sheet: Sheet, group: list[Entry]) -> str:
         in_ev, in_mev = min(errors) <= _ERROR_IN_EV, max(errors) >= _ERROR_IN_MEV
         if in_ev == in_mev:
             raise sheet.error(
-                group[0].place,
                 f"the errors have no unit, and {errors[0]:g} may be eV or meV. "
                 "Head their column 'error (eV)' or 'error (meV)'.",
+                at=group[0].place,
             )
         unit = "eV" if in_ev else "meV"
     # A row that names its own unit names it for its error too.
     if unit != group[0].unit or not all(entry.has_row_unit for entry in group):
-        sheet.note("assumed-unit", [""], f"the errors have no unit and were read in {unit}.")
+        sheet.note("assumed-unit", f"the errors have no unit and were read in {unit}.")
     return unit

@@ -86,17 +86,17 @@ def align_rows(sheet: Sheet, rows: Sequence[Line], heading: Line | None, width: 
             cells = cells or (None if hands else _by_value(row, nearest))
             if cells is None:
                 raise sheet.error(
-                    row.place,
                     f"there are {len(row.cells)} cells for {width} columns, and blanks do not show "
                     "which are empty. Write -- in each empty cell, or separate cells with commas.",
+                    at=row.place,
                 )
             ending_early += [row.place] * all(cells[: len(row.cells)])
             row = row._replace(cells=cells)
         aligned.append(row)
     sheet.note(
         "assumed-columns",
-        ending_early,
         "the last columns were taken for the empty ones. If others are, write -- in them.",
+        at=ending_early,
     )
     return aligned
 

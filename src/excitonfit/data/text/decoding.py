@@ -25,16 +25,15 @@ def decode(content: bytes, sheet: Sheet) -> str:
     probe = content[:_PROBE].decode(encoding or "latin-1", errors="replace").rstrip("\0")
     if _CONTROL.search(probe) or content.startswith(b"%PDF"):
         raise sheet.error(
-            "",
             "this is a binary file, and neither text nor an xlsx workbook. "
-            "Export the data as CSV, text or xlsx.",
+            "Export the data as CSV, text or xlsx."
         )
     try:
         text = content.decode(encoding or "utf-8")
     except UnicodeDecodeError:
         if encoding:
             raise sheet.error(
-                "", f"the {encoding.upper()} text is damaged or cut short. Export it again."
+                f"the {encoding.upper()} text is damaged or cut short. Export it again."
             ) from None
         text = _from_code_page(content.removeprefix(codecs.BOM_UTF8), sheet)
     text = text.rstrip("\0\x1a").replace("\ufeff", "")
@@ -67,7 +66,6 @@ def _from_code_page(content: bytes, sheet: Sheet) -> str:
     if re.search("[^\0-\x7f°µ±²³¹–\xa0]", text):
         sheet.note(
             "assumed-encoding",
-            [""],
             "the file is not UTF-8 and was read as Windows-1252. "
             "If names or comments look wrong, save it as UTF-8.",
         )

@@ -66,8 +66,8 @@ def read_header(sheet: Sheet, lines: Iterable[Line]) -> tuple[Header, Header]:
         if key not in PRIORS and _resembles_prior(text):
             sheet.note(
                 "ignored-comment",
-                [line.place],
                 f"{quoted(text)} sets no prior. To set one, write a line like '# kappa: 4.5'.",
+                at=[line.place],
             )
         if not key or not value:
             continue
@@ -75,9 +75,9 @@ def read_header(sheet: Sheet, lines: Iterable[Line]) -> tuple[Header, Header]:
             values[key], places[key] = value, line.place
         elif key in PRIORS and fold(value).replace(" ", "") != fold(values[key]).replace(" ", ""):
             raise sheet.error(
-                line.place,
                 f"{key} is {quoted(value)} here but {quoted(values[key])} in {places[key]}. "
                 "Keep one of the two.",
+                at=line.place,
             )
     return Header(values), Header(places)
 

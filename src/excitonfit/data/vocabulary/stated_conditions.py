@@ -24,7 +24,7 @@ class Stated:
 
 def stated_in(text: str) -> Stated:
     """Read the name of a file or a sheet, a heading or a title, such as ``PL_4p5T_RCP``."""
-    return _settled(mentions(text), _ALWAYS_REPORTED)
+    return stated_by(mentions(text))
 
 
 def stated_in_each(texts: Sequence[Sequence[Mention]]) -> list[Stated]:
@@ -47,7 +47,7 @@ def stated_in_each(texts: Sequence[Sequence[Mention]]) -> list[Stated]:
                     )
                 varying.append(name)
                 break
-    return [_settled(text, (*_ALWAYS_REPORTED, *varying)) for text in found]
+    return [stated_by(text, (*_ALWAYS_REPORTED, *varying)) for text in found]
 
 
 def _may_be_something_else(series: list[Mention]) -> bool:
@@ -71,7 +71,8 @@ def _with_signs(series: list[Mention]) -> list[Mention]:
     ]
 
 
-def _settled(found: Sequence[Mention], reported: Sequence[str]) -> Stated:
+def stated_by(found: Sequence[Mention], reported: Sequence[str] = _ALWAYS_REPORTED) -> Stated:
+    """Take a value where the sure mentions agree. Of the others, list those that are `reported`."""
     values, convention = {}, ""
     unclear: dict[str, Mention] = {}
     guessed: list[Mention] = []

@@ -151,11 +151,6 @@ def to_mev(value: Values, unit: str, *, air: bool = False) -> Values:
     return HC / (wavelength * _index_of_air(wavelength) if air else wavelength)
 
 
-def to_tesla(value: float, unit: str) -> float:
-    """Convert from a unit of `FIELD`."""
-    return convert(value, unit, to="T") or 0.0
-
-
 def tidy(converted: float, written: float | None) -> float:
     """Round off the noise of a conversion, so that 1.853 eV is the same number as 1853 meV."""
     return converted if converted == written else float(f"{converted:.14g}")

@@ -3,6 +3,7 @@
 import json
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any
@@ -52,6 +53,11 @@ class Stored:
         return "/".join(self.place)
 
     @property
+    def dim_names(self) -> list[str]:
+        """The name of each dimension, which is empty where the file gives none."""
+        return list(self.dims or [""] * len(self.shape))
+
+    @property
     def is_numeric(self) -> bool:
         return self.kind in "iuf"
 
@@ -78,6 +84,7 @@ class Contents:
         self.coordinates: set[str] = set()
         self.in_memory: set[Place] = set()
         self.loaded_before: dict[Place, dict[str, str]] = {}
+        self.open_files = ExitStack()  # from which the arrays are read when they are needed
         self.sheet, self._values, self._bytes = sheet, 0, 0
 
     def count(self, shape: tuple[int, ...], dtype: np.dtype[Any]) -> None:
@@ -163,7 +170,6 @@ class Contents:
         """Say how a doubt about the dimensions of the signal was settled."""
         self.sheet.note(
             "assumed-dimensions",
-            [""],
             f"{quoted(signal.path)} does not name its dimensions. Of those that fit, it was "
             f"assumed that {what}. If not, save the array transposed.",
         )

@@ -53,7 +53,7 @@ def read_signal(
     else:
         lengths = {a.shape[0] for a in around if len(a.shape) == 1 and condition_of(contents, a)}
         recording, along = _without_axis(contents, signal, values, lengths)
-    values, dims = recording.values, list(signal.dims or [""] * len(signal.shape))
+    values, dims = recording.values, signal.dim_names
     if along is not None:
         values, spectral = np.moveaxis(values, along, -1), dims.pop(along)
         around = [array for array in around if not spectral or spectral not in array.dims]
@@ -99,7 +99,7 @@ def _masked(
     """Return the signal with NaN where a mask is true, as in `numpy.ma`, and the masks applied."""
     values, applied = signal.values, set()
     for mask in (a for a in around if "mask" in words(a.name) and a.kind in "biuf"):
-        places = mask.places(signal.shape, signal.dims or [""] * len(signal.shape))
+        places = mask.places(signal.shape, signal.dim_names)
         if mask.shape in (signal.shape, signal.shape[:-1]):  # for each value, or each spectrum
             places = list(range(len(mask.shape)))
         # A mask that is true nearly everywhere may mark what is to be kept.
@@ -110,9 +110,9 @@ def _masked(
             applied.add(mask)
             contents.sheet.note(
                 "masked-points",
-                [""] * bool(hidden.any()),
                 f"the values at which {quoted(mask.path)} is true were left out, as in numpy.ma. "
                 "If it marks those to keep, save the file without it.",
+                at=[""] * bool(hidden.any()),
             )
     return values, applied
 
@@ -134,7 +134,7 @@ def _with_axis(
     # corrected. Otherwise the more evenly spaced is the one that was measured.
     array = min(axes, key=lambda one: (one.name not in signal.dims, _unevenness(lines[one][0])))
     axis, places = lines[array]
-    places = places or array.places(signal.shape, signal.dims or [""] * len(signal.shape))
+    places = places or array.places(signal.shape, signal.dim_names)
     if len(places) > 1:
         contents.assume(signal, f"{quoted(array.path)} runs along the last")
     stated = contents.unit(array)
@@ -165,9 +165,8 @@ def _line(contents: Contents, axis: Stored) -> tuple[Floats, list[int]]:
     if line := repeated_line(axis.values):
         return line[0].astype(float), [line[1]]
     raise contents.sheet.error(
-        "",
         f"{quoted(axis.path)} gives each trace an axis of its own. "
-        "Save each trace with its axis in a file of its own, and give their folder.",
+        "Save each trace with its axis in a file of its own, and give their folder."
     )
 
 

@@ -4,7 +4,6 @@ import math
 import struct
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
 from io import BytesIO
 from pathlib import Path
 
@@ -23,18 +22,15 @@ _COMPLEX = 0x800
 _PIECE = 1 << 16  # bytes, which unpack to 1000 times as many at most
 
 
-@contextmanager
-def open_matlab(path: Path, sheet: Sheet) -> Iterator[Contents]:
+def open_matlab(path: Path, contents: Contents) -> None:
     """Open a file of version 4, 5, 6 or 7."""
     from scipy.io import loadmat
 
     content = path.read_bytes()
     if content.startswith(b"MATLAB"):
-        content = _Checker(content, sheet).checked()
+        content = _Checker(content, contents.sheet).checked()
     variables = loadmat(BytesIO(content), simplify_cells=True)
-    contents = Contents(sheet)
     contents.add_value((), {name: value for name, value in variables.items() if name[0] != "_"})
-    yield contents
 
 
 class _Checker:
@@ -92,7 +88,7 @@ class _Checker:
         (flags,) = struct.unpack_from(f"{self.order}I", data, 8)
         form = flags & 0xFF
         if form in _OBJECTS:
-            self.sheet.note("ignored-array", [""], NO_OBJECTS)
+            self.sheet.note("ignored-array", NO_OBJECTS)
         if form not in (_CELL, _STRUCT, _CHAR, *_NUMERIC) or flags & _COMPLEX:
             return b""
         parts = list(self.elements(data))

@@ -2,8 +2,7 @@
 
 import math
 import zipfile
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import IO, Any
@@ -15,31 +14,23 @@ from excitonfit.data.binary.damaged_files import Guarded, check_shape
 from excitonfit.data.sheet import Sheet
 from excitonfit.data.sources import as_text
 
-Opener = Callable[[Path, Sheet], AbstractContextManager[Contents]]
-
 _LAYOUT_ATTRIBUTES = ("MATLAB_", "CLASS", "NAME", "DIMENSION_", "REFERENCE_LIST", "_N", "H5PATH")
 
 
-@contextmanager
-def open_npy(path: Path, sheet: Sheet) -> Iterator[Contents]:
+def open_npy(path: Path, contents: Contents) -> None:
     """Open a file of `numpy.save`."""
-    contents = Contents(sheet)
     if _add_npy(contents, "array", lambda: path.open("rb"), path.stat().st_size).hasobject:
-        raise sheet.error("", f"the array {NO_PICKLE}")
-    yield contents
+        raise contents.sheet.error(f"the array {NO_PICKLE}")
 
 
-@contextmanager
-def open_npz(path: Path, sheet: Sheet) -> Iterator[Contents]:
+def open_npz(path: Path, contents: Contents) -> None:
     """Open a file of `numpy.savez`."""
-    contents = Contents(sheet)
-    with zipfile.ZipFile(path) as archive:
-        if {"description.npy", "point.npy"} <= set(archive.namelist()):
-            raise sheet.error("", "this is the result of a fit. Open it with `excitonfit report`.")
-        for member in archive.infolist():
-            name = member.filename.removesuffix(".npy")
-            _add_npy(contents, name, partial(archive.open, member), member.file_size)
-        yield contents
+    archive = contents.open_files.enter_context(zipfile.ZipFile(path))
+    if {"description.npy", "point.npy"} <= set(archive.namelist()):
+        raise contents.sheet.error("this is the result of a fit. Open it with `excitonfit report`.")
+    for member in archive.infolist():
+        name = member.filename.removesuffix(".npy")
+        _add_npy(contents, name, partial(archive.open, member), member.file_size)
 
 
 def _add_npy(
@@ -66,12 +57,10 @@ def _add_npy(
     return dtype
 
 
-@contextmanager
-def open_netcdf(path: Path, sheet: Sheet) -> Iterator[Contents]:
+def open_netcdf(path: Path, contents: Contents) -> None:
     """Open a file in NetCDF's classic format. Its version 4 is HDF5."""
     from scipy.io import netcdf_file
 
-    contents = Contents(sheet)
     # Nothing is packed, so the limit on the size of the file bounds what this reads.
     with Guarded(path) as file, netcdf_file(file, mmap=False) as data:
         contents.add_value((), data._attributes)
@@ -81,43 +70,38 @@ def open_netcdf(path: Path, sheet: Sheet) -> Iterator[Contents]:
                 values = np.ascontiguousarray(values).view(f"S{values.shape[-1]}")
             contents.add((name,), values.shape, values.dtype, partial(np.asarray, values), dims)
             contents.add_value((name,), variable._attributes)
-    yield contents
 
 
-@contextmanager
-def open_hdf5(path: Path, sheet: Sheet) -> Iterator[Contents]:
+def open_hdf5(path: Path, contents: Contents) -> None:
     """Open an HDF5, NetCDF 4 or MATLAB 7.3 file. What it keeps in other files is not followed."""
     try:
         import h5py
     except ImportError:
-        raise sheet.error(
-            "",
+        raise contents.sheet.error(
             "HDF5, NetCDF 4 and MATLAB 7.3 files need h5py. "
-            'Install it with: python -m pip install "excitonfit[formats]"',
+            'Install it with: python -m pip install "excitonfit[formats]"'
         ) from None
-
-    contents = Contents(sheet)
 
     def add(stored_name: str | bytes, node: Any) -> None:
         name = as_text(stored_name)
         place = tuple(name.split("/")) if name else ()
         if name.startswith("#"):  # where MATLAB keeps what its cells refer to
             return
-        if isinstance(node, h5py.Dataset) and _holds_values(node, sheet):
-            check_shape(sheet, node.chunks or ())
+        if isinstance(node, h5py.Dataset) and _holds_values(node, contents.sheet):
+            check_shape(contents.sheet, node.chunks or ())
             _add_dataset(contents, place, node)
         keys = (key for key in node.attrs if not as_text(key).startswith(_LAYOUT_ATTRIBUTES))
         contents.add_value(place, {as_text(key): node.attrs[key] for key in keys})
 
-    with path.open("rb") as file, h5py.File(file, "r") as root:
-        add("", root)
-        root.visititems(add)  # it passes over links
-        yield contents
+    file = contents.open_files.enter_context(path.open("rb"))
+    root = contents.open_files.enter_context(h5py.File(file, "r"))
+    add("", root)
+    root.visititems(add)  # it passes over links
 
 
 def _holds_values(node: Any, sheet: Sheet) -> bool:
     if "MATLAB_object_decode" in node.attrs:  # its numbers only point to where the object is kept
-        sheet.note("ignored-array", [""], NO_OBJECTS)
+        sheet.note("ignored-array", NO_OBJECTS)
         return False
     if node.shape is None or node.external or node.is_virtual or "MATLAB_empty" in node.attrs:
         return False

@@ -47,7 +47,7 @@ def find_spectra(contents: Contents, column: str) -> list[Recording]:
     chosen = [a for a in long if a.path == column] or [a for a in long if a.name == column]
     if column and not chosen and not column.isdecimal():  # a number chooses one of the traces
         names = few([*map(_described, long)] or ["none"], 12)
-        raise sheet.error("", f"it has no array {quoted(column)}. Give --column one of: {names}.")
+        raise sheet.error(f"it has no array {quoted(column)}. Give --column one of: {names}.")
     named = [a for a in candidates if _SIGNAL.search(a.name) and not _ASIDE.search(a.name)]
     signals = chosen or named or candidates
     if not signals:
@@ -57,17 +57,15 @@ def find_spectra(contents: Contents, column: str) -> list[Recording]:
     recordings = [recording for recording, _ in found]
     if len(signals) > 1 and not _form_a_series(recordings):
         raise sheet.error(
-            "",
             f"the arrays {few([*map(_described, signals)], 12)} may each be the signal. "
             f"Choose one, as with --column {signals[0].path!r}.",
-            code="needs-column",
+            "needs-column",
         )
     used = axes.union(signals, candidates if chosen else (), *(own for _, own in found))
     sizes = {size for signal in signals for size in signal.shape}
     if unused := [_described(a) for a in arrays if a not in used and _may_be_data(a, sizes)]:
         sheet.note(
             "ignored-array",
-            [""],
             f"{quoted(signals[0].path)} was read as the signal, and nothing from {few(unused)}. "
             "--column chooses another signal.",
         )
@@ -173,15 +171,13 @@ def _described(array: Stored) -> str:
 def _nothing_found(contents: Contents) -> InputError:
     sheet, arrays = contents.sheet, list(contents.arrays.values())
     if pickled := [array for array in arrays if array.kind == "O"]:
-        return sheet.error("", f"{quoted(pickled[0].path)} {NO_PICKLE}")
+        return sheet.error(f"{quoted(pickled[0].path)} {NO_PICKLE}")
     if names := [_described(array) for array in arrays if array.shape]:
         return sheet.error(
-            "",
             f"of the arrays {few(names, 12)}, none is a signal as long as a spectral axis. "
-            "Choose one with --column.",
+            "Choose one with --column."
         )
     return sheet.error(
-        "",
         "it holds no array of real numbers. Save the wavelengths and the counts as plain arrays; "
-        "objects such as MATLAB's tables and figures are not read.",
+        "objects such as MATLAB's tables and figures are not read."
     )

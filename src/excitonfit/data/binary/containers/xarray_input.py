@@ -27,14 +27,14 @@ def variable_of(data: Any, sheet: Sheet, wanted: object) -> Any:
     if len(names) != 1:
         held = few([quoted(str(name)) for name in names] or ["nothing"])
         message = f"the Dataset holds {held}. Choose one with column=."
-        raise sheet.error("", message, code="needs-column")
+        raise sheet.error(message, "needs-column")
     return data[names[0]].assign_attrs(data.attrs | data[names[0]].attrs)
 
 
 def read_array(array: Any, sheet: Sheet, *, has_axis: bool) -> Recording:
     """Read a DataArray. Without `has_axis`, its last dimension may be the spectral one."""
     if array.dtype.kind not in "fiub" or array.size < 2:
-        raise sheet.error("", "it holds no spectrum of real numbers. Give the signal's DataArray.")
+        raise sheet.error("it holds no spectrum of real numbers. Give the signal's DataArray.")
     contents = Contents(sheet)
     signal = ("",)  # its name describes the measurement, and states no condition
     contents.in_memory.add(signal)
@@ -54,7 +54,7 @@ def read_array(array: Any, sheet: Sheet, *, has_axis: bool) -> Recording:
     axes = axes or [one for one, label in labels.items() if label.unit in set(SPECTRAL) - {"um"}]
     if not axes and has_axis:
         raise sheet.error(
-            "", "found no spectral axis. Give it a coordinate named 'energy' or 'wavelength'."
+            "found no spectral axis. Give it a coordinate named 'energy' or 'wavelength'."
         )
     # Of two spectral dimensions, as in an excitation map, the other one is a step.
     axes.sort(key=lambda one: (one.dims != one.place, one.name != "energy", len(labels[one].words)))

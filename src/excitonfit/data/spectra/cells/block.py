@@ -2,7 +2,7 @@
 
 import re
 from bisect import bisect_right
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import accumulate
@@ -66,8 +66,8 @@ class Block:
         for column in columns:
             for row, cell in self.words.get(column, {}).items():
                 raise self.sheet.error(
-                    self.place(row),
                     f"{quoted(cell)} is not a number. Correct it, or remove the line.",
+                    at=self.place(row),
                 )
 
 
@@ -110,6 +110,11 @@ def read_rows(sheet: Sheet, rows: Sequence[Line]) -> Block:
         return f"{kind} {int(number) + further}" if further else rows[index].place
 
     return Block(sheet, values, place, words)
+
+
+def read_cells(sheet: Sheet, cells: Iterable[str]) -> Floats:
+    """Turn cells into numbers as if they were a column, with NaN for those that are none."""
+    return read_rows(sheet, [Line("", [cell], "") for cell in cells]).values[:, 0]
 
 
 def _plain(table: list[list[str]], mark: str) -> Floats | None:

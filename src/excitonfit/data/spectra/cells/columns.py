@@ -72,7 +72,6 @@ def sort_columns(block: Block, *, has_axis: bool = True) -> SpectrumColumns:
         if not axes and len(rest) > 2 and is_steady(block.values[:, rest[1]]):
             block.sheet.note(
                 "assumed-columns",
-                [""],
                 f"column {rest[0] + 1} counts the points, so column {rest[1] + 1} is the axis.",
             )
         counters.append(rest.pop(0))
@@ -84,7 +83,7 @@ def sort_columns(block: Block, *, has_axis: bool = True) -> SpectrumColumns:
         axes = rest[:1]
     if not axes and has_axis:
         unordered = f"found no axis, since no column of numbers rises or falls. {NO_AXIS}"
-        raise block.sheet.error("", PIXELS if counters else unordered, "needs-axis")
+        raise block.sheet.error(PIXELS if counters else unordered, "needs-axis")
     axes = sorted(axes + _further_axes(block, axes, rest))
     used = set(axes)
     return SpectrumColumns(axes, [column for column in rest if column not in used], steps)
@@ -202,7 +201,7 @@ def _from_words(block: Block, column: int, name: str) -> dict[str, Floats]:
         if name and name not in found[word]:
             place = block.place(next(row for row, cell in words.items() if cell == word))
             raise block.sheet.error(
-                place, f"the {name} {quoted(word)} is not clear. Write it like 4.5, or sigma+."
+                f"the {name} {quoted(word)} is not clear. Write it like 4.5, or sigma+.", at=place
             )
         block.sheet.notices += convention_notice(block.sheet.source, [convention])
     steps = {}

@@ -71,7 +71,7 @@ def _wanted(
     """Return the columns that were asked for, or else all traces, with their conditions."""
     traces = columns.traces
     if not traces:
-        raise block.sheet.error("", _NO_SIGNAL if columns.axes else NO_AXIS, "needs-axis")
+        raise block.sheet.error(_NO_SIGNAL if columns.axes else NO_AXIS, "needs-axis")
     found = heading_conditions(block, traces, _own_axes(columns, traces))
     conditions = found.values
     kept = _chosen(block, traces, choice.wanted)
@@ -106,7 +106,6 @@ def _one_for_each_step(
     best, *others = sorted(kinds, key=lambda kind: -spread[kind])
     block.sheet.note(
         "ignored-column",
-        [""],
         f"each step has several signals, of which {quoted(best)} varies most and was read. "
         f"For another, give its name, as in --column {quoted(others[0])}.",
     )
@@ -129,7 +128,6 @@ def _note_unused(block: Block, unused: list[int], *, stepped: bool) -> None:
     if unused:
         block.sheet.note(
             "ignored-column",
-            [""],
             f"column {few([block.name(column) for column in unused], 6)} was not read, since it "
             "holds errors or one value, or lacks the condition that heads the others.",
         )
@@ -140,7 +138,7 @@ def _note_unused(block: Block, unused: list[int], *, stepped: bool) -> None:
         for index, cell in enumerate(cells)
         if index > block.columns[0] and index not in filled and not is_missing(cell)
     ]
-    block.sheet.note("ignored-column", empty, "there is a heading, but no numbers to read.")
+    block.sheet.note("ignored-column", "there is a heading, but no numbers to read.", at=empty)
 
 
 def _chosen(block: Block, traces: list[int], wanted: str | int | None) -> list[int]:

@@ -36,7 +36,6 @@ def find_blocks(sheet: Sheet, points: int | None = None) -> tuple[list[Block], l
     parts, around = split_blocks(sheet, _SpectrumRules(sheet))
     if not parts:
         raise sheet.error(
-            "",
             f"found no spectrum, which has {FEWEST_POINTS} or more lines with a wavelength or an "
             "energy and then a signal, or the like in rows. If the axis has a file of its own, "
             "give that with --axis.",
@@ -148,8 +147,8 @@ def _note_strays(sheet: Sheet, parts: list[TitledBlock], around: list[Line]) -> 
     strays = [line for line in around + damaged if not mentions(line.text)]
     sheet.note(
         "skipped-line",
-        (line.place for line in strays if resembles_row(line, width)),
         "these numbers stand apart from the spectrum, and were not read as points of it.",
+        at=(line.place for line in strays if resembles_row(line, width)),
     )
 
 
@@ -162,7 +161,7 @@ def _check_widths(sheet: Sheet, rows: list[Line], headed: int) -> None:
         short = sheet.separator == BLANKS and 1 < len(row.cells) < usual
         if short or (extra and sheet.separator in (BLANKS, ",")):
             raise sheet.error(
-                row.place,
                 f"there are {len(row.cells)} cells where most lines have {usual}. Write NaN in "
                 "empty cells, and with decimal commas separate the cells by semicolons or tabs.",
+                at=row.place,
             )

@@ -13,6 +13,7 @@ from excitonfit.data.spectra.cells.block import (
     NOT_FINITE,
     is_bare_number,
     is_steady,
+    read_cells,
     read_rows,
     stands_off,
 )
@@ -73,8 +74,7 @@ def _is_point(sheet: Sheet, line: Line, rows: list[Line], anchor: int) -> bool:
 
 def _axis(sheet: Sheet, rows: list[Line], anchor: int) -> Floats:
     """Return the first few numbers in the column of the axis."""
-    start = [Line("", [row.cell(anchor)], "") for row in rows[:FEWEST_POINTS]]
-    return read_rows(sheet, start).values[:, 0]
+    return read_cells(sheet, (row.cell(anchor) for row in rows[:FEWEST_POINTS]))
 
 
 def _has_bad_start(line: Line, first_row: Line, anchor: int) -> bool:
@@ -127,9 +127,9 @@ def _headings(sheet: Sheet, above: list[Line], width: int) -> list[Line]:
     named = max((len(line.cells) for line in headings), default=0)
     if 1 < named < width and sheet.separator == ",":
         raise sheet.error(
-            headings[0].place,
             f"there are {named} headings for {width} columns. Add the others, or if the numbers "
             "have decimal commas, separate the cells by semicolons or tabs.",
+            at=headings[0].place,
         )
     return headings
 

@@ -13,6 +13,7 @@ from excitonfit.data.spectra.cells.block import (
     Block,
     is_bare_number,
     is_steady,
+    read_cells,
     read_rows,
     stands_off,
 )
@@ -67,7 +68,7 @@ def _axis_in(sheet: Sheet, line: Line) -> tuple[Floats, str]:
     if (last := parse_quantity(cells[-1])) and last.unit:
         numbers = [parse_quantity(cell) for cell in cells]
         cells, unit = [str(one.value) if one and one.unit else "" for one in numbers], last.unit
-    values = read_rows(sheet, [Line("", [cell], "") for cell in cells]).values[:, 0]
+    values = read_cells(sheet, cells)
     for lead in range(min(_MOST_LEADING_CELLS, len(values) - FEWEST_POINTS) + 1):
         axis = values[lead:]
         corner = any(stands_off(axis[at], axis[at + 1 : at + FEWEST_POINTS]) for at in (0, 1))
@@ -106,9 +107,9 @@ def _turned(
     short = next((row for row in rows if len(row.cells) < body.values.shape[1] - 2), None)
     if not 0 <= lead <= _MOST_LEADING_CELLS or (short and sheet.separator == " "):
         raise sheet.error(
-            (short or max(rows, key=lambda row: len(row.cells))).place,
             f"the axis has {points} points, and this row does not have a number for each. "
             "Correct it, or remove the line.",
+            at=(short or max(rows, key=lambda row: len(row.cells))).place,
         )
     body.require_numbers(range(lead, lead + points))
     corner = (

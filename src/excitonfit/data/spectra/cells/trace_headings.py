@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from excitonfit.common.arrays import Floats
-from excitonfit.data.sheet import Line, quoted
-from excitonfit.data.spectra.cells.block import Block, is_bare_number, read_rows
+from excitonfit.data.sheet import quoted
+from excitonfit.data.spectra.cells.block import Block, is_bare_number, read_cells
 from excitonfit.data.vocabulary.column_labels import parse_label
 from excitonfit.data.vocabulary.conditions import (
     CONDITIONS,
@@ -99,7 +99,7 @@ def heading_conditions(block: Block, traces: list[int], axes: list[int]) -> Foun
                 own += _helicity(cell)
         elif 2 * sum(map(is_bare_number, cells)) > sum(map(bool, cells)):
             heading = named or _unnamed(corner, block.cells(traces[0]), title)
-            numbers = read_rows(block.sheet, [Line("", [cell], "") for cell in cells]).values[:, 0]
+            numbers = read_cells(block.sheet, cells)
             if len(traces) > 1 or heading.name in CONDITIONS:
                 found.add(heading, numbers)
         else:
