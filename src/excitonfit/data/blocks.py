@@ -101,7 +101,7 @@ def _is_long(sheet: Sheet, indices: list[int], fewest: int) -> bool:
 
 
 def _cut_at_comments(sheet: Sheet, indices: list[int], fewest: int) -> list[list[int]]:
-    """A comment between two long stretches may be the title of the second."""
+    """Cut a run at each comment between two long stretches, since it may be a title."""
     runs, start = [], 0
     for at in range(1, len(indices)):
         if indices[at] == indices[at - 1] + 1:

@@ -50,7 +50,7 @@ def load_bundled(name: str, unit: str = "") -> Measurements:
 
 
 def _folder() -> Path:
-    """A wheel holds the data inside the package, and a checkout at its root."""
+    """Find the folder of the datasets: inside the package in a wheel, at the root in a checkout."""
     here = Path(__file__).resolve().parent
     packaged = here / "experiments"
     return packaged if packaged.is_dir() else here.parents[2] / "data" / "experiments"

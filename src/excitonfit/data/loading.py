@@ -87,5 +87,5 @@ def _load(source: object, unit: str, names: str | None) -> Measurements:
 
 
 def _may_be_dataset(text: str) -> bool:
-    """A folder of results may well share the name of a dataset, so only a file hides one."""
+    """Tell a dataset's name from a path. A file of that name hides it, but a folder does not."""
     return not re.search(r"[./\\~]", text) and not os.path.isfile(text)  # noqa: PTH113 (no raise)

@@ -135,7 +135,7 @@ class Measurements:
         return write_file(path, self._text(Path(path).stem), force=force, inputs=self._files)
 
     def _columns(self, name: str = "") -> dict[str, Sequence[str | float]]:
-        """Where the header or the name speaks of a field, even zero must be written out."""
+        """Return the columns. Zero fields are written if the header or name has a field."""
         found = [*mentions_in_title(name), *mentions_in_header(self.header)]
         named = {mention.name for mention in found if mention.value}
         return _columns(self.rows, named)

@@ -61,7 +61,7 @@ def matches(pattern: str, path: PathLike) -> bool:
 
 
 def _in_path(pattern: str, path: PathLike) -> tuple[Mention, ...] | None:
-    """The extension may be left out of the pattern. Each slash in it takes in one more folder."""
+    """Match a name with or without its extension, and one folder for each slash in the pattern."""
     whole = as_text(os.path.abspath(path))  # noqa: PTH100 (links keep their names)
     name = "/".join(whole.split(os.sep)[-1 - pattern.count("/") :])  # noqa: PTH206
     found = (_in_name(pattern, text) for text in (stem(name), name, name.removesuffix(".gz")))
@@ -69,6 +69,7 @@ def _in_path(pattern: str, path: PathLike) -> tuple[Mention, ...] | None:
 
 
 def _in_name(pattern: str, name: str) -> tuple[Mention, ...] | None:
+    """Return the conditions that the pattern reads, or None. Refuse a name with two readings."""
     # A doubtful mark is a decimal point only where the name matches in no other way.
     for marks in ("[.,p]", f"(?:{_DOUBTFUL_MARK}|[.,p])"):
         shortest, longest = (_compiled(pattern, marks, star) for star in (".*?", ".*"))
@@ -270,7 +271,7 @@ def offer_helicities(pair: Sequence[str], names: Sequence[str]) -> str:
 
 
 def _with_other_signs(name: str, spans: _Spans) -> _Spans:
-    """A hyphen before a number is its sign or only a separator. Return the opposite reading."""
+    """Return the spans with each hyphen read the other way, as a minus sign or as a separator."""
     other = dict(spans)
     for condition in spans.keys() & {"field", "gate"}:
         start, end = spans[condition]
@@ -318,7 +319,7 @@ def _best_pattern(names: Sequence[str], text: str, spans: _Spans) -> str:
 
 
 def _candidates(name: str, spans: _Spans) -> Iterator[str]:
-    """Keep of the text between the conditions the nearest words, all but its numbers, or all."""
+    """Yield patterns from loose to strict, which keep more and more of the name as it is."""
     order = sorted(spans, key=spans.__getitem__)
     edges = [0, *(edge for condition in order for edge in spans[condition]), len(name)]
     # Braces mean something in a pattern, and the other marks in a shell.

@@ -119,7 +119,7 @@ def _counts(
 
 
 def _wavelengths(calibrations: dict[str, Element], width: int) -> Floats | None:
-    """The list covers the whole sensor, of which a region may be a binned part."""
+    """Return a region's wavelengths, cut and binned from the list for the whole sensor."""
     if "WavelengthMapping" not in calibrations:
         return None
     (listed,) = calibrations["WavelengthMapping"].findall("*")

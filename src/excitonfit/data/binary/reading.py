@@ -120,7 +120,7 @@ def _format(path: Path) -> str | None:
 
 
 def _holds_arrays(path: Path) -> bool:
-    """Workbooks are zip archives too."""
+    """Tell an npz file from a workbook, which is a zip archive too."""
     try:
         with zipfile.ZipFile(path) as archive:
             return all(name.endswith(".npy") for name in archive.namelist())

@@ -60,7 +60,7 @@ def read_wdf(file: Guarded, sheet: Sheet, _column: str) -> Recording:
 
 
 def _conditions(origins: Any, count: int) -> dict[str, Floats]:
-    """Spectra count as frames, which are averaged, only if nothing but the time sets them apart."""
+    """Return the position and the temperature of each spectrum, or frames if none varies."""
     conditions: dict[str, Floats] = {}
     are_frames = count > 1
     for origin in origins:

@@ -182,7 +182,7 @@ def _xls_value(cell: Any) -> object:
 
 
 class _Rationed(bytes):
-    """Bytes that give out. Where damage links the sectors in a ring, xlrd copies them for ever."""
+    """Bytes that can be read only so often, since xlrd loops for ever in some damaged files."""
 
     _given = 0
 
@@ -199,7 +199,7 @@ def _number(element: Element, what: str) -> int:
 
 
 def _ods_value(cell: Element) -> str:
-    """A number is stored in full beside the rounded text that the cell shows."""
+    """Return a cell's number in full, and not rounded as it is shown, or else its text."""
     for blank in cell.iter(f"{_TEXT}s"):
         blank.text = " "
     shown = " ".join("".join(line.itertext()) for line in cell.findall(f"{_TEXT}p"))
@@ -226,7 +226,7 @@ def read_pages(content: bytes, source: str) -> list[Sheet]:
 
 
 def _fill_merges(page: Page, book: Workbook) -> None:
-    """A merged cell holds for each row that it spans, and a merged heading for each column."""
+    """Copy a merged cell into each row that it spans, and a merged heading into each column."""
     filled = sorted(page.rows)
     for rows, columns in page.merges:
         top = page.rows.get(rows.start, [])

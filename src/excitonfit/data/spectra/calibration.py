@@ -1,4 +1,4 @@
-"""A recording as spectra: the unit of its axis, any laser that it counts from, and meV in order."""
+"""The spectral axis: finding its unit, converting it to meV, and putting it in rising order."""
 
 import re
 from collections.abc import Callable, Mapping, Sequence
@@ -198,7 +198,7 @@ def _axis_unit(
     option: str,
     laser: float | None,
 ) -> str:
-    """Return one of `SPECTRAL`, or `RAMAN`. `around` is the text around the numbers."""
+    """Return the axis's unit, or `RAMAN` for a shift from the laser. Refuse if it is not clear."""
     low, high = float(values.min()), float(values.max())
     span = f"the axis runs from {low:g} to {high:g}"
     if counts(values):
@@ -263,6 +263,7 @@ def _header_unit(header: Mapping[str, str]) -> str:
 
 
 def _guess(sheet: Sheet, name: str, values: Floats, around: Sequence[str], span: str) -> str:
+    """Return the one plausible unit of an axis that states none, with a warning, or refuse."""
     if re.search(r"[(\[]|^(?:rad|1)/", name) or parse_label(name).words & _NO_GUESS:
         raise sheet.error(
             f"{quoted(name)} has no known unit, such as eV, nm, cm-1 or THz. If this is the "

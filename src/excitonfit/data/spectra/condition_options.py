@@ -154,7 +154,7 @@ def _spread(spectra: Spectra, given: ConditionOption) -> Floats:
 
 
 def _steps(spectra: Spectra, given: ConditionOption) -> list[Ints]:
-    """Return the sets of traces that nothing else tells apart: each runs through all the values."""
+    """Return the groups of traces over each of which a range or a list of values is spread."""
     others = [name for name in spectra.varying if name not in (given.name, "step")]
     repeats = [name for name in others if name in ("frame", "row")]
     # Where all traces differ already, the values go along with that, frame by frame if need be.

@@ -187,6 +187,7 @@ def _offer(listing: Listing, ignored: list[Path], read: list[Path]) -> str:
 
 
 def _kind(path: Path) -> str:
+    """Return a file's name without its numbers, which is the same for all steps of a series."""
     return re.sub(r"[+-]?\d+(?:[.,p]\d+)?", "0", path.name.casefold())
 
 
@@ -246,7 +247,7 @@ def _stating(found: list[Path], label: dict[Path, str]) -> list[Path]:
 
 
 def _once_each(notices: list[Notice], files: int) -> list[Notice]:
-    """Say only once what holds for many files alike, but for its numbers."""
+    """Merge the warnings that differ only in their file and their numbers."""
     alike: dict[tuple[str, str], list[Notice]] = {}
     for notice in dict.fromkeys(notices):
         gist = re.sub(r"[\d.]+", "", notice.message.partition(": ")[2])

@@ -100,6 +100,7 @@ def _numbered_repeats(spectra: Spectra) -> list[Ints]:
 
 
 def _agree(traces: Floats) -> bool:
+    """Tell whether traces have the same shape and about the same brightness, as repeats do."""
     traces = _comparable(traces)
     share, in_noise = _difference(traces)
     # Two traces may be a sample and its reference, which differ in one faint line.
@@ -115,6 +116,7 @@ def _is_unexplained(spectra: Spectra) -> bool:
 
 
 def _is_image(spectra: Spectra) -> bool:
+    """Tell whether many unnamed traces are the rows of a camera, which show one spectrum."""
     if len(spectra.traces) < _FEWEST_CAMERA_ROWS or len(spectra.files) > 1:
         return False
     steps = spectra.conditions.get("step")
@@ -163,7 +165,7 @@ def _mean(energy: Floats, frames: Floats) -> Floats:
 
 
 def _expected(frames: Floats) -> Floats:
-    """Return what the frames together show, at the brightness and on the level of each one."""
+    """Return each frame without cosmic rays: the median frame, scaled and shifted to match it."""
     known = np.isfinite(frames).all(axis=0)
     if known.sum() < 2:
         return frames
@@ -198,7 +200,7 @@ def _cosmic_rays(frames: Floats) -> Bools:
 
 
 def _comparable(traces: Floats) -> Floats:
-    """Return enough of the traces to judge all, at the points that they share, without rays."""
+    """Return a sample of the traces, at the points that they all have, without cosmic rays."""
     traces = traces[:: len(traces) // _MOST_COMPARED + 1]
     traces = traces[:, np.isfinite(traces).all(axis=0)]
     if len(traces) < 3:  # a line that one of two lacks would pass for a ray

@@ -1,4 +1,4 @@
-"""All that a source stands for, read and put on one axis."""
+"""Joining the spectra of several files or arrays on one energy axis."""
 
 import math
 from collections.abc import Iterator, Sequence

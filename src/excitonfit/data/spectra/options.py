@@ -1,4 +1,4 @@
-"""What the user says about spectra, beside what their files say."""
+"""The options for reading spectra, which all commands and functions share."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

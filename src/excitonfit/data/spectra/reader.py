@@ -1,4 +1,4 @@
-"""One file, DataFrame or array as spectra in parts, each on its own axis."""
+"""Reading one file, DataFrame or array. It gives a part for each spectral axis that it holds."""
 
 import os
 import re
@@ -65,7 +65,7 @@ class Reader:
         return parts, sheet.notices
 
     def _from_binary(self, sheet: Sheet, found: Recording, chosen: str | int | None) -> list[Part]:
-        """`chosen` has chosen an array or a region, or else it numbers a column or a trace."""
+        """Calibrate a binary file's recording. A number in `chosen` may pick one of its traces."""
         if found.axis is None and not found.conditions and len(found.values) > 1:
             matrix = as_sheet(found.values, replace(sheet, lines=[], bulk={}))
             parts = [

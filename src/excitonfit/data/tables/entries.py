@@ -66,16 +66,18 @@ def read_entries(table: Table, groups: Sequence[TableColumns]) -> list[Entry]:
 
 
 class _RowReader:
-    """Reads the rows in order, since what an empty field means depends on the rows above."""
+    """Turns the rows of one table into entries, from the top down."""
 
     def __init__(self, table: Table, columns: TableColumns) -> None:
         self.sheet, self.table, self.columns = table.sheet, table, columns
         self.without_field: list[str] = []
         fields = (parse_quantity(self.cell(row, "field")) for row in table.rows)
+        # An empty field is taken as 0 T, unless 0 is written elsewhere or a field stands above it.
         self.empty_is_unclear = any(field and not field.value for field in fields)
         spellings = {self.cell(row, "polarization") for row in table.rows}
         self.hands = {cell: parse_helicity(cell) for cell in spellings}
         spelled = (hand for cell, hand in self.hands.items() if fold(cell) != "-")
+        # Where sigma- is spelled out, a dash may be a placeholder.
         self.dash_is_unclear = any(hand and hand.sign < 0 for hand in spelled)
 
     def cell(self, row: Line, role: Role) -> str:

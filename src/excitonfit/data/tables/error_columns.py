@@ -63,7 +63,7 @@ def as_error(label: Label) -> Label:
 
 
 def without_widths(table: Table, labels: list[Label], contents: list[list[str]]) -> list[Label]:
-    """lmfit and others call the width of a line sigma, so beside its shape that is no error."""
+    """Set aside a column ``sigma`` where it is the width of the line, as in lmfit, and no error."""
     sigmas = [i for i, label in enumerate(labels) if label.role == "error" and label.words & _SIGMA]
     bare = [index for index in sigmas if labels[index].words <= _SIGMA]
     if not bare:

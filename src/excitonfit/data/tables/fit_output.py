@@ -1,4 +1,4 @@
-"""What fitting programs write, put as a peak table has it: one error, and a row for each state."""
+"""Reading the output of peak-fitting programs, such as Origin and lmfit, as a peak table."""
 
 import re
 from collections.abc import Sequence

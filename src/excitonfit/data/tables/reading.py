@@ -220,6 +220,6 @@ def _note_coverage(sheet: Sheet, around: Sequence[Line]) -> None:
 
 
 def _group_marks(tables: Sequence[Table]) -> set[str]:
-    """A comma may always group thousands; a point only where the decimal mark is a comma."""
+    """Return the marks that may group thousands: a comma, and beside decimal commas a point."""
     cells = "\n".join(cell for table in tables for row in table.rows for cell in row.cells)
     return {",", "."} if decimal_marks(cells) == {","} else {","}

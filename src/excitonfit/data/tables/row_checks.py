@@ -1,4 +1,4 @@
-"""What the rows must satisfy together: the order of the states, and independence."""
+"""Checks across the rows of a peak table: states in order, no repeats, no redundant spacings."""
 
 import math
 from collections import defaultdict

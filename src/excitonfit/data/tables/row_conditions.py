@@ -1,4 +1,4 @@
-"""A condition that is stated anywhere is given to the rows, or else it is warned of."""
+"""Giving the rows of a peak table the field and the helicity that titles and names state."""
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
@@ -57,6 +57,7 @@ def _nearest(statements: Iterable[Statement], name: str) -> Statement | None:
 
 
 def _with_condition(sheet: Sheet, block: EntryBlock, name: str) -> EntryBlock:
+    """Take a condition that no column gives from the block's title, or else from other texts."""
     found = _nearest(block.lines, name)
     values = {one.stated.values[name] for one in block.texts if name in one.stated.values}
     # Beside coefficients and binding energies, a field in a title is the highest of the sweep.
@@ -84,6 +85,7 @@ def _with_condition(sheet: Sheet, block: EntryBlock, name: str) -> EntryBlock:
 
 
 def _note_unused(sheet: Sheet, blocks: Sequence[EntryBlock], name: str) -> None:
+    """Warn of rows without this condition, and of texts that state it and were not followed."""
     present = {getattr(entry, name) for block in blocks for entry in block.entries}
     present |= {abs(value) for value in present if name == "field"}
     lacking, overruled = {}, {}

@@ -1,4 +1,4 @@
-"""Which column of a peak table holds what, and whether those that go unused are harmless."""
+"""Which column of a peak table holds the state, the field, the energies and so on."""
 
 import re
 from collections import Counter
@@ -84,7 +84,7 @@ def assign_columns(table: Table) -> tuple[list[TableColumns], list[tuple[Label, 
 
 
 def _by_content(label: Label, cells: list[str], *, has_hands: bool) -> Label:
-    """Settle headings such as ``peak``, ``type`` and ``sigma``, which people use for two things."""
+    """Tell from its cells what a column with a vague heading, such as ``peak``, holds."""
     if not cells:
         return label
     counts = Counter(cells)
@@ -120,7 +120,7 @@ def _may_be_state(cell: str) -> bool:
 
 
 def _with_ground_state(labels: list[Label]) -> list[Label]:
-    """Beside headings such as 2s, X0 is the ground state, and not the centre of a line."""
+    """Read a heading X0 as 1s where others name states. Elsewhere it is a line's centre."""
     states = {label.state for label in labels if label.role == "value"} - {None}
     if not states or StateName(1) in states:
         return labels
@@ -132,7 +132,7 @@ def _with_ground_state(labels: list[Label]) -> list[Label]:
 
 
 def _sigma_as_coefficient(label: Label) -> Label:
-    """σ is the usual symbol of the diamagnetic coefficient, and not only of an error."""
+    """Read a column σ in µeV/T² as the diamagnetic coefficient, and not as an error."""
     is_coefficient = label.unit in DIAMAGNETIC and label.words <= {"σ", "sigma"}
     return replace(label, role="value") if is_coefficient else label
 

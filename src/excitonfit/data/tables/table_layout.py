@@ -155,7 +155,7 @@ class _TableRules:
         return TitledBlock(above, headings, strays + rows)
 
     def read_titles(self, lines: list[Line]) -> tuple[Mention, ...]:
-        """Of several titles about one condition, the last counts."""
+        """Return the conditions in the titles. Of several about one condition, the last counts."""
         texts = (title_text(line) for line in lines if line.place in self.titles)
         found = {one.name: one for text in texts for one in title_mentions(text) if one.sure}
         return tuple(found.values())
@@ -183,7 +183,7 @@ class _TableRules:
         )
 
     def _is_title(self, line: Line) -> bool:
-        """Where a column gives it, a lone field or state is no title but a row without energies."""
+        """Tell a title from a row without energies, whose lone field or state a column expects."""
         first, *others = self.labels
         is_turned = first.role == "state" and all(label.state for label in others)
         if is_turned or not _titles_a_block(line):
@@ -230,7 +230,7 @@ def _table(sheet: Sheet, block: TitledBlock) -> Table:
 
 
 def _note_skipped(sheet: Sheet, around: Sequence[Line], top: str) -> None:
-    """Point out what begins like a row anywhere, and whatever has digits from `top` on."""
+    """Warn of unread lines that begin like a row, or have digits and stand below `top`."""
     below = {line.place for line in dropwhile(lambda line: line.place != top, sheet.lines)}
 
     def is_suspect(line: Line) -> bool:
@@ -274,7 +274,7 @@ def _upright(table: Table) -> Table:
 
 
 def looks_merged(cells: Sequence[str]) -> bool:
-    """Tell whether a column begins with a filled cell, and each such has empty ones below it."""
+    """Tell whether a column was made of merged cells: each filled one has empty ones below it."""
     return bool(cells[0]) and not cells[-1] and not any(map(all, pairwise(cells)))
 
 

@@ -33,7 +33,7 @@ class Statement(NamedTuple):
 
 
 def of_text(place: str, text: str, *, sure: bool = True) -> Statement:
-    """Read a title, a comment or a remark. Unless it is `sure`, it only gives a warning."""
+    """Read a title, a comment or a remark. Without `sure`, its conditions are only warned of."""
     found = [one._replace(sure=one.sure and sure) for one in title_mentions(text)]
     return Statement(place, text, stated_by(found))
 

@@ -168,7 +168,7 @@ def _error(sheet: Sheet, entry: Entry, value: float) -> float:
 
 
 def _common_error(sheet: Sheet, entry: Entry, value: float, error: float) -> float:
-    """Without a unit that suits its row, the common error has that of the error."""
+    """Return the common part of an error. It has the error's unit unless its own suits the row."""
     written = entry.common_error
     if written is None or not written.value:
         return 0.0
@@ -239,7 +239,7 @@ def _groups(
 
 
 def _without_foreign_units(entry: Entry) -> Entry:
-    """A heading's meV is meant for the energies in its column, not for diamagnetic rows."""
+    """Keep a diamagnetic row from taking the meV of its column's heading."""
     if entry.kind != "diamagnetic":
         return entry
     inherited = entry.unit == entry.column.unit and entry.unit not in DIAMAGNETIC

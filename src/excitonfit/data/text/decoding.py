@@ -59,6 +59,7 @@ def _wide_encoding(content: bytes) -> str | None:
 
 
 def _from_code_page(content: bytes, sheet: Sheet) -> str:
+    """Decode text that is not UTF-8, as Windows-1252 unless its Greek letters show another."""
     for encoding in _GREEK_CODE_PAGES:
         if _GREEK.search(content[:_PROBE].decode(encoding, errors="replace")):
             return content.decode(encoding, errors="replace")

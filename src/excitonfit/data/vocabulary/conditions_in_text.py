@@ -180,7 +180,7 @@ def mentions_in_lines(lines: Iterable[str]) -> tuple[Mention, ...]:
 
 
 def _of_sample(temperature: Mention, line: str, header: list[str]) -> Mention | None:
-    """Instruments write the temperature of their cooled detector, often without saying so."""
+    """Return a header's temperature as the sample's, as doubtful, or None if it is the camera's."""
     if "sample" in line:
         return temperature
     if _OF_THE_CAMERA.search(line):
@@ -246,6 +246,7 @@ def _is_hyphen(match: re.Match[str]) -> bool:
 
 
 def _quantity(match: re.Match[str]) -> Mention | None:
+    """Interpret a match of `_VALUE`: which condition it is, its value, and how sure that is."""
     text, sign, link = match.string, match["sign"] or "", match["link"]
     lead = text[: match.start("size") - len(sign)]
     spelled = "" if link is None else next(match[name] for name in NAMES if match[name])
@@ -336,7 +337,7 @@ def _is_limit(match: re.Match[str], name: str, lead: str) -> bool:
 
 
 def _with_hyphen(mention: Mention, match: re.Match[str], *, named: bool) -> Mention:
-    """A hyphen is a minus sign in ``PL_B-10T``, and a dash in ``PL-B-10T`` and ``WSe2-9T``."""
+    """Read a hyphen as a minus sign in ``PL_B-10T``, and as a dash in ``PL-B-10T``."""
     if mention.name in ("x", "y") or not float(re.sub("[,p]", ".", match["size"])):
         return mention
     before, after = match.string[: match.start()], match.string[match.end() :]

@@ -28,7 +28,7 @@ def stated_in(text: str) -> Stated:
 
 
 def stated_in_each(texts: Sequence[Sequence[Mention]]) -> list[Stated]:
-    """Read the names of several files, sheets or columns. What varies is a condition for sure."""
+    """Read a series of names, such as a folder's. A doubtful number counts if it varies in it."""
     found = [list(text) for text in texts]
     varying = []
     for name in {mention.name for text in found for mention in text}:
@@ -51,7 +51,7 @@ def stated_in_each(texts: Sequence[Sequence[Mention]]) -> list[Stated]:
 
 
 def _may_be_something_else(series: list[Mention]) -> bool:
-    """Without units, v1 and v2 may be versions, B1 and B2 flakes, and T20 and T40 in °C."""
+    """Tell whether numbers without units may mislead: v1 and v2 as versions, T20 and T40 as °C."""
     name, values = series[0].name, sorted({one.value for one in series})
     if any(one.sure for one in series) or name not in ("field", "gate", "power", "temperature"):
         return False
@@ -60,7 +60,7 @@ def _may_be_something_else(series: list[Mention]) -> bool:
 
 
 def _with_signs(series: list[Mention]) -> list[Mention]:
-    """A hyphen that only some names have is a minus sign. One before a zero or a sign is a dash."""
+    """Settle hyphens: minus signs if only some names have one, dashes before a zero or a sign."""
     is_minus = not all(one.readings or one.after_dash for one in series)
     is_dash = any(one.after_dash or len(set(one.readings or ())) == 1 for one in series)
     if not (is_minus or is_dash):

@@ -159,7 +159,7 @@ def _with_axis(
 
 
 def _line(contents: Contents, axis: Stored) -> tuple[Floats, list[int]]:
-    """An axis that is repeated for each trace also shows which dimension is the spectral one."""
+    """Return an axis as one line and, if it was repeated for each trace, its dimension."""
     if len(axis.shape) == 1:
         return axis.values.astype(float), []
     if line := repeated_line(axis.values):
@@ -199,7 +199,7 @@ def _without_axis(
 
 
 def _header(contents: Contents, signal: Stored, around: Sequence[Stored]) -> dict[str, str]:
-    """Only text counts: a number called mu or gap in a script's workspace is no prior."""
+    """Return the texts beside a signal. Numbers are left out: a variable mu is no prior."""
     texts = {
         array: " ".join(str(array.values).split())
         for array in reversed(around)

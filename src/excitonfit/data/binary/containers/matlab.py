@@ -34,7 +34,7 @@ def open_matlab(path: Path, contents: Contents) -> None:
 
 
 class _Checker:
-    """SciPy allocates whatever size a file claims, and an unknown type can crash Python."""
+    """Checks a file before SciPy sees it, which trusts its sizes and can crash on its types."""
 
     def __init__(self, content: bytes, sheet: Sheet) -> None:
         self.content, self.sheet = content, sheet

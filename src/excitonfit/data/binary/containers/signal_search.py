@@ -77,7 +77,7 @@ def _is_long(array: Stored) -> bool:
 
 
 def _may_be_data(array: Stored, sizes: set[int]) -> bool:
-    """A short list that runs along no dimension of the signal is only a setting."""
+    """Tell an array that is worth a warning if it goes unused from a mere setting."""
     fits = array.kind in "iufb" and bool(sizes.intersection(array.shape))
     return array.kind == "O" or _is_long(array) or fits
 
@@ -152,7 +152,7 @@ def _surroundings(contents: Contents, signals: Sequence[Stored]) -> dict[Stored,
 
 
 def _form_a_series(found: Sequence[Recording]) -> bool:
-    """Several signals belong together if their conditions, and nothing else, set them apart."""
+    """Tell whether several signals are steps of one series, which differ only in conditions."""
     stated = stated_in_each([[m for own in one.mentions.values() for m in own] for one in found])
     steps = [
         dict(text.values) | {name: values.tobytes() for name, values in one.conditions.items()}

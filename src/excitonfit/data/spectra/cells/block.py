@@ -172,6 +172,6 @@ def counts(values: Floats) -> bool:
 
 
 def stands_off(value: float, axis: Floats) -> bool:
-    """Tell whether a value before a steady axis is too far from its start to be part of it."""
+    """Tell whether the number before an axis is too far from its start to be one of its points."""
     axis = axis[np.isfinite(axis)]
     return is_steady(axis) and not abs(value - axis[0]) < 20 * np.abs(np.diff(axis)).max()

@@ -180,7 +180,7 @@ def _named(block: Block, column: int) -> ConditionHeading | None:
 
 
 def _filled_down(values: Floats) -> Floats:
-    """A condition may be written only in the row in which it changes."""
+    """Fill the gaps of a column from above, where a condition is written only as it changes."""
     gaps = np.isnan(values)
     if not gaps.any():
         return values

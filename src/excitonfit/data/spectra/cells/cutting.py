@@ -1,4 +1,4 @@
-"""A block as recordings: one for each axis in it, and for each stretch of rows below another."""
+"""Cutting a block of numbers into spectra: side by side by their axes, and one below another."""
 
 import re
 from bisect import bisect_left

@@ -1,4 +1,4 @@
-"""Any sheet of cells as blocks of numbers, each with the points of its spectra down the rows."""
+"""Finding the blocks of numbers in a sheet of spectra, each with its headings and its title."""
 
 import re
 from collections import Counter
@@ -85,7 +85,7 @@ class _SpectrumRules:
         return len(block.rows[0].cells) == len(before.rows[0].cells)
 
     def starts_afresh(self, block: TitledBlock, before: TitledBlock) -> bool:
-        """Otherwise it is a further window of the same spectrum."""
+        """Tell a new spectrum, whose axis starts again, from a further window of the last one."""
         same_start = block.rows[0].cell(self.anchor) == before.rows[0].cell(self.anchor)
         return bool(block.above) and same_start
 

@@ -1,4 +1,4 @@
-"""Sheets in which each spectrum is a row, turned so that it is a column."""
+"""Transposing sheets in which each spectrum is a row."""
 
 import re
 from collections.abc import Sequence
