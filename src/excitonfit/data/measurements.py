@@ -9,8 +9,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from excitonfit.common.files import PathLike, write_file
+from excitonfit.common.frozen import FrozenDict
 from excitonfit.common.messages import Notice
-from excitonfit.data.text.header import Header, comment_line
+from excitonfit.data.text.header import comment_line
 from excitonfit.data.vocabulary.conditions_in_text import mentions_in_header, mentions_in_title
 from excitonfit.data.vocabulary.state_names import ORBITALS
 from excitonfit.data.vocabulary.state_names import Kind as Kind
@@ -103,7 +104,7 @@ class Measurements:
         for name in ("rows", "warnings"):
             object.__setattr__(self, name, tuple(getattr(self, name)))
         for name in ("header", "header_places", "origins"):
-            object.__setattr__(self, name, Header(getattr(self, name)))
+            object.__setattr__(self, name, FrozenDict(getattr(self, name)))
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -115,7 +116,7 @@ class Measurements:
         """Return the table as a DataFrame that `load` takes, with the header in its `attrs`."""
         import pandas as pd
 
-        frame = pd.DataFrame(self._columns())
+        frame = pd.DataFrame(_columns(self))
         frame.attrs.update(self.header)
         return frame
 
@@ -124,7 +125,7 @@ class Measurements:
         return self._text(self.name)
 
     def _text(self, name: str) -> str:
-        columns = self._columns(name)
+        columns = _columns(self, name)
         lines = [comment_line(key, value) for key, value in self.header.items()]
         lines.append(",".join(columns))
         lines += [",".join(map(_cell, cells)) for cells in zip(*columns.values(), strict=True)]
@@ -133,12 +134,6 @@ class Measurements:
     def save(self, path: PathLike, *, force: bool = False) -> Path:
         """Write `to_csv` to a file. Only with `force` is an existing file replaced."""
         return write_file(path, self._text(Path(path).stem), force=force, inputs=self._files)
-
-    def _columns(self, name: str = "") -> dict[str, Sequence[str | float]]:
-        """Return the columns. Zero fields are written if the header or name has a field."""
-        found = [*mentions_in_title(name), *mentions_in_header(self.header)]
-        named = {mention.name for mention in found if mention.value}
-        return _columns(self.rows, named)
 
     def _summary(self) -> str:
         states = ", ".join(dict.fromkeys(row.state for row in self.rows))
@@ -155,8 +150,11 @@ class Measurements:
         return f'<div class="tex2jax_ignore mathjax_ignore">{title}{table}<ul>{items}</ul></div>'
 
 
-def _columns(rows: Sequence[Row], named: set[str]) -> dict[str, Sequence[str | float]]:
-    """Return the columns that these rows need, and those that are `named`, by heading."""
+def _columns(table: Measurements, name: str = "") -> dict[str, Sequence[str | float]]:
+    """Return the columns that the rows need, by heading, to be saved under `name`."""
+    # Where the header or the name states a field, even zero is written, or that would be read.
+    found = [*mentions_in_title(name), *mentions_in_header(table.header)]
+    rows, named = table.rows, {mention.name for mention in found if mention.value}
     kinds = {row.kind for row in rows}
     mixed_units = "diamagnetic" in kinds
     columns: dict[str, Sequence[str | float]] = {"state": [row.state for row in rows]}

@@ -32,7 +32,7 @@ _HYPHEN = "the hyphen in {texts} may or may not be a minus sign; {read} was read
 _NO_UNIT = "the number in {texts} has no unit, and may be something else; {read} was read."
 
 
-class _Statement(NamedTuple):
+class _StatedValues(NamedTuple):
     """One condition of each trace, as one place states it."""
 
     where: str
@@ -107,19 +107,19 @@ def _with_stated(
 
 def _statements(
     spectra: Spectra, name: str, stated: Mapping[str, list[Stated]], sizes: list[int]
-) -> Iterator[_Statement]:
+) -> Iterator[_StatedValues]:
     if name in spectra.conditions:
-        yield _Statement(
+        yield _StatedValues(
             spectra.origins.get(name, "the data"), spectra.conditions[name], set(), True
         )
     for where, each in stated.items():
         if any(name in one.values for one in each):
             values = np.repeat([one.values.get(name, np.nan) for one in each], sizes)
-            yield _Statement(where, values.astype(float), {one.convention for one in each})
+            yield _StatedValues(where, values.astype(float), {one.convention for one in each})
 
 
 def _compared(
-    spectra: Spectra, name: str, best: _Statement, other: _Statement, names: Sequence[str]
+    spectra: Spectra, name: str, best: _StatedValues, other: _StatedValues, names: Sequence[str]
 ) -> Spectra:
     """Warn if two places disagree about a field or a helicity, or any with the pattern."""
     apart = np.abs(best.values - other.values) > _SAME_FIELD + 0.01 * np.abs(best.values)

@@ -44,11 +44,7 @@ def with_conditions(sheet: Sheet, blocks: Sequence[EntryBlock]) -> Sequence[Entr
         if name == "field" or in_field or any(block.lines for block in blocks):
             blocks = [_with_condition(sheet, block, name) for block in blocks]
             _note_unused(sheet, blocks, name)
-    for name in _OTHERS:
-        stated = [_nearest([*block.lines, *block.texts], name) for block in blocks]
-        values = {one.stated.values[name]: one.text for one in stated if one}
-        if _differ(name, values):
-            _note_mixed(sheet, [one.place for one in stated if one], name, [*values.values()])
+    _compare_others(sheet, [[*block.lines, *block.texts] for block in blocks])
     return blocks
 
 
@@ -147,11 +143,17 @@ def remarks(table: Table, label: Label, cells: Sequence[str]) -> list[Statement]
         return []
     texts = [cell for cell in distinct if re.search(r"[^\W\de]", cell)][:_MOST_REMARKS]
     said = [of_text(place, text) for text in texts if len(text) > 1]
-    for name in _OTHERS:
-        values = {one.stated.values[name]: one.text for one in said if name in one.stated.values}
-        if _differ(name, values):
-            _note_mixed(sheet, [place], name, [*values.values()])
+    _compare_others(sheet, [[one] for one in said])
     return [of_text(place, one.text, sure=False) for one in said]
+
+
+def _compare_others(sheet: Sheet, groups: Sequence[Sequence[Statement]]) -> None:
+    """Warn if groups of rows, each given by the texts about it, differ in one of `_OTHERS`."""
+    for name in _OTHERS:
+        stated = [one for texts in groups if (one := _nearest(texts, name))]
+        values = {one.stated.values[name]: one.text for one in stated}
+        if _differ(name, values):
+            _note_mixed(sheet, [one.place for one in stated], name, [*values.values()])
 
 
 def _differ(name: str, values: Mapping[float, str]) -> bool:

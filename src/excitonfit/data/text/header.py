@@ -1,7 +1,7 @@
 """The ``key: value`` lines around a table: reading them, and writing them safely."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable
 from difflib import get_close_matches
 
 from excitonfit.data.sheet import Line, Sheet, quoted
@@ -33,29 +33,7 @@ _PAIR = re.compile(r"([^:=]{1,80})[:=](.*)")
 _LIVE = r"""(?=[\s']*[=+\-@"])"""
 
 
-class Header(Mapping[str, str]):
-    """A mapping that cannot be changed, and unlike a `MappingProxyType` can be copied."""
-
-    def __init__(self, items: Mapping[str, str]) -> None:
-        self._items = dict(items)
-
-    def __getitem__(self, key: str) -> str:
-        return self._items[key]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._items)
-
-    def __len__(self) -> int:
-        return len(self._items)
-
-    def __hash__(self) -> int:
-        return hash(frozenset(self._items.items()))
-
-    def __repr__(self) -> str:
-        return repr(self._items)
-
-
-def read_header(sheet: Sheet, lines: Iterable[Line]) -> tuple[Header, Header]:
+def read_header(sheet: Sheet, lines: Iterable[Line]) -> tuple[dict[str, str], dict[str, str]]:
     """Return the value and the place of each key in `lines`."""
     values: dict[str, str] = {}
     places: dict[str, str] = {}
@@ -79,7 +57,7 @@ def read_header(sheet: Sheet, lines: Iterable[Line]) -> tuple[Header, Header]:
                 "Keep one of the two.",
                 at=line.place,
             )
-    return Header(values), Header(places)
+    return values, places
 
 
 def comment_line(key: str, value: str) -> str:

@@ -123,7 +123,7 @@ def _sample(text: str) -> list[str]:
 
 
 def _scattered(size: int) -> list[int]:
-    """Return indices to sample, unevenly spaced so that not all of them fall on titles of blocks."""
+    """Return indices to sample, unevenly spaced so that not all fall on titles of blocks."""
     if size <= _SAMPLE + 1:
         return list(range(size))
     return sorted({int(size * (step * golden_ratio % 1)) for step in range(_SAMPLE)})
