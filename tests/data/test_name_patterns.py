@@ -189,7 +189,7 @@ def test_the_offered_pattern_reads_back_the_conditions_of_which_a_name_was_built
         assert read_name(offered(offer_pattern([name]))[0], name) == pytest.approx(truth), name
 
 
-@pytest.mark.parametrize("mark", ["d", "o", "pt", "dot", "-"])
+@pytest.mark.parametrize("mark", ["d", "o", "pt", "dot", "-", "·"])
 def test_other_marks_for_a_decimal_point(folder, mark):
     series = folder(*(f"PL_{field}T".replace(".", mark) for field in (0.5, 1.0, 1.5)))
     spectra = load_spectra(series)
@@ -214,6 +214,9 @@ def test_a_single_name_with_such_a_mark_is_offered_both_readings(folder):
         ("PL_1,500mT", ""),
         ("PL", "# Field: 3 T (in-plane)\n"),
         ("PL", "# B = 1/2 T\n"),
+        ("PL", "# Field: 3 000 mT\n"),
+        ("PL", "# Field: 30,000 G\n"),
+        ("PL", "# Field: 3 T -> 5 T\n"),
         ("PL", "# Field = 5 x 10^3 G\n"),
         ("PL", "# B = 5 x 10^-1 T\n"),
     ],
@@ -230,11 +233,17 @@ def test_a_field_that_cannot_be_used_is_warned_of_and_not_offered(folder, name, 
     [
         ("B = - 2 T", {"field": -2}),
         ("Vg: + 2 V", {"gate": 2}),
+        ("Field: 45 (kG)", {"field": 4.5}),
+        ("Gate: 500 [mV]", {"gate": 0.5}),
+        ("Field: 50 +/- 1 mT", {"field": 0.05}),
+        ("Field: 50(1) mT", {"field": 0.05}),
+        ("Field: 50\n# Field unit: mT", {"field": 0.05}),
+        ("Temperature = 25\n# Temperature_units = C", {"temperature": 298.15}),
         ("PMT voltage: 800 V", {}),
         ("Magnet temperature: 3.9 K", {}),
     ],
 )
-def test_a_detached_sign_counts_and_the_apparatus_does_not(folder, header, stated):
+def test_signs_units_and_apparatus_in_a_header(folder, header, stated):
     spectra = load_spectra(folder("PL", header=f"# {header}\n"))
     found = set(spectra.coords) - {"energy", "wavelength"}
     assert {name: float(spectra[name]) for name in found} == stated
@@ -268,3 +277,8 @@ def test_an_axis_in_a_unit_that_cannot_be_converted_is_not_guessed_at(tmp_path, 
     (path := tmp_path / "PL.csv").write_text(f"{heading},counts\n" + columns(NM, SWEEP[0]))
     with pytest.raises(InputError, match="no known unit"):
         load_spectra(path)
+
+
+def test_a_dash_among_dashes_is_no_decimal_point(folder):
+    spectra = load_spectra(folder("spot-0-0T", "spot-0-3T", "spot-1-0T", "spot-1-3T"))
+    assert sorted(values(spectra, "field")) == [0, 0, 3, 3]

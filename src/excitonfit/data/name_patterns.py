@@ -34,9 +34,10 @@ _AFTER_A_STAR = (
 _HELICITY = rf"(?i:{HELICITY_PATTERN}|k['′+p-]?|\+\+?|--?|pos|neg|left|right|rr?|ll?|[pm])"
 _UNIT = re.compile(rf"(?:[ _](?=\S{_LETTER}))?(°?{_LETTER}+)(\d?)")
 # In some labs these stand for a decimal point, as in 4_5T and 4d5T. In others they part numbers.
-_DOUBTFUL_MARK = "point|dot|pt|[_do-]"
+_DOUBTFUL_MARK = "point|dot|pt|[_do·'-]"
 _SPLIT_NUMBER = re.compile(
-    rf"(?<![^\W_bB])(\d\d?\d?)(?:{_DOUBTFUL_MARK})(\d{{1,3}})(?=[TVK](?![a-z]))"
+    r"(?<![^\W_bB])(?!(?<=[^\W_]-)\d+-)"  # among other dashes, a dash is no decimal point
+    rf"(\d\d?\d?)(?:{_DOUBTFUL_MARK})(\d{{1,3}})(?=[TVK](?![a-z]))"
 )
 # What shows the number after it to count runs or samples.
 _COUNTED = re.compile(

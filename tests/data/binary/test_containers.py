@@ -513,3 +513,10 @@ def test_names_that_are_not_ascii(loaded):
 def test_a_container_packed_with_gzip(loaded, write):
     content = gzip.compress(write(wl=NM, counts=COUNTS, B=FIELDS))
     assert_is_the_sweep(loaded(content, "run.dat.gz")[0])
+
+
+def test_a_struct_with_a_value_and_a_unit(tmp_path):
+    counts = np.random.default_rng(0).poisson(100, (2, 40))
+    field = {"value": [10, 20], "unit": "kG"}
+    savemat(tmp_path / "run.mat", {"nm": np.linspace(700, 740, 40), "counts": counts, "B": field})
+    assert load_spectra(tmp_path / "run.mat")["field"].values.tolist() == [1, 2]

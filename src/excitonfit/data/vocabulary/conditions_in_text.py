@@ -44,11 +44,13 @@ _BEFORE_A_HAND = re.compile(rf"{START}(?:{SIGMA_PATTERN}|k)[ _^-]$")
 # A number, with a condition's name before it or a unit after it. The p of p2V is a sign.
 _VALUE = re.compile(
     rf"(?:{START}(?=\D)(?!(?:p|pos)[\d.,p]+m?[vt]{END}){NAME_PATTERN}"
-    r"(?P<link>[ _]?[=:,;][ _,;\[]{0,2}|[ _]?))?"
+    r"(?P<link>[ _]?(?P<equals>[=:,;])[ _,;\[]{0,2}|[ _]?))?"
     rf"(?P<sign>[+-]|(?(link)|{START})(?<!sigma.)(?<!σ.)(?:minus|plus|neg|pos|[mnp]))?(?<![\d.])"
     r"(?P<size>(?:\d+(?:[.,p]\d+)?|\.\d+)(?:e[+-]?\d\d?(?!\d))?)"
-    rf"(?:(?(link)[ _,;]|[ _])?(?!(?<=_)[acfm]{END})(?P<unit>{unit_pattern(QUANTITIES)})"
-    r"(?![^\W_]|['′^]| ?=|/(?:min|sec|s|h|[cnuμ]?m)\b))?"
+    r"(?(equals)(?: ?± ?\d[\d.]*|\(\d+\))?)"  # its error
+    r"(?:(?(link)[ _,;]|[ _])?(?(equals)(?P<bracket>[(\[])?)"
+    rf"(?!(?<=_)[acfm]{END})(?P<unit>{unit_pattern(QUANTITIES)})"
+    r"(?![^\W_]|['′^]| ?=|/(?:min|sec|s|h|[cnuμ]?m)\b)(?(bracket)[)\]]))?"
 )
 # Without a name, G and W are as likely grooves or a sample's letter, and a length is a wavelength.
 _KNOWN_BY_UNIT = ("field", "temperature", "gate", "power")
@@ -64,7 +66,9 @@ _OTHER_MEANING = {
 _NUMBERED_THING = re.compile(r"(?:fig(?:ure|\.)?|table|sample|flake|device|chip):?[ _-]?$")
 # What makes a number the end of a range, or the rating of a magnet.
 _FORMULA = r"[a-z]{1,2}(?:s|se|te)_?2"
-_BEFORE_A_LIMIT = re.compile(rf"(?:{START}[\d.p]+t?(?:-|\.\.|to[ _]?)|{START}to[ _]?|\bmax\w* ?)$")
+_BEFORE_A_LIMIT = re.compile(
+    rf"(?:{START}[\d.p]+(?:t?(?:-|\.\.|to[ _]?)| ?t ?(?:->|→|- ) ?)|{START}to[ _]?|\bmax\w* ?)$"
+)
 _AFTER_A_LIMIT = re.compile(rf"[ _]?to[ _]?[+\-\d]|\.\.| magnet\b|-{_FORMULA}")
 _LIST = re.compile(r"(?:[,; ]+[+-]?\d[\d.]*+)+(?: ?t)?\]?$")
 # The highest field is not that of the spectrum, and one in the plane shifts no line.
@@ -73,9 +77,10 @@ _IN_PLANE = re.compile(
     r"(?<![a-z])(?:in[ _-]?plane|parallel|voigt|b_?(?:par|ip|[xy∥]|\|\|))[ _=-]*$"
 )
 _IN_PLANE_AFTER = re.compile(r"(?<![a-z])(?:in[ _-]?plane|voigt)(?![a-z]|.?fit|.?prof)")
-# The parts of a number that is written as a fraction or with a power of ten: 1/2, 5 x 10^3.
-_BEFORE_A_PART = re.compile(r"(?:[=:] ?\d+/|10\^)$")
-_AFTER_A_PART = re.compile(r"/\d+ ?[a-z]|\^| ?[x×*·] ?10")
+# The first and the last part of a number that is written in several: 1/2, 5 x 10^3, 3 000.
+_AFTER_A_PART = re.compile(r"/\d+ ?[a-z]|\^| ?[x×*·] ?10| \d{3} ?[a-z]")
+_LAST_PART = re.compile(r"(?:[=:] ?-?\d+/\d+|10\^-?\d+|[=:] ?-?\d{1,3} \d{3})$")
+_TO_ANOTHER_FIELD = re.compile(rf" ?(?:->|→|-) ?\d[\d.p]* ?t{END}")
 _PHASE = re.compile(rf"1t([ _-]?)(phase|polytype|{_FORMULA})")  # as in 1T-MoS2
 _ZERO_FIELD = re.compile(rf"{START}(?:zero|no)[ _-]?(?:field|b){END}")
 _IN_TESLA = re.compile(r"(?:[(\[]t(?:esla)?[)\]] ?[=:,; ]|<\w*field\w*>) ?([+-]?\d+(?:\.\d+)?)")
@@ -89,6 +94,7 @@ _INCIDENT = re.compile(
 _ORDINARY_WORDS = ("plus", "minus", "sp", "sm")
 
 _KEY = re.compile(r"([^:=]{1,80})[:=]")
+_UNIT_LINE = re.compile(r"([^:=]{1,40}?)[ _.]?units? ?[:=] ?(\S{1,20})")
 _TITLE_KEY = re.compile(r"title|comment|remark|note|descr|name|sample|measure|cond|spec|det|anal")
 _OF_THE_CAMERA = re.compile(r"detector temp|ccd temp|sensor|camera|chip|colou?r temp|cool")
 _CAMERA_SETTING = re.compile(r"read ?out|vertical shift|pre-?amp|binning|acquisition mode")
@@ -170,13 +176,23 @@ def mentions_in_header(header: Mapping[str, str]) -> tuple[Mention, ...]:
 
 def mentions_in_lines(lines: Iterable[str]) -> tuple[Mention, ...]:
     """Find the conditions in the lines around the numbers, most of which are about other things."""
-    texts = [fold(line[:_LONGEST]) for line in lines]
+    texts = _with_units([fold(line[:_LONGEST]) for line in lines])
     found = [(one, text) for text in texts for one in _in_line(text)]
     others = [one for one, _ in found if one.name != "temperature"]
     temperatures = (
         _of_sample(one, text, texts) for one, text in found if one.name == "temperature"
     )
     return (*others, *filter(None, temperatures))
+
+
+def _with_units(lines: list[str]) -> list[str]:
+    """Add to ``field: 50`` the unit that a line of its own gives, as ``field unit: mT`` does."""
+    units = {match[1]: match[2] for line in lines if (match := _UNIT_LINE.fullmatch(line))}
+    keys = (line.partition(":")[0].partition("=")[0].strip() for line in lines)
+    return [
+        f"{line} {units[key]}" if key in units and line[-1].isdigit() else line
+        for line, key in zip(lines, keys, strict=True)
+    ]
 
 
 def _of_sample(temperature: Mention, line: str, header: list[str]) -> Mention | None:
@@ -265,7 +281,7 @@ def _quantity(match: re.Match[str]) -> Mention | None:
     span = len(lead), match.end("size")
     plus, minus = heading.convert(size), heading.convert(-size)
     is_negative = sign not in ("", "+", "p", "pos", "plus") and not _is_hyphen(match)
-    may_group = unit.startswith("m") and re.fullmatch(r"[1-9]\d{0,2},\d{3}", match["size"])
+    may_group = re.match("[mgo]", unit) and re.fullmatch(r"[1-9]\d{0,2},\d{3}", match["size"])
     below_zero = is_negative and name == "temperature" and (minus or 0) < 0
     if plus is None or minus is None or may_group or below_zero:
         return Mention(name, size, match[0], sure=False, named=assigned, unusable=True, span=span)
@@ -287,7 +303,8 @@ def _quantity(match: re.Match[str]) -> Mention | None:
     )
     before, after = text[: match.start()], text[match.end() :]
     in_plane = name == "field" and (_IN_PLANE.search(before) or _IN_PLANE_AFTER.search(after))
-    is_part = _BEFORE_A_PART.search(lead) or (assigned and _AFTER_A_PART.match(text, span[1]))
+    is_part = _LAST_PART.search(text, 0, span[1])
+    is_part = is_part or (assigned and _AFTER_A_PART.match(text, span[1]))
     if in_plane or is_part:
         return mention._replace(sure=False, unusable=True)
     has_sign = name in ("field", "gate", "x", "y") or minus > 0  # as degrees Celsius have
@@ -332,6 +349,7 @@ def _is_limit(match: re.Match[str], name: str, lead: str) -> bool:
         _BEFORE_A_LIMIT.search(lead + "-" * _is_hyphen(match))
         or _AFTER_A_LIMIT.match(after)
         or (not match["unit"] and _LIST.match(after))
+        or (name == "field" and match["unit"] and _TO_ANOTHER_FIELD.match(after))
         or (name == "field" and _HIGHEST.search(match.string[: match.start()]))
     )
 

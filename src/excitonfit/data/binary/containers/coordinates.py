@@ -57,7 +57,7 @@ def read_signal(
     if along is not None:
         values, spectral = np.moveaxis(values, along, -1), dims.pop(along)
         around = [array for array in around if not spectral or spectral not in array.dims]
-    steps = _Steps(contents, signal, () if along is None else values.shape[:-1], dims)
+    steps = _StepConditions(contents, signal, () if along is None else values.shape[:-1], dims)
     steps.read([array for array in around if array not in axes])
     header = _header(contents, signal, [array for array in around if array not in steps.used])
     conditions = {name: steps.by_trace(one) * 1.0 for name, one in steps.found.items()}
@@ -90,6 +90,8 @@ def condition_of(contents: Contents, array: Stored) -> ConditionHeading | None:
     if array.name in ("t", "h", "p", "v") or _CAMERA.search(array.path):
         return None
     name, unit = _FILLER.sub("", array.name), contents.unit(array)
+    if name in ("value", "values") and len(array.place) > 1:  # as in B.value and B.unit
+        name, unit = array.place[-2], unit or contents.unit(replace(array, place=array.place[:-1]))
     return condition_heading(name, unit) or condition_heading(name.removesuffix("s"), unit)
 
 
@@ -219,7 +221,7 @@ def _earlier_header(contents: Contents, signal: Stored) -> dict[str, str]:
     return {}
 
 
-class _Steps:
+class _StepConditions:
     """Lines conditions up with the dimensions of a signal, but for its spectral one.
 
     `found` holds the conditions in shapes that broadcast. For `origins` and `unusable`, see
