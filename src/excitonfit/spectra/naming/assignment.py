@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -65,7 +66,12 @@ class Assignment:
     @cached_property
     def explanations(self) -> list[Explanation]:
         """All explanations, the best first. In absorption the step above a 2s counts for it."""
+        # Neither a labelled line can be 1s or 2s, nor any from a named higher state upwards.
+        higher = [one.line.energy for n in self.near if n > 2 and (one := self.imposed.get(n))]
         barred = self._features_of(lambda name: name not in (1, 2))
+        barred += tuple(
+            one for one in self.features if one.line.energy > min(higher, default=math.inf)
+        )
         found = explain(self.features, self.known, self._given, barred)
         if self.description.trace.emission or 2 in self._given:
             return found

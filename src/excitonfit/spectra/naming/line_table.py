@@ -58,11 +58,18 @@ def other_lines(assignment: Assignment) -> list[NamedLine]:
     """
     in_fan = assignment.series and assignment.history.levels and not assignment.untracked
 
+    def stays(one: Feature) -> bool:
+        """A fit in a window of its own can slide onto a neighbour, or off the data."""
+        return abs(one.measured.energy - one.line.energy) < min(one.line.width / 2, one.margin)
+
+    def measured(one: Feature) -> Measured:
+        return Measured.of([one]) if stays(one) else replace(Measured.of([one]), line=one.line)
+
     def is_significant(one: Feature, role: str) -> bool:
         if in_fan and role in UNTRACKED:
             return False
         if role == roles.WAVE[0].name:
-            return one.share > _TALLEST_WAVE and one.significance >= roles.CLEAR
+            return one.share > _TALLEST_WAVE and one.significance >= roles.CLEAR and stays(one)
         like_misfit = any(role == misfit.name for misfit in _LIKE_MISFITS)
         return role != NOISE and one.significance >= (
             roles.CLEAR if like_misfit else roles.ANYWHERE
@@ -73,7 +80,7 @@ def other_lines(assignment: Assignment) -> list[NamedLine]:
     ]
     rest = leftovers(assignment, [*assignment.states.values(), *(one for _, one in lines)])
     return lines + [
-        (role, Measured.of([one]))
+        (role, measured(one))
         for one, role in rest.items()
         if one.margin > 0 and is_significant(one, role)
     ]
