@@ -303,9 +303,8 @@ def _quantity(match: re.Match[str]) -> Mention | None:
     )
     before, after = text[: match.start()], text[match.end() :]
     in_plane = name == "field" and (_IN_PLANE.search(before) or _IN_PLANE_AFTER.search(after))
-    is_part = _LAST_PART.search(text, 0, span[1])
-    is_part = is_part or (assigned and _AFTER_A_PART.match(text, span[1]))
-    if in_plane or is_part:
+    is_first_part = assigned and _AFTER_A_PART.match(text, span[1])
+    if in_plane or is_first_part or _LAST_PART.search(text, 0, span[1]):
         return mention._replace(sure=False, unusable=True)
     has_sign = name in ("field", "gate", "x", "y") or minus > 0  # as degrees Celsius have
     if _is_hyphen(match) and has_sign:
