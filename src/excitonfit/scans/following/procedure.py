@@ -78,7 +78,7 @@ def name_and_follow(
         places = [*namer.steps_with(near, sample), *(seed.step for seed in namer.named[:1])]
         if confirms(proposal.following, proposal.steps, near, places):
             namer.given = replace(namer.given, states=near)
-            return proposal._replace(following=proposal.following.only(near))
+            return proposal._replace(following=replace(proposal.following.only(near), rivals=()))
     namer = namer.told(near)
     namer.explore(sample)
     return run(namer, proposal if proposal and PENDING in proposal.steps["outcome"] else None)

@@ -47,10 +47,10 @@ class Following:
     longest_leap: float = 0.0
 
     def only(self, states: Collection[int]) -> Following:
-        """Return these states alone, now that the user has confirmed them."""
+        """Return these states alone."""
         kept = [self.states.index(n) for n in states]
         lines, method = self.lines[:, kept], self.method[kept]
-        return replace(self, states=tuple(states), lines=lines, method=method, rivals=())
+        return replace(self, states=tuple(states), lines=lines, method=method)
 
 
 def track(steps: Records, scan: Scan, recipe: Recipe, namer: Namer, *, thorough: bool) -> Following:
@@ -75,7 +75,11 @@ def track(steps: Records, scan: Scan, recipe: Recipe, namer: Namer, *, thorough:
                 break
     rivals = () if namer.near else tuple(filter(tracker.contradicts, namer.named))
     method, leap = tracker.method_errors(), tracker.longest_leap()
-    return Following(tracker.states, tracker.found, tracker.seed, method, rivals, leap)
+    following = Following(tracker.states, tracker.found, tracker.seed, method, rivals, leap)
+    # A state that was proposed at the seed, but that no step shows, gets no column.
+    seen = np.isfinite(tracker.found["energy"]).any(axis=0)
+    shown = [n for n, is_seen in zip(tracker.states, seen, strict=True) if is_seen or namer.near]
+    return following.only(shown or tracker.states)
 
 
 def _likelier(tracker: _Tracker, seed: Seed, namer: Namer) -> _Tracker:
