@@ -139,7 +139,9 @@ class Assignment:
         states = self._explained_states()
         for name, line in self.imposed.items():
             if line and not (name in states and states[name].is_same(line)):
-                states = {n: one for n, one in states.items() if not one.is_same(line)}
+                states = {
+                    n: one for n, one in states.items() if n != name and not one.is_same(line)
+                }
         named = {n: line for n in self.near if (line := self.imposed.get(n))}
         return dict(sorted((named | states).items()))
 
