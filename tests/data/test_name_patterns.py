@@ -240,6 +240,7 @@ def test_a_field_that_cannot_be_used_is_warned_of_and_not_offered(folder, name, 
         ("Field: 50\n# Field unit: mT", {"field": 0.05}),
         ("Temperature = 25\n# Temperature_units = C", {"temperature": 298.15}),
         ("PMT voltage: 800 V", {}),
+        ("sample: annealed 300 °C", {}),
         ("Magnet temperature: 3.9 K", {}),
     ],
 )

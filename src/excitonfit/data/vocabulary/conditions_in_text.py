@@ -61,7 +61,7 @@ _UNKNOWN_UNIT = re.compile(r" ?(?:[^\W\d_]{2,}|[%°])|[^\W_]")
 _OTHER_MEANING = {
     "field": re.compile(r"(?:electric|\be|displacement|flat|dark|bright|near|far)[ _-]?$"),
     "gate": re.compile(r"(?:pmt|apd|detector|heater|piezo|lamp|supply|magnet)[ _-]?$"),
-    "temperature": re.compile(r"(?:magnet|shield|anneal(?:ing)?|growth)[ _-]?$"),
+    "temperature": re.compile(r"(?:magnet|shield|anneal(?:ing|ed)?|baked?|growth|grown)[ _-]?$"),
 }
 _NUMBERED_THING = re.compile(r"(?:fig(?:ure|\.)?|table|sample|flake|device|chip):?[ _-]?$")
 # What makes a number the end of a range, or the rating of a magnet.
