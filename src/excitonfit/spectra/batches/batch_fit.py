@@ -7,7 +7,7 @@ in place of soft priors, and stops sooner.
 from __future__ import annotations
 
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -121,7 +121,7 @@ class _BinnedLines:
         curve, slope = (
             (amplitude[:, None] @ one)[:, 0].real for one in (profile, -slopes[:, :, 0])
         )
-        extras = heights, phases, significance, residual, curve, slope
+        extras: tuple[Any, ...] = heights, phases, significance, residual, curve, slope
         found = Quadratic.of(residual, jacobian, significance[:, self.owners] > _FAINTEST, extras)
         pull = self.stiffness * (points - self.centre)
         return found._replace(

@@ -11,6 +11,7 @@ Derivatives come stacked along a new first axis.
 from __future__ import annotations
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -83,7 +84,7 @@ def lopsided(
     if np.any(skew) or np.any(tail):
         own = tuple(np.where(red, *both) for both in zip(own, of_side(-1), strict=True))
     side, (own_width, height, growth, *parts) = 2.0 * red - 1, own
-    both = _voigt(offset, own_width, *parts)
+    both: Any = _voigt(offset, own_width, *parts)
     value, (by_energy, by_width, by_mixture) = both if phased else (one.real for one in both)
     by_width, by_mixture = by_width + value, by_mixture - growth * value
     slopes = [by_energy, by_width, by_mixture, (side - lean) * by_width, side * by_mixture]
