@@ -332,7 +332,10 @@ def _condition_and_unit(
     unit = unit or match["bracketed"] or match["appended"] or ""
     if not unit or unit in _NEED_A_NAME or (unit == "c" and _NUMBERED_THING.search(before)):
         return None, False
-    return _condition_in(unit), False
+    heading = _condition_in(unit)
+    if heading and heading.name == "temperature" and _OTHER_MEANING["temperature"].search(before):
+        return None, False
+    return heading, False
 
 
 @lru_cache(maxsize=64)
