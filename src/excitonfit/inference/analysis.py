@@ -1,4 +1,4 @@
-"""From a problem to its record, by least squares or by sampling."""
+"""Running a fit or a sampling, and judging what it found."""
 
 from __future__ import annotations
 
@@ -48,8 +48,9 @@ _SAMPLES_CHECKED, _ACCURACY = 50, 0.005
 
 @dataclass(frozen=True)
 class Request:
-    """What a run is given beside its problem: the warnings about its input, and as in `Record`.
+    """What a run is given beside its problem.
 
+    `notices` are the warnings about its input. The next three fields go into its `Record`.
     A fit that only serves for comparison can do without `systematic` errors.
     """
 

@@ -28,7 +28,7 @@ _FOR_TABLES_TOO = ("material", "names")
 
 @dataclass(frozen=True)
 class Dataset:
-    """The rows of one sample, any spectrum behind them, and their words in a command.
+    """The rows of one sample, any spectrum behind them, and the `words` for them in a command.
 
     `notices` are those of a spectrum that was fitted here, which the user has not seen yet.
     """
@@ -60,7 +60,7 @@ class Sources:
             self._refuse_keywords()
             return _named_apart(map(self._table, items))
         tell("Measuring the lines")
-        if len(items) > 1 and self._is_one_sweep(items):
+        if len(items) > 1 and self.is_one_sweep(items):
             sweep = self._spectrum(items)
             message = (
                 f"The {len(items)} spectra differ in field or helicity, so they were taken as one "
@@ -155,8 +155,8 @@ class Sources:
         unseen = tuple(notice for notice in lines.warnings if notice not in table.warnings)
         return Dataset(table, tuple(paths) or (f"{lines.name}.csv",), lines, unseen)
 
-    def _is_one_sweep(self, items: list[Any]) -> bool:
-        """Tell files that are the steps of one sweep, as a shell lists them, from samples."""
+    def is_one_sweep(self, items: list[Any]) -> bool:
+        """Say whether these files are the steps of one sweep, and not several samples."""
         from excitonfit.data.spectra.frames import average_frames
         from excitonfit.data.spectra.options import Reading
         from excitonfit.data.spectra.reading import read_spectra

@@ -145,7 +145,7 @@ def _spectra(entries: Entries, kind: str | None) -> Data:
         return Data("scan", entries.files, spectra=spectra)
     # The command would fit other lists as several samples, and the page shows one.
     command = Sources(keywords.pop("unit", None), None, keywords, None, None, None)
-    if len(sources) > 1 and not command._is_one_sweep(sources):
+    if len(sources) > 1 and not command.is_one_sweep(sources):
         raise InputError(
             f"These {len(sources)} files are not the steps of one sweep. If they should be, give "
             "--field or --polarization. If they are repeats on one sample, choose their folder. To "

@@ -97,7 +97,7 @@ class Noise:
         return 2 * np.log(own).sum(axis=-1) + shared
 
     def _sums(self, values: Floats) -> Floats:
-        """Sum over each group. Where no error is shared, only zeros are ever summed."""
+        """Sum over each group. Without shared errors all terms are zero, so that is skipped."""
         if self._members is None:
             return np.zeros((*values.shape[:-1], self.groups.max() + 1))
         return (self._members @ values.T).T

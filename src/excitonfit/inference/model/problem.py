@@ -67,9 +67,9 @@ class Problem:
         self.noise = Noise.of(self.rows, of_model=np.array(of_model))
         self.logarithmic = np.array([p.domain.scale is None for p in parameters])
         self.scale = np.array([p.domain.scale or 1.0 for p in parameters])
-        self._adopt(parameters)
+        self._set_priors(parameters)
 
-    def _adopt(self, parameters: Sequence[Parameter]) -> None:
+    def _set_priors(self, parameters: Sequence[Parameter]) -> None:
         """Set all that depends on the priors or on the measured values."""
         self.parameters, self.priors = tuple(parameters), Priors(parameters)
         self.free, self.normal = self.priors.free, self.priors.normal
@@ -84,12 +84,12 @@ class Problem:
         self._condensed = Condensed(self.predict.matrix, self.measured, self.noise, fixed_scatter)
         self._design = self._condensed.columns(len(parameters))[:, self.linear]
         self._gain, self._baseline = self._linear_solution()
-        self._quietest = self.noise.log_determinant(0.0)
+        self._without_scatter = self.noise.log_determinant(0.0)
 
     def with_priors(self, priors: Mapping[int, Prior]) -> Problem:
         """Return this problem with other priors for the parameters at these indices."""
         changed = copy(self)
-        changed._adopt(
+        changed._set_priors(
             [replace(p, prior=priors.get(k, p.prior)) for k, p in enumerate(self.parameters)]
         )
         return changed
@@ -179,10 +179,11 @@ class Problem:
         return np.hstack([of_rows, self.priors.pulls(values)])
 
     def settle(self, points: Floats, *, clip: bool) -> tuple[Floats, Floats]:
-        """Read the linear coordinates as offsets from their best values; return points, residuals.
+        """Solve for the gaps and g-factors, and return the completed points and their residuals.
 
-        This shear has unit Jacobian. It takes the curved ridge between the gap and the binding
-        energy out of the search and out of the posterior.
+        Their coordinates in `points` are read as offsets from their best values, so that 0 gives
+        the best. This takes the curved ridge between the gap and the binding energy out of the
+        search and out of the posterior. Its Jacobian is 1, so it changes no probability.
         """
         values = self.values(points)
         features = self.predict.features(np.where(self.linear, 0.0, values))
@@ -218,7 +219,7 @@ class Problem:
         """Return the rows' residuals where each set has a scatter of its own."""
         scatter = features[self.layout.scatter][:, None]
         misfit = self.measured - (self.predict.matrix @ features).T
-        widening = np.maximum(self.noise.log_determinant(scatter) - self._quietest, 0)
+        widening = np.maximum(self.noise.log_determinant(scatter) - self._without_scatter, 0)
         return np.column_stack([self.noise.whiten(misfit, scatter), np.sqrt(widening)])
 
     def _linear_solution(self) -> tuple[Floats, Floats]:

@@ -15,9 +15,11 @@ from excitonfit.inference.search.descent import Cloud
 
 _ENSEMBLES = 2
 _WALKERS = 64
+# The proposal is a mixture, with a component at each of these many points: its anchors.
 _ANCHORS = 96
 # Some anchors always come from the map of chi2, so that far tails and other minima stay in reach.
 _FAR_ANCHORS = 18
+# These many more components go where the proposal is too thin, chosen from random candidates.
 _PATCHES = 36
 _CANDIDATES = 256
 _WARM_UP = (15, 25)
@@ -104,7 +106,7 @@ class _Ensemble:
         return points[self._random.randint(len(points), size=count)]
 
     def _disperse(self, count: int) -> Floats:
-        """Scatter walkers along the whole valley, and twice as wide."""
+        """Start the walkers along the whole valley of chi2, twice as widely as the posterior."""
         mixture = Mixture(self._problem, self._pick(self._valley, _ANCHORS))
         walkers = self._pick(self._valley, count)
         outside = np.arange(count)
@@ -118,7 +120,7 @@ class _Ensemble:
         return walkers
 
     def _tune(self) -> Mixture:
-        """Anchor a mixture where the walkers have been, and patch it where it is too thin.
+        """Centre a new proposal where the walkers have been, and add to it where it is too thin.
 
         A walker gets stuck wherever the posterior far exceeds the proposal. Such places are looked
         for along the last run, among the earlier patches, and across the whole of the bounds.

@@ -31,8 +31,8 @@ _TYPICAL = {"mu": 0.2, "r0": 4.0, "kappa": 4.0, "thickness": 10.0, "scatter": 1.
 class Optimum:
     """The best fit of `problem`.
 
-    `valley` holds the profiles of chi2 and any other minima. `basin` holds those of its points that
-    can be reached from the best fit without climbing more than two sigma. `pressed` holds the
+    `valley` holds points along the profile of chi2 in each parameter, and any other local minima.
+    `basin` holds those that lie in the same two-sigma region as the best fit. `pressed` holds the
     parameters that the data push out of a narrow range, with 0 for its low end and 1 for its high.
     """
 
@@ -83,7 +83,7 @@ def optimise(problem: Problem) -> Optimum:
 
 
 def _explore(problem: Problem, minima: Cloud) -> Optimum:
-    """Finish the best of these minima, and map chi2 around it."""
+    """Refine the best of these minima with lmfit, and profile chi2 around it."""
     point, converged = _polish(problem, _most_typical(problem, minima))
     linearisation = Linearisation.at(problem, point)
     chi2 = float((problem.residuals(point[None]) ** 2).sum())
@@ -101,7 +101,7 @@ def _typical(problem: Problem) -> Floats:
 
 
 def _minima(problem: Problem) -> Cloud:
-    """Descend from the best of many points across the bounds, and from some of the others."""
+    """Draw random points within the bounds, and descend from the best and from some others."""
     # A fixed seed: the same data always give the same fit.
     random = np.random.default_rng(0)
     count, starts = _FEWER if problem.costly else (_CANDIDATES, _STARTS)

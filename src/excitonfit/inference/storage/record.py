@@ -1,4 +1,4 @@
-"""Everything that one fit or sampling found: what is saved, and what every report is made from."""
+"""Everything that one fit or sampling found. It is what is saved, and what reports show."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""What the data determine, decided from the rank of the Jacobian and the extent of the valley."""
+"""What the data determine, from the rank of the Jacobian and from the profiles of chi2."""
 
 from dataclasses import dataclass, replace
 
@@ -16,9 +16,10 @@ from excitonfit.inference.search.optimum import Optimum
 WIDEST = 0.5
 # The data have barely narrowed a prior if this share of its width is left.
 _BARELY_NARROWED = 0.8
-# A quantity rests on priors if its error would be this many times larger without them,
+# A quantity rests on priors if its error would be this many times larger without them.
 _HELPED = 2.0
-# and then on each prior that moves it by more than this for a unit step of its own.
+# It then rests on each prior that moves it by more than this, when that prior's centre moves by 1.
+# Both are in coordinates, so for mu, r0 and kappa this is a ratio of relative changes.
 _FOLLOWS = 0.02
 
 

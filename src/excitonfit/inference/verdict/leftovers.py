@@ -1,4 +1,4 @@
-"""What a fit leaves in its rows, and how significant any given shape is in that."""
+"""The residuals of a fit, and the significance of an outlier or of a pattern in them."""
 
 import numpy as np
 

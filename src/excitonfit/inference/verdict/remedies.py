@@ -1,4 +1,4 @@
-"""What the data leave open or owe to a prior, and what the user can do about it."""
+"""Warnings about parameters that are undetermined or rest on a prior, with their remedies."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
