@@ -52,7 +52,9 @@ def test_one_polarization_through_zero_beside_a_brighter_trion(fitted):
         f"{field} T": absorption(AXIS, [*in_field(field, 1), Resonance("", 1692 - field / 8, 5, 2)])
         for field in (-60, -30, 0, 30, 60)
     }
-    result = fitted(curves, axis=AXIS, signal="pl", near={"1s": 1720, "2s": 1850})
+    result = fitted(
+        curves, axis=AXIS, signal="pl", near={"1s": 1720, "2s": 1850, "3s": None, "4s": None}
+    )
     assert_on_track(result, polarization=1)
     assert len(result.peaks) == 10
 

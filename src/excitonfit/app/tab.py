@@ -179,7 +179,9 @@ class Tab:
     def name(self, name: str) -> None:
         """Call the chosen line a state, such as 2s, or keep it out of the series by any label."""
         if self.picked:
-            self.set("near", clicks.renamed(self._typed_names(), self._states(), self.picked, name))
+            typed, states = self._typed_names(), self._states()
+            many = (self.quick.contents["spectrum"] or {}).get("count", 1) > 1
+            self.set("near", clicks.renamed(typed, states, self.picked, name, in_sweep=many))
 
     def tables(self) -> list[EditableTable]:
         """Return the peak tables, with their edits."""

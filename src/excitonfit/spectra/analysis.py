@@ -37,7 +37,7 @@ def analyse(
         )
     fits, naming, in_series = follow(traces, named, known, tell)
     found = {peak.n for fit in fits for peak in fit.peaks}
-    missing = [n for n in near or (1, 2, 3) if n not in found]
+    missing = [n for n in near or (1, 2, 3) if n not in found | named.left_out]
     warnings = [
         *(one for one in doubts(naming) if one.code != "unconfirmed-1s" or 2 not in found),
         *(_not_found(n, near[n], traces[0]) for n in missing if near),

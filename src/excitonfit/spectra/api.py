@@ -61,10 +61,10 @@ def fit_spectrum(
     near
         States and their rough energies, as numbers in meV or text with a unit:
         ``{"1s": 1723, "2s": "1.85eV"}``. In a sweep they hold at the weakest field, or at
-        the one given: ``"2190meV@60T"``. Only these states are reported; if none is named, the
-        series is proposed from the spectrum. Any other
-        name, such as ``"trion"``, labels a line and keeps it out of the series.
-        ``{"edge": None}`` leaves out the band edge.
+        the one given: ``"2190meV@60T"``. Only these states are reported, and in a sweep those
+        above a named 1s and 2s; if none is named, the series is proposed from the spectrum. Any
+        other name, such as ``"trion"``, labels a line and keeps it out of the series.
+        ``{"3s": None}`` leaves out that state, and ``{"edge": None}`` the band edge.
     shape
         ``lorentzian``, ``gaussian``, or ``voigt``, which finds the mixture of the two.
     window

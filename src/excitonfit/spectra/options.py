@@ -33,19 +33,27 @@ def is_near(energy: float, width: float, given: float) -> bool:
 class NamedLines:
     """What `near` says: the energies of `states` by rising n, and of lines with other `labels`.
 
-    `fields` has the field in T of each state or label that was named at one. Without `edge`, the
-    user wants no band edge.
+    `fields` has the field in T of each state or label that was named at one. `left_out` has the
+    states that the user does not want, and ``edge`` if the band edge is not wanted.
     """
 
     states: Mapping[int, float] = field(default_factory=dict)
     labels: Mapping[str, float] = field(default_factory=dict)
     fields: Mapping[int | str, float] = field(default_factory=dict)
-    edge: bool = True
+    left_out: frozenset[int | str] = frozenset()
 
     @property
     def energies(self) -> dict[int | str, float]:
         """The energy of each state and each label."""
         return dict([*self.states.items(), *self.labels.items()])
+
+    def reports(self, n: int, *, in_sweep: bool) -> bool:
+        """Say whether state `n` goes into the peak table.
+
+        The higher states of a sweep may show only in a field, so they need no names of their own.
+        """
+        follows = in_sweep and {1, 2} <= self.states.keys() and n > max(self.states)
+        return n not in self.left_out and (not self.states or n in self.states or follows)
 
 
 def named_lines(near: Mapping[str, float | str | None] | None) -> NamedLines:
@@ -54,13 +62,15 @@ def named_lines(near: Mapping[str, float | str | None] | None) -> NamedLines:
         raise InputError(f'near = {near!r}: give states and energies, as in {{"1s": 1723}}.')
     energies: dict[int | str, float] = {}
     fields: dict[int | str, float] = {}
-    edge = True
+    left_out: set[int | str] = set()
     for given, value in (near or {}).items():
         name = _name(str(given).strip())
-        if name in energies:
+        if name in energies or name in left_out:
             raise InputError(f"near: {given} is named twice. Give each line one energy.")
-        if str(name).lower() == "edge" and str(value).strip().lower() == "none":
-            edge = False
+        if str(value).strip().lower() == "none" and (
+            isinstance(name, int) or name.lower() == "edge"
+        ):
+            left_out.add(name if isinstance(name, int) else "edge")
             continue
         if isinstance(value, str) and "@" in value:
             value, tesla = value.split("@", 1)
@@ -78,7 +88,7 @@ def named_lines(near: Mapping[str, float | str | None] | None) -> NamedLines:
                 "Check the labels and the units."
             )
     labels = {name: one for name, one in energies.items() if isinstance(name, str)}
-    return NamedLines(states, labels, fields, edge)
+    return NamedLines(states, labels, fields, frozenset(left_out))
 
 
 def energy_window(window: Sequence[float | str] | None) -> tuple[float, float]:

@@ -7,7 +7,7 @@ comes from the fit of its own trace.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -75,7 +75,8 @@ def follow(
     if waiting:
         order = np.argsort(abs(fields - next(iter(waiting.values()))), kind="stable")
         sweep = walker.walk(order.tolist(), waiting)
-    return sweep._replace(fits=[_reported(fit, named.states) for fit in sweep.fits])
+    in_sweep = len(set(fields)) > 1
+    return sweep._replace(fits=[_reported(fit, named, in_sweep=in_sweep) for fit in sweep.fits])
 
 
 def _is_confirmed(name: int | str, energy: float, fits: Sequence[TraceFit]) -> bool:
@@ -85,13 +86,11 @@ def _is_confirmed(name: int | str, energy: float, fits: Sequence[TraceFit]) -> b
     return bool(peak and peak.n == name and is_near(peak.energy, peak.width, energy))
 
 
-def _reported(fit: TraceFit, asked: Collection[int]) -> TraceFit:
-    """Move the states that were not `asked` for to the other lines, with their names as roles."""
-    rest = [
-        replace(one, n=None, role=one.state) for one in fit.peaks if asked and one.n not in asked
-    ]
+def _reported(fit: TraceFit, named: NamedLines, *, in_sweep: bool) -> TraceFit:
+    """Move the states that were not asked for to the other lines, with their names as roles."""
+    peaks = tuple(one for one in fit.peaks if one.n and named.reports(one.n, in_sweep=in_sweep))
+    rest = [replace(one, n=None, role=one.state) for one in fit.peaks if one not in peaks]
     others = sorted([*fit.others, *rest], key=lambda one: one.energy)
-    peaks = tuple(one for one in fit.peaks if not asked or one.n in asked)
     return replace(fit, peaks=peaks, others=tuple(others))
 
 

@@ -55,3 +55,11 @@ def test_a_click_on_a_map_gives_the_coordinates_that_its_axes_show():
     assert clicks.step_at(axes, 0.2, 0.3) == pytest.approx({"x": 5, "y": 6})
     assert clicks.step_at(axes, 0.7, 0.3) == pytest.approx({"gate": 6})
     assert clicks.step_at(axes, 0.55, 0.3) == {}
+
+
+def test_a_higher_state_that_is_left_out_of_a_sweep_is_not_followed_at_other_fields():
+    states = {"1s": "1721.0meV", "2s": "1851.0meV", "4s": "1950.0meV@30T"}
+    near = clicks.renamed(
+        {}, states, {"name": "4s", "near": states["4s"]}, "nothing", in_sweep=True
+    )
+    assert near == "1s=1721.0meV, 2s=1851.0meV, 4s=none, nothing=1950.0meV@30T"

@@ -62,3 +62,17 @@ def test_the_edge_can_be_left_out(none):
     result = ef.fit_spectrum(path, signal="absorption", near={"edge": none})
     assert result.edge is None
     assert [row.kind for row in result.measurements.rows] == ["peak"]
+
+
+def test_a_sweep_keeps_the_states_above_a_named_1s_and_2s():
+    path, near = SERIES.with_name("sweep-2s-beside-b.csv"), {"1s": 1940, "2s": 2108}
+    named = ef.fit_spectrum(path, signal="transmission", near=near)
+    assert {"3s", "4s"} <= {peak.state for peak in named.peaks}
+    kappa = ef.fit(named).parameters["kappa"]
+    assert abs(kappa.value - 4.45) < 3 * kappa.error < 1
+
+
+def test_a_state_can_be_left_out(fitted, energy):
+    result = fitted(absorption(energy, wse2()), near={"3s": "none"})
+    assert [peak.state for peak in result.peaks] == ["1s", "2s"]
+    assert (roles(result)[1875], result.not_found) == ("3s", ())

@@ -37,7 +37,14 @@ def line_at(energy: float, spectrum: Plain, shown: Sequence[float]) -> Plain:
     return min(near, key=lambda line: abs(line["energy"] - energy), default=new)
 
 
-def renamed(typed: Mapping[str, str], states: Mapping[str, str], line: Plain, new: str) -> str:
+def renamed(
+    typed: Mapping[str, str],
+    states: Mapping[str, str],
+    line: Plain,
+    new: str,
+    *,
+    in_sweep: bool = False,
+) -> str:
     """Return the text of `near` once the clicked `line` is called `new`: a state or a label.
 
     `typed` is what the box holds, and `states` are the present states with their energies. They are
@@ -55,6 +62,8 @@ def renamed(typed: Mapping[str, str], states: Mapping[str, str], line: Plain, ne
             if (n := _principal(name)) and (n == new_n or rise * (n - new_n) <= 0):
                 del names[name]
     else:
+        if in_sweep and (_principal(old) or 0) > 2:
+            names[old] = "none"  # which would else be followed at the other fields
         if old == "3s":
             names["edge"] = "none"  # which would else take its place in the table
         new = next(it for it in (new, *(f"{new}{k}" for k in range(2, 99))) if it not in names)

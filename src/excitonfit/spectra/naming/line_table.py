@@ -41,7 +41,7 @@ def trace_fit(assignment: Assignment) -> TraceFit:
         trace.polarization,
         trace.spikes,
         peaks(assignment.states.items()),
-        assignment.edge if assignment.named.edge else None,
+        None if "edge" in assignment.named.left_out else assignment.edge,
         peaks(other_lines(assignment)),
         tuple(
             (first.line.energy, first.line.width, chance)

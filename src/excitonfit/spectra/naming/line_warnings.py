@@ -162,7 +162,7 @@ def _implausible(assignment: Assignment) -> Iterator[Notice]:
 
 def _poor_fits(assignment: Assignment) -> Iterator[Notice]:
     for n, state in assignment.states.items():
-        reported = not assignment.near or n in assignment.near
+        reported = assignment.named.reports(n, in_sweep=False)
         if reported and state.missed > max(_POOR, roles.ANYWHERE / max(state.significance, 1)):
             yield Notice(
                 "poor-line-fit",
