@@ -51,6 +51,16 @@ def test_an_earlier_result_as_the_prior_gives_the_joint_fit(magnet, flake, run):
         assert found.systematic == pytest.approx(expected.systematic, rel=0.2)
 
 
+def test_a_strong_correlation_of_mu_and_r0_is_kept(flake):
+    known = series("known", noise=1.0)
+    earlier = ef.fit(known, kappa=4.45)
+    assert earlier.to_dict()["correlations"]["mu"]["r0"] > 0.9
+    later, joint = ef.fit(flake, prior=earlier), ef.fit([known, flake], kappa={"known": 4.45})
+    found, expected = later.parameters["kappa"], joint.parameters["kappa[flake]"]
+    assert found.value == pytest.approx(expected.value, abs=0.1 * expected.error)
+    assert found.error == pytest.approx(expected.error, rel=0.05)
+
+
 def test_a_prior_from_a_file_is_stored_and_protected(magnet, flake, tmp_path):
     earlier = ef.fit(magnet).save(tmp_path / "magnet.npz")
     later = ef.fit(flake, prior=earlier, kappa=stats.gamma(90, scale=1 / 30))

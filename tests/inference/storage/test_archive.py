@@ -83,6 +83,17 @@ def test_format_2_keeps_what_it_added():
     assert record.spectra[1].peaks[0].energy == pytest.approx(1721, abs=0.1)
 
 
+def test_format_3_keeps_what_it_added():
+    restored = ef.load_result(FIXTURES / "format-3" / "fit.npz")
+    table = ef.load(FIXTURES / "format-3" / "simulated-peaks.csv")
+    assert restored.data[0].rows == table.rows
+    assert [row.state for row in table.rows] == ["1s", "2s", "3s", "2p", "B:1s", "B:2s"]
+    problem = restored._record.problem
+    assert problem.surroundings == (table.header["stack"], table.header["stack"], "")
+    assert abs(problem.parameters[0].prior.correlation) > 0.1
+    assert restored._record.spectra[2].unassigned[0].role == "trion"
+
+
 def test_arrays_are_read_in_the_scales_that_the_file_states(tmp_path):
     path = ef.fit("stier2018-wse2").save(tmp_path / "result.npz")
     expected = ef.load_result(path)._record

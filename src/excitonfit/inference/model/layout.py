@@ -55,7 +55,7 @@ class Layout:
         for (model, columns), served in alike.items():
             first = files[served[0]]
             letter = series_letter(first)
-            name = first.name if letters[letter] > 1 else letter * (len(letters) > 1)
+            name = first.name if max(letters.values()) > 1 else letter * (len(letters) > 1)
             self.series.append(SeriesModel(model, [*columns], tuple(served), name and f"[{name}]"))
 
     def column(self, stem: str, file: int) -> int | None:
