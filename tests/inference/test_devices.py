@@ -121,8 +121,8 @@ def test_the_screened_sample_is_warned_of_and_the_advice_works(header, warned):
     data = replace(ef.load("screened-wse2"), header=header)
     message = warned(ef.fit(data, environment="hBN"), "wrong-surroundings")
     assert all(word in message for word in ("graphene", "gate", "doping", "thin top layer"))
-    advised = ef.fit(data, stack=re.search('--stack "(.*)"', message)[1], literature="WSe2")
-    assert advised.parameters["below_1"].value < 1.5
+    advised = ef.fit(data, stack=re.search('--stack "(.*)"', message)[1])
+    assert advised.parameters["mu"].value == pytest.approx(0.2, abs=0.02)
     assert not warned(advised, "wrong-surroundings")
 
 
@@ -133,8 +133,16 @@ def test_a_thin_top_and_gates_are_told_apart(warned):
     assert "less screened" in warned(thin, "wrong-surroundings")
     gated = ef.fit(device("gated_sweep"), environment="hBN")
     assert "more screened" in warned(gated, "wrong-surroundings")
+    for result in (thin, gated):
+        stack = re.search('--stack "(.*)"', warned(result, "wrong-surroundings"))[1]
+        assert not warned(ef.fit(result.data, stack=stack), "wrong-surroundings")
     for name in ("liu2019-wse2", "stier2018-wse2", "goryca2019-mote2"):
         assert not warned(ef.fit(name), "wrong-surroundings")
+
+
+def test_a_prior_that_has_absorbed_its_device_is_named(warned):
+    later = ef.fit(device("thin_top"), stack=THIN, prior=ef.fit(device("gated_sweep")))
+    assert "fitted without a stack" in warned(later, "inherited-assumption")
 
 
 def test_graphene_beside_the_screened_sample_gives_the_published_mass(warned):

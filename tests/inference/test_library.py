@@ -52,7 +52,7 @@ def test_an_earlier_result_as_the_prior_gives_the_joint_fit(magnet, flake, run):
 
 
 def test_a_strong_correlation_of_mu_and_r0_is_kept(flake):
-    known = series("known", noise=1.0)
+    known = series("known", noise=0.3)  # with far larger errors the ridge is no longer straight
     earlier = ef.fit(known, kappa=4.45)
     assert earlier.to_dict()["correlations"]["mu"]["r0"] > 0.9
     later, joint = ef.fit(flake, prior=earlier), ef.fit([known, flake], kappa={"known": 4.45})

@@ -1,6 +1,7 @@
 """``--names``: a pattern that says what file names mean, and the pattern to offer for a name.
 
 In ``*_Vg{gate}_B{field}_*`` a star stands for any text, and each pair of braces for a condition.
+Without a pattern, names are read by `vocabulary/conditions_in_text.py`.
 """
 
 import os
@@ -39,7 +40,7 @@ _SPLIT_NUMBER = re.compile(
     r"(?<![^\W_bB])(?!(?<=[^\W_]-)\d+-)"  # among other dashes, a dash is no decimal point
     rf"(\d\d?\d?)(?:{_DOUBTFUL_MARK})(\d{{1,3}})(?=[TVK](?![a-z]))"
 )
-# What shows the number after it to count runs or samples.
+# After these words, a number counts runs or samples, as in run_3, and is no condition.
 _COUNTED = re.compile(
     r"(?:\d|run|scan|spot|pos|flake|sample|device|no|[a-z](?:s|se|te))[ _-]$", re.IGNORECASE
 )

@@ -19,7 +19,8 @@ from excitonfit.common.stated_value import Stated
 from excitonfit.inference.model.parameters import DOMAINS, Prior, check_bounds, stated_prior
 from excitonfit.inference.model.quantities import QUANTILES, Quantity
 from excitonfit.inference.model.sizes import SOURCES
-from excitonfit.inference.verdict.input_warnings import assumption_in_words, fingerprints
+from excitonfit.inference.model.surroundings import UNKNOWN
+from excitonfit.inference.verdict.input_warnings import NO_STACK, assumption_in_words, fingerprints
 
 if TYPE_CHECKING:
     from excitonfit.inference.storage.record import Record
@@ -73,6 +74,7 @@ def from_result(record: Record, name: str) -> dict[str, Prior]:
                 assumed.append(assumption_in_words(parameters[support]))
         assumed += parameters[kind].prior.rests_on
         rows += parameters[kind].prior.rows
+    assumed += [NO_STACK] * (UNKNOWN in problem.surroundings)
 
     # The two are joined by the correlation of their normal scores, which for a least-squares fit
     # is that of their logarithms.

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from excitonfit.common.messages import InputError, unknown_choice
+from excitonfit.common.shell import shell_command
 from excitonfit.data.measurements import Measurements
 from excitonfit.inference.model.parameters import Prior
 
@@ -117,9 +118,10 @@ def _by_file(option: str, given: Setting, files: Sequence[Measurements]) -> dict
             choice = unknown_choice("file", name, (file.name for file in files))
             raise InputError(f"In --{option} {name}={text}: {choice}")
         if values.setdefault(names[name], value) != value:
+            addressed_one = shell_command([f"--{option}", f"{files[-1].name}={text}"])
             raise InputError(
                 f"--{option} is given twice, as {values[names[name]]} and {text}. Keep one, or "
-                f"address each file by its name: --{option} {files[-1].name}={text}, or in Python "
+                f"address each file by its name: {addressed_one}, or in Python "
                 f"{option}={{{files[-1].name!r}: {text!r}}}."
             )
     return values

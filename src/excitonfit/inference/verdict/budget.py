@@ -43,9 +43,11 @@ _PUBLISHED_STATES, _PUBLISHED_FIELDS = (1, 2, 3, 4), (0.0, 13.0, 26.0, 39.0, 52.
 
 
 class _Change(NamedTuple):
-    """What one effect would change: the rows, and by name the true values of derived quantities.
+    """What one effect would do, if it were real.
 
-    The second is why a binding energy hardly shifts: the parameters move so as to keep it.
+    `rows` is the change of each measured row. `truth` is the change of each derived quantity's true
+    value, by its name. A shift is the change of the fitted value less that of the true one: a slab
+    deepens 1s, but the fit follows it, so the binding energy hardly shifts.
     """
 
     rows: Floats
@@ -92,9 +94,10 @@ def with_shifts(
 def _response(
     problem: Problem, changed: Problem, point: Floats, linear: Linearisation
 ) -> tuple[Floats, bool]:
-    """Return the step to the best fit of the changed problem, and whether it came from a refit.
+    """Return how far the best fit moves when the problem changes, and whether it was refitted.
 
-    The linear step serves if it is small, or if a bound stops the refit and would hide the effect.
+    One Gauss-Newton step estimates the move. If that is large, the changed problem is fitted again.
+    But if a bound stops that fit, it would hide the size of the effect, and the estimate is kept.
     """
     push = (changed.residuals(point[None]) - problem.residuals(point[None]))[0]
     step = -linear.factor @ (push @ linear.jacobian @ linear.factor)
@@ -107,7 +110,7 @@ def _response(
 
 
 def _moved_priors(problem: Problem, source: str, thickness: float) -> dict[int, Prior]:
-    """Return the priors that already hold this effect, as they are with it, by their columns."""
+    """Move each published or inherited prior as this effect moved the fit that it came from."""
     moved = {}
     for k, parameter in enumerate(problem.parameters):
         prior = parameter.prior

@@ -21,14 +21,17 @@ _USUAL = {"mu": (0.12, 0.6), "r0": (2.5, 9.0)}
 # How many errors a value may lie outside such a range, or from a prior or a published value.
 _BEYOND_RANGE, _BEYOND_VALUE = 2.0, 2.6
 
+# The cause, and a stack to try at zero field and in a sweep. Only a sweep can fit a thickness.
 _MORE_SCREENED = (
     "more screened far from the layer than was stated. The likely causes are graphene or a gate "
     "nearby, or doping; a thin top layer does the opposite",
+    "hBN / layer / graphene / hBN",
     "hBN / layer / hBN 0.3..30 / graphene / hBN",
 )
 _LESS_SCREENED = (
     "less screened far from the layer than was stated. The likely cause is a thin top layer; "
     "graphene or a gate nearby, and doping, do the opposite",
+    "hBN 5 / layer / hBN 20 / SiO2",
     "hBN 1..30 / layer / hBN 30 / SiO2",
 )
 
@@ -71,7 +74,7 @@ def of_ladder(optimum: Optimum, quantities: Mapping[str, Quantity]) -> Iterator[
         symptoms = [s for p in parameters if (s := _symptom(p, quantities[p.name], entry))]
         if symptoms and not said.issuperset(symptoms):
             said.update(symptoms)
-            yield Notice("wrong-surroundings", _message(symptoms, series))
+            yield Notice("wrong-surroundings", _message(symptoms, series, problem.in_field))
 
 
 def _symptom(parameter: Parameter, found: Quantity, known: Published | None) -> _Symptom | None:
@@ -99,11 +102,17 @@ def _symptom(parameter: Parameter, found: Quantity, known: Published | None) -> 
     return _Symptom(f"{value} against {against}", (found.value > expected) == (kind == "kappa"))
 
 
-def _message(symptoms: list[_Symptom], series: SeriesModel) -> str:
-    cause, example = _MORE_SCREENED if symptoms[0].more_screened else _LESS_SCREENED
-    remedy = "Check the stack, and try one such as" if series.model.stack else "Try the device, as"
+def _message(symptoms: list[_Symptom], series: SeriesModel, in_field: bool) -> str:
+    cause, *examples = _MORE_SCREENED if symptoms[0].more_screened else _LESS_SCREENED
+    example, stack = examples[in_field], series.model.stack
+    if not stack:
+        remedy = f'Try the device, as --stack "{example}", in place of any --environment.'
+    elif stack.text == example:
+        remedy = "Put the layers and thicknesses of your own device into --stack."
+    else:
+        remedy = f'Check the stack and the priors, or try --stack "{example}".'
     return (
         f"The surroundings as stated do not give this ladder of lines: it takes "
         f"{listing(symptom.words for symptom in symptoms)}. If the lines are named correctly, the "
-        f'exciton is {cause}. {remedy} --stack "{example}", in place of any --environment.'
+        f"exciton is {cause}. {remedy}"
     )

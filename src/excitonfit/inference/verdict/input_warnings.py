@@ -15,6 +15,8 @@ from excitonfit.inference.model.problem import MOMENTUM_ERROR, Problem
 _MANY_SAME_ROWS = 5
 # An earlier result keeps the fingerprints of up to this many rows of each file.
 _MOST_FINGERPRINTS = 200
+# Among the assumptions of an earlier result, this says that its surroundings were unknown.
+NO_STACK = "no stack"
 
 
 def of_input(problem: Problem, options: Options) -> Iterator[Notice]:
@@ -105,6 +107,15 @@ def _from_earlier_results(problem: Problem) -> Iterator[Notice]:
     for origin in dict.fromkeys(p.prior.origin for p in inherited):
         own = [p for p in inherited if p.prior.origin == origin]
         assumed = [*dict.fromkeys(text for p in own for text in p.prior.rests_on)]
+        if NO_STACK in assumed:
+            assumed.remove(NO_STACK)
+            if any(problem.stacks):
+                yield Notice(
+                    "inherited-assumption",
+                    f"The prior is from {origin}, which was fitted without a stack, so its mu and "
+                    "r0 have absorbed its device. Between gates that can be a quarter of r0. Fit "
+                    "it again with its own --stack.",
+                )
         if assumed:
             yield Notice(
                 "inherited-assumption",
