@@ -1,7 +1,13 @@
 """The table of roles: what a line can be, and where, how wide and how strong it then is.
 
-`score` multiplies these figures into the probability of a whole spectrum. They are round, their
-spreads are wide on purpose, and they only ever give names: none moves a line. Energies are in meV.
+Take the trion in absorption. Its row says that a spectrum shows 0.8 of them, 32 ± 12 meV below 1s,
+1.2 times as wide as 1s and with 0.17 of its area. `score` takes each line in turn for 1s. For every
+other line it multiplies that number by the probabilities of the line's offset, width and area, and
+likewise for each other role. The choice of 1s and 2s that makes all lines likeliest wins, and each
+other line is listed under the role that gave it most.
+
+The figures are round, their spreads are wide on purpose, and they only ever give names: none moves
+a line. Energies are in meV.
 
 A place or a size marked *seen* follows the measured spectra that this project was tried on, and
 one marked *model* the Rytova-Keldysh series. The others are assumed, as are all numbers of lines
@@ -91,7 +97,10 @@ class Role(NamedTuple):
     def density(
         self, feature: Feature, parent: Line | None, place: float = 0.0, scale: float = 1.0
     ) -> float:
-        """Return the number of such lines per meV and those two e-folds. `place` is per meV."""
+        """Return the expected number of such lines per meV, per log width and per log size.
+
+        For a role without an `offset`, `place` is the probability per meV of the line's energy.
+        """
         if self.offset and parent:
             line = feature.line
             widths = math.hypot(line.width, parent.width)
@@ -129,14 +138,16 @@ FIRST_HEIGHT = (LogNormal(0.6, 1.15), LogNormal(0.25, 2.0))
 HOT_WIDTH = 45.0
 # People take care not to cut their main line off. This is the chance that they did.
 CUT_OFF_1S = 0.05
-# 2s absorbs a tenth as much as 1s (model), and is too hot to emit as much. The number is the chance
-# that it is there where the data would show it. A mirror behind the layer can favour either line.
+# 2s absorbs a tenth as much as 1s (model). It emits less still, since most excitons relax to 1s
+# first. Here the number is the chance that 2s is there, where the data would show it. In reflectance
+# the stack can favour either line, so the area has a wider spread.
 SECOND = (
     Role("2s", 0.85, None, Width(0.95, 2.5, 0.5), Size("area", 0.1, 0.6)),
     Role("2s", 0.85, None, Width(1.15, 3, 0.5), Size("area", 0.03, 1.4)),
 )
 SECOND_IN_REFLECTANCE = SECOND[0]._replace(size=Size("area", 0.1, 1.0))
-# 1s and 2s share their disorder. So 1s is at most so many times as wide, and a radiative width.
+# The same disorder broadens 1s and 2s, so 2s cannot be much the sharper: the width of 1s, less its
+# RADIATIVE_WIDTH, is at most SHARED_DISORDER times that of 2s.
 SHARED_DISORDER, RADIATIVE_WIDTH = (1.8, 1.4), 5.0
 # The distance from 1s to 2s, where 1s is not in the data (model, for a layer in hBN).
 USUAL_SPACING = 140.0
@@ -179,8 +190,8 @@ NEXT_REPLICA = Role("phonon replica", 0.8, None, Width(1, 0, 0.3), Size("area", 
 REPLICA_STEP = Normal(0, 1, 0.1)
 # In a doped well, weak emission reaches up to the Fermi energy and ends abruptly. Seen.
 FERMI_EDGE = Role("Fermi edge", 0.6, LogNormal(33, 0.5), Width(0, 7, 1), Size("height", 0.04, 1.1))
-# The light on its red side exceeds that on its blue side by this share of its height, or more. A
-# line with more than the second share of the range has a phonon tail instead.
+# The signal on its red side exceeds that on its blue side by FERMI_DROP of its height, or more. A
+# lopsided line that is taller than FERMI_SHARE of the signal's range has a phonon tail instead.
 FERMI_DROP, FERMI_SHARE = 0.35, 0.25
 # Whatever else the sample has is weak, and no sharper than its exciton.
 STRAY = (
@@ -224,8 +235,8 @@ WAVE = (
     Role("broad band", 0.7, None, Width(0, 90, 0.7), Size("range", 0.02, 1.2)),
 )
 WAVE_WIDTH, WAVE_POWER = 60.0, 1.3
-# Room lights and hot pixels are a few points wide, which is the unit of this width. They have no
-# wings: the number is for a Gaussian, and falls to the second figure for a Lorentzian.
+# Room lights and hot pixels. This width is in points, not meV. They have no wings, so the number
+# holds for a Gaussian line, and is multiplied by WINGED_ARTEFACT for a Lorentzian one.
 ARTEFACT = Role("artefact", 2.4, None, Width(0, 3.2, 0.6), Size("range", 0.03, 4))
 WINGED_ARTEFACT = 0.006
 # Raman lines and the edge of the filter lie within twice this spread of the laser. Seen.
