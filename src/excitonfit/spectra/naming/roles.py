@@ -139,8 +139,8 @@ HOT_WIDTH = 45.0
 # People take care not to cut their main line off. This is the chance that they did.
 CUT_OFF_1S = 0.05
 # 2s absorbs a tenth as much as 1s (model). It emits less still, since most excitons relax to 1s
-# first. Here the number is the chance that 2s is there, where the data would show it. In reflectance
-# the stack can favour either line, so the area has a wider spread.
+# first. Here the number is the chance that 2s is there, where the data would show it. In
+# reflectance the stack can favour either line, so the area has a wider spread.
 SECOND = (
     Role("2s", 0.85, None, Width(0.95, 2.5, 0.5), Size("area", 0.1, 0.6)),
     Role("2s", 0.85, None, Width(1.15, 3, 0.5), Size("area", 0.03, 1.4)),
