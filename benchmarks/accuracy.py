@@ -7,7 +7,7 @@ import pandas as pd
 
 import excitonfit as ef
 from excitonfit.physics import units
-from excitonfit.physics.solver import solve
+from excitonfit.physics.sheet_solver import solve
 
 REFERENCE = Path(__file__).parents[1] / "tests" / "reference"
 

@@ -30,15 +30,15 @@ COMMAND = [sys.executable, "-m", "excitonfit"]
 BUDGET = """
 import sys, time
 from excitonfit.cli.app import main
-from excitonfit.inference import analysis
+from excitonfit.inference import fit_and_sample
 
-def timed(*arguments, work=analysis.with_shifts):
+def timed(*arguments, work=fit_and_sample.with_shifts):
     start = time.process_time()
     found = work(*arguments)
     timed.seconds = time.process_time() - start
     return found
 
-analysis.with_shifts = timed
+fit_and_sample.with_shifts = timed
 try:
     main(sys.argv[1:])
 finally:

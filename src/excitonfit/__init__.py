@@ -11,23 +11,23 @@ from excitonfit.common.messages import InputError
 from excitonfit.common.version import __version__
 
 if _TYPE_CHECKING:
+    from excitonfit.data.api import load
     from excitonfit.data.bundled import datasets
-    from excitonfit.data.loading import load
     from excitonfit.data.measurements import Measurements
-    from excitonfit.data.spectra.reading import load_spectra
+    from excitonfit.data.spectra.api import load_spectra
     from excitonfit.inference.api import fit, load_result, objective, sample
+    from excitonfit.inference.fit_results import Fit, Posterior
     from excitonfit.inference.forward_model import (
         diamagnetic_coefficient,
         energies,
         radius,
         wavefunction,
     )
-    from excitonfit.inference.results import Fit, Posterior
     from excitonfit.inference.simulation import simulate
     from excitonfit.scans.api import fit_scan
-    from excitonfit.scans.result import ScanFit
+    from excitonfit.scans.scan_fit import ScanFit
     from excitonfit.spectra.api import fit_spectrum
-    from excitonfit.spectra.result import SpectrumFit
+    from excitonfit.spectra.spectrum_fit import SpectrumFit
 
 __all__ = [
     "Fit",
@@ -55,20 +55,20 @@ __all__ = [
 
 # Each name is imported on first use, so that `excitonfit --help` need not wait for SciPy.
 _HOMES = {
-    "Fit": "inference.results",
+    "Fit": "inference.fit_results",
     "Measurements": "data.measurements",
-    "Posterior": "inference.results",
-    "ScanFit": "scans.result",
-    "SpectrumFit": "spectra.result",
+    "Posterior": "inference.fit_results",
+    "ScanFit": "scans.scan_fit",
+    "SpectrumFit": "spectra.spectrum_fit",
     "datasets": "data.bundled",
     "diamagnetic_coefficient": "inference.forward_model",
     "energies": "inference.forward_model",
     "fit": "inference.api",
     "fit_scan": "scans.api",
     "fit_spectrum": "spectra.api",
-    "load": "data.loading",
+    "load": "data.api",
     "load_result": "inference.api",
-    "load_spectra": "data.spectra.reading",
+    "load_spectra": "data.spectra.api",
     "objective": "inference.api",
     "radius": "inference.forward_model",
     "sample": "inference.api",

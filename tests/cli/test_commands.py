@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import excitonfit as ef
-from excitonfit.inference import analysis
+from excitonfit.inference import fit_and_sample
 
 COMMANDS = ["", "datasets", "levels", "fit", "sample", "report", "simulate", "peaks", "scan", "app"]
 
@@ -85,7 +85,7 @@ def test_an_unconverged_chain_exits_with_3_and_is_written(command):
 def test_the_folder_is_checked_before_sampling(command, monkeypatch, out, words):
     Path("earlier").mkdir()
     Path("earlier/samples.csv").write_text("precious")
-    monkeypatch.setattr(analysis, "posterior", lambda *_: pytest.fail("sampling has started"))
+    monkeypatch.setattr(fit_and_sample, "posterior", lambda *_: pytest.fail("sampling has started"))
     run = command(f"sample liu2019-wse2 --out {out}")
     assert (run.status, Path("earlier/samples.csv").read_text()) == (2, "precious")
     assert words in run.err

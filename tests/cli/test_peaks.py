@@ -50,7 +50,7 @@ def test_refused_before_anything_is_written(folder, command, options, message):
 def test_reading_a_file_needs_neither_xarray_nor_pandas(folder):
     (folder / "one.txt").write_text(columns(NM, SWEEP[0]))
     program = (
-        "import sys; from excitonfit.data.spectra.reading import Reading, read_spectra; "
+        "import sys; from excitonfit.data.spectra.api import Reading, read_spectra; "
         "read_spectra('one.txt', Reading()); print({'xarray', 'pandas'} & set(sys.modules))"
     )
     done = subprocess.run([sys.executable, "-c", program], capture_output=True, check=True)

@@ -8,7 +8,7 @@ import xarray as xr
 from spectrum_simulator import Series, absorption, write_spectrum
 
 import excitonfit as ef
-from excitonfit.scans.measuring.chunk import Chunk
+from excitonfit.scans.measuring.chunk_fit import Chunk
 
 KAPPAS = [4.2, 4.3, 4.4, 4.5]
 ENERGY = np.linspace(1650, 1900, 400)

@@ -2,13 +2,13 @@ import pytest
 
 from excitonfit.data.vocabulary.column_labels import parse_label
 from excitonfit.data.vocabulary.conditions import changes_doping, condition_heading
-from excitonfit.data.vocabulary.conditions_in_text import (
+from excitonfit.data.vocabulary.conditions_in_names_and_headers import (
     mentions,
     mentions_in_lines,
     parse_condition,
 )
 from excitonfit.data.vocabulary.helicity import parse_helicity
-from excitonfit.data.vocabulary.stated_conditions import Stated, stated_in, stated_in_each
+from excitonfit.data.vocabulary.stated_conditions import StatedConditions, stated_in, stated_in_each
 
 
 def stated_in_lines(lines):
@@ -164,7 +164,7 @@ def test_what_varies_is_the_condition(names, condition, values):
     "name", ["1T-MoS2_PL", "2H-MoTe2", "1T_MoS2", "PL_1T-VSe2", "1TMoS2", "MoS2_1T_phase"]
 )
 def test_a_crystal_phase_is_no_field(name):
-    assert stated_in(name) == Stated()
+    assert stated_in(name) == StatedConditions()
 
 
 def test_a_lone_r_may_be_a_reflectance():
@@ -226,7 +226,10 @@ def test_a_number_in_a_foreign_unit_is_never_used(lines):
 
 def test_the_temperature_of_a_camera_is_not_the_samples():
     headers = [[f"Temperature (C): {degrees}", "Readout Mode: FVB"] for degrees in (-20, -21)]
-    assert stated_in_each([*map(mentions_in_lines, headers)]) == [Stated(), Stated()]
+    assert stated_in_each([*map(mentions_in_lines, headers)]) == [
+        StatedConditions(),
+        StatedConditions(),
+    ]
 
 
 @pytest.mark.parametrize(

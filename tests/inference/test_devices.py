@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import excitonfit as ef
-from excitonfit.inference.steps import StepModel
+from excitonfit.inference.kappa_per_step import StepModel
 
 REFERENCE = Path(__file__).parents[1] / "reference"
 ORDINARY = "hBN 10 / layer / hBN 30 / SiO2 285 / Si"

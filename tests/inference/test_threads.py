@@ -7,7 +7,7 @@ import lmfit
 import pytest
 
 import excitonfit as ef
-from excitonfit.common.quiet import minimize
+from excitonfit.common.lmfit_minimizer import minimize
 
 
 def test_threads_give_the_same_results_and_leave_the_warning_filters_alone():

@@ -7,7 +7,7 @@ import pytest
 import excitonfit as ef
 from excitonfit.physics.omissions import omitted
 from excitonfit.physics.potential import keldysh, slab
-from excitonfit.physics.solver import Well
+from excitonfit.physics.sheet_solver import Well
 
 WSE2 = (0.2, 4.2, 4.45)
 

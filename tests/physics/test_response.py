@@ -4,7 +4,7 @@ import pytest
 from excitonfit.physics import tables
 from excitonfit.physics.response import continuum, strengths
 from excitonfit.physics.response_tabulate import free_response
-from excitonfit.physics.solver import solve
+from excitonfit.physics.sheet_solver import solve
 
 N = np.arange(1, 21)
 ZERO = np.zeros(())

@@ -5,7 +5,7 @@ from scipy.special import struve, y0
 from excitonfit.physics.oscillator import OscillatorBasis
 from excitonfit.physics.perturbation import perturbation_levels
 from excitonfit.physics.potential import keldysh
-from excitonfit.physics.solver import solve
+from excitonfit.physics.sheet_solver import solve
 
 
 def test_potential_is_the_struve_form():

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 import excitonfit as ef
-from excitonfit.physics import grid, units
+from excitonfit.physics import table_grid, units
 from excitonfit.physics.perturbation import perturbation_levels
-from excitonfit.physics.solver import solve
+from excitonfit.physics.sheet_solver import solve
 from excitonfit.physics.tabulate import tabulate
 
 STATES = np.arange(1, 21)
@@ -45,8 +45,8 @@ def test_rpt_tables_agree_with_the_sums_between_the_nodes(n):
 
 
 def test_the_shipped_file_is_what_the_rebuild_command_makes():
-    column = tabulate(grid.alpha_at(grid.ALPHA_NODES[56]))
-    with np.load(grid.TABLE_FILE) as shipped:
+    column = tabulate(table_grid.alpha_at(table_grid.ALPHA_NODES[56]))
+    with np.load(table_grid.TABLE_FILE) as shipped:
         assert set(shipped) == set(column)
         for name, values in column.items():
             assert shipped[name][:, 56] == pytest.approx(values, abs=2e-6)

@@ -15,7 +15,7 @@ from excitonfit.app.state.editable_table import EditableTable, RowEdit
 from excitonfit.app.state.examples import EXAMPLES, simulated_file
 from excitonfit.app.state.typed_text import in_window, keyword_value, named_lines
 from excitonfit.app.state.user_entries import Entries, History
-from excitonfit.app.work.lane import LONG, QUICK, Lane, analysis_key
+from excitonfit.app.work.job_queue import LONG, QUICK, Lane, analysis_key
 from excitonfit.app.work.worker import Worker
 from excitonfit.common.messages import InputError, listing
 

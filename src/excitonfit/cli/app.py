@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from excitonfit.cli import browser, fitting, forward, peaks, read, scan
+from excitonfit.cli import browser, fit_commands, forward, peaks, read, scan
 from excitonfit.common.messages import InputError
 from excitonfit.common.version import __version__
 
@@ -24,9 +24,9 @@ def _epilog(examples: Sequence[str]) -> str:
 _COMMANDS = (
     (forward.datasets, ["excitonfit datasets"]),
     (forward.levels, forward.LEVELS_EXAMPLES),
-    (fitting.fit, fitting.FIT_EXAMPLES),
-    (fitting.sample, fitting.SAMPLE_EXAMPLES),
-    (fitting.report, fitting.REPORT_EXAMPLES),
+    (fit_commands.fit, fit_commands.FIT_EXAMPLES),
+    (fit_commands.sample, fit_commands.SAMPLE_EXAMPLES),
+    (fit_commands.report, fit_commands.REPORT_EXAMPLES),
     (forward.simulate, forward.SIMULATE_EXAMPLES),
     (read.read, read.EXAMPLES),
     (peaks.peaks, peaks.EXAMPLES),

@@ -11,8 +11,8 @@ import excitonfit as ef
 from excitonfit.cli import options
 from excitonfit.cli.output import echo_json
 from excitonfit.common.files import refuse_overwrite
-from excitonfit.common.layout import aligned, paragraphs, warning_lines
 from excitonfit.common.messages import InputError
+from excitonfit.common.text_layout import aligned, paragraphs, warning_lines
 
 LEVELS_EXAMPLES = [
     "excitonfit levels --mu 0.19 --r0 4.21 --kappa 4.34",

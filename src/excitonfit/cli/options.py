@@ -70,7 +70,7 @@ def taking(*groups: Mapping[str, Option]) -> Callable[[Command], Command]:
 
 def spectrum_files(spectra: list[str], given: Mapping[str, Any]) -> list[Path]:
     """Return the files of these spectra, and all that the options for reading them name."""
-    from excitonfit.data.spectra.files import files_in
+    from excitonfit.data.spectra.folders import files_in
 
     beside = ("reference", "axis", "dark", "field", "polarization", "temperature", "gate")
     return files_in([spectra, *map(given.get, beside)])

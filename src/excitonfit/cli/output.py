@@ -7,16 +7,16 @@ from typing import TYPE_CHECKING
 
 import typer
 
-from excitonfit.common.layout import status_line
 from excitonfit.common.messages import InputError
 from excitonfit.common.output_folder import OutputFolder, unused_path
-from excitonfit.reporting.look import Look
+from excitonfit.common.text_layout import status_line
+from excitonfit.reporting.plot_options import PlotOptions
 
 if TYPE_CHECKING:
     from pathlib import Path
 
     import excitonfit as ef
-    from excitonfit.inference.storage.record import Record
+    from excitonfit.inference.storage.fit_record import Record
 
 
 def echo_json(content: object) -> None:
@@ -34,7 +34,7 @@ def echo_result(
         typer.echo(repr(result))
 
 
-def save_report(result: Record | ef.ScanFit, folder: OutputFolder, look: Look) -> Path:
+def save_report(result: Record | ef.ScanFit, folder: OutputFolder, look: PlotOptions) -> Path:
     """Write a report into a folder that was checked before the work, and return its page.
 
     If another run has written there since, or a file has been opened in Excel, the work is not

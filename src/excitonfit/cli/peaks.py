@@ -12,7 +12,7 @@ from excitonfit.cli import options
 from excitonfit.cli.output import echo_result
 from excitonfit.common.messages import InputError
 from excitonfit.common.output_folder import OutputFolder
-from excitonfit.reporting.look import Look
+from excitonfit.reporting.plot_options import PlotOptions
 
 EXAMPLES = [
     "excitonfit peaks pl.csv --signal pl",
@@ -49,7 +49,7 @@ def peaks(
     **given: Any,
 ) -> None:
     """Find the exciton peaks in a spectrum or a field sweep, and write them as a peak table."""
-    look, table = Look(plot_unit, plot_columns), _table_path(out, spectra)
+    look, table = PlotOptions(plot_unit, plot_columns), _table_path(out, spectra)
     # Not `Path.stem`, to which the .5T of B_4.5T is an extension.
     stem = _TEXT_SUFFIX.sub("", table.name)
     png, pdf = table.with_name(f"{stem}.png"), table.with_name(f"{stem}.pdf")
@@ -76,7 +76,7 @@ def peaks(
 
 def _table_path(out: str | None, spectra: list[str]) -> Path:
     """Return the file that `out` names, or the default name in the folder that it names."""
-    from excitonfit.data.spectra.files import list_files
+    from excitonfit.data.spectra.folders import list_files
 
     table = Path(out or "")
     if os.path.isdir(table) or (out or "").endswith(("/", os.sep)):  # noqa: PTH112 (never raises)

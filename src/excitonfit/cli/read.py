@@ -12,8 +12,8 @@ import typer
 import excitonfit as ef
 from excitonfit.cli import options
 from excitonfit.cli.output import echo_json
-from excitonfit.common.layout import aligned, blocks, printable, warning_lines
 from excitonfit.common.messages import InputError, Notice
+from excitonfit.common.text_layout import aligned, blocks, printable, warning_lines
 
 if TYPE_CHECKING:
     from excitonfit.data.spectra.spectra import Spectra
@@ -46,9 +46,9 @@ def read(
 
 def _read(files: list[str], given: Mapping[str, Any]) -> list[dict[str, Any]]:
     """Describe each file that is a peak table, as `fit` takes it, and the others as one set."""
-    from excitonfit.data.sources import as_path
-    from excitonfit.data.spectra.options import Reading
-    from excitonfit.data.spectra.reading import read_spectra
+    from excitonfit.data.input_files import as_path
+    from excitonfit.data.spectra.api import read_spectra
+    from excitonfit.data.spectra.reading_options import Reading
 
     tables, refused = {}, {}
     for file in files if given.keys() <= _FOR_TABLES_TOO else ():

@@ -16,7 +16,7 @@ from excitonfit.common.files import write_file
 from excitonfit.common.messages import InputError
 from excitonfit.common.output_folder import OutputFolder, new_folder
 from excitonfit.common.own_output import SCAN_FILES, STACK_FILES, UNFINISHED
-from excitonfit.reporting.look import Look
+from excitonfit.reporting.plot_options import PlotOptions
 
 EXAMPLES = [
     "excitonfit scan map.wdf --signal pl --literature WSe2",
@@ -49,7 +49,7 @@ def scan(
 
     Ctrl-C writes what is done and exits with status 130. The same command then goes on from there.
     """
-    look = Look(plot_unit, plot_columns)
+    look = PlotOptions(plot_unit, plot_columns)
     # Only what bears on the numbers, so that a scan may go on with other jobs or figures.
     command = json.dumps([spectra, signal, given], default=str, sort_keys=True)
     run = hashlib.sha256(command.encode()).hexdigest()[:16]
@@ -86,7 +86,7 @@ def scan(
 
 def _folder(out: Path | None, spectra: list[str], run: str) -> Path:
     """Return the report's folder: by default the one where this run stopped, or else a new one."""
-    from excitonfit.data.spectra.files import list_files
+    from excitonfit.data.spectra.folders import list_files
 
     if out is None:
         folders = sorted(Path().glob("excitonfit*"))

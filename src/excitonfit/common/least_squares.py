@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from excitonfit.common.arrays import Bools, Floats, Ints
+from excitonfit.common.array_types import Bools, Floats, Ints
 
 
 class Quadratic(NamedTuple):

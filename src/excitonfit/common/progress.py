@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from time import monotonic
 
-from excitonfit.common.layout import status_line
+from excitonfit.common.text_layout import status_line
 
 # Told how many spectra are done, their total, and how many of the first were read from disk.
 Listener = Callable[[int, int, int], None]

@@ -8,17 +8,17 @@ from dataclasses import dataclass
 from itertools import groupby, pairwise
 from typing import Protocol
 
-from excitonfit.data.sheet import Line, Sheet
-from excitonfit.data.vocabulary.conditions_in_text import Mention
+from excitonfit.data.sheet import Sheet, SheetLine
+from excitonfit.data.vocabulary.conditions_in_names_and_headers import Mention
 
 
 @dataclass
 class TitledBlock:
     """The other lines since the block before, the headings, the rows, and their conditions."""
 
-    above: list[Line]
-    headings: list[Line]
-    rows: list[Line]
+    above: list[SheetLine]
+    headings: list[SheetLine]
+    rows: list[SheetLine]
     mentions: tuple[Mention, ...] = ()
 
 
@@ -30,13 +30,13 @@ class BlockRules(Protocol):
     def is_row(self, index: int, *, after_row: bool) -> bool:
         """Tell whether the line at `index`, which is no comment, is a row."""
 
-    def is_damaged(self, line: Line, next_row: Line) -> bool:
+    def is_damaged(self, line: SheetLine, next_row: SheetLine) -> bool:
         """Tell whether a line between rows is a damaged one, which does not end the block."""
 
-    def with_headings(self, above: list[Line], rows: list[Line]) -> TitledBlock:
+    def with_headings(self, above: list[SheetLine], rows: list[SheetLine]) -> TitledBlock:
         """Take the headings out of the lines above a run of rows, or out of its first rows."""
 
-    def read_titles(self, lines: list[Line]) -> tuple[Mention, ...]:
+    def read_titles(self, lines: list[SheetLine]) -> tuple[Mention, ...]:
         """Return the conditions that lines state for the block beside them."""
 
     def shares_columns(self, block: TitledBlock, before: TitledBlock) -> bool:
@@ -46,7 +46,7 @@ class BlockRules(Protocol):
         """Tell whether a block with the same headings and conditions is another all the same."""
 
 
-def split_blocks(sheet: Sheet, rules: BlockRules) -> tuple[list[TitledBlock], list[Line]]:
+def split_blocks(sheet: Sheet, rules: BlockRules) -> tuple[list[TitledBlock], list[SheetLine]]:
     """Return the blocks, and all lines that are neither rows nor headings."""
     lines, runs = sheet.lines, _runs(sheet, rules)
     if not runs:

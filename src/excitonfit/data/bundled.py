@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from excitonfit.common.messages import InputError, listing
+from excitonfit.data.input_files import read_sheets
 from excitonfit.data.measurements import Measurements
-from excitonfit.data.sources import read_sheets
-from excitonfit.data.tables.reading import read_peaks
-from excitonfit.data.text.header import PRIORS
+from excitonfit.data.tables.peak_table import read_peaks
+from excitonfit.data.text.header_lines import PRIORS
 
 if TYPE_CHECKING:
     import pandas as pd

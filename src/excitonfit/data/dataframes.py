@@ -4,7 +4,7 @@ from typing import Any
 
 from excitonfit.data.limits import MOST_CELLS, MOST_LINES
 from excitonfit.data.sheet import Sheet
-from excitonfit.data.text.splitting import add_cells
+from excitonfit.data.text.separators import add_cells
 
 
 def read_frame(frame: Any) -> Sheet:

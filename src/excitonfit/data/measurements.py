@@ -9,10 +9,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from excitonfit.common.files import PathLike, write_file
-from excitonfit.common.frozen import FrozenDict
+from excitonfit.common.frozen_dict import FrozenDict
 from excitonfit.common.messages import Notice
-from excitonfit.data.text.header import comment_line
-from excitonfit.data.vocabulary.conditions_in_text import mentions_in_header, mentions_in_title
+from excitonfit.data.text.header_lines import comment_line
+from excitonfit.data.vocabulary.conditions_in_names_and_headers import (
+    mentions_in_header,
+    mentions_in_title,
+)
 from excitonfit.data.vocabulary.state_names import ORBITALS
 from excitonfit.data.vocabulary.state_names import Kind as Kind
 

@@ -3,7 +3,7 @@
 import re
 
 from excitonfit.common.stated_value import Stated
-from excitonfit.data.vocabulary.units import convert
+from excitonfit.data.vocabulary.unit_table import convert
 
 _NUMBER = r"[+-]?(?:\d+(?:[.,]\d+|\.(?!\.))?|\.\d+)(?:e[+-]?\d+)?"
 _TERM = rf"({_NUMBER})\s*([^\W\d]\w*|%)?"

@@ -4,15 +4,15 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from excitonfit.common.arrays import Floats
+from excitonfit.common.array_types import Floats
 from excitonfit.common.messages import InputError, Notice, listing
 from excitonfit.data.vocabulary.state_names import parse_state
-from excitonfit.data.vocabulary.units import parse_quantity
+from excitonfit.data.vocabulary.unit_table import parse_quantity
 
 BLANKS = " "
 
 
-class Line(NamedTuple):
+class SheetLine(NamedTuple):
     """A line that is not empty. The cells of a comment are those after its marker."""
 
     place: str
@@ -35,7 +35,7 @@ class Sheet:
     """
 
     source: str
-    lines: list[Line] = field(default_factory=list)
+    lines: list[SheetLine] = field(default_factory=list)
     separator: str = "\t"
     notices: list[Notice] = field(default_factory=list)
     title: str = ""
@@ -53,7 +53,7 @@ class Sheet:
             if notice not in self.notices:
                 self.notices.append(notice)
 
-    def rows_in(self, line: Line) -> int:
+    def rows_in(self, line: SheetLine) -> int:
         """Return how many rows a line stands for, with the bulk that follows it."""
         return 1 + len(self.bulk.get(line.place, ()))
 

@@ -13,28 +13,28 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, TypeVar
 
 from excitonfit.common.files import PathLike
-from excitonfit.common.layout import status_line
 from excitonfit.common.messages import InputError, Notice, listing
-from excitonfit.inference import analysis
-from excitonfit.inference.model.assembly import assemble
-from excitonfit.inference.model.options import Setting, read_options
+from excitonfit.common.text_layout import status_line
+from excitonfit.inference import fit_and_sample
+from excitonfit.inference.fit_inputs import DataReader
+from excitonfit.inference.fit_results import Fit, Posterior
+from excitonfit.inference.model.fit_options import Setting, read_options
+from excitonfit.inference.model.fit_problem import Problem
+from excitonfit.inference.model.parameter_selection import assemble
 from excitonfit.inference.model.parameters import Prior
-from excitonfit.inference.model.problem import Problem
 from excitonfit.inference.model.second_series import split_series
-from excitonfit.inference.model.sizes import SIZE_OPTIONS, Sizes
 from excitonfit.inference.model.surroundings import read_surroundings
+from excitonfit.inference.model.systematic_sizes import SIZE_OPTIONS, SystematicSizes
 from excitonfit.inference.objective import Objective
 from excitonfit.inference.outside_priors import from_result, with_priors_read
-from excitonfit.inference.results import Fit, Posterior
-from excitonfit.inference.sources import Sources
-from excitonfit.inference.storage.archive import unpack
+from excitonfit.inference.storage.result_file import unpack
 from excitonfit.inference.verdict import input_warnings
 
 if TYPE_CHECKING:
     import pandas as pd
     import xarray as xr
 
-    from excitonfit.data.loading import HasMeasurements
+    from excitonfit.data.api import HasMeasurements
     from excitonfit.data.measurements import Measurements
 
 Source: TypeAlias = "PathLike | pd.DataFrame | xr.DataArray | Measurements | HasMeasurements"
@@ -119,7 +119,7 @@ def fit(
         If the data or an option cannot be used. Data that determine too little are no error: see
         the status of each quantity, and the result's `warnings`.
     """
-    return Fit(analysis.least_squares(*_prepare("fit", locals())))
+    return Fit(fit_and_sample.least_squares(*_prepare("fit", locals())))
 
 
 def _with_options_of_fit(function: _Function) -> _Function:
@@ -171,7 +171,7 @@ def sample(
         problem, request = _prepare("sample", _as_for_fit(data, options), tell)
         more = ("--seed", str(seed)) + ("--max-steps", str(max_steps)) * (max_steps != _MAX_STEPS)
         request = replace(request, command=request.command + more)
-        return Posterior(analysis.posterior(problem, request, seed, int(max_steps), tell))
+        return Posterior(fit_and_sample.posterior(problem, request, seed, int(max_steps), tell))
 
 
 @_with_options_of_fit
@@ -201,13 +201,16 @@ def checked_seed(seed: int | None) -> int:
 
 def _prepare(
     command: str, given: Mapping[str, Any], tell: Callable[[str], None] = lambda _: None
-) -> tuple[Problem, analysis.Request]:
+) -> tuple[Problem, fit_and_sample.Request]:
     """Read the data and the options. `given` holds the arguments of `fit` by name."""
-    model, sizes = given["model"], Sizes.read(**{name: given[name] for name in SIZE_OPTIONS})
+    model, sizes = (
+        given["model"],
+        SystematicSizes.read(**{name: given[name] for name in SIZE_OPTIONS}),
+    )
     settings = {name: with_priors_read(name, given[name]) for name in _SETTINGS}
     earlier = _earlier(given["prior"])
     reading = ("unit", "signal", "spectrum", "literature", "environment", "stack")
-    sources = Sources(*(given[name] for name in reading))
+    sources = DataReader(*(given[name] for name in reading))
     datasets = sources.gather(given["data"], tell)
     files, spectra = [], []
     for dataset in datasets:
@@ -228,7 +231,7 @@ def _prepare(
     words = ["excitonfit", command, *(word for dataset in datasets for word in dataset.words)]
     words += ["--model", model] * (model != "exact") + options.arguments() + [*earlier.words]
     words += sizes.arguments() + sources.arguments(datasets)
-    return problem, analysis.Request(tuple(notices), tuple(words), sizes, tuple(spectra))
+    return problem, fit_and_sample.Request(tuple(notices), tuple(words), sizes, tuple(spectra))
 
 
 class _Earlier(NamedTuple):

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
-from excitonfit.common.arrays import Bools, Floats, Ints
+from excitonfit.common.array_types import Bools, Floats, Ints
 from excitonfit.common.messages import InputError
 from excitonfit.data.stack_notation import ENDLESS, parse_stack
-from excitonfit.physics import grid, models, units
+from excitonfit.physics import models, table_grid, units
 from excitonfit.physics.formula import SMALLEST_ALPHA
 from excitonfit.physics.level_models import LevelModel
 from excitonfit.physics.stack import VACUUM
@@ -158,18 +158,23 @@ def _checked(
 ) -> tuple[Ints, Floats, Floats, Floats, Floats]:
     given = {"n": n, "mu": mu, "r0": r0, "kappa": kappa, "field": field}
     n, mu, r0, kappa, field = (_numbers(name, value) for name, value in given.items())
-    whole = (n == np.floor(n)) & (n >= 1) & (n <= grid.HIGHEST_STATE)
-    _require(whole, "n", n, f"give a whole number from 1 (for 1s) to {grid.HIGHEST_STATE}")
+    whole = (n == np.floor(n)) & (n >= 1) & (n <= table_grid.HIGHEST_STATE)
+    _require(whole, "n", n, f"give a whole number from 1 (for 1s) to {table_grid.HIGHEST_STATE}")
     _require(mu > 0, "mu", mu, "give a positive mass, in electron masses")
     _require(r0 >= 0, "r0", r0, "give a length of zero or more, in nm")
     _require(kappa > 0, "kappa", kappa, "give a positive dielectric constant")
 
     alpha = units.screening(mu, r0, kappa)
     beyond = "that is beyond the tabulated range. Check that mu is in electron masses and"
-    _require(alpha <= grid.alpha_at(grid.ALPHA_NODES[-1]), "alpha", alpha, f"{beyond} r0 in nm")
+    _require(
+        alpha <= table_grid.alpha_at(table_grid.ALPHA_NODES[-1]),
+        "alpha",
+        alpha,
+        f"{beyond} r0 in nm",
+    )
     if field.any():
         gamma = units.effective_field(mu, kappa, field)
-        highest = grid.gamma_at(alpha, grid.FIELD_NODES[-1])
+        highest = table_grid.gamma_at(alpha, table_grid.FIELD_NODES[-1])
         _require(gamma <= highest, "gamma", gamma, f"{beyond} the field in T")
     return n.astype(np.intp), mu, r0, kappa, field
 

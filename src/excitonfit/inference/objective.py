@@ -8,10 +8,10 @@ import lmfit
 import numpy as np
 from numpy.typing import ArrayLike
 
-from excitonfit.common.arrays import Floats
+from excitonfit.common.array_types import Floats
 from excitonfit.common.messages import InputError, Notice, listing
-from excitonfit.inference.model.problem import Problem
-from excitonfit.inference.search.optimum import optimise
+from excitonfit.inference.model.fit_problem import Problem
+from excitonfit.inference.search.best_fit import optimise
 
 
 class Objective:

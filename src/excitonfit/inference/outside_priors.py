@@ -13,17 +13,17 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from excitonfit.common.arrays import Floats
+from excitonfit.common.array_types import Floats
 from excitonfit.common.messages import InputError, listing
 from excitonfit.common.stated_value import Stated
 from excitonfit.inference.model.parameters import DOMAINS, Prior, check_bounds, stated_prior
 from excitonfit.inference.model.quantities import QUANTILES, Quantity
-from excitonfit.inference.model.sizes import SOURCES
 from excitonfit.inference.model.surroundings import UNKNOWN
+from excitonfit.inference.model.systematic_sizes import SOURCES
 from excitonfit.inference.verdict.input_warnings import NO_STACK, assumption_in_words, fingerprints
 
 if TYPE_CHECKING:
-    from excitonfit.inference.storage.record import Record
+    from excitonfit.inference.storage.fit_record import Record
 
 # The normal scores at which a distribution is tabulated, and those that a chain has samples for.
 _OF_DISTRIBUTION, _OF_CHAIN = np.linspace(-8, 8, 321), np.linspace(-2.5, 2.5, 11)

@@ -11,19 +11,19 @@ from excitonfit.common.messages import InputError, listing
 from excitonfit.common.rounding import rounded
 from excitonfit.data.measurements import Measurements, Row
 from excitonfit.data.vocabulary.state_names import parse_state, why_no_state
-from excitonfit.inference.analysis import Request, least_squares
 from excitonfit.inference.api import checked_seed
+from excitonfit.inference.fit_and_sample import Request, least_squares
 from excitonfit.inference.forward_model import energies
-from excitonfit.inference.model.assembly import assemble
-from excitonfit.inference.model.options import Options
+from excitonfit.inference.model.fit_options import FitOptions
+from excitonfit.inference.model.fit_problem import Problem
+from excitonfit.inference.model.parameter_selection import assemble
 from excitonfit.inference.model.parameters import check_bounds
-from excitonfit.inference.model.problem import Problem
 from excitonfit.inference.model.quantities import Quantity
-from excitonfit.inference.model.sizes import Sizes
 from excitonfit.inference.model.surroundings import UNKNOWN, checked_surroundings, stack_of
-from excitonfit.inference.storage.record import Record
-from excitonfit.physics.grid import HIGHEST_STATE
+from excitonfit.inference.model.systematic_sizes import SystematicSizes
+from excitonfit.inference.storage.fit_record import Record
 from excitonfit.physics.models import zeeman_slope
+from excitonfit.physics.table_grid import HIGHEST_STATE
 
 _HIGHEST_FIELD = 150.0
 _MOST_ROWS = 100_000
@@ -87,7 +87,9 @@ def simulate(
     if not 0 <= noise <= 100:
         raise InputError(f"The noise is {noise:g}. Give it in meV, from 0 to 100.")
     seed = checked_seed(seed)
-    sizes = Sizes.read(thickness=thickness, field_error=field_error, energy_error=energy_error)
+    sizes = SystematicSizes.read(
+        thickness=thickness, field_error=field_error, energy_error=energy_error
+    )
 
     blank = _blank_rows(states, fields, (0,) if g is None else (1, -1), noise or 1.0)
     n, m, field, hand = np.array([(r.n, r.m, r.field, r.polarization) for r in blank]).T
@@ -165,7 +167,7 @@ def kappa_in(surroundings: str, kappa: float | None) -> float:
 def _problem(rows: tuple[Row, ...], surroundings: str) -> Problem:
     """Return the fit of these rows, with no priors but those that a stack states."""
     files = [Measurements("simulated", rows)]
-    return Problem(files, assemble(files, Options(), [surroundings]), "exact", [surroundings])
+    return Problem(files, assemble(files, FitOptions(), [surroundings]), "exact", [surroundings])
 
 
 def _errors(record: Record) -> str:
@@ -203,7 +205,7 @@ def _stated(name: str, quantity: Quantity, error: float) -> str:
     return f"{part} ({rounded(share, share)} %)"
 
 
-def _sizes(sizes: Sizes) -> str:
+def _sizes(sizes: SystematicSizes) -> str:
     texts = {
         "thickness": f"thickness {sizes.thickness:g} nm",
         "field_error": f"field error {100 * sizes.field_error:g} %",

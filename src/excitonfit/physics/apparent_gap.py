@@ -9,8 +9,8 @@ from functools import cache
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from excitonfit.common.arrays import Floats
-from excitonfit.physics import grid, tables
+from excitonfit.common.array_types import Floats
+from excitonfit.physics import table_grid, tables
 
 # In meV. In 14 simulated spectra of seven devices the edge lay within 1.5 meV of the apparent gap
 # in 12, and within 3 meV in all.
@@ -31,6 +31,8 @@ def apparent_edge(levels: Floats) -> Floats:
 @cache
 def _binding_over_spacing() -> CubicSpline:
     """Return the binding of 3s over 3s - 2s, as a function of (3s - 2s) / (2s - 1s)."""
-    levels = tables.zero_field_levels("exact", np.c_[1:4], grid.alpha_at(grid.ALPHA_NODES))
+    levels = tables.zero_field_levels(
+        "exact", np.c_[1:4], table_grid.alpha_at(table_grid.ALPHA_NODES)
+    )
     lower, upper = np.diff(levels, axis=0)
     return CubicSpline(upper / lower, -levels[2] / upper)

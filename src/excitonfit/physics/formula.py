@@ -5,7 +5,7 @@ epsilon_n = -P_n / (n - 0.5 + 0.479 alpha)^2,    P_n = exp(a_n Delta) / (1 + b_n
 
 import numpy as np
 
-from excitonfit.common.arrays import Floats, Ints
+from excitonfit.common.array_types import Floats, Ints
 
 # P_n diverges as alpha -> 0. Below this it exceeds 10^18, and would soon overflow.
 SMALLEST_ALPHA = 0.01

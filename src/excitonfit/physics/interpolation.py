@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from excitonfit.common.arrays import Floats
+from excitonfit.common.array_types import Floats
 
 # From parameter values [parameter, set] to results [result, set].
 Function = Callable[[Floats], Floats]

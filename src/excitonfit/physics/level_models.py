@@ -11,7 +11,7 @@ from functools import partial
 
 import numpy as np
 
-from excitonfit.common.arrays import Floats, Ints
+from excitonfit.common.array_types import Floats, Ints
 from excitonfit.physics import models, units
 from excitonfit.physics.apparent_gap import apparent_edge
 from excitonfit.physics.interpolation import Function, Neighbourhood

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from excitonfit.common.arrays import Floats, Ints
+from excitonfit.common.array_types import Floats, Ints
 from excitonfit.common.messages import InputError, unknown_choice
 from excitonfit.physics import tables, units
 from excitonfit.physics.formula import formula_levels

@@ -13,10 +13,10 @@ from functools import partial
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from excitonfit.common.arrays import Floats, Ints
+from excitonfit.common.array_types import Floats, Ints
 from excitonfit.physics import units
 from excitonfit.physics.potential import keldysh, slab
-from excitonfit.physics.solver import Well
+from excitonfit.physics.sheet_solver import Well
 
 # The step between solutions, in asinh of the field over that at which the last state leaves the
 # diamagnetic regime. A cubic spline joins them to 0.1 %.

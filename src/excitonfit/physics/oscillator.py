@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from excitonfit.common.arrays import Floats
+from excitonfit.common.array_types import Floats
 from excitonfit.physics.potential import keldysh
 
 

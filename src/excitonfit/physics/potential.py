@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from excitonfit.common.arrays import Floats
+from excitonfit.common.array_types import Floats
 
 # The trapezoid rule in log u converges exponentially: this step is good to rounding error.
 _STEP = 0.25

@@ -10,13 +10,13 @@ from functools import cache
 import numpy as np
 from scipy.interpolate import NdBSpline, make_interp_spline
 
-from excitonfit.common.arrays import Floats
-from excitonfit.physics import grid
+from excitonfit.common.array_types import Floats
+from excitonfit.physics import table_grid
 
-RESPONSE_FILE = grid.TABLE_FILE.with_name("response.npz")
+RESPONSE_FILE = table_grid.TABLE_FILE.with_name("response.npz")
 # Every second node of the levels' table, as far as alpha = 390: no spectrum shows a flatter ladder.
-ALPHA_NODES = grid.ALPHA_NODES[:89:2]
-FIELD_NODES = grid.FIELD_NODES[::2]
+ALPHA_NODES = table_grid.ALPHA_NODES[:89:2]
+FIELD_NODES = table_grid.FIELD_NODES[::2]
 # The coordinate of a free state is arcsinh(epsilon / ENERGY_SCALE), up to epsilon = 110.
 ENERGY_SCALE = 0.01
 ENERGY_NODES = np.linspace(0.0, 10.0, 26)
@@ -24,7 +24,7 @@ ENERGY_NODES = np.linspace(0.0, 10.0, 26)
 
 def strengths(alpha: Floats, gamma: Floats) -> Floats:
     """Return |psi_n(0)|^2 of 1s to 20s, along a new last axis."""
-    return _lookup("strength", alpha, grid.field_coordinate(alpha, gamma))
+    return _lookup("strength", alpha, table_grid.field_coordinate(alpha, gamma))
 
 
 def continuum(alpha: Floats, epsilon: Floats) -> Floats:
@@ -37,7 +37,7 @@ def continuum(alpha: Floats, epsilon: Floats) -> Floats:
 
 def _lookup(name: str, alpha: Floats, second: Floats) -> Floats:
     spline = _spline(name)
-    points = np.stack(np.broadcast_arrays(grid.alpha_coordinate(alpha), second), axis=-1)
+    points = np.stack(np.broadcast_arrays(table_grid.alpha_coordinate(alpha), second), axis=-1)
     return np.exp(spline(points.clip(0, [knots[-1] for knots in spline.t])))
 
 

@@ -4,10 +4,10 @@ import numpy as np
 from scipy.integrate import solve_ivp
 from scipy.interpolate import CubicSpline
 
-from excitonfit.common.arrays import Floats
-from excitonfit.physics import grid, response
+from excitonfit.common.array_types import Floats
+from excitonfit.physics import response, table_grid
 from excitonfit.physics.potential import keldysh
-from excitonfit.physics.solver import solve
+from excitonfit.physics.sheet_solver import solve
 
 # In radians. After this phase the wave follows its WKB form to a part in 10^4.
 _PHASE = 150.0
@@ -45,12 +45,12 @@ def free_response(alpha: float, epsilon: Floats) -> Floats:
 
 
 def _strengths(alpha: float) -> list[Floats]:
-    gammas = grid.gamma_at(np.asarray(alpha), response.FIELD_NODES)
-    return [solve(alpha, gamma, grid.HIGHEST_STATE).strength for gamma in gammas]
+    gammas = table_grid.gamma_at(np.asarray(alpha), response.FIELD_NODES)
+    return [solve(alpha, gamma, table_grid.HIGHEST_STATE).strength for gamma in gammas]
 
 
 if __name__ == "__main__":
-    alphas = grid.alpha_at(response.ALPHA_NODES)
+    alphas = table_grid.alpha_at(response.ALPHA_NODES)
     energies = response.ENERGY_SCALE * np.sinh(response.ENERGY_NODES)
     np.savez_compressed(
         response.RESPONSE_FILE,

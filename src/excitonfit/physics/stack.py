@@ -13,7 +13,7 @@ from typing import Literal
 
 import numpy as np
 
-from excitonfit.common.arrays import Floats
+from excitonfit.common.array_types import Floats
 from excitonfit.common.stated_value import Stated
 from excitonfit.physics.units import COULOMB
 

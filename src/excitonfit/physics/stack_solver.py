@@ -16,7 +16,7 @@ import numpy as np
 from numpy.polynomial.legendre import leggauss
 from scipy.special import erfc, jn_zeros, jv, loggamma
 
-from excitonfit.common.arrays import Floats, Ints
+from excitonfit.common.array_types import Floats, Ints
 from excitonfit.physics import units
 from excitonfit.physics.stack import Stack
 

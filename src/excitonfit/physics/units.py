@@ -5,7 +5,7 @@
 
 from scipy.constants import physical_constants
 
-from excitonfit.common.arrays import Floats
+from excitonfit.common.array_types import Floats
 
 RYDBERG = physical_constants["Rydberg constant times hc in eV"][0] * 1e3  # meV
 BOHR_RADIUS = physical_constants["Bohr radius"][0] * 1e9  # nm

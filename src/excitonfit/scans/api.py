@@ -12,24 +12,24 @@ from typing import Any
 from excitonfit.common.files import PathLike
 from excitonfit.common.progress import progress_display
 from excitonfit.data.measurements import Row
-from excitonfit.data.spectra.options import Condition, Reading, Source
+from excitonfit.data.spectra.reading_options import Condition, Reading, Source
 from excitonfit.inference.api import fit
-from excitonfit.inference.results import Fit
-from excitonfit.inference.steps import StepModel
+from excitonfit.inference.fit_results import Fit
+from excitonfit.inference.kappa_per_step import StepModel
 from excitonfit.physics.models import check_model
-from excitonfit.scans.findings import Findings, conclude
-from excitonfit.scans.following.procedure import name_and_follow
-from excitonfit.scans.following.seeds import Namer
-from excitonfit.scans.following.survey import first_look
+from excitonfit.scans.following.scan_procedure import name_and_follow
+from excitonfit.scans.following.scan_survey import first_look
+from excitonfit.scans.following.seed_steps import Namer
 from excitonfit.scans.known_states import read_known, require_outside
-from excitonfit.scans.notices import line_warnings, model_warnings, run_warnings
-from excitonfit.scans.result import ScanFit
 from excitonfit.scans.running.checkpoint import Checkpoint
-from excitonfit.scans.running.chunks import chunk_steps, measure
+from excitonfit.scans.running.schedule import chunk_steps, measure
 from excitonfit.scans.running.workers import Workers, check_workers
-from excitonfit.scans.steps.source import open_scan
+from excitonfit.scans.scan_fit import ScanFit
+from excitonfit.scans.scan_warnings import line_warnings, model_warnings, run_warnings
+from excitonfit.scans.step_results import Findings, conclude
+from excitonfit.scans.steps.step_spectra import open_scan
+from excitonfit.spectra.line_options import choice, energy_window, named_lines
 from excitonfit.spectra.naming.prior_knowledge import PriorKnowledge
-from excitonfit.spectra.options import choice, energy_window, named_lines
 from excitonfit.spectra.shapes.profiles import SHAPES
 from excitonfit.spectra.signals import read_signal
 

@@ -6,11 +6,11 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from excitonfit.common.arrays import Floats
+from excitonfit.common.array_types import Floats
 from excitonfit.common.messages import InputError
-from excitonfit.data.vocabulary.units import error_to_mev, parse_quantity
-from excitonfit.inference.steps import Estimate, StepFits, StepModel
-from excitonfit.spectra.options import named_lines
+from excitonfit.data.vocabulary.unit_table import error_to_mev, parse_quantity
+from excitonfit.inference.kappa_per_step import Estimate, StepFits, StepModel
+from excitonfit.spectra.line_options import named_lines
 
 # The energy and its error in meV, by n.
 KnownStates = Mapping[int, tuple[float, float]]

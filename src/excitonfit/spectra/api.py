@@ -5,16 +5,16 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 
 from excitonfit.common.progress import progress_display
-from excitonfit.data.spectra.options import Condition, Reading, Source
-from excitonfit.data.spectra.reading import read_companion, read_spectra
+from excitonfit.data.spectra.api import read_companion, read_spectra
+from excitonfit.data.spectra.reading_options import Condition, Reading, Source
 from excitonfit.data.spectra.sweep import as_sweep
-from excitonfit.spectra.analysis import analyse
 from excitonfit.spectra.cleaning.preparation import prepare
+from excitonfit.spectra.line_options import choice, energy_window, named_lines
+from excitonfit.spectra.measure_peaks import analyse
 from excitonfit.spectra.naming.prior_knowledge import PriorKnowledge
-from excitonfit.spectra.options import choice, energy_window, named_lines
-from excitonfit.spectra.result import SpectrumFit
 from excitonfit.spectra.shapes.profiles import SHAPES
 from excitonfit.spectra.signals import read_signal
+from excitonfit.spectra.spectrum_fit import SpectrumFit
 
 # A sweep of up to this many traces takes a few seconds, and shows no progress.
 _SHORT = 16

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-from excitonfit.common.arrays import Floats
+from excitonfit.common.array_types import Floats
 
 # Far below any error. More digits would clutter the table.
 DECIMALS = 4

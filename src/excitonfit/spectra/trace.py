@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from excitonfit.common.arrays import Floats
+from excitonfit.common.array_types import Floats
 from excitonfit.spectra.signals import Signal
 
 

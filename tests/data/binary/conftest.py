@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from excitonfit import InputError
-from excitonfit.data.binary.reading import read_binary
+from excitonfit.data.binary.file_types import read_binary
 from excitonfit.data.sheet import Sheet
 
 

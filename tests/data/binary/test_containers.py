@@ -14,8 +14,8 @@ from scipy.io.matlab import MatlabObject
 from scipy.sparse import eye
 
 from excitonfit import InputError, load
-from excitonfit.data.spectra.options import Reading
-from excitonfit.data.spectra.reading import load_spectra, read_spectra
+from excitonfit.data.spectra.api import load_spectra, read_spectra
+from excitonfit.data.spectra.reading_options import Reading
 
 NM = np.linspace(650, 750, 12)
 FIELDS = np.array([0.0, 4.5, 9.0])

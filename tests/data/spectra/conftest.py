@@ -1,6 +1,6 @@
 import pytest
 
-from excitonfit.data.spectra.reading import load_spectra
+from excitonfit.data.spectra.api import load_spectra
 
 
 @pytest.fixture

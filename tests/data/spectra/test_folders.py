@@ -16,7 +16,7 @@ from simulated_sweep import (
 )
 
 from excitonfit import InputError, simulate
-from excitonfit.data.spectra.reading import load_spectra
+from excitonfit.data.spectra.api import load_spectra
 
 ONE = columns(NM, SWEEP[0])
 

@@ -3,8 +3,8 @@ import pytest
 from simulated_sweep import NM, SWEEP, assert_holds, columns, counts, doubts, rows
 
 from excitonfit import InputError
-from excitonfit.data.spectra.options import Reading
-from excitonfit.data.spectra.reading import read_spectra
+from excitonfit.data.spectra.api import read_spectra
+from excitonfit.data.spectra.reading_options import Reading
 from excitonfit.data.spectra.sweep import as_sweep
 
 FRAMES = np.array([counts(seed=seed) for seed in range(12)])

@@ -8,13 +8,13 @@ import pytest
 from simulated_sweep import FIELDS, NM, SWEEP, columns, long, rows, stacked
 
 from excitonfit import InputError
-from excitonfit.data.sources import read_sheets
-from excitonfit.data.spectra.cells.finding import find_blocks
-from excitonfit.data.spectra.labelled import to_array
-from excitonfit.data.spectra.options import Reading
-from excitonfit.data.spectra.reading import read_spectra
+from excitonfit.data.input_files import read_sheets
+from excitonfit.data.spectra.api import read_spectra
+from excitonfit.data.spectra.cells.spectrum_blocks import find_blocks
+from excitonfit.data.spectra.data_array import to_array
+from excitonfit.data.spectra.reading_options import Reading
 from excitonfit.data.spectra.sweep import as_sweep
-from excitonfit.data.vocabulary.conditions_in_text import mentions, mentions_in_lines
+from excitonfit.data.vocabulary.conditions_in_names_and_headers import mentions, mentions_in_lines
 from excitonfit.data.vocabulary.stated_conditions import stated_in_each
 
 ROUNDS = 60

@@ -6,8 +6,8 @@ import pytest
 from simulated_sweep import FIELDS, HC, NM, SWEEP, assert_holds, columns, counts, doubts, stacked
 
 from excitonfit import InputError, load_spectra
-from excitonfit.data.spectra.options import Reading
-from excitonfit.data.spectra.reading import read_spectra
+from excitonfit.data.spectra.api import read_spectra
+from excitonfit.data.spectra.reading_options import Reading
 from excitonfit.data.spectra.sweep import as_sweep
 
 SHIFT = 1e7 / 632.8 - 1e7 / NM

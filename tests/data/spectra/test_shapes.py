@@ -18,7 +18,7 @@ from simulated_sweep import (
 )
 
 from excitonfit import InputError
-from excitonfit.data.spectra.reading import load_spectra
+from excitonfit.data.spectra.api import load_spectra
 
 WIDE = columns(NM, *SWEEP)
 XYXY = columns(*(column for trace in SWEEP for column in (NM, trace)))

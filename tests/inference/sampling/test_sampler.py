@@ -5,7 +5,7 @@ import pytest
 from scipy.signal import lfilter
 
 import excitonfit as ef
-from excitonfit.inference.model.problem import Problem
+from excitonfit.inference.model.fit_problem import Problem
 from excitonfit.inference.sampling.convergence import diagnose
 
 LIU = "liu2019-wse2"

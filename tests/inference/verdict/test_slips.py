@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import excitonfit as ef
-from excitonfit.inference.search import optimum
+from excitonfit.inference.search import best_fit
 from excitonfit.inference.verdict.fit_warnings import of_convergence
 
 BOTH_SIGNS = range(-30, 31, 5)
@@ -143,14 +143,14 @@ def test_a_copy_is_recognised_in_any_order_and_in_part(fan, warned):
 
 def test_a_minimiser_that_gives_up_on_a_slope_has_not_converged(monkeypatch):
     problem = ef.fit("liu2019-wse2")._record.problem
-    best = optimum.optimise(problem)
+    best = best_fit.optimise(problem)
 
     def gives_up(self, start, **_):
         return SimpleNamespace(params=start, success=False)
 
     monkeypatch.setattr(lmfit.Minimizer, "least_squares", gives_up)
-    assert optimum._polish(problem, best.point)[1]
-    assert not optimum._polish(problem, best.point + 0.1)[1]
+    assert best_fit._polish(problem, best.point)[1]
+    assert not best_fit._polish(problem, best.point + 0.1)[1]
     (notice,) = of_convergence(replace(best, converged=False), None)
     assert notice.code == "not-converged"
 

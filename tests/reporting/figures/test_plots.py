@@ -10,7 +10,7 @@ import excitonfit as ef
 from excitonfit.reporting.content.fit_summary import FitSummary
 from excitonfit.reporting.content.methods import methods
 from excitonfit.reporting.figures.spectrum_plot import lines_figure, trace_figure
-from excitonfit.reporting.look import Look
+from excitonfit.reporting.plot_options import PlotOptions
 
 MATERIAL = {"mu": 0.2, "r0": 4.2, "kappa": 4.45}
 BOHR = 1e3 * physical_constants["Bohr magneton in eV/T"][0]
@@ -169,7 +169,7 @@ def test_long_numbers_in_a_narrow_corner_plot_clear_its_labels_and_its_edge(samp
     assert gap.label.get_window_extent().x1 < min(numbers)
 
 
-@pytest.mark.parametrize("look", [Look("eV", 1), Look()])
+@pytest.mark.parametrize("look", [PlotOptions("eV", 1), PlotOptions()])
 @pytest.mark.parametrize("fields", [(0.0,), (0.0, 5.0, 10.0)])
 def test_crowded_names_of_lines_do_not_overlap(lines, look, fields, legible):
     crowded = lines(states=(1721, 1851.3, 1873.4, 1881, 1884.4, 1886.2), fields=fields)

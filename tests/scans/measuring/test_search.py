@@ -3,9 +3,9 @@ import pytest
 from scipy.ndimage import gaussian_filter1d
 from scipy.optimize import curve_fit
 
-from excitonfit.scans.measuring.chunk import Chunk
+from excitonfit.scans.measuring.chunk_fit import Chunk
 from excitonfit.spectra.batches.line_records import SLOTS, no_lines
-from excitonfit.spectra.cleaning.batch import Recipe, clean
+from excitonfit.spectra.cleaning.batch_cleaning import Recipe, clean
 
 ENERGY = np.linspace(1600, 1900, 900)
 

@@ -13,7 +13,7 @@ from scan_simulator import KNOWN
 
 import excitonfit as ef
 from excitonfit.common.progress import progress_display
-from excitonfit.scans.measuring.chunk import Chunk
+from excitonfit.scans.measuring.chunk_fit import Chunk
 from excitonfit.scans.running.workers import Failure, Workers
 
 

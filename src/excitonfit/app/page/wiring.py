@@ -17,7 +17,7 @@ from excitonfit.app.state.editable_table import EditableTable
 from excitonfit.app.state.uploads import check_sizes
 from excitonfit.app.tab import Tab
 from excitonfit.app.work.channel import fault
-from excitonfit.app.work.lane import LONG, QUICK
+from excitonfit.app.work.job_queue import LONG, QUICK
 from excitonfit.common.messages import InputError
 
 # The methods of `Tab` that the page may call, each with the argument that takes an element's value.

@@ -74,7 +74,7 @@ def in_window(energy: str, window: tuple[str, str] | None) -> bool:
     """Tell whether a window leaves a line in. Text that cannot be read is left for the fit."""
     if window is None:
         return True
-    from excitonfit.data.vocabulary.units import (
+    from excitonfit.data.vocabulary.unit_table import (
         parse_energy,  # too slow an import for the server's start
     )
 

@@ -8,8 +8,8 @@ import zlib
 from collections.abc import Iterable, Sequence
 from pathlib import Path, PurePosixPath
 
-from excitonfit.common.layout import printable
 from excitonfit.common.messages import InputError
+from excitonfit.common.text_layout import printable
 from excitonfit.data.limits import MOST_BINARY_BYTES, MOST_BYTES, MOST_FILES, MOST_FOLDER_BYTES
 
 _TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".asc")

@@ -11,14 +11,14 @@ import excitonfit as ef
 from excitonfit.app.state import calls
 from excitonfit.app.state.typed_text import PRIORS, as_argument
 from excitonfit.app.state.user_entries import Entries
-from excitonfit.app.work.memory import latest
+from excitonfit.app.work.job_cache import latest
 from excitonfit.common.messages import InputError, Notice
 from excitonfit.data.sheet import few
-from excitonfit.data.spectra.options import Reading
-from excitonfit.data.spectra.reading import read_spectra
+from excitonfit.data.spectra.api import read_spectra
+from excitonfit.data.spectra.reading_options import Reading
 from excitonfit.data.spectra.spectra import Spectra, described
 from excitonfit.data.spectra.sweep import as_sweep
-from excitonfit.inference.sources import Sources
+from excitonfit.inference.fit_inputs import DataReader
 
 # Traces that differ only in these are a sweep, repeats, or yet to be explained.
 _NO_SCAN = {"field", "polarization", "frame", "step"}
@@ -144,7 +144,7 @@ def _spectra(entries: Entries, kind: str | None) -> Data:
             raise
         return Data("scan", entries.files, spectra=spectra)
     # The command would fit other lists as several samples, and the page shows one.
-    command = Sources(keywords.pop("unit", None), None, keywords, None, None, None)
+    command = DataReader(keywords.pop("unit", None), None, keywords, None, None, None)
     if len(sources) > 1 and not command.is_one_sweep(sources):
         raise InputError(
             f"These {len(sources)} files are not the steps of one sweep. If they should be, give "

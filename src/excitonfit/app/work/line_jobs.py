@@ -16,14 +16,14 @@ from excitonfit.app.state.editable_table import EditableTable
 from excitonfit.app.state.typed_text import with_decimal_points
 from excitonfit.app.state.user_entries import Entries
 from excitonfit.app.work.data_jobs import Data, read
-from excitonfit.app.work.memory import latest
+from excitonfit.app.work.job_cache import latest
 from excitonfit.app.work.pictures import picture
 from excitonfit.common.messages import InputError
 from excitonfit.common.rounding import plus_minus
-from excitonfit.data.spectra.labelled import to_array
+from excitonfit.data.spectra.data_array import to_array
 from excitonfit.data.spectra.spectra import Spectra, written
 from excitonfit.data.stack_notation import parse_stack
-from excitonfit.data.vocabulary.units import HC, WAVELENGTH, error_to_mev
+from excitonfit.data.vocabulary.unit_table import HC, WAVELENGTH, error_to_mev
 from excitonfit.reporting.figures.spectrum_plot import trace_figure
 
 

@@ -14,9 +14,9 @@ from excitonfit.app.state.typed_text import keyword_value
 from excitonfit.app.state.user_entries import Entries
 from excitonfit.app.work import channel
 from excitonfit.app.work.data_jobs import read
-from excitonfit.app.work.lane import analysis_key
+from excitonfit.app.work.job_cache import latest
+from excitonfit.app.work.job_queue import analysis_key
 from excitonfit.app.work.line_jobs import editable_tables, fitted, peak_tables
-from excitonfit.app.work.memory import latest
 from excitonfit.app.work.pictures import picture
 from excitonfit.common.files import write_file
 from excitonfit.common.messages import InputError, Notice, listing

@@ -16,7 +16,7 @@ from typing import Any
 
 from excitonfit.app.state.user_entries import Entries
 
-_COMMAND = (sys.executable, "-m", "excitonfit.app.work.process")
+_COMMAND = (sys.executable, "-m", "excitonfit.app.work.worker_loop")
 _ENVIRONMENT = {
     "PYTHONSAFEPATH": "1",  # it works in a folder of uploads, from which nothing may be imported
     "PYTHONWARNINGS": "ignore:resource_tracker",  # which tidies up after a cancelled scan

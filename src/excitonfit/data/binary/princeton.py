@@ -11,7 +11,7 @@ from xml.etree.ElementTree import Element, fromstring
 import numpy as np
 from numpy.typing import NDArray
 
-from excitonfit.common.arrays import Floats
+from excitonfit.common.array_types import Floats
 from excitonfit.data.binary.camera import Region, camera_recording, polynomial_axis
 from excitonfit.data.binary.damaged_files import Guarded, check_shape
 from excitonfit.data.limits import MOST_BYTES

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from excitonfit.common.arrays import Floats
+from excitonfit.common.array_types import Floats
 from excitonfit.data.binary.damaged_files import Guarded, check_shape
 from excitonfit.data.sheet import Sheet
 from excitonfit.data.spectra.recording import Recording

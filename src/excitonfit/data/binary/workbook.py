@@ -12,7 +12,7 @@ from xml.etree.ElementTree import Element, iterparse
 from excitonfit.data.binary.damaged_files import refusing_damage
 from excitonfit.data.limits import MOST_BYTES, MOST_CELLS, MOST_LINES
 from excitonfit.data.sheet import Sheet, quoted, trimmed
-from excitonfit.data.text.splitting import add_cells, split_text
+from excitonfit.data.text.separators import add_cells, split_text
 from excitonfit.data.vocabulary.column_labels import parse_label
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"

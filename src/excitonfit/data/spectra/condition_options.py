@@ -6,19 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from excitonfit.common.arrays import Floats, Ints
+from excitonfit.common.array_types import Floats, Ints
 from excitonfit.common.messages import InputError, Notice
 from excitonfit.data.binary.damaged_files import refusing_damage
+from excitonfit.data.input_files import as_path, is_path, stem
 from excitonfit.data.limits import MOST_CELLS
 from excitonfit.data.sheet import Sheet, few, quoted
-from excitonfit.data.sources import as_path, is_path, stem
-from excitonfit.data.spectra.cells.block import counts
-from excitonfit.data.spectra.reader import open_list
+from excitonfit.data.spectra.cells.number_block import counts
+from excitonfit.data.spectra.file_reader import open_list
 from excitonfit.data.spectra.spectra import Spectra, described, written
 from excitonfit.data.vocabulary.conditions import UNITS, condition_heading
-from excitonfit.data.vocabulary.conditions_in_text import parse_condition
+from excitonfit.data.vocabulary.conditions_in_names_and_headers import parse_condition
 from excitonfit.data.vocabulary.helicity import convention_notice, parse_helicity
-from excitonfit.data.vocabulary.units import HIGHEST_FIELD
+from excitonfit.data.vocabulary.unit_table import HIGHEST_FIELD
 
 _UNIT_AT_THE_END = re.compile(r"(?<=[\d ])°?[A-Za-z]+$")
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from excitonfit.common.arrays import Bools, Floats, Ints
+from excitonfit.common.array_types import Bools, Floats, Ints
 from excitonfit.data.spectra.spectra import Spectra, equal_rows
 
 # In noise levels. Noise passes it once in some million points, even where it is a fifth too low.

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from excitonfit.common.arrays import Floats
-from excitonfit.data.vocabulary.conditions_in_text import Mention
+from excitonfit.common.array_types import Floats
+from excitonfit.data.vocabulary.conditions_in_names_and_headers import Mention
 
 # Two of the places from which a condition may come.
 HEADER, NUMBERED = "the header", "the order of the traces"

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from excitonfit.common.arrays import Floats, Ints
+from excitonfit.common.array_types import Floats, Ints
 from excitonfit.common.messages import InputError, Notice
 from excitonfit.data.sheet import few
 from excitonfit.data.spectra.recording import NUMBERED

@@ -6,13 +6,13 @@ from collections.abc import Iterable
 import numpy as np
 
 from excitonfit.common.messages import InputError, listing
-from excitonfit.data.name_patterns import offer_helicities, offer_pattern
+from excitonfit.data.input_files import stem
+from excitonfit.data.names_option import offer_helicities, offer_pattern
 from excitonfit.data.sheet import few, quoted
-from excitonfit.data.sources import stem
 from excitonfit.data.spectra.frames import as_frames, average_frames
-from excitonfit.data.spectra.picking import trace_name, trace_names
 from excitonfit.data.spectra.spectra import Spectra, described, written
-from excitonfit.data.vocabulary.conditions_in_text import states_a_condition
+from excitonfit.data.spectra.trace_selection import trace_name, trace_names
+from excitonfit.data.vocabulary.conditions_in_names_and_headers import states_a_condition
 
 _SWEPT = ("field", "polarization")
 _PASSES = re.compile(r"(?<![a-z\d])(?:\d+|up|down|run\d*|scan\d*|pass\d*)(?![a-z\d])|[\W_]")

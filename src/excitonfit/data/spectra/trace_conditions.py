@@ -7,18 +7,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from excitonfit.common.arrays import Floats
-from excitonfit.data.name_patterns import may_be_split, offer_pattern, with_decimals
+from excitonfit.common.array_types import Floats
+from excitonfit.data.names_option import may_be_split, offer_pattern, with_decimals
 from excitonfit.data.sheet import few, quoted
-from excitonfit.data.spectra.cells.block import counts
+from excitonfit.data.spectra.cells.number_block import counts
 from excitonfit.data.spectra.condition_options import ConditionOption, with_option
-from excitonfit.data.spectra.reader import Part
+from excitonfit.data.spectra.file_reader import Part
 from excitonfit.data.spectra.spectra import Spectra, described
 from excitonfit.data.vocabulary.conditions import changes_doping
 from excitonfit.data.vocabulary.helicity import convention_notice
 from excitonfit.data.vocabulary.numerals import words
-from excitonfit.data.vocabulary.stated_conditions import Stated, stated_in_each
-from excitonfit.data.vocabulary.units import HIGHEST_FIELD
+from excitonfit.data.vocabulary.stated_conditions import StatedConditions, stated_in_each
+from excitonfit.data.vocabulary.unit_table import HIGHEST_FIELD
 
 FILE_NAME, FOLDER_NAME, PATTERN = "the file name", "the folder's name", "--names"
 
@@ -70,7 +70,7 @@ def resolved(
 def _with_stated(
     spectra: Spectra,
     parts: Sequence[Part],
-    stated: Mapping[str, list[Stated]],
+    stated: Mapping[str, list[StatedConditions]],
     given: set[str],
     names: Sequence[str],
 ) -> Spectra:
@@ -106,7 +106,7 @@ def _with_stated(
 
 
 def _statements(
-    spectra: Spectra, name: str, stated: Mapping[str, list[Stated]], sizes: list[int]
+    spectra: Spectra, name: str, stated: Mapping[str, list[StatedConditions]], sizes: list[int]
 ) -> Iterator[_StatedValues]:
     if name in spectra.conditions:
         yield _StatedValues(
@@ -141,7 +141,7 @@ def _compared(
 def _with_doubts(
     spectra: Spectra,
     parts: Sequence[Part],
-    stated: Mapping[str, list[Stated]],
+    stated: Mapping[str, list[StatedConditions]],
     settled: set[str],
     names: Sequence[str],
 ) -> Spectra:

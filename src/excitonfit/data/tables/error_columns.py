@@ -7,8 +7,8 @@ from functools import lru_cache
 from statistics import NormalDist
 from typing import NamedTuple
 
-from excitonfit.data.sheet import Line
-from excitonfit.data.tables.fit_output import TWO_SIDES
+from excitonfit.data.sheet import SheetLine
+from excitonfit.data.tables.peak_fitter_output import TWO_SIDES
 from excitonfit.data.tables.table_layout import ROW_ROLES, Table
 from excitonfit.data.vocabulary.column_labels import Label, parse_label
 from excitonfit.data.vocabulary.numerals import Number, fold, is_missing, parse_number
@@ -166,7 +166,7 @@ def _owners(labels: Sequence[Label], values: list[int], error: int, *, alone: bo
     )
 
 
-def error_cells(table: Table, row: Line, columns: Sequence[int]) -> list[Number]:
+def error_cells(table: Table, row: SheetLine, columns: Sequence[int]) -> list[Number]:
     """Return the numbers in columns of errors. One cell may hold both ends of an interval."""
     numbers = []
     for column in columns:
@@ -182,7 +182,7 @@ def error_cells(table: Table, row: Line, columns: Sequence[int]) -> list[Number]
 
 
 def read_error(
-    table: Table, row: Line, number: Number, value: int, columns: Sequence[int]
+    table: Table, row: SheetLine, number: Number, value: int, columns: Sequence[int]
 ) -> tuple[float | None, str]:
     """Return the error and its unit, from beside the number in `value` or from `columns`."""
     error, unit, heading = number.error, number.error_unit or SAME_UNIT, value

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 from excitonfit.data.measurements import POLARIZATIONS
 from excitonfit.data.sheet import Sheet, few, quoted
-from excitonfit.data.tables.entries import Entry
+from excitonfit.data.tables.row_reading import Entry
 from excitonfit.data.tables.table_layout import Table
-from excitonfit.data.tables.titles import Statement, of_text
+from excitonfit.data.tables.title_conditions import Statement, of_text
 from excitonfit.data.vocabulary.column_labels import Label
 from excitonfit.data.vocabulary.conditions import ConditionHeading, condition_heading
 from excitonfit.data.vocabulary.numerals import fold, parse_number
-from excitonfit.data.vocabulary.units import HIGHEST_FIELD
+from excitonfit.data.vocabulary.unit_table import HIGHEST_FIELD
 
 _COLUMNS = {"field": "field (T)", "polarization": "polarization"}
 _OTHERS = ("temperature", "gate", "power")

@@ -20,7 +20,7 @@ from excitonfit.data.vocabulary.conditions import HINTS, condition_heading
 from excitonfit.data.vocabulary.helicity import HELICITY_PATTERN, parse_helicity
 from excitonfit.data.vocabulary.numerals import fold, is_missing
 from excitonfit.data.vocabulary.state_names import StateName, parse_kind, parse_state, why_no_state
-from excitonfit.data.vocabulary.units import DIAMAGNETIC, FIELD, SPECTRAL, WAVELENGTH
+from excitonfit.data.vocabulary.unit_table import DIAMAGNETIC, FIELD, SPECTRAL, WAVELENGTH
 
 EXAMPLE = "A peak table has headings such as 'state,energy (eV),error (meV)' or 'B (T),1s,2s,3s'."
 

@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from itertools import islice, pairwise, zip_longest
 
-from excitonfit.data.sheet import BLANKS, Line, Sheet, is_datum, is_number
-from excitonfit.data.tables.titles import only_states_conditions, without_conditions
-from excitonfit.data.text.blanks import group_heading, joined_units
+from excitonfit.data.sheet import BLANKS, Sheet, SheetLine, is_datum, is_number
+from excitonfit.data.tables.title_conditions import only_states_conditions, without_conditions
+from excitonfit.data.text.blank_separated import group_heading, joined_units
 from excitonfit.data.vocabulary.column_labels import Label, parse_label, stack_labels
 from excitonfit.data.vocabulary.conditions import CONDITIONS
 from excitonfit.data.vocabulary.numerals import fold, is_missing
 from excitonfit.data.vocabulary.state_names import parse_state
-from excitonfit.data.vocabulary.units import SPECTRAL, parse_unit
+from excitonfit.data.vocabulary.unit_table import SPECTRAL, parse_unit
 
 _MOST_HEADING_LINES = 4
 _MOST_COLUMNS = 1000
@@ -19,7 +19,7 @@ _SAMPLE = 500  # lines
 _MOST_BARE_ROWS = 7  # more numbered rows without headings are rather a spectrum
 
 
-def first_headings(sheet: Sheet) -> tuple[list[Line], int] | None:
+def first_headings(sheet: Sheet) -> tuple[list[SheetLine], int] | None:
     """Return the first headings that name both states and energies, or else the next best.
 
     The index of the first row below them comes second.
@@ -40,12 +40,12 @@ def first_headings(sheet: Sheet) -> tuple[list[Line], int] | None:
     return best or _assumed(sheet)
 
 
-def count_words(line: Line) -> int:
+def count_words(line: SheetLine) -> int:
     """Count the cells that hold text other than a number, a state or a placeholder."""
     return sum(not is_datum(cell) and not is_missing(cell) for cell in line.cells)
 
 
-def may_be_row(line: Line) -> bool:
+def may_be_row(line: SheetLine) -> bool:
     """Tell whether a line has a number, or else a state without headings beside it."""
     if line.comment or len(line.cells) > _MOST_COLUMNS or fold(line.cells[0]) == "stack:":
         return False
@@ -58,14 +58,14 @@ def may_be_row(line: Line) -> bool:
     return parse_state(line.cells[0]) is not None and not any(others)
 
 
-def headings_among(sheet: Sheet, above: list[Line], rows: list[Line]) -> list[Line]:
+def headings_among(sheet: Sheet, above: list[SheetLine], rows: list[SheetLine]) -> list[SheetLine]:
     """Return the lines just above the rows that head them. Comments count if no others do."""
     above = list(above)
     while above and _is_title(sheet, above[-1]):  # of the first block, below headings for all
         above.pop()
     plain = [line for line in above if not line.comment]
     for candidates in (plain, [line for line in above if ": " not in line.text]):
-        chosen: list[Line] = []
+        chosen: list[SheetLine] = []
         labels: list[Label] = []
         for line in reversed(candidates[-_MOST_HEADING_LINES:]):
             if may_be_row(line) or len(line.cells) > _MOST_COLUMNS:
@@ -85,13 +85,13 @@ def headings_among(sheet: Sheet, above: list[Line], rows: list[Line]) -> list[Li
     return []
 
 
-def _is_title(sheet: Sheet, line: Line) -> bool:
+def _is_title(sheet: Sheet, line: SheetLine) -> bool:
     if sheet.separator != BLANKS:
         return len(line.cells) == 1 and only_states_conditions(line)
     return not without_conditions(line.text, CONDITIONS) and only_states_conditions(line)
 
 
-def _cells(sheet: Sheet, line: Line, rows: list[Line]) -> list[str]:
+def _cells(sheet: Sheet, line: SheetLine, rows: list[SheetLine]) -> list[str]:
     """Return the cells of a heading, one for each column of the rows."""
     padded = line.comment and not line.cells[0]  # the comment marker may have a cell of its own
     if sheet.separator != BLANKS and not padded:
@@ -109,7 +109,7 @@ def _cells(sheet: Sheet, line: Line, rows: list[Line]) -> list[str]:
     return group_heading(line, width)
 
 
-def heading_labels(sheet: Sheet, lines: Sequence[Line]) -> list[Label]:
+def heading_labels(sheet: Sheet, lines: Sequence[SheetLine]) -> list[Label]:
     """Return what the lines of headings say about each column."""
     grid = [list(line.cells) for line in lines]
     width = max(map(len, grid))
@@ -128,7 +128,7 @@ def heading_labels(sheet: Sheet, lines: Sequence[Line]) -> list[Label]:
     return [stack_labels(cells) for cells in zip_longest(*grid, fillvalue="")]
 
 
-def _spread(sheet: Sheet, line: Line, names: list[str]) -> list[str]:
+def _spread(sheet: Sheet, line: SheetLine, names: list[str]) -> list[str]:
     """Spread a short line of units over the columns that can have one."""
     takers = [parse_label(name).role in ("value", "error", "field") for name in names]
     if sum(takers) != len(line.cells) or not all(map(parse_unit, line.cells)):
@@ -157,7 +157,7 @@ def _names_either(labels: Sequence[Label]) -> bool:
     return names_both(labels) or (named and len(labels) > 1)
 
 
-def _assumed(sheet: Sheet) -> tuple[list[Line], int] | None:
+def _assumed(sheet: Sheet) -> tuple[list[SheetLine], int] | None:
     """Read two or three bare columns as the state, the energy and the error."""
     lines = sheet.lines[:_SAMPLE]
     rows = [line for line in lines if may_be_row(line) and parse_state(line.cells[0], bare=True)]
@@ -176,4 +176,4 @@ def _assumed(sheet: Sheet) -> tuple[list[Line], int] | None:
         f"the columns have no headings and were read as {', '.join(names)}. "
         "If they are something else, add a line of headings.",
     )
-    return [Line("", names, "")], start
+    return [SheetLine("", names, "")], start

@@ -7,7 +7,16 @@ from itertools import accumulate, dropwhile, pairwise, takewhile
 
 from excitonfit.common.messages import InputError
 from excitonfit.data.blocks import TitledBlock, split_blocks
-from excitonfit.data.sheet import BLANKS, Line, Sheet, column_name, few, is_datum, is_number, quoted
+from excitonfit.data.sheet import (
+    BLANKS,
+    Sheet,
+    SheetLine,
+    column_name,
+    few,
+    is_datum,
+    is_number,
+    quoted,
+)
 from excitonfit.data.tables.table_headings import (
     count_words,
     heading_labels,
@@ -15,20 +24,20 @@ from excitonfit.data.tables.table_headings import (
     may_be_row,
     names_both,
 )
-from excitonfit.data.tables.titles import (
+from excitonfit.data.tables.title_conditions import (
     Statement,
     of_text,
     only_states_conditions,
     title_mentions,
     title_text,
 )
-from excitonfit.data.text.blanks import align_rows
+from excitonfit.data.text.blank_separated import align_rows
 from excitonfit.data.vocabulary.column_labels import Label, Role, parse_label
-from excitonfit.data.vocabulary.conditions_in_text import Mention
+from excitonfit.data.vocabulary.conditions_in_names_and_headers import Mention
 from excitonfit.data.vocabulary.numerals import Number, fold
 from excitonfit.data.vocabulary.state_names import parse_state
 from excitonfit.data.vocabulary.stated_conditions import stated_in_each
-from excitonfit.data.vocabulary.units import parse_quantity
+from excitonfit.data.vocabulary.unit_table import parse_quantity
 
 ROW_ROLES: tuple[Role, ...] = ("state", "kind", "unit", "field", "polarization")
 
@@ -46,7 +55,7 @@ class Table:
     sheet: Sheet
     place: str
     labels: list[Label]
-    rows: list[Line]
+    rows: list[SheetLine]
     titles: tuple[Statement, ...] = ()
     state: str = ""
 
@@ -62,7 +71,7 @@ class Table:
         """Return a column's number and heading, for messages."""
         return f"column {column_name(column, self.labels[column].text)}"
 
-    def number(self, row: Line, column: int, part: str = "") -> Number:
+    def number(self, row: SheetLine, column: int, part: str = "") -> Number:
         """Return the number in a cell, or in a `part` of it, or refuse the cell."""
         cell = row.cell(column)
         if number := parse_quantity(part or cell):
@@ -84,8 +93,8 @@ class Table:
 
 
 def cut_tables(
-    sheet: Sheet, headings: list[Line], start: int
-) -> tuple[list[Table], list[Line], list[Statement]]:
+    sheet: Sheet, headings: list[SheetLine], start: int
+) -> tuple[list[Table], list[SheetLine], list[Statement]]:
     """Return the blocks from `start` on, the lines around them, and what those say of all rows."""
     rules = _TableRules(sheet, headings, start)
     blocks, around = split_blocks(sheet, rules)
@@ -116,7 +125,7 @@ class _TableRules:
 
     fewest_rows = 1
 
-    def __init__(self, sheet: Sheet, headings: list[Line], start: int) -> None:
+    def __init__(self, sheet: Sheet, headings: list[SheetLine], start: int) -> None:
         self.sheet, self.headings, self.first = sheet, headings, sheet.lines[start]
         self.labels = heading_labels(sheet, headings)
         self.repeats = {line.text for line in headings}
@@ -132,10 +141,10 @@ class _TableRules:
         is_row = self._is_like_first(line) or (may_be_row(line) and not self._is_title(line))
         return is_row and line.text not in self.repeats
 
-    def is_damaged(self, line: Line, next_row: Line) -> bool:
+    def is_damaged(self, line: SheetLine, next_row: SheetLine) -> bool:
         return False  # `with_headings` takes such lines for rows
 
-    def with_headings(self, above: list[Line], rows: list[Line]) -> TitledBlock:
+    def with_headings(self, above: list[SheetLine], rows: list[SheetLine]) -> TitledBlock:
         is_first = rows[0] is self.first
         headings = self.headings if is_first else self._further_headings(above, rows)
         used = {line.place for line in headings}
@@ -154,7 +163,7 @@ class _TableRules:
         above = [line for line in above if line.place not in used]
         return TitledBlock(above, headings, strays + rows)
 
-    def read_titles(self, lines: list[Line]) -> tuple[Mention, ...]:
+    def read_titles(self, lines: list[SheetLine]) -> tuple[Mention, ...]:
         """Return the conditions in the titles. Of several about one condition, the last counts."""
         texts = (title_text(line) for line in lines if line.place in self.titles)
         found = {one.name: one for text in texts for one in title_mentions(text) if one.sure}
@@ -166,7 +175,7 @@ class _TableRules:
     def starts_afresh(self, block: TitledBlock, before: TitledBlock) -> bool:
         return any(line.place in self.titles for line in block.above)
 
-    def _further_headings(self, above: list[Line], rows: list[Line]) -> list[Line]:
+    def _further_headings(self, above: list[SheetLine], rows: list[SheetLine]) -> list[SheetLine]:
         # Among rows, a comment that reads like headings is none, unless the first ones were too.
         may_be_comment = any(line.comment for line in self.headings)
         candidates = [line for line in above if may_be_comment or not line.comment]
@@ -174,7 +183,7 @@ class _TableRules:
         labels = heading_labels(self.sheet, found) if found else []
         return found if names_both(labels) or labels == self.labels else []
 
-    def _is_like_first(self, line: Line) -> bool:
+    def _is_like_first(self, line: SheetLine) -> bool:
         cells = enumerate(self.first.cells)
         return all(
             (is_number if is_number(cell) else parse_state)(line.cell(column))
@@ -182,7 +191,7 @@ class _TableRules:
             if is_datum(cell)
         )
 
-    def _is_title(self, line: Line) -> bool:
+    def _is_title(self, line: SheetLine) -> bool:
         """Tell a title from a row without energies, whose lone field or state a column expects."""
         first, *others = self.labels
         is_turned = first.role == "state" and all(label.state for label in others)
@@ -192,7 +201,7 @@ class _TableRules:
         roles = {"state" if label.state else label.role for label in self.labels}
         return not about <= roles | ({"state"} if "field" not in roles else set())
 
-    def _is_footer(self, line: Line) -> bool:
+    def _is_footer(self, line: SheetLine) -> bool:
         filled = [cell for cell in line.cells if cell]
         if line.comment or line.text in self.repeats or filled[0].endswith((":", "=")):
             return True
@@ -210,11 +219,11 @@ class _TableRules:
         return not numbers or (words > numbers and not any(map(parse_state, filled[:3])))
 
 
-def _titles_a_block(line: Line) -> bool:
+def _titles_a_block(line: SheetLine) -> bool:
     return bool(_state_of(line)) or only_states_conditions(line)
 
 
-def _state_of(line: Line) -> str:
+def _state_of(line: SheetLine) -> str:
     filled = [cell for cell in line.cells if cell]
     return filled[0] if len(filled) == 1 and parse_state(filled[0]) else ""
 
@@ -229,11 +238,11 @@ def _table(sheet: Sheet, block: TitledBlock) -> Table:
     return _upright(Table(sheet, top.place, labels, rows))
 
 
-def _note_skipped(sheet: Sheet, around: Sequence[Line], top: str) -> None:
+def _note_skipped(sheet: Sheet, around: Sequence[SheetLine], top: str) -> None:
     """Warn of unread lines that begin like a row, or have digits and stand below `top`."""
     below = {line.place for line in dropwhile(lambda line: line.place != top, sheet.lines)}
 
-    def is_suspect(line: Line) -> bool:
+    def is_suspect(line: SheetLine) -> bool:
         text = " ".join(line.cells[:12])[:200]
         first, *rest = re.split(r"[\s,;]+", text.strip())
         if is_datum(first) and any(map(is_number, rest[:3])):
@@ -250,7 +259,7 @@ def _note_skipped(sheet: Sheet, around: Sequence[Line], top: str) -> None:
         )
 
 
-def _tabs_only_align(heading: Line, rows: Sequence[Line]) -> bool:
+def _tabs_only_align(heading: SheetLine, rows: Sequence[SheetLine]) -> bool:
     """Tell whether tabs were doubled to line up the columns, and stand for no empty cells."""
     return len({sum(map(bool, line.cells)) for line in (heading, *rows)}) == 1
 
@@ -267,7 +276,7 @@ def _upright(table: Table) -> Table:
     ):
         return table
     rows = [
-        Line(f"column {index + 1}", [label.text, *(row.cell(index) for row in table.rows)], "")
+        SheetLine(f"column {index + 1}", [label.text, *(row.cell(index) for row in table.rows)], "")
         for index, label in enumerate(states, 1)
     ]
     return replace(table, labels=[parse_label("state"), *names], rows=rows)

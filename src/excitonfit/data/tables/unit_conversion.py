@@ -7,10 +7,10 @@ from statistics import median_low
 from excitonfit.common.messages import listing
 from excitonfit.data.measurements import Row
 from excitonfit.data.sheet import Sheet
-from excitonfit.data.tables.entries import Entry
 from excitonfit.data.tables.error_columns import SAME_UNIT
+from excitonfit.data.tables.row_reading import Entry
 from excitonfit.data.vocabulary.column_labels import WAVELENGTH_WORDS, WAVENUMBER_WORDS
-from excitonfit.data.vocabulary.units import (
+from excitonfit.data.vocabulary.unit_table import (
     DIAMAGNETIC,
     ENERGY,
     PEAK_RANGE,

@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import Literal
 
 from excitonfit.data.vocabulary.conditions import HINTS, condition_heading
-from excitonfit.data.vocabulary.conditions_in_text import quantities
+from excitonfit.data.vocabulary.conditions_in_names_and_headers import quantities
 from excitonfit.data.vocabulary.helicity import (
     HELICITY_PATTERN,
     VALLEY_PATTERN,
@@ -16,7 +16,7 @@ from excitonfit.data.vocabulary.helicity import (
 )
 from excitonfit.data.vocabulary.numerals import END, START, fold
 from excitonfit.data.vocabulary.state_names import STATE_PATTERN, Kind, StateName, parse_state
-from excitonfit.data.vocabulary.units import DIAMAGNETIC, FIELD, UNIT_PATTERN, parse_unit
+from excitonfit.data.vocabulary.unit_table import DIAMAGNETIC, FIELD, UNIT_PATTERN, parse_unit
 
 Role = Literal["", "state", "kind", "unit", "field", "polarization", "value", "error", "other"]
 

@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from excitonfit.data.vocabulary.numerals import END, fold, words
-from excitonfit.data.vocabulary.units import Values, convert, parse_unit, unit_pattern
+from excitonfit.data.vocabulary.unit_table import Values, convert, parse_unit, unit_pattern
 
 # From the condition that a scan steps most slowly to the one that it steps fastest.
 CONDITIONS = ("temperature", "gate", "power", "field", "polarization", "y", "x", "frame")

@@ -3,14 +3,14 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from excitonfit.data.vocabulary.conditions_in_text import Mention, mentions
+from excitonfit.data.vocabulary.conditions_in_names_and_headers import Mention, mentions
 
 # A power or a position that is not understood matters only if it is stepped.
 _ALWAYS_REPORTED = ("field", "polarization", "gate", "temperature")
 
 
 @dataclass(frozen=True)
-class Stated:
+class StatedConditions:
     """Conditions by name, and the `convention` that their helicity rests on.
 
     The `unclear` mentions were not used. The `guessed` ones were, with a doubtful sign or unit.
@@ -22,12 +22,12 @@ class Stated:
     guessed: tuple[Mention, ...] = ()
 
 
-def stated_in(text: str) -> Stated:
+def stated_in(text: str) -> StatedConditions:
     """Read the name of a file or a sheet, a heading or a title, such as ``PL_4p5T_RCP``."""
     return stated_by(mentions(text))
 
 
-def stated_in_each(texts: Sequence[Sequence[Mention]]) -> list[Stated]:
+def stated_in_each(texts: Sequence[Sequence[Mention]]) -> list[StatedConditions]:
     """Read a series of names, such as a folder's. A doubtful number counts if it varies in it."""
     found = [list(text) for text in texts]
     varying = []
@@ -71,7 +71,9 @@ def _with_signs(series: list[Mention]) -> list[Mention]:
     ]
 
 
-def stated_by(found: Sequence[Mention], reported: Sequence[str] = _ALWAYS_REPORTED) -> Stated:
+def stated_by(
+    found: Sequence[Mention], reported: Sequence[str] = _ALWAYS_REPORTED
+) -> StatedConditions:
     """Take a value where the sure mentions agree. Of the others, list those that are `reported`."""
     values, convention = {}, ""
     unclear: dict[str, Mention] = {}
@@ -88,4 +90,4 @@ def stated_by(found: Sequence[Mention], reported: Sequence[str] = _ALWAYS_REPORT
             unclear |= {
                 mention.text: mention for mention in own if mention.value and not mention.faint
             }
-    return Stated(values, convention, tuple(unclear.values()), tuple(guessed))
+    return StatedConditions(values, convention, tuple(unclear.values()), tuple(guessed))

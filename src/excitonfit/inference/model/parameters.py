@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 from scipy.interpolate import PchipInterpolator
 
-from excitonfit.common.arrays import Floats
+from excitonfit.common.array_types import Floats
 from excitonfit.common.messages import InputError, Notice
 from excitonfit.common.rounding import plus_minus, rounded
 from excitonfit.common.stated_value import Stated

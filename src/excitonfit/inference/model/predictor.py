@@ -8,9 +8,9 @@ import numpy as np
 from scipy.interpolate import make_interp_spline
 from scipy.sparse import csr_array
 
-from excitonfit.common.arrays import Floats, Ints
+from excitonfit.common.array_types import Floats, Ints
 from excitonfit.data.measurements import Row
-from excitonfit.inference.model.layout import Layout
+from excitonfit.inference.model.parameter_layout import ParameterLayout
 from excitonfit.physics import models
 
 # A row together with the index of its file.
@@ -39,7 +39,7 @@ class Predictor:
     a sweep has, it needs only a few dozen features.
     """
 
-    def __init__(self, rows: Sequence[FiledRow], layout: Layout) -> None:
+    def __init__(self, rows: Sequence[FiledRow], layout: ParameterLayout) -> None:
         self.layout = layout
         series_of = {file: k for k, one in enumerate(layout.series) for file in one.files}
         first_level = layout.size + len(layout.series)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from excitonfit.common.arrays import Bools, Floats
+from excitonfit.common.array_types import Bools, Floats
 from excitonfit.inference.model.parameters import Parameter
 
 

@@ -7,13 +7,13 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from excitonfit.common.arrays import Floats
-from excitonfit.common.frozen import FrozenDict
+from excitonfit.common.array_types import Floats
+from excitonfit.common.frozen_dict import FrozenDict
 from excitonfit.data.vocabulary.state_names import ORBITALS
+from excitonfit.inference.model.fit_problem import Problem
 from excitonfit.inference.model.parameters import DOMAINS
-from excitonfit.inference.model.problem import Problem
 from excitonfit.physics import units
-from excitonfit.physics.grid import HIGHEST_STATE
+from excitonfit.physics.table_grid import HIGHEST_STATE
 
 Status = Literal["determined", "fixed", "prior", "undetermined"]
 
@@ -67,7 +67,7 @@ class Quantity:
         object.__setattr__(self, "systematic", total)
 
 
-class Column(NamedTuple):
+class QuantityValues(NamedTuple):
     """A quantity's values for a batch of parameter sets. `scale` is as in `Domain`.
 
     `of_state` says of a quantity that belongs to one state what it is, such as ``binding``, which
@@ -91,10 +91,10 @@ class Column(NamedTuple):
         return spread * (self.scale or float(self.values[0]))
 
 
-def columns(problem: Problem, values: Floats) -> list[Column]:
+def columns(problem: Problem, values: Floats) -> list[QuantityValues]:
     """Return the parameters, and then the derived quantities, at these parameter values."""
     found = [
-        Column(p.name, values[:, k], p.domain.unit, p.domain.scale)
+        QuantityValues(p.name, values[:, k], p.domain.unit, p.domain.scale)
         for k, p in enumerate(problem.parameters)
     ]
     for k in range(len(problem.layout.series)):
@@ -112,14 +112,14 @@ def states_of(problem: Problem, files: tuple[int, ...]) -> tuple[list[int], list
     return measured, [n for n in range(1, last + 1) if n not in measured]
 
 
-def _of_series(problem: Problem, values: Floats, k: int) -> Iterator[Column]:
+def _of_series(problem: Problem, values: Floats, k: int) -> Iterator[QuantityValues]:
     """Yield what follows from the parameters of series `k`."""
     series = problem.layout.series[k]
     tag, states = series.tag, series.at(values)
     mu, r0, kappa, *thicknesses = values.T[series.columns]
-    yield Column(f"mu_over_kappa2{tag}", mu / kappa**2, "m0")
-    yield Column(f"alpha{tag}", units.screening(mu, r0, kappa), "")
-    yield Column(f"rydberg{tag}", units.effective_rydberg(mu, kappa), "meV")
+    yield QuantityValues(f"mu_over_kappa2{tag}", mu / kappa**2, "m0")
+    yield QuantityValues(f"alpha{tag}", units.screening(mu, r0, kappa), "")
+    yield QuantityValues(f"rydberg{tag}", units.effective_rydberg(mu, kappa), "meV")
 
     measured, unmeasured = states_of(problem, series.files)
     n = np.array(sorted(measured + unmeasured), dtype=np.intp)
@@ -127,8 +127,8 @@ def _of_series(problem: Problem, values: Floats, k: int) -> Iterator[Column]:
 
     def of_state(
         what: str, n: int, name: str, found: Floats, unit: str, scale: float | None = None
-    ) -> Column:
-        return Column(name, found, unit, scale, (what, n, k), bool(levels[n - 1, 0] == 0))
+    ) -> QuantityValues:
+        return QuantityValues(name, found, unit, scale, (what, n, k), bool(levels[n - 1, 0] == 0))
 
     for state, binding in enumerate(np.maximum(-levels, _NO_BINDING), 1):
         yield of_state("binding", state, f"binding_{state}s{tag}", binding, "meV")
@@ -136,7 +136,7 @@ def _of_series(problem: Problem, values: Floats, k: int) -> Iterator[Column]:
     others = {state for r in rows for state in ((r.n, r.m), (r.lower, r.lower_m)) if state[1]}
     for state, m in sorted(others):
         binding = np.maximum(-states.levels(np.array([state]), np.array([m]))[0], _NO_BINDING)
-        yield Column(f"binding_{state}{ORBITALS[m]}{tag}", binding, "meV")
+        yield QuantityValues(f"binding_{state}{ORBITALS[m]}{tag}", binding, "meV")
     seen = n[: max(measured, default=0)]
     for state, radius in enumerate(states.radii(seen), 1):
         yield of_state("radius", state, f"radius_{state}s{tag}", radius, "nm")
@@ -160,6 +160,6 @@ def _of_series(problem: Problem, values: Floats, k: int) -> Iterator[Column]:
 
     if stack := series.model.stack:
         for gap_tag, gap in gaps.items():
-            yield Column(f"apparent_gap{gap_tag}", gap + states.edge(), "meV", scale)
+            yield QuantityValues(f"apparent_gap{gap_tag}", gap + states.edge(), "meV", scale)
         shift = stack.gap_shift(r0, kappa, thicknesses) * series.model.layered
-        yield Column(f"gap_shift{tag}", shift + 0.0, "meV", scale)
+        yield QuantityValues(f"gap_shift{tag}", shift + 0.0, "meV", scale)

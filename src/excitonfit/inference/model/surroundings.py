@@ -11,7 +11,7 @@ from excitonfit.common.messages import InputError, Notice
 from excitonfit.data.measurements import Measurements
 from excitonfit.data.published import spelling_key
 from excitonfit.data.stack_notation import ENDLESS, parse_stack
-from excitonfit.inference.model.options import Options
+from excitonfit.inference.model.fit_options import FitOptions
 from excitonfit.inference.model.second_series import samples_of
 from excitonfit.physics.models import check_model
 from excitonfit.physics.stack import Stack
@@ -32,7 +32,7 @@ def checked_surroundings(text: str) -> str:
 
 
 def read_surroundings(
-    files: Sequence[Measurements], options: Options, model: str
+    files: Sequence[Measurements], options: FitOptions, model: str
 ) -> tuple[tuple[str, ...], list[Notice]]:
     """Return the surroundings of each file, and what the user should know about them."""
     found: list[str] = []
@@ -64,7 +64,7 @@ def assumed_distances(stack: Stack) -> list[Notice]:
     ]
 
 
-def _from_option(file: Measurements, options: Options, model: str) -> str | None:
+def _from_option(file: Measurements, options: FitOptions, model: str) -> str | None:
     text, environment = options.given("stack", file), options.given("environment", file)
     stated = None if text is None else checked_surroundings(text)
     if stated in (None, ENDLESS):
@@ -84,7 +84,7 @@ def _from_option(file: Measurements, options: Options, model: str) -> str | None
     return stated
 
 
-def _from_header(file: Measurements, options: Options, model: str, notices: list[Notice]) -> str:
+def _from_header(file: Measurements, options: FitOptions, model: str, notices: list[Notice]) -> str:
     text = file.header.get("stack", "").strip()
     if text.lower() in (UNKNOWN, ENDLESS):
         return text.lower()

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.fft import irfft, next_fast_len, rfft
 
-from excitonfit.common.arrays import Floats
+from excitonfit.common.array_types import Floats
 
 LARGEST_RHAT = 1.01
 FEWEST_TIMES = 50

@@ -6,7 +6,7 @@ from typing import Any
 import emcee
 import numpy as np
 
-from excitonfit.common.arrays import Bools, Floats
+from excitonfit.common.array_types import Bools, Floats
 from excitonfit.inference.sampling.proposal import Mixture
 
 # The log posterior of each walker, and the point that it stands for.

@@ -7,8 +7,8 @@ The Metropolis rule corrects whatever the mixture gets wrong.
 
 import numpy as np
 
-from excitonfit.common.arrays import Floats
-from excitonfit.inference.model.problem import Problem
+from excitonfit.common.array_types import Floats
+from excitonfit.inference.model.fit_problem import Problem
 
 # Student-t components, whose tails are heavier than the posterior's.
 _FREEDOM = 5

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import emcee
 import numpy as np
 
-from excitonfit.common.arrays import Floats
-from excitonfit.inference.model.problem import Problem
+from excitonfit.common.array_types import Floats
+from excitonfit.inference.model.fit_problem import Problem
 from excitonfit.inference.sampling.convergence import FEWEST_TIMES, Chain, diagnose
 from excitonfit.inference.sampling.moves import Sampler
 from excitonfit.inference.sampling.proposal import Mixture
-from excitonfit.inference.search.descent import Cloud
+from excitonfit.inference.search.multistart import Cloud
 
 _ENSEMBLES = 2
 _WALKERS = 64

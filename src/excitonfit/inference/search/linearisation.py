@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from excitonfit.common.arrays import Bools, Floats
-from excitonfit.inference.model.problem import Problem
+from excitonfit.common.array_types import Bools, Floats
+from excitonfit.inference.model.fit_problem import Problem
 from excitonfit.inference.model.quantities import columns
-from excitonfit.inference.search.descent import jacobians
+from excitonfit.inference.search.multistart import jacobians
 
 
 class Linearisation:

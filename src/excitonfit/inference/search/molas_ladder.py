@@ -6,20 +6,20 @@ from dataclasses import dataclass
 import lmfit
 import numpy as np
 
-from excitonfit.common.arrays import Floats
-from excitonfit.common.quiet import minimize
+from excitonfit.common.array_types import Floats
+from excitonfit.common.lmfit_minimizer import minimize
 from excitonfit.data.measurements import Row
-from excitonfit.inference.model.noise import Noise
 from excitonfit.inference.model.quantities import Quantity
-from excitonfit.inference.search.descent import jacobians
+from excitonfit.inference.model.row_noise import RowNoise
 from excitonfit.inference.search.linearisation import Linearisation
+from excitonfit.inference.search.multistart import jacobians
 from excitonfit.inference.verdict.identifiability import WIDEST
 
 _DELTAS = np.geomspace(0.1, 20, 60) - 1
 
 
 @dataclass(frozen=True)
-class Ladder:
+class MolasLadder:
     """``Ry``, ``delta``, ``binding_1s`` and, if there are peaks, ``gap``."""
 
     quantities: dict[str, Quantity]
@@ -27,9 +27,9 @@ class Ladder:
     dof: int
 
 
-def fit_ladder(rows: Sequence[Row], errors: Floats) -> Ladder | None:
+def fit_ladder(rows: Sequence[Row], errors: Floats) -> MolasLadder | None:
     """Fit zero-field rows; return None if they do not determine the ladder."""
-    noise = Noise.of([(0, row) for row in rows], errors)
+    noise = RowNoise.of([(0, row) for row in rows], errors)
     # The band edge is the state at infinity.
     n, lower = np.array([[row.n or np.inf, row.lower or np.inf] for row in rows]).T
     sign = np.array([-1.0 if row.kind == "binding" else 1.0 for row in rows])
@@ -67,4 +67,4 @@ def fit_ladder(rows: Sequence[Row], errors: Floats) -> Ladder | None:
     }
     if is_peak.any():
         quantities["gap"] = Quantity(gap, spread[2], "meV", "determined")
-    return Ladder(quantities, float(result.chisqr), len(rows) - linear.rank)
+    return MolasLadder(quantities, float(result.chisqr), len(rows) - linear.rank)

@@ -9,10 +9,10 @@ import numpy as np
 from excitonfit.common.messages import InputError, Notice, listing
 from excitonfit.common.rounding import plus_minus
 from excitonfit.data.published import Published
-from excitonfit.inference.model.layout import SeriesModel
+from excitonfit.inference.model.parameter_layout import SeriesModel
 from excitonfit.inference.model.parameters import Parameter, parse_prior
 from excitonfit.inference.model.quantities import Quantity
-from excitonfit.inference.search.optimum import Optimum
+from excitonfit.inference.search.best_fit import Optimum
 from excitonfit.inference.verdict.value_warnings import published
 
 # What monolayers of any usual material have. Published masses run from 0.17 to 0.4 m0, and

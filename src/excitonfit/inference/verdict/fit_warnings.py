@@ -5,17 +5,17 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 from scipy.special import chdtrc
 
-from excitonfit.common.arrays import Floats
+from excitonfit.common.array_types import Floats
 from excitonfit.common.messages import Notice, listing
 from excitonfit.common.rounding import rounded
+from excitonfit.inference.model.fit_problem import Problem
 from excitonfit.inference.model.parameters import Parameter
-from excitonfit.inference.model.problem import Problem
 from excitonfit.inference.model.quantities import Quantity
 from excitonfit.inference.sampling.convergence import Chain
-from excitonfit.inference.search.optimum import Optimum
+from excitonfit.inference.search.best_fit import Optimum
 from excitonfit.inference.verdict.identifiability import WIDEST, Assessment
-from excitonfit.inference.verdict.leftovers import Leftovers
 from excitonfit.inference.verdict.noise_warnings import POOR_FIT
+from excitonfit.inference.verdict.residual_scores import ResidualScores
 
 # The rise of chi2 up to which a posterior has noticeable weight, and that of a serious rival.
 _THREE_SIGMA = 9.0
@@ -30,7 +30,7 @@ def goodness(chi2: float, dof: int) -> str:
     return f"chi2 = {chi2:.2f} for {dof} degree{'s' * (dof != 1)} of freedom"
 
 
-def of_fit(optimum: Optimum, leftovers: Leftovers) -> Iterator[Notice]:
+def of_fit(optimum: Optimum, leftovers: ResidualScores) -> Iterator[Notice]:
     """Warn of a poor chi2, and of a prior that the data contradict."""
     problem, dof, priors = optimum.problem, optimum.dof, optimum.problem.priors
     values = problem.values(optimum.point)

@@ -4,12 +4,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from excitonfit.common.arrays import Floats
+from excitonfit.common.array_types import Floats
+from excitonfit.inference.model.fit_problem import Problem
 from excitonfit.inference.model.parameters import Parameter
-from excitonfit.inference.model.problem import Problem
-from excitonfit.inference.model.quantities import QUANTILES, Column, Quantity, Status, columns
+from excitonfit.inference.model.quantities import (
+    QUANTILES,
+    Quantity,
+    QuantityValues,
+    Status,
+    columns,
+)
+from excitonfit.inference.search.best_fit import Optimum
 from excitonfit.inference.search.linearisation import Linearisation, quantity_gradients
-from excitonfit.inference.search.optimum import Optimum
 
 # The largest error, in a quantity's coordinate, that still counts as a measurement: a factor of
 # 1.65 for positive quantities, 50 meV for the gap and 4 for g.
@@ -109,7 +115,7 @@ def _walls(optimum: Optimum) -> dict[int, int]:
     }
 
 
-def from_samples(fitted: Quantity, column: Column, parameter: Parameter | None) -> Quantity:
+def from_samples(fitted: Quantity, column: QuantityValues, parameter: Parameter | None) -> Quantity:
     """Replace a quantity's least-squares numbers with those of its posterior."""
     if fitted.value is None:
         return fitted
@@ -132,7 +138,7 @@ def _too_wide(ordered: Floats) -> bool:
     return bool((ordered[inside:] - ordered[:-inside]).min() / 2 > WIDEST)
 
 
-def scatter_from_samples(problem: Problem, column: Column, dof: int) -> Quantity:
+def scatter_from_samples(problem: Problem, column: QuantityValues, dof: int) -> Quantity:
     """Return a free scatter. It takes rows to spare, and must be told from none, to be measured."""
     ends = np.quantile(column.values, QUANTILES)
     prior = next(p.prior for p in problem.parameters if p.kind == "scatter")

@@ -7,9 +7,9 @@ from collections.abc import Iterator, Sequence
 from excitonfit.common.messages import Notice, listing
 from excitonfit.data.measurements import Measurements, Row
 from excitonfit.data.published import material_named, published_for, spelling_key
-from excitonfit.inference.model.options import Options
+from excitonfit.inference.model.fit_options import FitOptions
+from excitonfit.inference.model.fit_problem import MOMENTUM_ERROR, Problem
 from excitonfit.inference.model.parameters import Parameter, unusual_r0
-from excitonfit.inference.model.problem import MOMENTUM_ERROR, Problem
 
 # Rounded energies of like samples can agree by chance, but not this many, and not most of a file.
 _MANY_SAME_ROWS = 5
@@ -19,7 +19,7 @@ _MOST_FINGERPRINTS = 200
 NO_STACK = "no stack"
 
 
-def of_input(problem: Problem, options: Options) -> Iterator[Notice]:
+def of_input(problem: Problem, options: FitOptions) -> Iterator[Notice]:
     """Pass on what the reader noticed, and add what only the whole problem shows."""
     for file in problem.files:
         yield from file.warnings
@@ -79,7 +79,7 @@ def _measured(row: Row) -> tuple[object, ...]:
     return row.kind, row.state, row.field + 0.0, row.polarization, round(float(row.value), 3)
 
 
-def _overruled(problem: Problem, options: Options) -> Iterator[Notice]:
+def _overruled(problem: Problem, options: FitOptions) -> Iterator[Notice]:
     """Say where an option would have given a prior, had another not taken its place."""
     said = []
     for parameter in problem.parameters:
@@ -146,7 +146,7 @@ def _are_same(shared: int, fewest: int) -> bool:
     return shared > 0 and (shared == fewest or shared >= max(_MANY_SAME_ROWS, fewest / 4))
 
 
-def _mixed_materials(problem: Problem, options: Options) -> Iterator[Notice]:
+def _mixed_materials(problem: Problem, options: FitOptions) -> Iterator[Notice]:
     if len(options.separate) == 2:
         return
     named = [file.header.get("material", "") for file in problem.files]

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import chdtr, chdtrc, ndtr, stdtr
 
 from excitonfit.common.messages import Notice, listing
-from excitonfit.inference.verdict.leftovers import Leftovers
+from excitonfit.inference.verdict.residual_scores import ResidualScores
 
 POOR_FIT = 0.01
 # The chances that pure noise shows an outlier anywhere, and that it scatters too little.
@@ -18,7 +18,7 @@ _COMPUTED = 1e-3
 _MOST_NAMED = 5
 
 
-def of_outliers(leftovers: Leftovers, *, free_scatter: bool) -> Iterator[Notice]:
+def of_outliers(leftovers: ResidualScores, *, free_scatter: bool) -> Iterator[Notice]:
     """Name the rows that lie far from the fit of the others, also where chi2 hides them."""
     if leftovers.dof < 3:
         return
@@ -49,7 +49,7 @@ def of_outliers(leftovers: Leftovers, *, free_scatter: bool) -> Iterator[Notice]
     )
 
 
-def of_scatter(leftovers: Leftovers) -> Iterator[Notice]:
+def of_scatter(leftovers: ResidualScores) -> Iterator[Notice]:
     """Report a scatter that the rows need, and that is far above their stated errors."""
     noise, dof = leftovers.problem.noise, leftovers.dof
     if not (dof > 0 and leftovers.scatter and noise.takes_scatter.any()):
@@ -69,7 +69,7 @@ def of_scatter(leftovers: Leftovers) -> Iterator[Notice]:
         )
 
 
-def of_large_errors(leftovers: Leftovers) -> Iterator[Notice]:
+def of_large_errors(leftovers: ResidualScores) -> Iterator[Notice]:
     """Warn of rows that scatter far less than their errors, which makes chi2 an empty test."""
     chi2, dof = leftovers.stated_chi2, leftovers.dof
     if dof < 5 or abs(leftovers.misfit).max() < _COMPUTED:

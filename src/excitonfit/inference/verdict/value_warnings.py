@@ -6,8 +6,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from excitonfit.common.messages import Notice
 from excitonfit.common.rounding import plus_minus
 from excitonfit.data.published import Published, published_for
+from excitonfit.inference.model.fit_problem import Problem
 from excitonfit.inference.model.parameters import Parameter, parse_prior
-from excitonfit.inference.model.problem import Problem
 from excitonfit.inference.model.quantities import Quantity
 from excitonfit.inference.model.second_series import series_letter
 

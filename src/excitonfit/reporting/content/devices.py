@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from excitonfit.common.messages import listing
-from excitonfit.inference.model.layout import SeriesModel
-from excitonfit.inference.storage.record import Record
+from excitonfit.inference.model.parameter_layout import SeriesModel
+from excitonfit.inference.storage.fit_record import Record
 from excitonfit.physics.stack import VACUUM, Film, Medium, Stack
 from excitonfit.reporting.content.plot_data import determined
 

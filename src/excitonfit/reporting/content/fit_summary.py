@@ -13,7 +13,7 @@ from excitonfit.common.messages import listing
 from excitonfit.data.published import Published, published_for
 from excitonfit.inference.model.parameters import Parameter
 from excitonfit.inference.model.second_series import series_letter
-from excitonfit.inference.storage.record import Record
+from excitonfit.inference.storage.fit_record import Record
 from excitonfit.inference.verdict.value_warnings import material_of
 from excitonfit.reporting.content import verdict
 from excitonfit.reporting.content.devices import Device, devices
@@ -30,7 +30,7 @@ from excitonfit.reporting.content.symbols import label
 from excitonfit.reporting.content.table_entries import Residual, TableEntry
 
 if TYPE_CHECKING:
-    from excitonfit.spectra.result import SpectrumFit
+    from excitonfit.spectra.spectrum_fit import SpectrumFit
 
 
 _FORMAT = 1

@@ -11,7 +11,7 @@ from excitonfit.common.messages import listing
 from excitonfit.common.version import __version__
 from excitonfit.data.published import LITERATURE
 from excitonfit.inference.model.parameters import Prior
-from excitonfit.inference.storage.record import Record
+from excitonfit.inference.storage.fit_record import Record
 from excitonfit.inference.verdict.fit_warnings import goodness
 from excitonfit.physics.apparent_gap import EDGE_ERROR
 from excitonfit.physics.stack import Stack
@@ -26,7 +26,7 @@ from excitonfit.spectra.signals import SIGNALS
 
 if TYPE_CHECKING:
     from excitonfit.reporting.content.scan_summary import ScanSummary
-    from excitonfit.spectra.result import SpectrumFit
+    from excitonfit.spectra.spectrum_fit import SpectrumFit
 
 _APPROXIMATIONS = {
     "exact": "computed numerically, to better than 0.001 meV or one part in a million",

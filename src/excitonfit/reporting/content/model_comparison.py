@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from excitonfit.inference.analysis import Request, least_squares
-from excitonfit.inference.search.molas_ladder import Ladder, fit_ladder
-from excitonfit.inference.storage.record import Record
+from excitonfit.inference.fit_and_sample import Request, least_squares
+from excitonfit.inference.search.molas_ladder import MolasLadder, fit_ladder
+from excitonfit.inference.storage.fit_record import Record
 
 _MODELS = ("analytic", "rpt3", "exact")
 
@@ -17,7 +17,7 @@ class Comparison:
 
     fits: dict[str, Record]
     names: list[str]
-    ladders: dict[str, Ladder | None]
+    ladders: dict[str, MolasLadder | None]
 
 
 def compare(record: Record) -> Comparison:

@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from excitonfit.common.arrays import Floats
+from excitonfit.common.array_types import Floats
 from excitonfit.data.measurements import Kind, Row
 from excitonfit.data.vocabulary.state_names import ORBITALS
 from excitonfit.inference.model.predictor import FiledRow
 from excitonfit.inference.model.quantities import states_of
-from excitonfit.inference.storage.record import Record
+from excitonfit.inference.storage.fit_record import Record
 from excitonfit.reporting.content.table_entries import Residual, TableEntry
 
 CURVE_POINTS = 101

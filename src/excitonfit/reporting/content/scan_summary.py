@@ -8,17 +8,17 @@ from typing import Any, Literal
 
 import numpy as np
 
-from excitonfit.common.arrays import Bools, Floats
+from excitonfit.common.array_types import Bools, Floats
 from excitonfit.common.messages import listing
 from excitonfit.common.rounding import rounded
 from excitonfit.common.version import __version__
 from excitonfit.inference.model.surroundings import stack_of
 from excitonfit.reporting.content.summary import Section, Summary
 from excitonfit.reporting.content.symbols import label
-from excitonfit.scans.dataset import UNITS
-from excitonfit.scans.findings import STATUSES
-from excitonfit.scans.inspection import trace_fit
-from excitonfit.scans.result import ScanFit
+from excitonfit.scans.scan_dataset import UNITS
+from excitonfit.scans.scan_fit import ScanFit
+from excitonfit.scans.step_curves import trace_fit
+from excitonfit.scans.step_results import STATUSES
 from excitonfit.spectra.peak import TraceFit
 
 # Of this many values or more, the range leaves out the outermost hundredths.

@@ -12,7 +12,7 @@ from excitonfit.reporting.content.summary import Section, Summary
 
 if TYPE_CHECKING:
     from excitonfit.spectra.peak import Peak
-    from excitonfit.spectra.result import SpectrumFit
+    from excitonfit.spectra.spectrum_fit import SpectrumFit
     from excitonfit.spectra.tracks import Track
 
 _ABOUT_TRACKS = "Measured from each line alone, without the exciton model. Errors are statistical."

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from excitonfit.common.messages import listing
 from excitonfit.common.rounding import rounded
 from excitonfit.inference.model.surroundings import UNKNOWN
-from excitonfit.inference.storage.record import Record
+from excitonfit.inference.storage.fit_record import Record
 from excitonfit.inference.verdict.fit_warnings import goodness
 from excitonfit.reporting.content.devices import stacks_by_file
 from excitonfit.reporting.content.plot_data import determined

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from matplotlib.figure import Figure
 
 from excitonfit.common.messages import InputError, listing
-from excitonfit.reporting.look import Look
+from excitonfit.reporting.plot_options import PlotOptions
 
 if TYPE_CHECKING:
     from excitonfit.reporting.content.fit_summary import FitSummary
@@ -19,12 +19,12 @@ if TYPE_CHECKING:
 Figures = dict[str, Callable[[], Figure]]
 
 
-def figures(summary: FitSummary | ScanSummary, look: Look) -> Figures:
+def figures(summary: FitSummary | ScanSummary, look: PlotOptions) -> Figures:
     """Return the figures of a report, still to be drawn."""
     return _of_scan(summary, look) if summary.kind == "scan" else _of_fit(summary, look)
 
 
-def draw(summary: FitSummary, name: str, look: Look) -> Figure:
+def draw(summary: FitSummary, name: str, look: PlotOptions) -> Figure:
     """Draw one figure of a fit."""
     available = figures(summary, look)
     if name not in available:
@@ -32,7 +32,7 @@ def draw(summary: FitSummary, name: str, look: Look) -> Figure:
     return available[name]()
 
 
-def _of_fit(summary: FitSummary, look: Look) -> Figures:
+def _of_fit(summary: FitSummary, look: PlotOptions) -> Figures:
     from excitonfit.reporting.figures import fit_plots, stack_plot
 
     found: Figures = {}
@@ -56,7 +56,7 @@ def _of_fit(summary: FitSummary, look: Look) -> Figures:
     return found
 
 
-def _of_scan(summary: ScanSummary, look: Look) -> Figures:
+def _of_scan(summary: ScanSummary, look: PlotOptions) -> Figures:
     from excitonfit.reporting.figures import scan_panels, scan_plots, stack_plot
 
     found: Figures = {

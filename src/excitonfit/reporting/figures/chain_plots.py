@@ -14,7 +14,7 @@ from excitonfit.inference.sampling.convergence import (
 from excitonfit.reporting.content.fit_summary import FitSummary
 from excitonfit.reporting.figures import canvas, marks, placement
 from excitonfit.reporting.figures.marks import axis_label, file_names, symbol
-from excitonfit.reporting.look import Look
+from excitonfit.reporting.plot_options import PlotOptions
 
 _WALKERS_SHOWN = 3
 
@@ -28,7 +28,7 @@ def _steps(summary: FitSummary) -> tuple[Chain, int, int]:
 
 
 @canvas.house_style()
-def trace_plot(summary: FitSummary, look: Look) -> Figure:
+def trace_plot(summary: FitSummary, look: PlotOptions) -> Figure:
     """Draw a few walkers of each ensemble, and each ensemble's median, after the burn-in."""
     chain, stored, thin = _steps(summary)
     shown, files = summary.plotted, file_names(summary.names, 14)
@@ -50,7 +50,7 @@ def trace_plot(summary: FitSummary, look: Look) -> Figure:
 
 
 @canvas.house_style()
-def convergence_plot(summary: FitSummary, look: Look) -> Figure:
+def convergence_plot(summary: FitSummary, look: PlotOptions) -> Figure:
     """Draw each parameter's autocorrelation, and its R-hat as the chain grows."""
     chain, stored, thin = _steps(summary)
     shown, files = summary.plotted, file_names(summary.names, 14)

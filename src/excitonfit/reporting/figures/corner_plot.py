@@ -19,7 +19,7 @@ from matplotlib.ticker import (
 )
 from numpy.typing import NDArray
 
-from excitonfit.common.arrays import Floats
+from excitonfit.common.array_types import Floats
 from excitonfit.inference.model.parameters import Parameter
 from excitonfit.reporting.content.fit_summary import FitSummary
 from excitonfit.reporting.content.symbols import tex_unit
@@ -27,7 +27,7 @@ from excitonfit.reporting.content.table_entries import TableEntry
 from excitonfit.reporting.figures import canvas, placement
 from excitonfit.reporting.figures.density import density
 from excitonfit.reporting.figures.marks import axis_label, file_names, symbol
-from excitonfit.reporting.look import Look
+from excitonfit.reporting.plot_options import PlotOptions
 
 _BINS = 42
 _SHADES = ("#BFDCEC", "#66AAD1")  # 95 % and 68 %
@@ -35,7 +35,7 @@ _MARKS = ((canvas.VERMILION, "s"), (canvas.GREEN, "D"))
 
 
 @canvas.house_style()
-def corner_plot(summary: FitSummary, look: Look) -> Figure:
+def corner_plot(summary: FitSummary, look: PlotOptions) -> Figure:
     """Draw the free parameters: 68 and 95 % regions, priors and published values."""
     record, shown = summary.record, summary.plotted
     parameters = [record.problem.parameters[k] for k in shown]

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.polynomial import polynomial
 from scipy.ndimage import gaussian_filter, map_coordinates
 
-from excitonfit.common.arrays import Floats
+from excitonfit.common.array_types import Floats
 
 _BINS = 64
 _SMOOTHING = 2.2  # in bins

@@ -14,7 +14,7 @@ from excitonfit.reporting.content.plot_data import Levels, PlotData, PlottedStat
 from excitonfit.reporting.content.symbols import tex_unit
 from excitonfit.reporting.figures import canvas, marks, placement
 from excitonfit.reporting.figures.marks import HANDS, file_names
-from excitonfit.reporting.look import PAGE, Look
+from excitonfit.reporting.plot_options import PAGE, PlotOptions
 
 _MARKERS = {0: "o", 1: "^", -1: "v"}
 _HALF_RUNG = 0.35
@@ -23,7 +23,7 @@ _MOST_IN_A_COLUMN = 5
 
 
 @canvas.house_style()
-def fit_plot(summary: FitSummary, look: Look) -> Figure:
+def fit_plot(summary: FitSummary, look: PlotOptions) -> Figure:
     """Draw each file's rows with the model's 68 and 95 % bands, and the residuals below."""
     panels, joint = summary.levels, len(summary.names) > 1
     legend_rows = 1 if look.width(min(len(panels), 2)) == PAGE else 2
@@ -119,13 +119,13 @@ def _name_curves(axes: Axes, ends: dict[PlottedState, float]) -> None:
         axes.text(0.905, y, state.name, color=canvas.state_colour(state.n), **place)
 
 
-def shifts_plot(summary: FitSummary, look: Look) -> Figure:
+def shifts_plot(summary: FitSummary, look: PlotOptions) -> Figure:
     """Draw each state's mean of σ+ and σ-, less its level at zero field."""
     labels = "$B^2$ (T$^2$)", "Valley-averaged shift (meV)"
     return _by_state(summary, summary.shifts, look, *labels)
 
 
-def splitting_plot(summary: FitSummary, look: Look) -> Figure:
+def splitting_plot(summary: FitSummary, look: PlotOptions) -> Figure:
     """Draw each state's Zeeman splitting."""
     labels = "Magnetic field (T)", r"$E(\sigma^+) - E(\sigma^-)$ (meV)"
     return _by_state(summary, summary.splittings, look, *labels)
@@ -133,7 +133,7 @@ def splitting_plot(summary: FitSummary, look: Look) -> Figure:
 
 @canvas.house_style()
 def _by_state(
-    summary: FitSummary, panels: Sequence[PlotData], look: Look, x_label: str, y_label: str
+    summary: FitSummary, panels: Sequence[PlotData], look: PlotOptions, x_label: str, y_label: str
 ) -> Figure:
     """Give each state axes of its own, since the shift of 4s is a hundred times that of 1s."""
     files = sorted({panel.file for panel in panels})

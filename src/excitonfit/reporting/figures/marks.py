@@ -11,8 +11,8 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from excitonfit.common.arrays import Floats
-from excitonfit.common.layout import printable
+from excitonfit.common.array_types import Floats
+from excitonfit.common.text_layout import printable
 from excitonfit.reporting.content.symbols import aliases, label, tex_unit
 from excitonfit.reporting.figures.canvas import FONT, GREY, house_style
 

@@ -15,9 +15,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from scipy.optimize import isotonic_regression
 
-from excitonfit.common.arrays import Floats
+from excitonfit.common.array_types import Floats
 from excitonfit.reporting.figures.canvas import GREY, new_figure
-from excitonfit.reporting.look import PAGE, Look
+from excitonfit.reporting.plot_options import PAGE, PlotOptions
 
 # Room for an axis label and ticks of six characters, for a label and ticks below, and for a line.
 LEFT, BELOW, LINE = 0.58, 0.36, 0.16
@@ -60,7 +60,9 @@ def cells(
     return new_figure(width, top), found
 
 
-def grid(look: Look, count: int, height: float, head: float = 0.0) -> tuple[Figure, list[Cell]]:
+def grid(
+    look: PlotOptions, count: int, height: float, head: float = 0.0
+) -> tuple[Figure, list[Cell]]:
     """Return a figure with `count` like cells, side by side in pairs if it fills a page."""
     width = look.width(min(count, 2))
     across = min(count, 2) if width == PAGE else 1

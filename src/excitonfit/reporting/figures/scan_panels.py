@@ -12,14 +12,14 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from excitonfit.common.arrays import Bools, Floats, Ints
+from excitonfit.common.array_types import Bools, Floats, Ints
 from excitonfit.reporting.content.scan_summary import ScanQuantity, ScanSummary
 from excitonfit.reporting.figures import marks, placement
 from excitonfit.reporting.figures.canvas import GREY, PALETTE, state_colour
 from excitonfit.reporting.figures.marks import file_name
 from excitonfit.reporting.figures.spectrum_map import cell_edges, colour_scale, draw_bar, draw_map
-from excitonfit.reporting.look import Look
-from excitonfit.scans.inspection import without_baseline
+from excitonfit.reporting.plot_options import PlotOptions
+from excitonfit.scans.step_curves import without_baseline
 
 # A second condition with fewer values is shown as that many curves, and not as an image.
 _FEWEST_ROWS = 5
@@ -87,14 +87,14 @@ class ScanAxes:
         return values.dtype.kind in "iuf" and bool(np.isfinite(values).all())
 
 
-def scaled(quantity: ScanQuantity, look: Look) -> tuple[float, str]:
+def scaled(quantity: ScanQuantity, look: PlotOptions) -> tuple[float, str]:
     """Return by what a quantity is divided for its axis, and the label of that axis."""
     is_energy = quantity.name.endswith("gap") or quantity.name.startswith("energy")
     unit = look.unit if is_energy else quantity.unit
     return look.scale if is_energy else 1.0, f"${quantity.tex}$" + f" ({unit})" * bool(unit)
 
 
-def draw_tracks(figure: Figure, cell: placement.Cell, view: ScanAxes, look: Look) -> None:
+def draw_tracks(figure: Figure, cell: placement.Cell, view: ScanAxes, look: PlotOptions) -> None:
     """Draw the spectra less their baselines, and the energy of each state on them."""
     findings, (name,) = view.summary.findings, view.axes
     along = view.place(name)
@@ -136,7 +136,7 @@ def draw_tracks(figure: Figure, cell: placement.Cell, view: ScanAxes, look: Look
 
 
 def draw_along(
-    figure: Figure, cell: placement.Cell, view: ScanAxes, quantity: ScanQuantity, look: Look
+    figure: Figure, cell: placement.Cell, view: ScanAxes, quantity: ScanQuantity, look: PlotOptions
 ) -> None:
     """Draw a quantity along the scan, with each step's error and a band for that of the priors."""
     (name,), (scale, label) = view.axes, scaled(quantity, look)
@@ -207,7 +207,7 @@ def image_height(view: ScanAxes, width: float) -> float:
 
 
 def draw_image(
-    figure: Figure, cell: placement.Cell, view: ScanAxes, quantity: ScanQuantity, look: Look
+    figure: Figure, cell: placement.Cell, view: ScanAxes, quantity: ScanQuantity, look: PlotOptions
 ) -> None:
     """Draw the steps as pixels, or as dots if they lie on no grid. No outlier sets the scale."""
     scale, label = scaled(quantity, look)
@@ -241,7 +241,7 @@ def draw_image(
 
 
 def draw_histogram(
-    figure: Figure, cell: placement.Cell, view: ScanAxes, quantity: ScanQuantity, look: Look
+    figure: Figure, cell: placement.Cell, view: ScanAxes, quantity: ScanQuantity, look: PlotOptions
 ) -> None:
     """Draw how often each value occurs, with a bar as long as twice the error of one step."""
     scale, label = scaled(quantity, look)

@@ -25,14 +25,14 @@ from excitonfit.reporting.figures.scan_panels import (
 )
 from excitonfit.reporting.figures.spectrum_plot import draw_panel
 from excitonfit.reporting.figures.trace_axes import excited_span
-from excitonfit.reporting.look import PAGE, USUAL, Look
-from excitonfit.scans.result import ScanFit
+from excitonfit.reporting.plot_options import PAGE, USUAL, PlotOptions
+from excitonfit.scans.scan_fit import ScanFit
 
 _TRACKS, _PANEL, _ALONE, _ROW = 2.9, 1.6, 2.4, 2.55  # heights in inches
 
 
 @house_style()
-def overview(summary: ScanSummary, name: str | None = None, look: Look = USUAL) -> Figure:
+def overview(summary: ScanSummary, name: str | None = None, look: PlotOptions = USUAL) -> Figure:
     """Draw the main quantities of a scan, or one of all its quantities alone."""
     view, quantities = ScanAxes(summary), summary.quantities
     if name is not None and name not in quantities:
@@ -58,7 +58,7 @@ def overview(summary: ScanSummary, name: str | None = None, look: Look = USUAL) 
 
 
 @house_style()
-def histograms(summary: ScanSummary, look: Look = USUAL) -> Figure:
+def histograms(summary: ScanSummary, look: PlotOptions = USUAL) -> Figure:
     """Draw how the main quantities of a map are distributed."""
     view, width = ScanAxes(summary), look.width(2)
     figure = _panels(
@@ -80,8 +80,8 @@ def _main(view: ScanAxes) -> list[ScanQuantity]:
 def _panels(
     view: ScanAxes,
     shown: list[ScanQuantity],
-    look: Look,
-    draw: Callable[[Figure, placement.Cell, ScanAxes, ScanQuantity, Look], None],
+    look: PlotOptions,
+    draw: Callable[[Figure, placement.Cell, ScanAxes, ScanQuantity, PlotOptions], None],
     width: float,
     height: float,
     across: int,
@@ -98,7 +98,7 @@ def _panels(
 
 
 @house_style()
-def step_figure(scan: ScanFit, where: Mapping[str, int], look: Look = USUAL) -> Figure:
+def step_figure(scan: ScanFit, where: Mapping[str, int], look: PlotOptions = USUAL) -> Figure:
     """Draw the step at these indices of the dimensions of `to_xarray`; 0 where one is not given."""
     summary = ScanSummary(scan)
     layout = summary.layout
@@ -108,7 +108,7 @@ def step_figure(scan: ScanFit, where: Mapping[str, int], look: Look = USUAL) -> 
 
 @house_style()
 def steps_figure(
-    summary: ScanSummary, steps: Mapping[str, int], look: Look = USUAL, height: float = _ROW
+    summary: ScanSummary, steps: Mapping[str, int], look: PlotOptions = USUAL, height: float = _ROW
 ) -> Figure:
     """Draw a row for each step, under its title. A wide figure magnifies the excited states."""
     width = look.width(2)

@@ -15,13 +15,13 @@ from matplotlib.colors import AsinhNorm, Normalize
 from matplotlib.figure import Figure
 from scipy.ndimage import gaussian_filter1d
 
-from excitonfit.common.arrays import Floats
+from excitonfit.common.array_types import Floats
 from excitonfit.reporting.figures import placement
 from excitonfit.reporting.figures.marks import HANDS, file_name
 from excitonfit.reporting.figures.trace_axes import LETTER, Span, excited_span, ground_span
-from excitonfit.reporting.look import PAGE, Look
+from excitonfit.reporting.plot_options import PAGE, PlotOptions
 from excitonfit.spectra.peak import TraceFit
-from excitonfit.spectra.result import SpectrumFit
+from excitonfit.spectra.spectrum_fit import SpectrumFit
 from excitonfit.spectra.tracks import Track
 
 _BAR = 0.5  # inches above the maps, for the colour bar with its ticks and its label
@@ -31,7 +31,7 @@ _PLATE = {"boxstyle": "round,pad=0.1", "color": "white", "alpha": 0.7, "linewidt
 _LABEL: dict[str, Any] = {"textcoords": "offset points", "size": 8, "va": "center", "bbox": _PLATE}
 
 
-def draw_maps(figure: Figure, cell: placement.Cell, lines: SpectrumFit, look: Look) -> None:
+def draw_maps(figure: Figure, cell: placement.Cell, lines: SpectrumFit, look: PlotOptions) -> None:
     """Draw a row of maps for each polarization."""
     fits = sorted(lines._fits, key=lambda fit: fit.field)
     hands = sorted({fit.polarization for fit in fits}, reverse=True)
@@ -132,7 +132,7 @@ def cell_edges(centres: Floats) -> Floats:
 
 
 def _draw_tracks(
-    axes: Axes, fits: Sequence[TraceFit], tracks: Mapping[str, Track], span: Span, look: Look
+    axes: Axes, fits: Sequence[TraceFit], tracks: Mapping[str, Track], span: Span, look: PlotOptions
 ) -> None:
     """Mark the states, with their names at the top, and the other lines, with theirs below."""
     hand, width = fits[0].polarization, placement.inches(axes)[0]

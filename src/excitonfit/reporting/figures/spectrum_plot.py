@@ -20,16 +20,16 @@ from excitonfit.reporting.figures.trace_axes import (
     excited_span,
     ground_span,
 )
-from excitonfit.reporting.look import PAGE, USUAL, Look
+from excitonfit.reporting.plot_options import PAGE, USUAL, PlotOptions
 from excitonfit.spectra.peak import TraceFit
-from excitonfit.spectra.result import SpectrumFit
 from excitonfit.spectra.signals import SIGNALS
+from excitonfit.spectra.spectrum_fit import SpectrumFit
 
 _WHOLE, _DETAIL, _MAP = 2.6, 2.3, 1.9  # heights in inches
 
 
 @house_style()
-def lines_figure(lines: SpectrumFit, look: Look = USUAL) -> Figure:
+def lines_figure(lines: SpectrumFit, look: PlotOptions = USUAL) -> Figure:
     """Draw a single spectrum, or the maps of a sweep, above the details of one trace."""
     fits = _traces(lines)
     fit = max(fits, key=lambda fit: len(fit.peaks))
@@ -57,7 +57,7 @@ def lines_figure(lines: SpectrumFit, look: Look = USUAL) -> Figure:
 
 @house_style()
 def trace_figure(
-    lines: SpectrumFit, index: int = 0, span: Span | None = None, look: Look = USUAL
+    lines: SpectrumFit, index: int = 0, span: Span | None = None, look: PlotOptions = USUAL
 ) -> Figure:
     """Draw one trace with its residuals, all of it or the `span` in meV."""
     figure, (cell,) = placement.cells(look.width(2), [(3.7, 1)], placement.LINE)
@@ -78,7 +78,7 @@ def draw_panel(
     cell: placement.Cell,
     signal: str,
     fit: TraceFit,
-    look: Look,
+    look: PlotOptions,
     span: Span | None = None,
     *,
     net: bool = False,

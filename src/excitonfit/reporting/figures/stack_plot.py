@@ -15,7 +15,7 @@ from excitonfit.physics.stack import VACUUM, Film, Stack
 from excitonfit.reporting.content.devices import Device, describe
 from excitonfit.reporting.content.fit_summary import FitSummary
 from excitonfit.reporting.figures import canvas, marks, placement
-from excitonfit.reporting.look import USUAL, Look
+from excitonfit.reporting.plot_options import USUAL, PlotOptions
 
 if TYPE_CHECKING:
     from excitonfit.reporting.content.scan_summary import ScanSummary
@@ -30,13 +30,13 @@ _OTHER_DIELECTRIC, _CONDUCTOR, _LAYER = "#CDE8D8", "#777777", "#882255"
 _AT_A_BAR: dict[str, Any] = {"textcoords": "offset points", "ha": "center", "size": 7.5}
 
 
-def stack_sketch(stack: Stack, look: Look = USUAL) -> Figure:
+def stack_sketch(stack: Stack, look: PlotOptions = USUAL) -> Figure:
     """Draw a stack as it was stated, before any fit."""
     return _figure([describe(stack)], look, {})
 
 
 @canvas.house_style()
-def stack_plot(summary: FitSummary, look: Look) -> Figure:
+def stack_plot(summary: FitSummary, look: PlotOptions) -> Figure:
     """Draw each stack of a fit, with its fitted thicknesses and the radii of 1s to 3s."""
     devices = summary.devices
     whole = len(devices[0].files) == len(summary.names)
@@ -46,7 +46,7 @@ def stack_plot(summary: FitSummary, look: Look) -> Figure:
     return figure
 
 
-def scan_stack_plot(summary: ScanSummary, look: Look) -> Figure:
+def scan_stack_plot(summary: ScanSummary, look: PlotOptions) -> Figure:
     """Draw the stack of a scan, with the radii at the step where the lines were named."""
     assert summary.stack
     if at_seed := summary.scan._at_seed:
@@ -55,7 +55,7 @@ def scan_stack_plot(summary: ScanSummary, look: Look) -> Figure:
 
 
 @canvas.house_style()
-def _figure(devices: Sequence[Device], look: Look, titles: Mapping[str, str]) -> Figure:
+def _figure(devices: Sequence[Device], look: PlotOptions, titles: Mapping[str, str]) -> Figure:
     head = placement.LINE * bool(titles)
     figure, cells = placement.grid(look, len(devices), _HEIGHT + head)
     for device, cell in zip(devices, cells, strict=False):

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 
-from excitonfit.common.arrays import Bools
+from excitonfit.common.array_types import Bools
 from excitonfit.reporting.figures.canvas import BLUE, GREY, ORANGE, VERMILION
 from excitonfit.reporting.figures.marks import file_name
 from excitonfit.reporting.figures.placement import inches, spread
-from excitonfit.reporting.look import USUAL, Look
+from excitonfit.reporting.plot_options import USUAL, PlotOptions
 from excitonfit.spectra.peak import TraceFit
 
 Span = tuple[float, float]  # in meV
@@ -33,7 +33,7 @@ class _Name(NamedTuple):
 def draw_trace(
     axes: Axes,
     fit: TraceFit,
-    look: Look = USUAL,
+    look: PlotOptions = USUAL,
     span: Span | None = None,
     *,
     net: bool = False,
@@ -68,7 +68,7 @@ def draw_trace(
     _write_names(axes, [name for name in names if low <= name.energy <= high], look)
 
 
-def draw_residuals(axes: Axes, fit: TraceFit, look: Look, span: Span | None = None) -> None:
+def draw_residuals(axes: Axes, fit: TraceFit, look: PlotOptions, span: Span | None = None) -> None:
     """Draw the residuals in units of the noise, and label the energy axis."""
     shown = _within(fit, span)
     residuals = (fit.signal - fit.curve)[shown] / fit.noise[shown]
@@ -119,7 +119,7 @@ def _within(fit: TraceFit, span: Span | None) -> Bools:
     return (fit.energy >= low) & (fit.energy <= high)
 
 
-def _write_names(axes: Axes, names: Sequence[_Name], look: Look) -> None:
+def _write_names(axes: Axes, names: Sequence[_Name], look: PlotOptions) -> None:
     """Write the names side by side above the axes, each with a line that leads to its energy.
 
     If there is no room for all, the last ones go without their text.

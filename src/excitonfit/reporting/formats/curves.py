@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 from typing import TYPE_CHECKING
 
-from excitonfit.common.arrays import Floats
+from excitonfit.common.array_types import Floats
 from excitonfit.data.measurements import POLARIZATIONS
 from excitonfit.reporting.content.fit_summary import FitSummary
 from excitonfit.reporting.content.plot_data import Curve, PlotData, Points
@@ -14,7 +14,7 @@ from excitonfit.reporting.content.plot_data import Curve, PlotData, Points
 if TYPE_CHECKING:
     from excitonfit.reporting.content.scan_summary import ScanSummary
     from excitonfit.spectra.peak import TraceFit
-    from excitonfit.spectra.result import SpectrumFit
+    from excitonfit.spectra.spectrum_fit import SpectrumFit
 
 # A heading, and the cells below it.
 _Column = tuple[str, Sequence[str | float]]

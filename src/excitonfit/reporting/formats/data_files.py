@@ -15,9 +15,9 @@ import numpy as np
 import pandas as pd
 
 from excitonfit.common.files import spreadsheet_text
-from excitonfit.common.layout import printable
-from excitonfit.inference.storage.archive import pack
-from excitonfit.inference.storage.record import Record
+from excitonfit.common.text_layout import printable
+from excitonfit.inference.storage.fit_record import Record
+from excitonfit.inference.storage.result_file import pack
 from excitonfit.reporting.content.fit_summary import FitSummary
 from excitonfit.reporting.content.symbols import label
 from excitonfit.reporting.content.table_entries import SOURCE_NAMES, TableEntry

@@ -1,6 +1,6 @@
 """A summary as plain text."""
 
-from excitonfit.common.layout import aligned, blocks, opening, paragraphs, warning_lines
+from excitonfit.common.text_layout import aligned, blocks, opening, paragraphs, warning_lines
 from excitonfit.reporting.content.summary import Section, Summary
 
 _MORE = "--all adds the derived quantities, priors and residuals (in Python: .to_dict())."

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-from excitonfit.common.layout import printable
+from excitonfit.common.text_layout import printable
 
 _GREEK = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi o pi rho varsigma "

@@ -11,8 +11,8 @@ import numpy as np
 
 from excitonfit.common.files import require_writable, write_file
 from excitonfit.common.version import __version__
-from excitonfit.scans.measuring.chunk import Chunk
-from excitonfit.scans.measuring.records import STEP, Records
+from excitonfit.scans.measuring.chunk_fit import Chunk
+from excitonfit.scans.measuring.step_records import STEP, Records
 
 _PATTERN = "chunk-*.records"
 

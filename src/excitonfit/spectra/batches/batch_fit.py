@@ -11,11 +11,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from excitonfit.common.arrays import Bools, Floats, Ints
+from excitonfit.common.array_types import Bools, Floats, Ints
 from excitonfit.common.least_squares import Quadratic, levenberg_marquardt
 from excitonfit.spectra.batches.bins import Bins
 from excitonfit.spectra.batches.line_records import Records, no_lines
-from excitonfit.spectra.cleaning.batch import Recipe
+from excitonfit.spectra.cleaning.batch_cleaning import Recipe
 from excitonfit.spectra.shapes.profiles import SHAPES, Complexes, height_of, lopsided, voigt
 from excitonfit.spectra.shapes.projection import project
 

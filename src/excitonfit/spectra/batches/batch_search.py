@@ -10,12 +10,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from excitonfit.common.arrays import Bools, Floats
+from excitonfit.common.array_types import Bools, Floats
 from excitonfit.spectra.batches.batch_fit import fit_batch
 from excitonfit.spectra.batches.bins import gather, spread
 from excitonfit.spectra.batches.fourier_filters import FourierFilters
 from excitonfit.spectra.batches.line_records import SLOTS, Records, no_lines, packed, trimmed
-from excitonfit.spectra.cleaning.batch import Recipe, is_covered
+from excitonfit.spectra.cleaning.batch_cleaning import Recipe, is_covered
 from excitonfit.spectra.shapes.background import b_splines
 from excitonfit.spectra.shapes.line import SHAPE_TOLERANCE, Line
 from excitonfit.spectra.trace import Trace

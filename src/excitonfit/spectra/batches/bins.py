@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.interpolate import CubicHermiteSpline
 
-from excitonfit.common.arrays import Floats
+from excitonfit.common.array_types import Floats
 from excitonfit.spectra.batches.line_records import Records
 
 # A bin spans this share of a line's width, and grows by this share of its distance from the line.

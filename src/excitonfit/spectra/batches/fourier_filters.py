@@ -9,8 +9,8 @@ from __future__ import annotations
 import numpy as np
 from scipy import fft
 
-from excitonfit.common.arrays import Floats
-from excitonfit.spectra.cleaning.batch import Recipe
+from excitonfit.common.array_types import Floats
+from excitonfit.spectra.cleaning.batch_cleaning import Recipe
 from excitonfit.spectra.cleaning.noise import MEDIAN_DEVIATION
 
 # Noise that wanders like a random walk grows by this factor with each doubling of the width.

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.ndimage import uniform_filter1d
 
-from excitonfit.common.arrays import Bools, Floats
+from excitonfit.common.array_types import Bools, Floats
 
 # The median size of a standard normal number.
 MEDIAN_DEVIATION = 0.6745

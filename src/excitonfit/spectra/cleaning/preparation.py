@@ -7,12 +7,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from excitonfit.common.arrays import Floats
+from excitonfit.common.array_types import Floats
 from excitonfit.common.messages import InputError, Notice
 from excitonfit.data.sheet import quoted
-from excitonfit.data.spectra.picking import counterparts, trace_name
 from excitonfit.data.spectra.spectra import Spectra
-from excitonfit.spectra.cleaning.batch import (
+from excitonfit.data.spectra.trace_selection import counterparts, trace_name
+from excitonfit.spectra.cleaning.batch_cleaning import (
     FEWEST_POINTS,
     Recipe,
     clean,

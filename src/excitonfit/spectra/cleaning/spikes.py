@@ -6,7 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.ndimage import binary_opening, maximum_filter1d
 
-from excitonfit.common.arrays import Bools, Floats
+from excitonfit.common.array_types import Bools, Floats
 
 # In noise levels. The estimate of the noise scatters by a fifth, so 6 would mask plain noise.
 _SMALLEST_SPIKE = 7.5

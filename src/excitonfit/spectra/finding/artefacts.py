@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from excitonfit.common.arrays import Floats
+from excitonfit.common.array_types import Floats
 from excitonfit.spectra.shapes.background import polynomials, remainder, spline, unbound, weighted
 from excitonfit.spectra.trace import Trace
 

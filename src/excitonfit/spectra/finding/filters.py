@@ -11,7 +11,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from excitonfit.common.arrays import Floats, Ints
+from excitonfit.common.array_types import Floats, Ints
 from excitonfit.spectra.cleaning.noise import excess
 from excitonfit.spectra.shapes.line import SHAPE_TOLERANCE, Line, likeness
 from excitonfit.spectra.trace import Trace

@@ -9,12 +9,12 @@ from functools import cached_property
 
 import numpy as np
 
-from excitonfit.common.arrays import Floats
-from excitonfit.spectra.finding.description import Description
-from excitonfit.spectra.measuring.budget import Budget, budget
+from excitonfit.common.array_types import Floats
+from excitonfit.spectra.finding.trace_components import Description
+from excitonfit.spectra.measuring.error_budget import Budget, budget
 from excitonfit.spectra.shapes.background import remainder, usual
-from excitonfit.spectra.shapes.fitting import Fit, fit_terms
 from excitonfit.spectra.shapes.line import Line, separation
+from excitonfit.spectra.shapes.window_fit import WindowFit, fit_terms
 from excitonfit.spectra.trace import Trace
 
 # In the sum of their widths. Closer than this, two equal lines have no dip between them.
@@ -58,7 +58,7 @@ def features_of(description: Description, apart: Sequence[float] = ()) -> list[F
     return sorted(features, key=lambda one: one.line.energy)
 
 
-def missed_share(fit: Fit, line: Line, whole: Description) -> float:
+def missed_share(fit: WindowFit, line: Line, whole: Description) -> float:
     """Return the rms residual beyond the noise within a width of `line`, over its height."""
     core = np.abs(fit.trace.energy - line.energy) < line.width
     excess = ((fit.residual * fit.trace.noise) ** 2 - whole.noise_in(fit.trace) ** 2)[core]
@@ -167,7 +167,7 @@ class Feature:
         return self.description.filters.scatter(self.description.responses, self.line)
 
     @cached_property
-    def _final(self) -> Fit:
+    def _final(self) -> WindowFit:
         """The second fit has its window where the first found the line, wherever that began."""
         shape = self.description.trace.shape
         return self._fit(self._fit(self.line).terms[0], shape)
@@ -183,7 +183,7 @@ class Feature:
         corrections = (line.corrections(window) for line in others[:_MOST_NEIGHBOURS])
         return np.vstack([usual(window, roughness), *corrections])
 
-    def _fit(self, start: Line, shape: str = "voigt", *, symmetric: bool = False) -> Fit:
+    def _fit(self, start: Line, shape: str = "voigt", *, symmetric: bool = False) -> WindowFit:
         window = self._window(start)
         guess = start.free(window, shape, symmetric=symmetric)
         return fit_terms(window, self._curves(window), [guess])

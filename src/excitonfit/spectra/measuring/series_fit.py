@@ -12,17 +12,17 @@ from functools import cached_property
 
 import numpy as np
 
-from excitonfit.common.arrays import Floats
+from excitonfit.common.array_types import Floats
 from excitonfit.spectra.cleaning.noise import misfit
-from excitonfit.spectra.finding.description import Description
+from excitonfit.spectra.finding.trace_components import Description
 from excitonfit.spectra.measuring import series_start as start
-from excitonfit.spectra.measuring.budget import Budget, budget
+from excitonfit.spectra.measuring.error_budget import Budget, budget
 from excitonfit.spectra.measuring.feature import Feature
 from excitonfit.spectra.shapes import series as names
 from excitonfit.spectra.shapes.background import polynomials
-from excitonfit.spectra.shapes.fitting import Fit, Response, fit_terms
 from excitonfit.spectra.shapes.line import Line
 from excitonfit.spectra.shapes.series import Series
+from excitonfit.spectra.shapes.window_fit import Response, WindowFit, fit_terms
 from excitonfit.spectra.trace import Trace
 
 # The windows of the refits, against the usual one.
@@ -66,11 +66,11 @@ class SeriesFit:
     """A series as fitted on the ladder, with the features that are `lines` of their own."""
 
     window: Window
-    on_ladder: Fit
+    on_ladder: WindowFit
     lines: tuple[Feature, ...]
 
     @cached_property
-    def free(self) -> Fit:
+    def free(self) -> WindowFit:
         """The fit in which the ladder holds no resolved state."""
         fit = self.on_ladder
         if not fit.terms[0].own:
@@ -115,7 +115,7 @@ class SeriesFit:
         """Return the strength of one of the series' own states in the same way."""
         return self._share(self.free, names.SHARES.start + 2 * (n - 3))
 
-    def _share(self, fit: Fit, index: int) -> tuple[float, float]:
+    def _share(self, fit: WindowFit, index: int) -> tuple[float, float]:
         """Return a strength and its error from a refit without its prior."""
         spread = fit.guesses[0].spread.copy()
         spread[index] = 10
@@ -175,7 +175,7 @@ class SeriesFit:
     def _free_refits(self) -> dict[str, list[Response]]:
         return self._refits(self.free)
 
-    def _refits(self, fit: Fit) -> dict[str, list[Response]]:
+    def _refits(self, fit: WindowFit) -> dict[str, list[Response]]:
         window, even = self.window, fit.guesses[0].spread.copy()
         even[names.TURN] /= 10
         cuts = [window.cut(fit.terms[0], stretch) for stretch in (_NARROW, _WIDE)]
@@ -188,7 +188,9 @@ class SeriesFit:
             "phases": [fit.response(spread=even)] if fit.trace.phased else [],
         }
 
-    def _budget(self, fit: Fit, gradient: Floats, refits: dict[str, list[Response]]) -> Budget:
+    def _budget(
+        self, fit: WindowFit, gradient: Floats, refits: dict[str, list[Response]]
+    ) -> Budget:
         return budget(
             fit,
             gradient,

@@ -7,16 +7,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from excitonfit.common.arrays import Floats
+from excitonfit.common.array_types import Floats
 from excitonfit.spectra.cleaning.noise import misfit
 from excitonfit.spectra.measuring import series_start as start
 from excitonfit.spectra.measuring.feature import Feature
 from excitonfit.spectra.measuring.series_fit import SeriesFit, Window
 from excitonfit.spectra.shapes import series as names
 from excitonfit.spectra.shapes.background import unbound
-from excitonfit.spectra.shapes.fitting import Fit, amplitude_rows, fit_terms, gain
 from excitonfit.spectra.shapes.line import Line
 from excitonfit.spectra.shapes.series import Series
+from excitonfit.spectra.shapes.window_fit import WindowFit, amplitude_rows, fit_terms, gain
 from excitonfit.spectra.trace import Trace
 
 MOST_LINES = 3
@@ -45,14 +45,14 @@ def fit_series(
         best = start.best_on_grid(plain, factor, points, np.vstack(curves))
         return start.with_own_states(best, named, points.energy[-1])
 
-    def fitted(series: Series, points: Trace, others: Sequence[Line]) -> Fit:
+    def fitted(series: Series, points: Trace, others: Sequence[Line]) -> WindowFit:
         guess, free = (
             start.guess(series, points, on_ladder=True),
             [one.free(points) for one in others],
         )
         return fit_terms(points, window.curves(points), [guess, *free], precision=1e-4)
 
-    def is_better(fit: Fit, simpler: Fit) -> bool:
+    def is_better(fit: WindowFit, simpler: WindowFit) -> bool:
         return simpler.chi2 - fit.chi2 > _WORTH_A_LINE * misfit(fit.residual) ** 2
 
     kept = list(lines)

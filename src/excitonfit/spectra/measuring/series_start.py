@@ -7,14 +7,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from excitonfit.common.arrays import Floats
+from excitonfit.common.array_types import Floats
 from excitonfit.spectra.shapes import series as names
 from excitonfit.spectra.shapes.background import basis, beyond
-from excitonfit.spectra.shapes.fitting import Guess
 from excitonfit.spectra.shapes.ladder import USUAL_MASS, USUAL_RATIO
 from excitonfit.spectra.shapes.line import MIXTURE_SPREAD, Line
 from excitonfit.spectra.shapes.profiles import SHAPES
 from excitonfit.spectra.shapes.series import Series
+from excitonfit.spectra.shapes.window_fit import Guess
 from excitonfit.spectra.trace import Trace
 
 HIGHEST_OWN = 8

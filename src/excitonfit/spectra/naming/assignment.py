@@ -7,21 +7,21 @@ from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from excitonfit.spectra.finding.description import Description
+from excitonfit.spectra.finding.trace_components import Description
+from excitonfit.spectra.line_options import NamedLines
 from excitonfit.spectra.measuring.feature import Feature
-from excitonfit.spectra.measuring.measured import Measured
+from excitonfit.spectra.measuring.measured_line import MeasuredLine
 from excitonfit.spectra.measuring.series_fit import SeriesFit
 from excitonfit.spectra.naming import excited_states, roles
 from excitonfit.spectra.naming.doublets import Doublets, twin_of
 from excitonfit.spectra.naming.forecast import Forecast, Level
 from excitonfit.spectra.naming.prior_knowledge import PriorKnowledge
 from excitonfit.spectra.naming.score import Explanation, chances, expected_line, explain
-from excitonfit.spectra.options import NamedLines
 from excitonfit.spectra.peak import Edge
 from excitonfit.spectra.shapes.line import Line
 
 # A line with its n, its role or its label.
-NamedLine = tuple[int | str, Measured]
+NamedLine = tuple[int | str, MeasuredLine]
 
 _HIGHEST_STATE = 8
 # In the score: more than the step of a series can make up for.
@@ -54,7 +54,7 @@ class Assignment:
     history: EarlierTraces
     doublets: Doublets
     meant: Mapping[int | str, NamedLine] = field(default_factory=dict)
-    imposed: Mapping[int | str, Measured | None] = field(default_factory=dict)
+    imposed: Mapping[int | str, MeasuredLine | None] = field(default_factory=dict)
     is_implausible: bool = False
     _series: dict[Hashable, SeriesFit] = field(default_factory=dict)
 
@@ -134,7 +134,7 @@ class Assignment:
         return self._is_bare or self.series.window.second.width > roles.MERGING_WIDTH
 
     @cached_property
-    def states(self) -> dict[int, Measured]:
+    def states(self) -> dict[int, MeasuredLine]:
         """The s states by n; with `near`, also those that were not asked for."""
         states = self._explained_states()
         for name, line in self.imposed.items():
@@ -151,7 +151,7 @@ class Assignment:
         energies = self.named.energies
         return {name: at for name, at in energies.items() if name not in self.history.lines}
 
-    def levels(self, states: Mapping[int, Measured]) -> list[Level]:
+    def levels(self, states: Mapping[int, MeasuredLine]) -> list[Level]:
         """Return `states` as what a forecast rests on."""
         return [
             Level(n, *self._conditions, one.line.energy, one.error) for n, one in states.items()
@@ -162,7 +162,7 @@ class Assignment:
         lines = [one for name, one in self.imposed.items() if one and wanted(name)]
         return tuple(feature for one in lines for feature in one.features)
 
-    def _explained_states(self) -> dict[int, Measured]:
+    def _explained_states(self) -> dict[int, MeasuredLine]:
         first, states = self.best.first, {}
         if first and first.is_whole:
             states[1] = self._measured(first)
@@ -183,7 +183,7 @@ class Assignment:
                 states[n] = self._measured(feature)
         return states
 
-    def _with_features(self, n: int, state: Measured) -> Measured:
+    def _with_features(self, n: int, state: MeasuredLine) -> MeasuredLine:
         """Return a state of the series with the lines of the search for which it stands."""
         apart, line = self.series.lines if self.series else (), state.line
         own = [
@@ -245,7 +245,7 @@ class Assignment:
             return expected_line(free, (energy, error), roles.SAME_STATE, self.history.lines[n])
         return expected_line(free, (energy, error), roles.NEXT_STATE, below)
 
-    def _higher(self, n: int, states: Mapping[int, Measured]) -> Feature | None:
+    def _higher(self, n: int, states: Mapping[int, MeasuredLine]) -> Feature | None:
         """Return a state above 2s among the lines that no series accounts for."""
         taken = [feature for one in states.values() for feature in one.features]
         floor = max((one.line.energy for m, one in states.items() if m < n), default=0)
@@ -260,9 +260,9 @@ class Assignment:
         forecast = Forecast.through([*self.history.levels, *self.levels(states)])
         return self._expected(n, free, forecast, below)
 
-    def _measured(self, feature: Feature) -> Measured:
+    def _measured(self, feature: Feature) -> MeasuredLine:
         partner = self.doublets.partner(feature, self.features)
-        return Measured.of([feature, partner] if partner else [feature])
+        return MeasuredLine.of([feature, partner] if partner else [feature])
 
     def _fit(self, explanation: Explanation, second: Line) -> SeriesFit:
         labelled = self._features_of(lambda name: isinstance(name, str))

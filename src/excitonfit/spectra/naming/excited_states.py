@@ -9,9 +9,10 @@ from dataclasses import replace
 import numpy as np
 
 from excitonfit.spectra.cleaning.noise import misfit
-from excitonfit.spectra.measuring.budget import total
+from excitonfit.spectra.line_options import is_near
+from excitonfit.spectra.measuring.error_budget import total
 from excitonfit.spectra.measuring.feature import Feature, missed_share
-from excitonfit.spectra.measuring.measured import Measured
+from excitonfit.spectra.measuring.measured_line import MeasuredLine
 from excitonfit.spectra.measuring.series_fit import SeriesFit, Window
 from excitonfit.spectra.measuring.series_search import MOST_LINES, fit_series
 from excitonfit.spectra.measuring.series_start import extent, plain_series
@@ -19,10 +20,9 @@ from excitonfit.spectra.naming import roles
 from excitonfit.spectra.naming.forecast import Forecast, Level
 from excitonfit.spectra.naming.roles import AT_ONE_PLACE, Normal
 from excitonfit.spectra.naming.score import NOISE, Explanation
-from excitonfit.spectra.options import is_near
 from excitonfit.spectra.peak import DECIMALS, Edge
-from excitonfit.spectra.shapes.fitting import fit_terms
 from excitonfit.spectra.shapes.line import Line
+from excitonfit.spectra.shapes.window_fit import fit_terms
 
 # These may be no more than the search's attempts at the edge.
 LIKE_THE_EDGE = {NOISE, roles.POSSIBLE_2S} | {
@@ -185,12 +185,12 @@ def resolves_2s(fit: SeriesFit) -> bool:
     return bool(width < _MERGING * (third - second) or dips or share + 2 * error < 1 / 2)
 
 
-def states_of(fit: SeriesFit, near: Mapping[int, float]) -> dict[int, Measured]:
+def states_of(fit: SeriesFit, near: Mapping[int, float]) -> dict[int, MeasuredLine]:
     """Return 2s, and the states above it whose energy the data fix. The first gap ends them."""
 
-    def measured(n: int) -> Measured:
+    def measured(n: int) -> MeasuredLine:
         missed = missed_share(fit.free, fit.line(n), fit.window.description)
-        return Measured(fit.line(n), fit.significance(n), fit.budget(n), missed)
+        return MeasuredLine(fit.line(n), fit.significance(n), fit.budget(n), missed)
 
     states = {2: measured(2)}
     for n in fit.series.own:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import least_squares
 
-from excitonfit.common.arrays import Floats, Ints
+from excitonfit.common.array_types import Floats, Ints
 from excitonfit.physics.units import BOHR_MAGNETON
 from excitonfit.spectra.shapes.ladder import USUAL_MASS, USUAL_RATIO, ladder
 

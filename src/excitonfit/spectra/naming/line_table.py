@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import replace
 
-from excitonfit.common.arrays import Floats
+from excitonfit.common.array_types import Floats
 from excitonfit.spectra.measuring.feature import Feature
-from excitonfit.spectra.measuring.measured import Measured
+from excitonfit.spectra.measuring.measured_line import MeasuredLine
 from excitonfit.spectra.naming import roles
 from excitonfit.spectra.naming.assignment import Assignment, NamedLine
 from excitonfit.spectra.naming.excited_states import LIKE_THE_EDGE
@@ -62,8 +62,10 @@ def other_lines(assignment: Assignment) -> list[NamedLine]:
         """A fit in a window of its own can slide onto a neighbour, or off the data."""
         return abs(one.measured.energy - one.line.energy) < min(one.line.width / 2, one.margin)
 
-    def measured(one: Feature) -> Measured:
-        return Measured.of([one]) if stays(one) else replace(Measured.of([one]), line=one.line)
+    def measured(one: Feature) -> MeasuredLine:
+        return (
+            MeasuredLine.of([one]) if stays(one) else replace(MeasuredLine.of([one]), line=one.line)
+        )
 
     def is_significant(one: Feature, role: str) -> bool:
         if in_fan and role in UNTRACKED:
@@ -86,7 +88,7 @@ def other_lines(assignment: Assignment) -> list[NamedLine]:
     ]
 
 
-def leftovers(assignment: Assignment, taken: Iterable[Measured]) -> dict[Feature, str]:
+def leftovers(assignment: Assignment, taken: Iterable[MeasuredLine]) -> dict[Feature, str]:
     """Return the likeliest role of each feature that none of the `taken` lines stands for."""
     best, fit = assignment.best, assignment.series
     found = {one: best.role(one) for one in best.others}

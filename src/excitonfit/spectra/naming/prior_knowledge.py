@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from excitonfit.common.arrays import Floats
+from excitonfit.common.array_types import Floats
 from excitonfit.common.messages import InputError, Notice, listing, unknown_choice
 from excitonfit.data.published import ENVIRONMENTS, LITERATURE, material_named, spelling_key
 from excitonfit.data.spectra.spectra import Spectra
-from excitonfit.data.vocabulary.units import HC
+from excitonfit.data.vocabulary.unit_table import HC
 from excitonfit.physics.models import level
 from excitonfit.spectra.measuring.feature import Feature
 from excitonfit.spectra.naming import roles

@@ -11,14 +11,14 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from excitonfit.spectra.line_options import is_near
 from excitonfit.spectra.measuring.feature import Feature
-from excitonfit.spectra.measuring.measured import Measured
+from excitonfit.spectra.measuring.measured_line import MeasuredLine
 from excitonfit.spectra.naming import roles
 from excitonfit.spectra.naming.assignment import Assignment, NamedLine
 from excitonfit.spectra.naming.excited_states import LIKE_THE_EDGE
 from excitonfit.spectra.naming.line_table import leftovers, other_lines
 from excitonfit.spectra.naming.score import chances, expected_line, second_role
-from excitonfit.spectra.options import is_near
 
 # In meV: how far a rough energy usually is from its line, and one that was copied from the table
 # with a decimal or without.
@@ -73,7 +73,7 @@ def _meant_line(
     return max(possible, key=rank, default=None)
 
 
-def _faint_lines(proposal: Assignment, listed: Sequence[Measured]) -> list[NamedLine]:
+def _faint_lines(proposal: Assignment, listed: Sequence[MeasuredLine]) -> list[NamedLine]:
     """Return the lines that are too faint for the table, but like a state where one is named."""
     first = proposal.best.first
 
@@ -83,7 +83,7 @@ def _faint_lines(proposal: Assignment, listed: Sequence[Measured]) -> list[Named
         return is_near(one.line.energy, one.line.width, energy)
 
     return [
-        (role, Measured.of([one]))
+        (role, MeasuredLine.of([one]))
         for one, role in leftovers(proposal, listed).items()
         if role != roles.CLUTTER.name
         and one.is_whole
@@ -92,7 +92,7 @@ def _faint_lines(proposal: Assignment, listed: Sequence[Measured]) -> list[Named
     ]
 
 
-def _is_implausible(proposal: Assignment, named: Mapping[int | str, Measured]) -> bool:
+def _is_implausible(proposal: Assignment, named: Mapping[int | str, MeasuredLine]) -> bool:
     """Say whether the score gives the named states next to no chance, beside the labelled lines."""
     states = {n: one for n, one in named.items() if isinstance(n, int)}
     lowest, start = min(states, default=1), proposal.description.trace.energy[0]

@@ -11,7 +11,7 @@ import math
 import numpy as np
 from scipy.interpolate import BSpline
 
-from excitonfit.common.arrays import Floats
+from excitonfit.common.array_types import Floats
 from excitonfit.spectra.trace import Trace
 
 # In meV. Higher bands and thin-film interference make waves of 2 pi times this period and longer.

@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from excitonfit.common.arrays import Floats
-from excitonfit.physics import grid, tables, units
+from excitonfit.common.array_types import Floats
+from excitonfit.physics import table_grid, tables, units
 
-STATES = np.arange(1, grid.HIGHEST_STATE + 1)
+STATES = np.arange(1, table_grid.HIGHEST_STATE + 1)
 # The logarithms of a usual depth / spacing and reduced mass, and their spreads. Three spreads
 # reach from 2D hydrogen to a suspended layer, and from 0.06 to 1 electron masses.
 USUAL_RATIO, USUAL_MASS = (np.log(0.28), 0.4), (np.log(0.24), 0.45)

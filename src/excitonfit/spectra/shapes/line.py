@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from excitonfit.common.arrays import Floats
-from excitonfit.spectra.shapes.fitting import Guess
+from excitonfit.common.array_types import Floats
 from excitonfit.spectra.shapes.profiles import SHAPES, Complexes, height_of, lopsided
+from excitonfit.spectra.shapes.window_fit import Guess
 from excitonfit.spectra.trace import Trace
 
 # No real line has the model's shape to better than this share of its height.

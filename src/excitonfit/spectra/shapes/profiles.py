@@ -17,7 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import erfcx, expit, wofz
 
-from excitonfit.common.arrays import Floats
+from excitonfit.common.array_types import Floats
 
 Complexes = NDArray[np.complex128]
 

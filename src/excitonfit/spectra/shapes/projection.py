@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from excitonfit.common.arrays import Floats, Ints
+from excitonfit.common.array_types import Floats, Ints
 from excitonfit.spectra.shapes.background import beyond
 from excitonfit.spectra.shapes.profiles import Complexes
 

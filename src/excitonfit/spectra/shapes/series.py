@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from excitonfit.common.arrays import Floats
+from excitonfit.common.array_types import Floats
 from excitonfit.physics import response
 from excitonfit.spectra.shapes.ladder import ladder
 from excitonfit.spectra.shapes.profiles import Complexes, voigt

@@ -10,12 +10,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from excitonfit.common.arrays import Floats
+from excitonfit.common.array_types import Floats
 from excitonfit.common.messages import Notice
-from excitonfit.data.binary.containers.contents import Contents, Stored, is_monotonic, repeated_line
+from excitonfit.data.binary.containers.stored_arrays import (
+    Contents,
+    Stored,
+    is_monotonic,
+    repeated_line,
+)
 from excitonfit.data.sheet import quoted
-from excitonfit.data.spectra.calibration import laser_in
 from excitonfit.data.spectra.recording import HEADER, NUMBERED, Recording
+from excitonfit.data.spectra.spectral_axis import laser_in
 from excitonfit.data.vocabulary.column_labels import parse_label
 from excitonfit.data.vocabulary.conditions import (
     CONDITIONS,
@@ -25,14 +30,14 @@ from excitonfit.data.vocabulary.conditions import (
     condition_heading,
     other_name,
 )
-from excitonfit.data.vocabulary.conditions_in_text import (
+from excitonfit.data.vocabulary.conditions_in_names_and_headers import (
     mentions,
     mentions_in_header,
     parse_condition,
 )
 from excitonfit.data.vocabulary.helicity import convention_notice, parse_helicity
 from excitonfit.data.vocabulary.numerals import words
-from excitonfit.data.vocabulary.units import SPECTRAL, convert, parse_unit
+from excitonfit.data.vocabulary.unit_table import SPECTRAL, convert, parse_unit
 
 _METRES = (1e-7, 2e-5)  # an axis of such numbers can be nothing else
 _ANONYMOUS = re.compile(r"arr_\d+|steps|sweep|values?|[a-z]")

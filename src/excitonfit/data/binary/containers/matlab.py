@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from io import BytesIO
 from pathlib import Path
 
-from excitonfit.data.binary.containers.contents import NO_OBJECTS, Contents
+from excitonfit.data.binary.containers.stored_arrays import NO_OBJECTS, Contents
 from excitonfit.data.binary.damaged_files import check_shape
 from excitonfit.data.limits import MOST_ARRAYS, MOST_BINARY_BYTES
 from excitonfit.data.sheet import Sheet

@@ -5,7 +5,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from excitonfit.common.messages import InputError
-from excitonfit.data.binary.containers.contents import (
+from excitonfit.data.binary.containers.coordinates import condition_of, read_signal
+from excitonfit.data.binary.containers.stored_arrays import (
     NO_PICKLE,
     Contents,
     Place,
@@ -13,13 +14,12 @@ from excitonfit.data.binary.containers.contents import (
     is_monotonic,
     repeated_line,
 )
-from excitonfit.data.binary.containers.coordinates import condition_of, read_signal
 from excitonfit.data.sheet import few, quoted
-from excitonfit.data.spectra.cells.block import FEWEST_POINTS
+from excitonfit.data.spectra.cells.number_block import FEWEST_POINTS
 from excitonfit.data.spectra.recording import Recording
 from excitonfit.data.vocabulary.column_labels import AXIS_WORDS, parse_label
 from excitonfit.data.vocabulary.stated_conditions import stated_in_each
-from excitonfit.data.vocabulary.units import SPECTRAL
+from excitonfit.data.vocabulary.unit_table import SPECTRAL
 
 _AXIS_WORDS = AXIS_WORDS | {"wls", "wvl", "wav", "lam", "lambdas", "wn"}
 _AXIS_WORDS |= {"raman", "shift", "ramanshift"}

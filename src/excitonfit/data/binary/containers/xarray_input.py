@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from excitonfit.data.binary.containers.contents import Contents
 from excitonfit.data.binary.containers.coordinates import read_signal
+from excitonfit.data.binary.containers.stored_arrays import Contents
 from excitonfit.data.sheet import Sheet, few, quoted
 from excitonfit.data.spectra.recording import Recording
 from excitonfit.data.vocabulary.column_labels import AXIS_WORDS, parse_label
-from excitonfit.data.vocabulary.units import SPECTRAL
+from excitonfit.data.vocabulary.unit_table import SPECTRAL
 
 
 def is_labelled(source: object) -> bool:

@@ -5,10 +5,10 @@ from collections import Counter
 
 import numpy as np
 
-from excitonfit.common.arrays import Floats
+from excitonfit.common.array_types import Floats
 from excitonfit.data.blocks import TitledBlock
-from excitonfit.data.sheet import BLANKS, Line, Sheet
-from excitonfit.data.spectra.cells.block import (
+from excitonfit.data.sheet import BLANKS, Sheet, SheetLine
+from excitonfit.data.spectra.cells.number_block import (
     FEWEST_POINTS,
     NOT_FINITE,
     is_bare_number,
@@ -17,20 +17,22 @@ from excitonfit.data.spectra.cells.block import (
     read_rows,
     stands_off,
 )
-from excitonfit.data.text.blanks import group_heading
-from excitonfit.data.text.header import line_text
+from excitonfit.data.text.blank_separated import group_heading
+from excitonfit.data.text.header_lines import line_text
 from excitonfit.data.vocabulary.column_labels import parse_label
 from excitonfit.data.vocabulary.conditions import condition_heading
-from excitonfit.data.vocabulary.conditions_in_text import mentions, states_a_condition
+from excitonfit.data.vocabulary.conditions_in_names_and_headers import mentions, states_a_condition
 from excitonfit.data.vocabulary.numerals import is_missing
-from excitonfit.data.vocabulary.units import SPECTRAL
+from excitonfit.data.vocabulary.unit_table import SPECTRAL
 
 _MOST_HEADING_LINES = 4
 _LIST = re.compile(r"([^:=]{1,40}?) ?[:=] ?\[?([-+\d.,; ]++)\]? ?([A-Za-z]+)?")
 _PROSE = re.compile(r"\b(?:the|and|with|between|from|on|is|was|were|it)\b", re.IGNORECASE)
 
 
-def split_top(sheet: Sheet, above: list[Line], rows: list[Line], anchor: int) -> TitledBlock:
+def split_top(
+    sheet: Sheet, above: list[SheetLine], rows: list[SheetLine], anchor: int
+) -> TitledBlock:
     """Return the other lines above a run, its headings, and its rows."""
     if (
         above
@@ -54,7 +56,7 @@ def split_top(sheet: Sheet, above: list[Line], rows: list[Line], anchor: int) ->
     return TitledBlock([line for line in above if line.place not in used], headings, rows)
 
 
-def _as_list(line: Line, separator: str, width: int) -> Line | None:
+def _as_list(line: SheetLine, separator: str, width: int) -> SheetLine | None:
     """Read a line such as ``B = 0, 4.5, 9 T`` as a heading, if it has a number for each trace."""
     match = _LIST.fullmatch(line_text(line, separator)) if width > 2 else None
     if not match or not condition_heading(name := f"{match[1]} {match[3] or ''}"):
@@ -65,19 +67,19 @@ def _as_list(line: Line, separator: str, width: int) -> Line | None:
     return None
 
 
-def _is_point(sheet: Sheet, line: Line, rows: list[Line], anchor: int) -> bool:
+def _is_point(sheet: Sheet, line: SheetLine, rows: list[SheetLine], anchor: int) -> bool:
     if line.comment or not is_bare_number(line.cell(anchor)):
         return False
     own, *axis = _axis(sheet, [line, *rows], anchor)
     return is_steady(np.array(axis)) and not stands_off(own, np.array(axis))
 
 
-def _axis(sheet: Sheet, rows: list[Line], anchor: int) -> Floats:
+def _axis(sheet: Sheet, rows: list[SheetLine], anchor: int) -> Floats:
     """Return the first few numbers in the column of the axis."""
     return read_cells(sheet, (row.cell(anchor) for row in rows[:FEWEST_POINTS]))
 
 
-def _has_bad_start(line: Line, first_row: Line, anchor: int) -> bool:
+def _has_bad_start(line: SheetLine, first_row: SheetLine, anchor: int) -> bool:
     """Tell whether a line is a row whose point on the axis is mistyped, as in ``7o0.5``."""
     cell = line.cell(anchor)
     if not (resembles_row(line, len(first_row.cells)) and re.search(r"\d{3}|\d[.,]\d", cell)):
@@ -85,7 +87,7 @@ def _has_bad_start(line: Line, first_row: Line, anchor: int) -> bool:
     return not (parse_label(cell).understood or states_a_condition(line.text))
 
 
-def _is_damaged_row(sheet: Sheet, line: Line, rows: list[Line]) -> bool:
+def _is_damaged_row(sheet: Sheet, line: SheetLine, rows: list[SheetLine]) -> bool:
     """Tell a row without its first number from a heading: its other numbers lead into the rows."""
     first = line.cells[0]
     known = parse_label(first).understood or mentions(first) or condition_heading(first)
@@ -93,14 +95,14 @@ def _is_damaged_row(sheet: Sheet, line: Line, rows: list[Line]) -> bool:
         return False
     if len(line.cells) != len(rows[0].cells) or not all(map(is_bare_number, line.cells[1:12])):
         return False
-    start = [Line("", row.cells[:12], "") for row in (line, *rows[:FEWEST_POINTS])]
+    start = [SheetLine("", row.cells[:12], "") for row in (line, *rows[:FEWEST_POINTS])]
     own, *others = np.nan_to_num(read_rows(sheet, start).values[:, 1:])
     return len(own) == 1 or bool(
         own.size and (np.abs(own - others[0]) <= 3 * np.ptp(others, 0)).all()
     )
 
 
-def _numeric_headings(sheet: Sheet, rows: list[Line], anchor: int) -> list[Line]:
+def _numeric_headings(sheet: Sheet, rows: list[SheetLine], anchor: int) -> list[SheetLine]:
     """Return the first rows of a matrix as headings, if their first number is off the axis."""
     width = usual_width(sheet, rows)
     if width < anchor + 3:
@@ -115,9 +117,9 @@ def _numeric_headings(sheet: Sheet, rows: list[Line], anchor: int) -> list[Line]
     return []
 
 
-def _headings(sheet: Sheet, above: list[Line], width: int) -> list[Line]:
+def _headings(sheet: Sheet, above: list[SheetLine], width: int) -> list[SheetLine]:
     """Return the lines just above the numbers that have a cell for each column."""
-    headings: list[Line] = []
+    headings: list[SheetLine] = []
     for line in reversed(above):
         cells = _heading_cells(line, width, sheet.separator)
         if cells and not (line.comment and headings):
@@ -134,7 +136,7 @@ def _headings(sheet: Sheet, above: list[Line], width: int) -> list[Line]:
     return headings
 
 
-def _heading_cells(line: Line, width: int, separator: str) -> list[str] | None:
+def _heading_cells(line: SheetLine, width: int, separator: str) -> list[str] | None:
     """Return a line's cell for each column, or None if it is a title, a setting or prose."""
     if len(line.cells) < 100 and len(_PROSE.findall(line.text[:300])) > 2:
         return None
@@ -194,7 +196,7 @@ def _count_steps(cells: list[str]) -> int:
     return sum(stating) if names else 0
 
 
-def resembles_row(line: Line, width: int) -> bool:
+def resembles_row(line: SheetLine, width: int) -> bool:
     """Tell whether a line has a row's width, and numbers in half of its cells."""
     cells = line.cells[:12]
     if len(line.cells) != width or cells[0].endswith((":", "=")):
@@ -205,7 +207,7 @@ def resembles_row(line: Line, width: int) -> bool:
     )
 
 
-def usual_width(sheet: Sheet, rows: list[Line]) -> int:
+def usual_width(sheet: Sheet, rows: list[SheetLine]) -> int:
     """Return how many cells most rows have."""
     widths: Counter[int] = Counter()
     for row in rows:

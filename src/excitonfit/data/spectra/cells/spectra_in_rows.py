@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from excitonfit.common.arrays import Floats
-from excitonfit.data.sheet import Line, Sheet, looks_like_data
-from excitonfit.data.spectra.cells.block import (
+from excitonfit.common.array_types import Floats
+from excitonfit.data.sheet import Sheet, SheetLine, looks_like_data
+from excitonfit.data.spectra.cells.number_block import (
     FEWEST_POINTS,
     Block,
     is_bare_number,
@@ -17,14 +17,14 @@ from excitonfit.data.spectra.cells.block import (
     read_rows,
     stands_off,
 )
-from excitonfit.data.text.header import line_text
-from excitonfit.data.vocabulary.units import SPECTRAL, parse_quantity, usual_units
+from excitonfit.data.text.header_lines import line_text
+from excitonfit.data.vocabulary.unit_table import SPECTRAL, parse_quantity, usual_units
 
 _MOST_LEADING_CELLS = 6
 _MOST_CANDIDATES = 4
 
 
-def turned_block(sheet: Sheet, points: int | None) -> tuple[Block, list[Line]] | None:
+def turned_block(sheet: Sheet, points: int | None) -> tuple[Block, list[SheetLine]] | None:
     """Return the block and the lines around it if the axis runs across, and otherwise None.
 
     `points` is the length of an axis that is given apart, so that the sheet need not hold one.
@@ -51,7 +51,7 @@ def turned_block(sheet: Sheet, points: int | None) -> tuple[Block, list[Line]] |
     return _turned(sheet, sheet.lines[at], axis, unit, below, len(axis))
 
 
-def _ends_in_numbers(line: Line) -> bool:
+def _ends_in_numbers(line: SheetLine) -> bool:
     if len(line.cells) < FEWEST_POINTS:
         return False
     return sum(is_bare_number(cell) or _is_spectral(cell) for cell in line.cells[-4:]) > 1
@@ -62,7 +62,7 @@ def _is_spectral(cell: str) -> bool:
     return number is not None and number.unit in SPECTRAL
 
 
-def _axis_in(sheet: Sheet, line: Line) -> tuple[Floats, str]:
+def _axis_in(sheet: Sheet, line: SheetLine) -> tuple[Floats, str]:
     """Return the steady numbers in which a line ends, and their unit if they have one."""
     cells, unit = line.cells, ""
     if (last := parse_quantity(cells[-1])) and last.unit:
@@ -87,17 +87,17 @@ def _score(values: Floats) -> float:
     return len(values) * (0.3 if numbering else 10 if likely else 1)
 
 
-def _score_down(sheet: Sheet, rows: list[Line], height: int) -> float:
+def _score_down(sheet: Sheet, rows: list[SheetLine], height: int) -> float:
     """Rate the first columns as an axis, from a few rows below any headings that are numbers."""
-    start = [Line("", row.cells[:_MOST_LEADING_CELLS], "") for row in rows[3:15]]
+    start = [SheetLine("", row.cells[:_MOST_LEADING_CELLS], "") for row in rows[3:15]]
     if height < FEWEST_POINTS or not start:
         return 0
     return max(map(_score, read_rows(sheet, start).values.T)) * height / len(start)
 
 
 def _turned(
-    sheet: Sheet, top: Line | None, axis: Floats, unit: str, rows: list[Line], points: int
-) -> tuple[Block, list[Line]]:
+    sheet: Sheet, top: SheetLine | None, axis: Floats, unit: str, rows: list[SheetLine], points: int
+) -> tuple[Block, list[SheetLine]]:
     used = {line.place for line in (*rows, *filter(None, [top]))}
     around = [line for line in sheet.lines if line.place not in used]
     if not rows:
@@ -133,7 +133,9 @@ def _turned(
     return replace(body, values=values, place=_column_place, words={}, headings=headings), around
 
 
-def _own_lines(sheet: Sheet, rows: list[Line], around: list[Line]) -> list[tuple[Line, ...]]:
+def _own_lines(
+    sheet: Sheet, rows: list[SheetLine], around: list[SheetLine]
+) -> list[tuple[SheetLine, ...]]:
     """Return the lines that recur with each spectrum: the first of each, then the second."""
     index = {line.place: at for at, line in enumerate(sheet.lines)}
     places = [index[row.place] for row in rows]
@@ -155,7 +157,9 @@ def _own_lines(sheet: Sheet, rows: list[Line], around: list[Line]) -> list[tuple
     return []
 
 
-def _as_headings(sheet: Sheet, lines: Sequence[Line], above: list[Line]) -> list[list[str]]:
+def _as_headings(
+    sheet: Sheet, lines: Sequence[SheetLine], above: list[SheetLine]
+) -> list[list[str]]:
     """Turn a title or a line of numbers for each spectrum into headings, each with its corner.
 
     The nearest line `above` them that is not a row may name the numbers.

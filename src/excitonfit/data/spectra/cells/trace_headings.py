@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from excitonfit.common.arrays import Floats
+from excitonfit.common.array_types import Floats
 from excitonfit.data.sheet import quoted
-from excitonfit.data.spectra.cells.block import Block, is_bare_number, read_cells
+from excitonfit.data.spectra.cells.number_block import Block, is_bare_number, read_cells
 from excitonfit.data.vocabulary.column_labels import parse_label
 from excitonfit.data.vocabulary.conditions import (
     CONDITIONS,
@@ -17,7 +17,7 @@ from excitonfit.data.vocabulary.conditions import (
     condition_heading,
     other_name,
 )
-from excitonfit.data.vocabulary.conditions_in_text import (
+from excitonfit.data.vocabulary.conditions_in_names_and_headers import (
     Mention,
     helicity_mention,
     mentions,
@@ -26,7 +26,7 @@ from excitonfit.data.vocabulary.conditions_in_text import (
 from excitonfit.data.vocabulary.helicity import convention_notice, parse_helicity
 from excitonfit.data.vocabulary.numerals import fold, is_missing
 from excitonfit.data.vocabulary.stated_conditions import stated_in_each
-from excitonfit.data.vocabulary.units import SPECTRAL
+from excitonfit.data.vocabulary.unit_table import SPECTRAL
 
 HEADINGS = "the headings"
 
