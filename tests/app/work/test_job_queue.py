@@ -13,7 +13,7 @@ from excitonfit.app.work import job_queue, worker
 JOBS = """
 import os, sys, time, types
 from excitonfit.app import work
-from excitonfit.app.work import channel, process
+from excitonfit.app.work import channel, worker_loop
 
 def answer(job, entries):
     print("a library's chatter")
@@ -27,7 +27,7 @@ def answer(job, entries):
     return {"of": entries.files, "by": os.getpid()}
 
 work.jobs = types.SimpleNamespace(answer=answer)
-process.main()
+worker_loop.main()
 """
 
 
