@@ -13,6 +13,8 @@ import excitonfit as ef
 from excitonfit.data.measurements import Row
 
 QUANTILES = (0.025, 0.16, 0.5, 0.84, 0.975)
+# lmfit 1.3.2 makes the package uncertainties warn of every parameter that has no error yet.
+OLD_LMFIT = pytest.mark.filterwarnings("ignore:Using UFloat objects with std_dev==0")
 
 
 def everything(result):
@@ -213,6 +215,7 @@ def test_the_log_probability_is_in_the_parameters_own_units():
         objective.log_probability([0.2, 4.5])
 
 
+@OLD_LMFIT
 def test_the_residuals_are_those_of_fit(sweep):
     options = {"environment": "hBN", "scatter": 0.3}
     objective, best = ef.objective(sweep, **options), ef.fit(sweep, **options)
@@ -224,6 +227,7 @@ def test_the_residuals_are_those_of_fit(sweep):
         assert found.params[name].stderr == pytest.approx(expected.error, rel=0.01)
 
 
+@OLD_LMFIT
 def test_a_constraint_lets_lmfit_recover_the_truth():
     # Between hBN and vacuum, kappa is the mean of the two, which settles mu at zero field.
     objective = ef.objective([series("covered"), series("bare-top", kappa=(4.45 + 1) / 2)])

@@ -1,7 +1,5 @@
 """``excitonfit read``: what is read from files and from where, without fitting anything."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
@@ -80,7 +78,7 @@ def _of_table(table: ef.Measurements) -> dict[str, Any]:
     }
 
 
-def _of_spectra(spectra: Spectra) -> dict[str, Any]:
+def _of_spectra(spectra: "Spectra") -> dict[str, Any]:
     import numpy as np
 
     rows = []
