@@ -65,7 +65,7 @@ def _read(files: list[str], given: Mapping[str, Any]) -> list[dict[str, Any]]:
         raise
 
 
-def _of_table(table: ef.Measurements) -> dict[str, Any]:
+def _of_table(table: "ef.Measurements") -> dict[str, Any]:
     keys = ("place", "state", "kind", "field", "polarization", "value", "error", "unit")
     return {
         "kind": "peak table",
