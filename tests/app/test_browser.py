@@ -323,8 +323,12 @@ def test_two_tabs_are_apart_and_one_takes_its_files_with_it(
 
 
 def test_sampling_shows_its_progress_and_can_be_cancelled(page, expect):
-    page.get_by_label("Example").select_option("liu2019-wse2")
-    expect(settled(page, "commands")).to_contain_text("liu2019-wse2")
+    # A fitted spacer takes many seconds to sample, so the result cannot arrive before the click.
+    table = ef.load("screened-wse2").to_csv()
+    header = "# stack: hBN / layer / hBN 0.3..3 / graphene / hBN\n# mu: 0.19+-0.02\n"
+    upload = {"name": "spacer.csv", "mimeType": "", "buffer": (header + table).encode()}
+    page.set_input_files("#upload_data", [upload])
+    expect(settled(page, "commands")).to_contain_text("spacer.csv")
     page.get_by_role("button", name="Sample the posterior").click()
     expect(page.get_by_role("progressbar")).to_be_visible()
     page.get_by_role("button", name="Cancel").click()
