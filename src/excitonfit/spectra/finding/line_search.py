@@ -30,6 +30,8 @@ _MOST_TALL, _MOST_FAINT, _MOST_FAILURES, _MOST_NEIGHBOURS = 14, 5, 3, 3
 _BEFORE_FRINGES = 3
 # As a share of chi2: a fit of the search ends when a step gains less.
 _ROUGHLY = 2e-3
+# In chi2. A sharp line can imitate a step, but takes three more parameters for it.
+_SIMPLER = 6.0
 # In meV. What is broader and cut off by an end of the data counts as background.
 _WIDEST_AT_AN_END = 30.0
 # In meV above the tallest line, which may be a trion: clear of 1s.
@@ -177,7 +179,7 @@ class _Search:
         at, height, chi2 = artefacts.step(before, fit.curves)
         # On a line, a sharp bend of the misfit can pass for a step.
         clear = abs(height) > sum(abs(line.signal(np.array([at]))[0]) for line in found.signals) / 3
-        if clear and without - chi2 > max(gained, 3 * _ABOVE_NOISE**2):
+        if clear and without - chi2 > max(gained - _SIMPLER, 3 * _ABOVE_NOISE**2):
             self.found = replace(
                 found, artefacts=found.artefacts + height * (found.trace.energy >= at)
             )
