@@ -101,7 +101,7 @@ class _BinnedLines:
         """Return chi2 with its derivatives, and as extras what `lines` and the curves need."""
         count = len(rows)
         profile, slopes = self._profiles(points.reshape(count, -1, self.size), rows)
-        amplitude, covariance, residual, jacobian = project(
+        amplitude, covariance, residual, jacobian, _ = project(
             profile,
             slopes.reshape(count, points.shape[1], -1),
             self.owners,

@@ -89,7 +89,10 @@ class Feature:
     @cached_property
     def line(self) -> Line:
         """The line as the search saw it: one profile in place of all its parts."""
-        return self.parts[0] if len(self.parts) == 1 else self._fit(self.parts[0]).terms[0]
+        tallest = self.parts[0]
+        line = tallest if len(self.parts) == 1 else self._fit(tallest).terms[0]
+        # On a step the fit can slide into the hollow below it, which is no peak.
+        return line if self.description.trace.phased or line.amplitude.real > 0 else tallest
 
     @cached_property
     def significance(self) -> float:

@@ -7,6 +7,7 @@ fitted twice: on the ladder for the gap, and with each resolved state free for t
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -19,10 +20,10 @@ from excitonfit.spectra.measuring import series_start as start
 from excitonfit.spectra.measuring.error_budget import Budget, budget
 from excitonfit.spectra.measuring.feature import Feature
 from excitonfit.spectra.shapes import series as names
-from excitonfit.spectra.shapes.background import polynomials
+from excitonfit.spectra.shapes.background import polynomials, unbound
 from excitonfit.spectra.shapes.line import Line
 from excitonfit.spectra.shapes.series import Series
-from excitonfit.spectra.shapes.window_fit import Response, WindowFit, fit_terms
+from excitonfit.spectra.shapes.window_fit import Response, WindowFit, amplitude_rows, fit_terms
 from excitonfit.spectra.trace import Trace
 
 # The windows of the refits, against the usual one.
@@ -31,6 +32,8 @@ _NARROW, _WIDE = 0.75, 1.4
 _WIDTH_RATIO = 4.0
 # Beside a minimum of the bare reflectance, the amplitude changes by this many times in 300 meV.
 _FASTEST_DRIFT = 12.0
+# As a share of the ladder's: a background can make a missing step look this negative.
+_MOST_NEGATIVE = -1.0
 # As a share of its height. 2s is too weak to be bent by its own light, as 1s is.
 _TOLERANCE = 0.004
 # The far wing of 1s is known to this share of a Lorentzian one.
@@ -60,6 +63,12 @@ class Window:
         wing = Line.at(self.first.energy, self.first.width).profile(points.energy)[0].real
         return np.vstack([curves, _WING_ERROR * self.first.height * wing])
 
+    def curves_beside(self, points: Trace, others: Iterable[Line]) -> Floats:
+        """Return the background with the `others`, each free in its size, energy and width."""
+        profiles = (one.profile(points.energy) for one in others)
+        held = [amplitude_rows(points, row) for value, by in profiles for row in (value, *by[:2])]
+        return np.vstack([self.curves(points), *(unbound(points, r * points.noise) for r in held)])
+
 
 @dataclass(frozen=True, eq=False)
 class SeriesFit:
@@ -75,8 +84,8 @@ class SeriesFit:
         fit = self.on_ladder
         if not fit.terms[0].own:
             return fit
-        guesses = [start.guess(fit.terms[0], fit.trace, on_ladder=False), *fit.guesses[1:]]
-        return fit_terms(fit.trace, fit.curves, guesses, precision=1e-4)
+        freed = start.guess(fit.terms[0], fit.trace, self.window.first, on_ladder=False)
+        return fit_terms(fit.trace, fit.curves, [freed, *fit.guesses[1:]], precision=1e-4)
 
     @property
     def series(self) -> Series:
@@ -90,7 +99,9 @@ class SeriesFit:
         widths = np.append(series.comb.log_width, math.log(start.width))
         drift = math.hypot(*series.parameters[[names.SLOPE, names.TURN]])
         stays = abs(series.comb.energy[0] - start.energy) < start.width
-        return bool(stays and np.ptp(widths) < math.log(_WIDTH_RATIO) and drift < _FASTEST_DRIFT)
+        alike = np.ptp(widths) < math.log(_WIDTH_RATIO)
+        upright = series.parameters[names.REST] > _MOST_NEGATIVE
+        return bool(stays and alike and upright and drift < _FASTEST_DRIFT)
 
     @property
     def gap(self) -> float:
@@ -101,7 +112,10 @@ class SeriesFit:
     def gap_budget(self) -> Budget:
         """The parts of the error of `gap`."""
         fit = self.on_ladder
-        return self._budget(fit, fit.terms[0].slopes[1].gap, self._refits(fit))
+        parts = self._budget(fit, fit.terms[0].slopes[1].gap, self._refits(fit))
+        # Where 3s is faint, a ladder that puts it elsewhere can fit nearly as well.
+        curves = self.window.curves_beside(fit.trace, fit.terms[1:])
+        return parts | {"ladder": start.spread_of_gap(fit.terms[0], fit.trace, curves)}
 
     @cached_property
     def step(self) -> tuple[float, float]:

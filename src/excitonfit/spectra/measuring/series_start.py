@@ -14,7 +14,7 @@ from excitonfit.spectra.shapes.ladder import USUAL_MASS, USUAL_RATIO
 from excitonfit.spectra.shapes.line import MIXTURE_SPREAD, Line
 from excitonfit.spectra.shapes.profiles import SHAPES
 from excitonfit.spectra.shapes.series import Series
-from excitonfit.spectra.shapes.window_fit import Guess
+from excitonfit.spectra.shapes.window_fit import AmplitudePrior, Guess
 from excitonfit.spectra.trace import Trace
 
 HIGHEST_OWN = 8
@@ -28,6 +28,10 @@ _SHARE_SPREAD, _GROWTH_SPREAD = 0.2, 0.25
 _OFF_LADDER = 0.005
 # In chi2: what the prior asks for a rest that is missing.
 _BLEACHED = 10.0
+# The ladders of the grid have rough shapes, so differences in their chi2 are divided by this.
+_SKETCHY = 2.0
+# In radians, and in meV: the least spread of two phases, and the distance that adds a radian.
+_SAME_PHASE, _ONE_RADIAN = 0.1, 300.0
 
 
 def plain_series(second: Line, ladder: Floats, field: float, splitting: float) -> Series:
@@ -49,7 +53,30 @@ def extent(series: Series, stretch: float = 1.0) -> tuple[float, float]:
 
 
 def best_on_grid(series: Series, factor: Floats, window: Trace, curves: Floats) -> Series:
-    """Try the ladders within the error of depth and mass, whose covariance has this `factor`."""
+    """Return the best ladder about `series`. The covariance of depth and mass has this `factor`."""
+    sets, gains = _grid(series, factor, window, curves)
+    kind, best = np.unravel_index(np.argmax(gains), gains.shape)
+    parameters = np.append(sets[best], [0, 1, 0, kind < 2])
+    parameters[names.REST] = kind == 0
+    return replace(series, parameters=parameters)
+
+
+def spread_of_gap(fitted: Series, window: Trace, curves: Floats) -> float:
+    """Return in meV how far the gap scatters among the other ladders that fit about as well."""
+    parameters = fitted.parameters[: names.REST + 1].copy()
+    parameters[names.DEPTH] = USUAL_RATIO[0] + math.log(fitted.spacing)
+    parameters[names.REST] = 1
+    plain = replace(fitted, parameters=parameters)
+    sets, gains = _grid(plain, np.diag([USUAL_RATIO[1], 0]), window, curves)
+    weights = np.exp((gains - gains.max()) / 2 / _SKETCHY).sum(axis=0)
+    away = plain.combs(sets).gap - fitted.comb.gap
+    # Closer than this, a point of the grid is the fitted ladder itself.
+    away *= abs(away) > 2 * math.exp(parameters[names.WIDTH])
+    return math.sqrt(np.average(away**2, weights=weights))
+
+
+def _grid(series: Series, factor: Floats, window: Trace, curves: Floats) -> tuple[Floats, Floats]:
+    """Return sets of parameters, and what each of their `sketches` takes off chi2."""
     axes = np.zeros((2, len(series.parameters)))
     axes[:, [names.DEPTH, names.MASS]] = factor.T
     width = math.exp(series.parameters[names.WIDTH])
@@ -71,10 +98,7 @@ def best_on_grid(series: Series, factor: Floats, window: Trace, curves: Floats) 
     gains = np.sum(seen * heights, axis=-1) - np.sum(points**2, axis=1)
     # The ladder has its rest unless the data clearly lack it.
     gains[1:] -= _BLEACHED
-    kind, best = np.unravel_index(np.argmax(gains), gains.shape)
-    parameters = np.append(sets[best], [0, 1, 0, kind < 2])
-    parameters[names.REST] = kind == 0
-    return replace(series, parameters=parameters)
+    return sets, gains
 
 
 def trimmed(series: Series) -> Series:
@@ -97,7 +121,15 @@ def with_own_states(series: Series, named: int, end: float) -> Series:
     return trimmed(replace(series, parameters=parameters, last=_LAST))
 
 
-def guess(series: Series, window: Trace, *, on_ladder: bool) -> Guess[Series]:
+def phase_spread(one: Line, other: Line) -> float:
+    """Return how far the stack may turn the phase between two resonances of the layer.
+
+    Broad lines, and lines that overlap, could otherwise trade their phases for their energies.
+    """
+    return _SAME_PHASE + (abs(one.energy - other.energy) + one.width) / _ONE_RADIAN
+
+
+def guess(series: Series, window: Trace, first: Line | None, *, on_ladder: bool) -> Guess[Series]:
     """Return the priors of a series. Off the ladder, each of its own states has a free energy."""
     start = series.parameters
     width, depth = np.exp(start[[names.WIDTH, names.DEPTH]])
@@ -116,4 +148,8 @@ def guess(series: Series, window: Trace, *, on_ladder: bool) -> Guess[Series]:
     }
     own = [(0.0, _OFF_LADDER * depth if on_ladder else width), (1.0, _SHARE_SPREAD)]
     centre, spread = np.transpose([*priors.values(), *own * len(series.own)])
-    return Guess(replace(series, parameters=np.where(spread, start, centre)), centre, spread)
+    found = Guess(replace(series, parameters=np.where(spread, start, centre)), centre, spread)
+    if first is None:
+        return found
+    turn = phase_spread(first, Line.at(start[names.ENERGY], width))
+    return replace(found, amplitude=AmplitudePrior(first.amplitude, phase=turn))

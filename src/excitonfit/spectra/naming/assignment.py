@@ -16,7 +16,7 @@ from excitonfit.spectra.naming import excited_states, roles
 from excitonfit.spectra.naming.doublets import Doublets, twin_of
 from excitonfit.spectra.naming.forecast import Forecast, Level
 from excitonfit.spectra.naming.prior_knowledge import PriorKnowledge
-from excitonfit.spectra.naming.score import Explanation, chances, expected_line, explain
+from excitonfit.spectra.naming.score import Explanation, expected_line, explain
 from excitonfit.spectra.peak import Edge
 from excitonfit.spectra.shapes.line import Line
 
@@ -24,8 +24,8 @@ from excitonfit.spectra.shapes.line import Line
 NamedLine = tuple[int | str, MeasuredLine]
 
 _HIGHEST_STATE = 8
-# In the score: more than the step of a series can make up for.
-_HOPELESS = 5.5
+# In the score: more than the step above a 2s can make up for.
+_MOST_FOR_2S = 5.5
 # In meV/T: how far each valley's line lies from their centre, for a usual g-factor.
 _HALF_SPLITTING = 0.12
 
@@ -67,19 +67,28 @@ class Assignment:
     def explanations(self) -> list[Explanation]:
         """All explanations, the best first. In absorption the step above a 2s counts for it."""
         # Neither a labelled line can be 1s or 2s, nor any from a named higher state upwards.
-        higher = [one.line.energy for n in self.near if n > 2 and (one := self.imposed.get(n))]
+        higher = [own.line.energy for n in self.near if n > 2 and (own := self.imposed.get(n))]
         barred = self._features_of(lambda name: name not in (1, 2))
         barred += tuple(
             one for one in self.features if one.line.energy > min(higher, default=math.inf)
         )
         found = explain(self.features, self.known, self._given, barred)
-        if self.description.trace.emission or 2 in self._given:
+        if self.description.trace.emission or 2 in self.history.lines:
             return found
-        tried = [one for one in found if one.second and one.score > found[0].score - _HOPELESS][:2]
-        fits = {one: self._fit(one, one.second.line) for one in tried if one.second}
-        gains = {one: excited_states.evidence(fit, fits.values()) for one, fit in fits.items()}
-        found = [replace(one, score=one.score + gains.get(one, 0)) for one in found]
-        return sorted(found, key=lambda one: -one.score)
+        fits: dict[Explanation, SeriesFit] = {}
+        scored = found
+        for one in found:
+            # A fit takes time, so only an explanation that it could bring to the front gets one.
+            best = max(scored, key=lambda own: own.score)
+            most = excited_states.STEP_ODDS[1] if one.onset and not best.series else _MOST_FOR_2S
+            tried = sum(bool(own.onset) == bool(one.onset) for own in fits)
+            if one.score + most < best.score or tried == (1 if one.onset else 2):
+                continue
+            same = [fit for own, fit in fits.items() if one.onset and own.second is one.onset]
+            if start := self._start(one):
+                fits[one] = same[0] if same and same[0].is_sound else self._fit(one, start)
+                scored = [self._weighed(own, fits) for own in found]
+        return sorted(scored, key=lambda one: -one.score)
 
     @property
     def best(self) -> Explanation:
@@ -87,36 +96,33 @@ class Assignment:
         return self.explanations[0]
 
     @cached_property
+    def _is_convincing(self) -> bool:
+        """Whether the line with which the best series begins is likelier that than not, and far
+        likelier than no series at all."""
+        odds = {one: math.exp(one.score - self.best.score) for one in self.explanations}
+        start = self.best.second or self.best.onset
+        none = sum(odds[one] for one in odds if not (one.second or one.series))
+        this = sum(odds[one] for one in odds if (one.second or one.onset) is start)
+        return this > max(roles.CONVINCING * none, sum(odds.values()) / 2)
+
+    @property
     def second(self) -> Feature | None:
-        """The line that is 2s, if there convincingly is one, and it is likelier this than not."""
-        pairs = chances(self.explanations).items()
-        none = sum(chance for (_, second), chance in pairs if second is None)
-        this = sum(chance for (_, second), chance in pairs if second is self.best.second)
-        return self.best.second if this > max(roles.CONVINCING * none, 1 / 2) else None
+        """The line that is 2s, if there convincingly is one."""
+        return self.best.second if self._is_convincing else None
 
     @cached_property
     def series(self) -> SeriesFit | None:
         """The fit of the excited states and the edge, where the trace absorbs and has a series."""
-        first = self.best.first
-        # Where phonons copy every state, the ladder describes neither the strengths nor the step.
-        if self.description.trace.emission or not self.features or self._has_replicas:
+        if 2 not in self.history.lines:
+            return self.best.series if self._is_convincing else None
+        if self.description.trace.emission or not self.features or self._has_replicas(self.best):
             return None
-        if 2 in self.history.lines and (self._splitting or not self.second):
-            start = self.history.lines[2]
-            start = Line.at(self._forecast.at(2, *self._conditions)[0], start.width)
-            start = replace(start, amplitude=self.history.lines[2].amplitude)
-        elif self.second:
-            # No edge may come from a line that is 2s only because the user says so.
-            if self.is_implausible and 2 in self.meant and self.meant[2][0] != 2:
-                return None
+        start = self.history.lines[2]
+        if self.second and not self._splitting(self.best):
             start = self.second.line
-        elif first and (onset := excited_states.onset(self.best)):
-            fit = excited_states.series_from(
-                onset, self.features, self.best, self.history.levels, 0, 2, bare=True
-            )
-            return fit if excited_states.is_bare_edge(fit, first.line) else None
         else:
-            return None
+            expected = Line.at(self._forecast.at(2, *self._conditions)[0], start.width)
+            start = replace(expected, amplitude=start.amplitude)
         fit = self._fit(self.best, start)
         return fit if fit.is_sound else None
 
@@ -124,14 +130,9 @@ class Assignment:
     def edge(self) -> Edge | None:
         """The band edge, if the trace shows it."""
         fit = self.series
-        return excited_states.edge_of(fit) if fit and (2 in self.states or self._is_bare) else None
-
-    @cached_property
-    def is_merged(self) -> bool:
-        """Whether 2s is no more than a swelling of the step. A sharp one needs a clear step."""
-        if not self.series or excited_states.resolves_2s(self.series):
-            return False
-        return self._is_bare or self.series.window.second.width > roles.MERGING_WIDTH
+        return (
+            excited_states.edge_of(fit) if fit and (2 in self.states or self.best.onset) else None
+        )
 
     @cached_property
     def states(self) -> dict[int, MeasuredLine]:
@@ -169,14 +170,15 @@ class Assignment:
         elif first:
             return {}
         if fit := self.series:
-            if 2 in self._given or (self.second and not self.is_merged):
+            if not self.best.onset:
                 near = {n: at for n, at in self.near.items() if n in self.imposed}
                 found = excited_states.states_of(fit, near)
-                if found[2].significance > roles.AT_ONE_PLACE:
+                is_located = found[2].error < found[2].line.width / 2
+                if is_located and found[2].significance > roles.AT_ONE_PLACE:
                     states |= {n: self._with_features(n, one) for n, one in found.items()}
         elif self.second:
             states[2] = self._measured(self.second)
-        if fit or self._has_replicas:
+        if fit or self._has_replicas(self.best):
             return states
         for n in range(3, max([_HIGHEST_STATE, *self.near]) + 1):
             if n not in states and n not in self.imposed and (feature := self._higher(n, states)):
@@ -190,7 +192,7 @@ class Assignment:
             one
             for one in self.features
             if one not in apart
-            and abs(one.line.energy - line.energy) < (line.width + self._splitting) / 2
+            and abs(one.line.energy - line.energy) < (line.width + self._splitting(self.best)) / 2
             and one.line.width < 2 * line.width
         ]
         own.sort(key=lambda one: -one.line.height)
@@ -209,25 +211,21 @@ class Assignment:
                 given[n] = self._expected(n, free, self._forecast, None)
         return given
 
-    @cached_property
-    def _is_bare(self) -> bool:
-        fit, first = self.series, self.best.first
-        return bool(fit and first and excited_states.is_bare_edge(fit, first.line))
-
-    @property
-    def _has_replicas(self) -> bool:
-        best = self.best
-        other_valley = best.first and twin_of(best.first, self.features)
-        clear = [one for one in best.others if one.significance > roles.CLEAR]
-        return any(best.role(one) == roles.REPLICA.name for one in clear if one is not other_valley)
+    def _has_replicas(self, explanation: Explanation) -> bool:
+        """Say whether phonons copy every state. No ladder then gives the strengths or the step."""
+        other_valley = explanation.first and twin_of(explanation.first, self.features)
+        return any(
+            explanation.role(one) == roles.REPLICA.name
+            for one in explanation.others
+            if one.significance > roles.CLEAR and one is not other_valley
+        )
 
     @property
     def _conditions(self) -> tuple[float, int]:
         return self.description.trace.field, self.description.trace.polarization
 
-    @cached_property
-    def _splitting(self) -> float:
-        first = self.best.first if 2 in self._given else None
+    def _splitting(self, explanation: Explanation) -> float:
+        first = explanation.first if 2 in self._given else None
         partner = first and self.doublets.partner(first, self.features)
         return abs(partner.line.energy - first.line.energy) if first and partner else 0.0
 
@@ -264,6 +262,20 @@ class Assignment:
         partner = self.doublets.partner(feature, self.features)
         return MeasuredLine.of([feature, partner] if partner else [feature])
 
+    def _start(self, explanation: Explanation) -> Line | None:
+        """Return the line from which to fit the series of an explanation, if that has a ladder."""
+        # No edge may come from a line that is 2s only because the user says so.
+        forced = self.is_implausible and 2 in self.meant and self.meant[2][0] != 2
+        if forced or self._has_replicas(explanation):
+            return None
+        return excited_states.start_of(explanation)
+
+    def _weighed(self, one: Explanation, fits: Mapping[Explanation, SeriesFit]) -> Explanation:
+        if one not in fits:
+            return one
+        rivals = [fit for own, fit in fits.items() if own.second]
+        return excited_states.weighed(one, fits[one], rivals, may_merge=2 not in self._given)
+
     def _fit(self, explanation: Explanation, second: Line) -> SeriesFit:
         labelled = self._features_of(lambda name: isinstance(name, str))
         highest = max([2, *(n for n in self.near if n in self.imposed or n in self.history.lines)])
@@ -274,8 +286,8 @@ class Assignment:
                 self.features,
                 explanation,
                 self.history.levels,
-                self._splitting,
+                self._splitting(explanation),
                 highest,
-                labelled=labelled,
+                labelled,
             )
         return self._series[key]

@@ -22,6 +22,7 @@ from excitonfit.spectra.naming.roles import AT_ONE_PLACE, Normal
 from excitonfit.spectra.naming.score import NOISE, Explanation
 from excitonfit.spectra.peak import DECIMALS, Edge
 from excitonfit.spectra.shapes.line import Line
+from excitonfit.spectra.shapes.series import DEPTH
 from excitonfit.spectra.shapes.window_fit import fit_terms
 
 # These may be no more than the search's attempts at the edge.
@@ -38,6 +39,8 @@ LIKE_THE_EDGE = {NOISE, roles.POSSIBLE_2S} | {
 }
 # The step of a real layer is the ladder's to this share, and a background can imitate as much.
 _STEP_SPREAD = 0.3
+# A step that differs from the ladder's by more than this factor is something else.
+_SHARES = 3.0
 # The chance that the step of a real series is bleached, or lost in the background.
 _NO_STEP = 0.2
 # The misfit of a series is smooth, and counts as twice this many independent points.
@@ -48,8 +51,18 @@ _WEAKEST_2S, _STRONGEST_2S = 0.02, 0.7
 _MERGING = 1.15
 # Unless the absorption falls again above it, by this share of its height.
 _DIP = 0.2
-# The significance of a line times its chance to be the onset, from which a series is tried there.
-_ONSET_ODDS = 0.2
+# In chi2: what a line beside the series must gain, if the score gives it a role of its own there,
+# and otherwise. The second is over five standard deviations.
+_PRICES = (12.0, 30.0)
+# The chance that a higher state is so far off the ladder that the fit needs a line for it.
+_OFF_THE_LADDER = 0.05
+# The log odds that a step can add to an explanation, from none at all to a plain one.
+STEP_ODDS = (-3.0, 10.0)
+# In chi2: what a step must gain over a line in its place, for even odds.
+_EVEN_STEP = 6.0
+# In the distance from 1s to 2s. The gap of 2D hydrogen lies an eighth of it above 2s, and that of
+# any other layer further. An edge with a larger error than the second says nothing.
+_TIGHTEST_LADDER, _VAGUEST_EDGE = 0.1, 1 / 6
 # The misfit of a real step, as a share of its height.
 _STEP_TOLERANCE = 0.05
 
@@ -61,15 +74,14 @@ def series_from(
     earlier: Sequence[Level],
     splitting: float,
     named: int,
-    *,
-    bare: bool = False,
     labelled: Sequence[Feature] = (),
 ) -> SeriesFit:
     """Fit the series that begins at `second`, among the other lines of an `explanation`.
 
-    A `bare` series must account by itself for all lines but those that are plainly something else.
-    The lines that the user has `labelled` are never part of it.
+    One with an `onset` must account by itself for all lines but those that are plainly something
+    else. The lines that the user has `labelled` are never part of it.
     """
+    bare = explanation.onset is not None
     description, first = features[0].description, explanation.first
     trace = description.trace
     lines = {1: first.line, 2: second} if first else {2: second}
@@ -104,79 +116,107 @@ def series_from(
     )
     window = Window(description, own, first.line if first else None, second)
     covariance = forecast.factor[2:4] @ forecast.factor[2:4].T
-    candidates = [one for one in others if one not in separate and not bare]
+    held = separate[:MOST_LINES]
+    # Below 2s a line is its trion if 1s has one too. Otherwise it may be a piece of 2s itself.
+    doped = any(explanation.role(one) == roles.TRION[0].name for one in explanation.others)
+    doubted = [
+        one
+        for one in held
+        if one not in labelled and not (doped and one.line.energy < second.energy)
+    ]
+    prices = dict.fromkeys(doubted, _PRICES[0]) | {
+        one: _PRICES[1] - 2 * math.log1p(-min(explanation.chance(one, roles.NEXT_STATE), 0.999))
+        for one in others
+        if one not in separate and not bare
+    }
     return fit_series(
-        window,
-        series,
-        np.linalg.cholesky(covariance).astype(float),
-        separate[:MOST_LINES],
-        candidates,
-        named,
+        window, series, np.linalg.cholesky(covariance).astype(float), held, prices, named
     )
 
 
-def evidence(fit: SeriesFit, rivals: Iterable[SeriesFit]) -> float:
-    """Return the log odds that the step above a line, and the fit, add to its being 2s."""
-    if not fit.is_sound:
-        return math.log(_NO_STEP)
+def start_of(explanation: Explanation) -> Line | None:
+    """Return the line from which the series of an explanation is fitted, if it has one."""
+    first, second, onset = explanation.first, explanation.second, explanation.onset
+    if first and onset:
+        width = math.hypot(roles.ONSET.width.ratio * first.line.width, roles.ONSET.width.own)
+        return replace(Line.at(onset.line.energy, width), amplitude=onset.line.amplitude)
+    return second.line if second else None
+
+
+def weighed(
+    explanation: Explanation, fit: SeriesFit, rivals: Iterable[SeriesFit], *, may_merge: bool
+) -> Explanation:
+    """Return the explanation with what the fit of its series adds to the score.
+
+    The step above a line speaks for its being 2s. A higher state that the ladder does not hold
+    speaks against that, and so does a fit that is worse than its `rivals`. If the fit shows no 2s
+    apart from the step, and that `may_merge`, the line becomes the `onset` of the series.
+    """
+    if explanation.onset:
+        odds = _step_odds(fit)
+        return replace(explanation.given({}, odds), series=fit if odds > 0 else None)
+    step = _step_odds(fit)
+    if not (fit.is_sound and (_is_a_ladder(fit) or step > 0)):
+        return explanation.given({}, math.log(_NO_STEP))
     share, error = fit.step
     spread = math.hypot(_STEP_SPREAD, error)
     other = 0.95 * Normal(0, spread).density(share)
     other += 0.05 * Normal(1, math.hypot(1, error)).density(share)
     odds = _NO_STEP + (1 - _NO_STEP) * Normal(1, spread).density(share) / max(other, 1e-3)
     own, *others = (np.mean(one.on_ladder.residual**2) for one in (fit, *rivals) if one.is_sound)
-    return math.log(odds) - _MISFITS * math.log(own / min(others))
+    higher = roles.NEXT_STATE.name
+    apart = {
+        one: densities | {higher: _OFF_THE_LADDER * densities.get(higher, 0)}
+        for one, densities in explanation.others.items()
+        if one in fit.lines
+    }
+    evidence = max(math.log(odds), step) - _MISFITS * math.log(own / min(others))
+    found = explanation.given(apart, evidence)
+    second, is_broad = found.second, fit.window.second.width > roles.MERGING_WIDTH
+    if second and may_merge and not _resolves_2s(fit) and (is_broad or step > 0):
+        as_onset = found.others | {second: {roles.ONSET.name: 1.0}}
+        found = replace(found, second=None, onset=second, others=as_onset)
+    return replace(found, series=fit)
 
 
 def edge_of(fit: SeriesFit) -> Edge | None:
     """Return the band edge, if the data show the step and its place."""
     share, error = fit.step
-    if not (share > 2 * error and 1 / 3 < share < 3):
+    shows = share > 2 * error and 1 / _SHARES < share < _SHARES
+    if fit.gap > fit.on_ladder.trace.energy[-1] or not (shows or _step_odds(fit) > 0):
         return None
-    error = total(fit.gap_budget)
-    if error > fit.series.spacing / 8 or fit.gap > fit.on_ladder.trace.energy[-1]:
-        return None
-    # A line as sharp as 2s just above the edge is rather a state that the ladder has missed.
-    sharp = [one for one in fit.lines if one.line.width < 1.5 * fit.line(2).width]
-    if not fit.series.field and any(
-        0 < one.line.energy - fit.gap < fit.series.spacing / 4 for one in sharp
-    ):
+    if (error := total(fit.gap_budget)) > _VAGUEST_EDGE * fit.series.spacing:
         return None
     return Edge(round(fit.gap, DECIMALS), round(error, DECIMALS))
 
 
-def onset(explanation: Explanation) -> Line | None:
-    """Return the likeliest shoulder with which a series that has no resolved 2s could begin."""
-    first, second = explanation.first, explanation.second
-    odds = {
-        one: own.get(roles.ONSET.name, 0) / sum(own.values()) * one.significance
-        for one, own in explanation.others.items()
-    }
-    best = second or max(odds, key=odds.__getitem__, default=None)
-    if not (first and best and (second or odds[best] > _ONSET_ODDS)):
-        return None
-    width = math.hypot(roles.ONSET.width.ratio * first.line.width, roles.ONSET.width.own)
-    return replace(Line.at(best.line.energy, width), amplitude=best.line.amplitude)
+def _is_a_ladder(fit: SeriesFit) -> bool:
+    """Say whether some layer could have its higher states this close to 2s."""
+    series = fit.on_ladder.terms[0]
+    return bool(math.exp(series.parameters[DEPTH]) > _TIGHTEST_LADDER * series.spacing)
 
 
-def is_bare_edge(fit: SeriesFit, first: Line) -> bool:
-    """Say whether a series with no resolved line describes a step by itself, as no band does."""
-    share, error = fit.step
-    points, series = fit.on_ladder.trace, fit.series
+def _step_odds(fit: SeriesFit) -> float:
+    """Return the log odds that a series with no resolved line is a step, and not a band."""
+    points, series, first = fit.on_ladder.trace, fit.series, fit.window.first
     height = abs(series.amplitude) * series.comb.area[-1]
     noise = fit.window.description.noise_in(points)
     left = np.mean((fit.on_ladder.residual * points.noise) ** 2 - (1.2 * noise) ** 2)
-    usual = _WEAKEST_2S < abs(series.amplitude) / first.area < _STRONGEST_2S
-    clear = share > AT_ONE_PLACE * error and left < (_STEP_TOLERANCE * height) ** 2
-    sharp = fit.line(2).width < roles.MERGING_WIDTH and resolves_2s(fit)
-    if sharp or not (fit.is_sound and usual and clear and not fit.lines and edge_of(fit)):
-        return False
+    share, error = fit.step
+    usual = first and _WEAKEST_2S < abs(series.amplitude) / first.area < _STRONGEST_2S
+    # With a free phase a broad line looks like a step, unless the rest of the series is clear.
+    clear = 1 / _SHARES < share < _SHARES and share > AT_ONE_PLACE * error * points.phased
+    sharp = fit.line(2).width < roles.MERGING_WIDTH and _resolves_2s(fit)
+    fits = fit.is_sound and not fit.lines and left < (_STEP_TOLERANCE * height) ** 2
+    if sharp or not (usual and clear and fits):
+        return STEP_ODDS[0]
     # A B exciton on a bent background can look much the same.
-    rival = fit_terms(points, fit.on_ladder.curves, [fit.line(2).free(points)], precision=1e-3)
-    return rival.chi2 - fit.on_ladder.chi2 > (AT_ONE_PLACE * misfit(fit.on_ladder.residual)) ** 2
+    band = fit_terms(points, fit.on_ladder.curves, [fit.line(2).free(points)], precision=1e-3)
+    gained = (band.chi2 - fit.on_ladder.chi2) / misfit(fit.on_ladder.residual) ** 2
+    return float(np.clip((gained - _EVEN_STEP) / 2, *STEP_ODDS))
 
 
-def resolves_2s(fit: SeriesFit) -> bool:
+def _resolves_2s(fit: SeriesFit) -> bool:
     """Say whether 2s stands apart from 3s or from the step, or plainly has no step beside it."""
     (second, third), (share, error) = fit.series.comb.energy[:2], fit.step
     width = fit.line(2).width

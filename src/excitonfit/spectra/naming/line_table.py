@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import replace
 
+import numpy as np
+
 from excitonfit.common.array_types import Floats
 from excitonfit.spectra.measuring.feature import Feature
 from excitonfit.spectra.measuring.measured_line import MeasuredLine
@@ -102,10 +104,11 @@ def leftovers(assignment: Assignment, taken: Iterable[MeasuredLine]) -> dict[Fea
             continue
         # The series has taken its place, as a state that is not reported or as the step.
         sharp = one.line.width < min(2 * fit.line(2).width, roles.MERGING_WIDTH)
-        if not assignment.is_merged and (sharp or (one is best.second and not assignment.edge)):
+        if not best.onset and (sharp or (one is best.second and not assignment.edge)):
             found[one] = found[one] if one is best.second else roles.NEXT_STATE.name
         else:
-            found[one] = NOISE if assignment.edge or 2 in assignment.states else roles.ONSET.name
+            begins = one in (best.onset, best.second) and 2 not in assignment.states
+            found[one] = roles.ONSET.name if begins and not assignment.edge else NOISE
     own = {feature for one in taken for feature in one.features}
     return {one: found[one] for one in assignment.features if one not in own}
 
@@ -139,8 +142,11 @@ def fitted_curves(assignment: Assignment) -> tuple[Floats, Floats]:
     }
     widest = max((one.line.width for one in assignment.states.values()), default=0)
     smooth = spline(trace, max(_KNOT_SPACING, 2.5 * widest))
-    parts = weighted(replace(trace, signal=whole.residual), smooth)
+    # Each window has corrected its neighbours, and so does the curve. The states stay as reported.
+    states = [one.measured for state in assignment.states.values() for one in state.features]
+    loose = [line.corrections(trace) for line in whole.signals if line not in (*states, *waves)]
+    parts = weighted(replace(trace, signal=whole.residual), np.vstack([smooth, *loose]))
     lines = sum(signal for line, signal in whole.signals.items() if line not in waves)
-    lines = lines + whole.artefacts - assignment.description.artefacts
+    lines = lines + whole.artefacts - assignment.description.artefacts + parts[len(smooth) :].sum(0)
     curve = trace.signal - whole.residual + parts.sum(axis=0)
     return curve, curve - lines

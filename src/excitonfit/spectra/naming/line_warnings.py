@@ -57,10 +57,7 @@ def doubts(assignment: Assignment) -> Iterator[Notice]:
 
 def _close_explanations(assignment: Assignment) -> Iterator[Notice]:
     close = {pair: one for pair, one in chances(assignment.explanations).items() if one > _CLOSE}
-    # Where 2s merges with the edge it is not measured, and only the choice of 1s matters.
-    merged = assignment.edge and 2 not in assignment.states
-    readings = {(first, None if merged else second) for first, second in close}
-    if len(readings) == 1 and not assignment.best.unrelated:
+    if len(close) == 1 and not assignment.best.unrelated:
         return
     shown = list(chances(assignment.explanations).items())[: min(max(len(close), 1), _MOST_SHOWN)]
     disputed = list(dict.fromkeys(one for pair, _ in shown for one in pair if one))

@@ -173,6 +173,8 @@ B_EXCITON = (
     Role("B exciton", 0.8, None, Width(1.55, 32, 0.45), Size("area", 1, 0.9)),
     Role("B exciton", 0.4, None, Width(1.4, 32, 0.42), Size("area", 0.08, 1.9)),
 )
+# A layer has one B exciton. This is the chance that another line apart from it looks like one too.
+SECOND_B = 0.02
 B_OF_ANY_MATERIAL = LogNormal(240, 0.9, NEAREST_B)
 # Such as the C peak of the MX2 layers, in absorption. Seen.
 HIGHER_BAND = Role("higher band", 2, LogNormal(700, 0.6), Width(0, 170, 0.7), Size("area", 3, 1.8))
@@ -210,19 +212,20 @@ NEXT_STATE = Role("higher state", 0.7, None, Width(1.15, 0, 0.4), Size("area", 0
 THIRD_OFFSET = LogNormal(1 / 6, 0.4)
 # The states above 3s and the edge lie within this share of the spacing (model). Few of them emit.
 REST = (
-    Role("higher state", 2, None, Width(1.5, 0, 0.9), Size("height", 0.2, 0.95)),
+    Role("higher state", 2, None, Width(1.5, 0, 0.9), Size("height", 0.12, 0.95)),
     Role("higher state", 0.2, None, Width(1.3, 0, 0.6), Size("area", 0.12, 1)),
 )
 REST_REACH = 0.4
 # In meV/T: how fast a field pushes 3s, and all the rest, away from 2s (model).
 THIRD_IN_FIELD, REST_IN_FIELD = 0.5, 4.0
 # It shows when the trion of 1s does, and can be as tall as 2s. Seen. Its area is for a trion of 1s
-# that is as strong as 1s, and goes with the square root of a weaker one's.
+# that is as strong as 1s, and goes with the square root of a weaker one's. There is one at most,
+# so its number is the odds that it shows.
 TRION_OF_2S = Role(
-    "trion of 2s", 0.7, Normal(-19, 2.5, 0.1), Width(1.1, 0, 0.4), Size("area", 1.2, 0.8)
+    "trion of 2s", 4, Normal(-19, 2.5, 0.1), Width(1.1, 0, 0.4), Size("area", 1.2, 0.8)
 )
-# The chance that the layer is doped, although no trion of 1s shows.
-HIDDEN_DOPING = 0.12
+# The chance that the layer is doped although no trion of 1s shows, and the area that it may have.
+HIDDEN_DOPING, WEAKEST_TRION = 0.06, 0.12
 
 # In a sweep: a state against itself at the field before.
 SAME_STATE = Role("", 1, None, Width(1, 0, 0.4), Size("area", 1, 0.8))

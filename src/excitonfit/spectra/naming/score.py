@@ -16,10 +16,11 @@ from functools import cached_property
 from scipy.special import expit
 
 from excitonfit.spectra.measuring.feature import Feature
+from excitonfit.spectra.measuring.series_fit import SeriesFit
 from excitonfit.spectra.naming import roles
 from excitonfit.spectra.naming.prior_knowledge import PriorKnowledge
 from excitonfit.spectra.naming.roles import LogNormal, Normal, Role, per_e_fold
-from excitonfit.spectra.shapes.line import Line
+from excitonfit.spectra.shapes.line import Line, separation
 
 # For each line, its density in each role, by the role's name.
 Densities = dict[Feature, dict[str, float]]
@@ -37,10 +38,24 @@ class Explanation:
     score: float
     # Whether it says that there is no series here, and only lines that share nothing.
     unrelated: bool = False
+    # The shoulder with which the series begins, if it says that 2s has merged with the step.
+    onset: Feature | None = None
+    # The fit of its excited states, where one was tried and is a series.
+    series: SeriesFit | None = None
 
     def role(self, feature: Feature) -> str:
         """Return the likeliest role of a line that is neither 1s nor 2s."""
         return max(self.others[feature], key=self.others[feature].__getitem__)
+
+    def chance(self, feature: Feature, role: Role) -> float:
+        """Return the probability that such a line has this role."""
+        return _chance(self.others[feature], role.name)
+
+    def given(self, densities: Densities, log_odds: float) -> Explanation:
+        """Return the explanation with these densities for some lines, and with more evidence."""
+        others = self.others | densities
+        score = self.score + log_odds + _log_product(others) - _log_product(self.others)
+        return replace(self, others=others, score=score)
 
 
 def explain(
@@ -161,19 +176,26 @@ class _WithFirst:
         self.others = {
             one: self._beside(one, own) for one, own in plain.items() if one is not first
         }
+        self._keep_one_b()
         if self.trace.emission:
             self._add_lumps()
         elif self.phonon:
             self.others = _with(self.others, self._replicas(first, 2))
 
     def without_second(self) -> Iterator[Explanation]:
-        """Yield the explanation in which 2s does not show, and that of unrelated lines."""
+        """Yield the explanations in which 2s does not show, has merged, or is no part of any."""
         like, top = second_role(self.first), self.trace.energy[-1] - self.first.line.energy
         usual = max(self.first.significance, 1e-9) * like.size.median
         unnoticed = LogNormal(usual, like.size.spread).below(roles.ANYWHERE)
         inside = sum(weight * one.below(top) for weight, one in self.expected.spacings)
         shows = like.number * self.resolved * inside * (1 - unnoticed)
-        yield _scored(self.first, None, self.others, self.as_first * (1 - shows))
+        plain = _scored(self.first, None, self.others, self.as_first * (1 - shows))
+        yield plain
+        merges = 1 + roles.MERGED_ANYWAY - self.resolved
+        for one in () if self.trace.emission else self.others:
+            place = self.expected.second(one.line.energy - self.first.line.energy)
+            if density := merges * roles.ONSET.density(one, self.first.line, place):
+                yield replace(plain.given({one: {roles.ONSET.name: density}}, 0), onset=one)
         role, place = roles.UNRELATED, 1 / roles.USUAL_RANGE
         unrelated = {
             one: {role.name: role.density(one, self.first.line, place)} for one in self.others
@@ -209,7 +231,7 @@ class _WithFirst:
         ]
         chance = min(sum(chance for chance, _ in trions), 1)
         area = sum(chance * area for chance, area in trions) / self.first.line.area
-        return max(chance, roles.HIDDEN_DOPING), min(max(area, roles.HIDDEN_DOPING), 1)
+        return max(chance, roles.HIDDEN_DOPING), min(max(area, roles.WEAKEST_TRION), 1)
 
     @cached_property
     def phonon(self) -> tuple[float, Feature] | None:
@@ -243,12 +265,19 @@ class _WithFirst:
             as_role(roles.TRION[emission])
             as_role(roles.HIGHER_BAND)
             as_role(roles.REPLICA, expected.other_material)
-            as_role(roles.ONSET, 1 + roles.MERGED_ANYWAY - self.resolved, expected.second(above))
         stray = roles.STRAY[emission].density(feature, main, _minor(feature) / roles.USUAL_RANGE)
         is_empty_there = 0 < above < roles.EMPTY_ABOVE_1S if emission else above < 0
         foreign = roles.FOREIGN if is_empty_there and feature.significance > roles.CLEAR else 1
         found[roles.UNKNOWN.name] = foreign * (found[roles.UNKNOWN.name] + stray)
         return found
+
+    def _keep_one_b(self) -> None:
+        """Take the role of B from the lines that lie apart from the likeliest one."""
+        name, others = roles.B_EXCITON[0].name, self.others
+        b = max(others, key=lambda one: _chance(others[one], name), default=None)
+        for one, own in others.items():
+            if b and separation(one.line, b.line) > 1:
+                own[name] *= 1 - (1 - roles.SECOND_B) * _chance(others[b], name)
 
     def _add_lumps(self) -> None:
         """Let each line below 1s be a lump on any larger one that is likely a defect band."""
@@ -323,8 +352,11 @@ def _scored(
     first: Feature | None, second: Feature | None, densities: Densities, of_states: float
 ) -> Explanation:
     others = {one: own for one, own in densities.items() if one is not second}
-    factors = [of_states, *(sum(own.values()) for own in others.values())]
-    return Explanation(first, second, others, sum(math.log(one + _NEVER) for one in factors))
+    return Explanation(first, second, others, math.log(of_states + _NEVER) + _log_product(others))
+
+
+def _log_product(densities: Densities) -> float:
+    return sum(math.log(sum(own.values()) + _NEVER) for own in densities.values())
 
 
 def _with(densities: Densities, more: Densities) -> Densities:

@@ -107,5 +107,7 @@ def _is_implausible(proposal: Assignment, named: Mapping[int | str, MeasuredLine
                 for n, one in states.items()
                 for own, line in enumerate(pair, 1)
             )
+            floor = pair[1].line.energy if pair[1] else 0
+            agrees &= all(one.line.energy > floor for n, one in states.items() if n > 2)
             odds[agrees] += chance
     return odds[True] <= _IMPLAUSIBLE * odds[False]

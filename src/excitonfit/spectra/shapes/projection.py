@@ -18,13 +18,15 @@ from excitonfit.spectra.shapes.profiles import Complexes
 class Projection(NamedTuple):
     """The best `amplitudes` by term, the weighted model less data, and its `jacobian`.
 
-    `covariance` is that of the amplitudes' real parts, and then of any imaginary parts.
+    `covariance` is that of the amplitudes' real parts, and then of any imaginary parts. `shifts`
+    are the derivatives of those parts, with a row for each parameter.
     """
 
     amplitudes: Complexes
     covariance: Floats
     residual: Floats
     jacobian: Floats
+    shifts: Floats
 
 
 def project(
@@ -55,5 +57,5 @@ def project(
         weights[..., 0, :terms] + 1j * weights[..., 0, terms:] if phased else weights[..., 0, :]
     )
     jacobian = beyond((amplitudes[..., owners, None] * slopes).real * weight, background)
-    jacobian -= jacobian @ columns @ covariance @ design
-    return Projection(amplitudes, covariance, (weights @ design - target)[..., 0, :], jacobian)
+    shifts, residual = -jacobian @ columns @ covariance, (weights @ design - target)[..., 0, :]
+    return Projection(amplitudes, covariance, residual, jacobian + shifts @ design, shifts)

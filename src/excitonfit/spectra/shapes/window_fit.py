@@ -6,8 +6,9 @@ in place of bounds. That gives every fit one smooth optimum, which rounding cann
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 import numpy as np
@@ -16,7 +17,7 @@ from scipy.optimize import leastsq
 from excitonfit.common.array_types import Floats
 from excitonfit.spectra.shapes.background import basis, beyond
 from excitonfit.spectra.shapes.profiles import Complexes
-from excitonfit.spectra.shapes.projection import project
+from excitonfit.spectra.shapes.projection import Projection, project
 from excitonfit.spectra.trace import Trace
 
 # In spreads. Beyond this a prior gives way, so that clear data always overrule it.
@@ -40,6 +41,17 @@ class Term(Protocol):
 _T = TypeVar("_T", bound=Term)
 
 
+class AmplitudePrior(NamedTuple):
+    """The expected `value`, and the spreads of the logarithm of its size and of its phase.
+
+    For any term but the first of a fit, the phase counts from that of the first.
+    """
+
+    value: complex = 1
+    size: float = math.inf
+    phase: float = math.inf
+
+
 @dataclass(frozen=True)
 class Guess(Generic[_T]):
     """A term to start from, and the priors of its parameters. A `spread` of 0 fixes one."""
@@ -47,6 +59,7 @@ class Guess(Generic[_T]):
     term: _T
     centre: Floats
     spread: Floats
+    amplitude: AmplitudePrior = field(default=AmplitudePrior())
 
 
 class Response(NamedTuple):
@@ -74,6 +87,11 @@ class WindowFit:
     def terms(self) -> list[Any]:
         """The fitted terms, in the order given."""
         return [guess.term for guess in self.guesses]
+
+    @property
+    def strain(self) -> float:
+        """The part of `chi2` that comes from the priors."""
+        return self.chi2 - float(self.residual @ self.residual)
 
     def response(
         self, trace: Trace | None = None, curves: Floats | None = None, spread: Floats | None = None
@@ -146,6 +164,8 @@ class _Residuals:
         self.centre = np.concatenate([guess.centre for guess in guesses])[self.free]
         self.start = (self.values[self.free] - self.centre) / self.spread
         self.owners = np.searchsorted(self.ends, np.flatnonzero(self.free), "right")
+        self.expected, sizes, phases = np.transpose([guess.amplitude for guess in guesses])
+        self.ties = np.concatenate([1 / sizes.real, trace.phased / phases.real])
         self.basis, self.weights = basis(trace, curves), 1 / trace.noise
         self.latest: tuple[bytes, Floats, Floats] = (b"", np.empty(0), np.empty(0))
 
@@ -176,6 +196,22 @@ class _Residuals:
             replace(term, amplitude=complex(amplitude))
             for term, amplitude in zip(terms, found.amplitudes, strict=True)
         ]
-        pulls = _YIELDING * np.arcsinh(point / _YIELDING)
-        stiffness = np.diag(1 / np.hypot(1, point / _YIELDING))
+        offsets, by_point = point, np.eye(point.size)
+        if self.ties.any():
+            more, by_more = self._amplitude_offsets(found)
+            offsets, by_point = np.append(offsets, more), np.hstack([by_point, by_more])
+        pulls = _YIELDING * np.arcsinh(offsets / _YIELDING)
+        stiffness = by_point / np.hypot(1, offsets / _YIELDING)
         return np.concatenate([found.residual, pulls]), np.hstack([found.jacobian, stiffness])
+
+    def _amplitude_offsets(self, found: Projection) -> tuple[Floats, Floats]:
+        """Return the sizes and phases that have a prior in its spreads, and their derivatives."""
+        amplitudes, shifts = found.amplitudes + 1e-100, found.shifts
+        if self.trace.phased:
+            shifts = shifts[:, : amplitudes.size] + 1j * shifts[:, amplitudes.size :]
+        ratios, slopes = amplitudes / self.expected, shifts / amplitudes + 0j
+        ratios[1:] *= abs(amplitudes[0]) / amplitudes[0]
+        slopes[:, 1:] -= 1j * slopes[:, :1].imag
+        offsets, tied = np.append(np.log(abs(ratios)), np.angle(ratios)), self.ties > 0
+        by_point = np.hstack([slopes.real, slopes.imag])
+        return (offsets * self.ties)[tied], (by_point * self.ties)[:, tied]
