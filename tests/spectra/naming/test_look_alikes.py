@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import pytest
+from spectrum_coverage import make_case
 
 import excitonfit as ef
 
@@ -51,3 +52,10 @@ def test_the_true_states_are_named_and_no_others(name):
 def test_a_name_makes_no_state_of_a_fringe_or_of_the_background(name, near):
     result = ef.fit_spectrum(FOLDER / f"{name}.csv", signal="reflectance", near=near)
     assert result.not_found == ("2s", "3s")
+
+
+@pytest.mark.parametrize("index", [68, 84, 99])
+def test_a_fermi_edge_that_is_found_in_pieces_is_no_1s(tmp_path, index):
+    case = make_case("fermi-edge", index, seed=31)
+    (peak,) = case.fit(tmp_path).peaks
+    assert peak.energy == pytest.approx(case.energy_of(peak), abs=0.5)

@@ -192,9 +192,10 @@ NEXT_REPLICA = Role("phonon replica", 0.8, None, Width(1, 0, 0.3), Size("area", 
 REPLICA_STEP = Normal(0, 1, 0.1)
 # In a doped well, weak emission reaches up to the Fermi energy and ends abruptly. Seen.
 FERMI_EDGE = Role("Fermi edge", 0.6, LogNormal(33, 0.5), Width(0, 7, 1), Size("height", 0.04, 1.1))
-# The signal on its red side exceeds that on its blue side by FERMI_DROP of its height, or more. A
-# lopsided line that is taller than FERMI_SHARE of the signal's range has a phonon tail instead.
-FERMI_DROP, FERMI_SHARE = 0.35, 0.25
+# The signal on its red side exceeds that on its blue side by FERMI_DROP of its height, from the
+# least to the most. A larger drop is another line's. A lopsided line that is taller than
+# FERMI_SHARE of the signal's range has a phonon tail instead.
+FERMI_DROP, FERMI_SHARE = (0.35, 4.0), 0.25
 # Whatever else the sample has is weak, and no sharper than its exciton.
 STRAY = (
     Role("unknown", 0.3, None, Width(1.3, 0, 0.7), Size("range", 0.01, 1.6)),

@@ -179,6 +179,7 @@ class _WithFirst:
         self._keep_one_b()
         if self.trace.emission:
             self._add_lumps()
+            self._add_edge_pieces()
         elif self.phonon:
             self.others = _with(self.others, self._replicas(first, 2))
 
@@ -291,6 +292,17 @@ class _WithFirst:
                 if chance and band.area > one.line.area
             )
 
+    def _add_edge_pieces(self) -> None:
+        """Let each line be a piece of a taller Fermi edge, whose shape no one profile has."""
+        name = roles.FERMI_EDGE.name
+        edges = [(_chance(own, name), one.line) for one, own in self.others.items()]
+        for one, own in self.others.items():
+            own[name] += sum(
+                chance * roles.SHOULDER.density(one, edge)
+                for chance, edge in edges
+                if edge.height > one.line.height
+            )
+
     def _replicas(self, parent: Feature, lowest: int) -> Densities:
         """Return the densities of the replicas of a state, from the `lowest` number of phonons."""
         chance, replica = self.phonon or (0, self.first)
@@ -373,7 +385,8 @@ def _chance(densities: Mapping[str, float], role: str) -> float:
 
 def _abrupt(feature: Feature) -> float:
     """Return the chance that a line is the end of a plateau of light."""
-    return 1 - _under(max(feature.drop, 0), roles.FERMI_DROP, 8)
+    drop, (least, most) = max(feature.drop, 0), roles.FERMI_DROP
+    return (1 - _under(drop, least, 8)) * _under(drop, most, 4)
 
 
 def _minor(feature: Feature) -> float:
