@@ -91,6 +91,13 @@ def test_without_its_material_a_bright_b_comes_with_the_other_reading(warned):
     assert "--near 1s=1842meV" in warned(result, "doubtful-assignment")
 
 
+@pytest.mark.parametrize(
+    "name", ["trion-of-2s-emission", "trion-of-2s-reflectance", "b-in-place-of-3s"]
+)
+def test_a_reading_that_is_plain_raises_no_doubt(name, warned):
+    assert not warned(fitted(name), "doubtful-assignment")
+
+
 def test_replicas_give_no_edge():
     assert fitted("phonon-replicas").edge is None
 

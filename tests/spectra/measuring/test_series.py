@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 import spectrum_layer
 from scipy.special import erf
+from spectrum_coverage import make_case
 from spectrum_simulator import Resonance, Stack, absorption, spectrum, wse2
 
 from excitonfit.spectra.shapes.series import Series
@@ -81,3 +82,39 @@ def test_a_plain_step_gives_an_edge_above_it_with_a_wide_error(fitted, height, b
     assert [peak.state for peak in result.peaks] == ["1s"]
     assert 2670 < result.edge.energy < 2770
     assert result.edge.error > 10
+
+
+@pytest.mark.parametrize(
+    ("kind", "index"), [("under-b", 4), ("under-b", 96), ("doped-reflectance", 96)]
+)
+def test_another_line_among_the_states_costs_neither_them_nor_the_edge(tmp_path, kind, index):
+    case = make_case(kind, index, seed=31)
+    result = case.fit(tmp_path)
+    assert len(result.peaks) >= 2
+    for peak in result.peaks:
+        assert peak.energy == pytest.approx(case.energy_of(peak), abs=3 * peak.error)
+    assert result.edge.energy == pytest.approx(case.series.gap, abs=3 * result.edge.error)
+
+
+def test_the_error_of_the_edge_allows_for_another_ladder(tmp_path):
+    case = make_case("doped-reflectance", 48, seed=31)
+    edge = case.fit(tmp_path).edge
+    assert edge.energy == pytest.approx(case.series.gap, abs=3 * edge.error)
+
+
+def test_a_2s_that_is_not_placed_within_its_width_is_no_state(tmp_path):
+    assert [peak.n for peak in make_case("1s-only", 70, seed=31).fit(tmp_path).peaks] == [1]
+
+
+@pytest.mark.parametrize("phase", [0, 1, 2, 4])
+def test_a_broad_2s_is_told_from_the_trion_that_overlaps_it(fitted, phase):
+    axis = np.arange(1640, 2050, 0.5)
+    lines = [
+        Resonance("trion", 1710, 16, 0.15),
+        Resonance("1s", 1740, 14, 1),
+        Resonance("trion of 2s", 1881, 14, 0.04),
+        Resonance("2s", 1903, 22, 0.12),
+    ]
+    curve = (np.exp(1j * phase) * sum(line.susceptibility(axis) for line in lines)).imag
+    second = fitted(curve, axis=axis, level=4e-4, signal="reflectance").peaks[1]
+    assert second.energy == pytest.approx(1903, abs=min(3 * second.error, 3))

@@ -71,8 +71,11 @@ def spread_of_gap(fitted: Series, window: Trace, curves: Floats) -> float:
     weights = np.exp((gains - gains.max()) / 2 / _SKETCHY).sum(axis=0)
     away = plain.combs(sets).gap - fitted.comb.gap
     # Closer than this, a point of the grid is the fitted ladder itself.
-    away *= abs(away) > 2 * math.exp(parameters[names.WIDTH])
-    return math.sqrt(np.average(away**2, weights=weights))
+    width = math.exp(parameters[names.WIDTH])
+    away *= abs(away) > 2 * width
+    # Once 3s runs into 4s, only the shape of the step tells ladders apart, and real steps vary.
+    blur = max(width - np.ptp(fitted.comb.energy[1:3]), 0) / 3
+    return math.sqrt(np.average(away**2, weights=weights) + blur**2)
 
 
 def _grid(series: Series, factor: Floats, window: Trace, curves: Floats) -> tuple[Floats, Floats]:
