@@ -66,8 +66,9 @@ def name_and_follow(
     namer.explore(sample)
     below = [n for n, (energy, _) in known.items() if energy <= namer.scan.energy[0]]
     if below and not near and namer.named:
-        # The series begins outside, so what looks like its 1s is its next state.
-        near = {max(below) + 1: namer.named[0].fit.peaks[0].energy}
+        # The series begins outside, so the clearest line that looks like 1s is its next state.
+        lowest = max((seed.fit.peaks[0] for seed in namer.named), key=lambda one: one.significance)
+        near = {max(below) + 1: lowest.energy}
     if not near:
         return run(namer)
     first, proposal = min(near), None
