@@ -195,7 +195,9 @@ class _Walker:
             [*history.levels, *found.levels(states)],
             history.lines | {n: state.line for n, state in states.items()},
         )
-        fit = trace_fit(found)
+        # A field turns the step into a Landau fan, so only the weakest one gives the edge.
+        is_weakest = abs(trace.field) == abs(self.traces[0].field)
+        fit = trace_fit(found, with_edge=is_weakest and "edge" not in named.left_out)
         labelled = {
             one.role: one.energy for one in fit.others if one.role and one.role in named.labels
         }

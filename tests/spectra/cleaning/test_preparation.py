@@ -87,15 +87,12 @@ def test_a_saturated_line_is_measured_on_its_flanks(fitted, energy, rng, agrees,
     assert warned(result.measurements, "saturated")
 
 
-def test_a_step_between_exposures_is_no_state(fitted, energy, agrees):
+@pytest.mark.parametrize("seed", range(6, 10))
+def test_a_step_between_exposures_is_no_state(fitted, energy, agrees, seed):
     lines = wse2(2)[:2]
-    agrees(
-        fitted(
-            STACK.contrast(energy, lines) + 0.01 * (energy > 1850), level=1e-3, signal="reflectance"
-        ),
-        lines,
-        1,
-    )
+    curve = STACK.contrast(energy, lines) + 0.01 * (energy > 1850)
+    curve += np.random.default_rng(seed).normal(0, 1e-3, energy.size)
+    agrees(fitted(curve, level=0, signal="reflectance"), lines, 1)
 
 
 def test_fringes_far_above_the_noise_neither_hide_nor_move_3s(fitted, energy, agrees):

@@ -33,6 +33,8 @@ _SHOWS_ITS_SHAPE = 30.0
 # In 1s-2s spacings: how far from 2s an excited state may lie, and where above 1s the step begins.
 _EXCITED, _CROWDED = 0.25, 1.22
 _MOST_FAILURES = 2
+# Both valleys of 1s, its trion, 2s and B. A Landau fan is left to the fit of its series.
+_MOST_ABSORBING = 8
 _MOST_ROUNDS = 2 * SLOTS
 
 
@@ -46,13 +48,16 @@ class BatchSearch:
         self._filters = FourierFilters(recipe)
 
     def __call__(self, signal: Floats, noise: Floats, start: Records) -> tuple[Records, Floats]:
-        """Return the lines of each row, and its misfit in noise levels."""
+        """Return the lines of each row, and its misfit in noise levels.
+
+        A row finds no more lines than `start` has slots.
+        """
         lines, misfit = self._with_edge(start.copy()), np.zeros(len(start))
         found = no_lines(*lines.shape)
         # Where each row last tried a new line, and how often that came to nothing.
         tried, failures = no_lines(len(lines), _MOST_ROUNDS), np.zeros(len(lines), dtype=int)
         sought = np.zeros(len(lines), dtype=int)
-        rows = np.arange(len(lines))
+        rows, slots = np.arange(len(lines)), lines.shape[1]
         for turn in range(_MOST_ROUNDS):
             before = trimmed(lines[rows])
             blurred = self.with_tolerance(noise[rows], before)
@@ -64,7 +69,7 @@ class BatchSearch:
             gone = self._unwanted(after)
             stale = _has_moved(before, after)
             after[gone] = no_lines(1)
-            after = packed(np.hstack([after, no_lines(len(rows), SLOTS - after.shape[1])]))
+            after = packed(np.hstack([after, no_lines(len(rows), slots - after.shape[1])]))
             lines[rows] = found[rows] = after
 
             count = np.isfinite(after["energy"]).sum(axis=1)
@@ -72,7 +77,7 @@ class BatchSearch:
             failures[rows] += ~again & (count < sought[rows])
             responses *= self._boost(after)[:, None]
             new = self._likeliest(responses, np.hstack([trimmed(after), tried[rows, :turn]]))
-            adding = ~again & np.isfinite(new["energy"]) & (count < SLOTS)
+            adding = ~again & np.isfinite(new["energy"]) & (count < slots)
             adding &= failures[rows] < _MOST_FAILURES
             lines[rows[adding], count[adding]] = tried[rows[adding], turn] = new[adding]
             sought[rows[adding]] = count[adding] + 1
@@ -175,8 +180,9 @@ def lines_of_traces(traces: Sequence[Trace]) -> list[list[Line]]:
     signal = np.array([np.interp(energy, one.energy, one.signal) for one in traces])
     noise = np.array([np.interp(energy, one.energy, one.noise) for one in traces])
     noise[~np.array([is_covered(energy, one.energy) for one in traces])] = np.inf
+    slots = SLOTS if traces[0].emission else _MOST_ABSORBING
     with np.errstate(all="ignore"):
-        found = BatchSearch(recipe)(signal, noise, no_lines(len(traces), SLOTS))[0]
+        found = BatchSearch(recipe)(signal, noise, no_lines(len(traces), slots))[0]
     # A trace that reaches beyond that grid may have lines there, and needs a search of its own.
     found[[is_covered(one.energy, energy).mean() < 0.95 for one in traces]] = no_lines(1)
     return [[_as_line(one) for one in row[np.isfinite(row["energy"])]] for row in found]

@@ -49,21 +49,34 @@ class Filters:
         The likely misfit of `lines`, which have been taken off the curve, counts as noise.
         """
         found = np.hstack([bank.responses(curve) for bank in self._banks])
+        return found / self._widening(slice(None), lines)
+
+    def significance(
+        self, curve: Floats, line: Line, reach: float, scatter: float, lines: Iterable[Line] = ()
+    ) -> float:
+        """Return how far `curve` stands out of a `scatter`, within `reach` of a `line` of it.
+
+        That is in standard deviations, of a peak which noise makes as rarely. `lines` are as above.
+        """
+        bank, near = self._bank_of(line), self.near(line, reach)
+        found = bank.responses(curve)[:, near - np.searchsorted(self.width, bank.width)]
+        size = max(float(self.sizes(found / self._widening(near, lines)).max()), 0) / scatter
+        return math.sqrt(max(size**2 - _PHASE_CHANCES * self.trace.phased, 0))
+
+    def _widening(self, chosen: Ints | slice, lines: Iterable[Line]) -> Floats:
+        """Return the factor by which the misfit of `lines` raises the error of some filters."""
+        energy, width = self.energy[chosen], self.width[chosen]
         misfit = sum(
             line.height
-            * likeness(self.width, line.width)
-            / (1 + (2 * (self.energy - line.energy) / (self.width + line.width)) ** 2)
+            * likeness(width, line.width)
+            / (1 + (2 * (energy - line.energy) / (width + line.width)) ** 2)
             for line in lines
         )
-        return found / np.hypot(1, SHAPE_TOLERANCE * misfit / self.error)
+        return np.hypot(1, SHAPE_TOLERANCE * misfit / self.error[chosen])
 
     def sizes(self, responses: Floats) -> Floats:
         """Return how much of a possible line each filter sees. Only with a phase can it dip."""
         return np.hypot(*responses) if self.trace.phased else responses[0]
-
-    def significance(self, size: float) -> float:
-        """Return a size in standard deviations as that of a peak which noise makes as rarely."""
-        return math.sqrt(max(max(size, 0) ** 2 - _PHASE_CHANCES * self.trace.phased, 0))
 
     def excesses(self, responses: Floats) -> Floats:
         """Return for each filter the excess over white noise of all filters of its width."""
@@ -85,12 +98,12 @@ class Filters:
 
     def near(self, line: Line, reach: float) -> Ints:
         """Return the filters of the line's width within `reach` of it; at least the nearest."""
-        width = min(
-            (bank.width for bank in self._banks), key=lambda w: abs(math.log(w / line.width))
-        )
-        own = np.flatnonzero(self.width == width)
+        own = np.flatnonzero(self.width == self._bank_of(line).width)
         distance = np.abs(self.energy[own] - line.energy)
         return own[distance <= max(reach, distance.min())]
+
+    def _bank_of(self, line: Line) -> _Bank:
+        return min(self._banks, key=lambda bank: abs(math.log(bank.width / line.width)))
 
 
 class _Bank:

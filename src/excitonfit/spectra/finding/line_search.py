@@ -17,7 +17,7 @@ from excitonfit.spectra.finding.filters import BROADEST, Filters
 from excitonfit.spectra.finding.trace_components import Description
 from excitonfit.spectra.shapes.background import remainder, spline, usual
 from excitonfit.spectra.shapes.line import Line, separation
-from excitonfit.spectra.shapes.window_fit import WindowFit, fit_terms, gain
+from excitonfit.spectra.shapes.window_fit import ROUGHLY, WindowFit, fit_terms, gain
 from excitonfit.spectra.trace import Trace
 
 Interval = tuple[float, float]
@@ -28,10 +28,8 @@ _ABOVE_NOISE, _ABOVE_RESIDUAL = 4.0, 2.8
 # These bound the time. The first is enough for the forest of lines below 1s in emission.
 _MOST_TALL, _MOST_FAINT, _MOST_FAILURES, _MOST_NEIGHBOURS = 14, 5, 3, 3
 _BEFORE_FRINGES = 3
-# As a share of chi2: a fit of the search ends when a step gains less.
-_ROUGHLY = 2e-3
-# In chi2. A sharp line can imitate a step, but takes three more parameters for it.
-_SIMPLER = 6.0
+# In points to each side. Closer by, a sharp line can imitate a step, but only the step lasts.
+_BESIDE_A_STEP = 50
 # In meV. What is broader and cut off by an end of the data counts as background.
 _WIDEST_AT_AN_END = 30.0
 # In meV above the tallest line, which may be a trion: clear of 1s.
@@ -168,7 +166,7 @@ class _Search:
         if close and separation(close[0], start) < 0.6 and start.height > close[0].height / 30:
             halves = [*_halves(close[0]), *close[1:]]
             split = fit_terms(
-                fit.trace, fit.curves, [one.free(fit.trace) for one in halves], precision=_ROUGHLY
+                fit.trace, fit.curves, [one.free(fit.trace) for one in halves], precision=ROUGHLY
             )
             fit = min(fit, split, key=lambda one: one.chi2)
         window = fit.trace
@@ -179,17 +177,18 @@ class _Search:
         at, height, chi2 = artefacts.step(before, fit.curves)
         # On a line, a sharp bend of the misfit can pass for a step.
         clear = abs(height) > sum(abs(line.signal(np.array([at]))[0]) for line in found.signals) / 3
-        if clear and without - chi2 > max(gained - _SIMPLER, 3 * _ABOVE_NOISE**2):
-            self.found = replace(
-                found, artefacts=found.artefacts + height * (found.trace.energy >= at)
-            )
-            return True
+        trial = found.replacing(close, fit.terms)
+        if clear and without - chi2 > 3 * _ABOVE_NOISE**2:
+            jump = height * (found.trace.energy >= at)
+            stepped = replace(found, artefacts=found.artefacts + jump)
+            if _left_around(stepped, start, at) < _left_around(trial, start, at):
+                self.found = stepped
+                return True
         new = fit.terms[0]
         if gained < _ABOVE_NOISE**2 / 2 or not all(
             _is_possible(line, window, found.trace) for line in fit.terms
         ):
             return False
-        trial = found.replacing(close, fit.terms)
         if _standing(trial, new) < _ABOVE_RESIDUAL:
             return False
         self.found = trial
@@ -200,8 +199,16 @@ class _Search:
         high = max(line.energy + line.reach for line in lines)
         window = self.found.window(low, high, replaced, lines[0])
         return fit_terms(
-            window, usual(window), [line.free(window) for line in lines], precision=_ROUGHLY
+            window, usual(window), [line.free(window) for line in lines], precision=ROUGHLY
         )
+
+
+def _left_around(found: Description, line: Line, energy: float) -> float:
+    """Return the sum of squares that a description leaves around `energy`, and around `line`."""
+    reach = max(line.reach, _BESIDE_A_STEP * found.trace.step(energy))
+    window = found.window(energy - reach, energy + reach, [], line)
+    window = replace(window, noise=found.noise_in(window))
+    return float(np.sum(remainder(window, usual(window)) ** 2))
 
 
 def _halves(line: Line) -> list[Line]:

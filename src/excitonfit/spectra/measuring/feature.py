@@ -14,7 +14,7 @@ from excitonfit.spectra.finding.trace_components import Description
 from excitonfit.spectra.measuring.error_budget import Budget, budget
 from excitonfit.spectra.shapes.background import remainder, usual
 from excitonfit.spectra.shapes.line import Line, separation
-from excitonfit.spectra.shapes.window_fit import WindowFit, fit_terms
+from excitonfit.spectra.shapes.window_fit import ROUGHLY, WindowFit, fit_terms
 from excitonfit.spectra.trace import Trace
 
 # In the sum of their widths. Closer than this, two equal lines have no dip between them.
@@ -97,12 +97,10 @@ class Feature:
     @cached_property
     def significance(self) -> float:
         """How far the line stands out of the residual around it, in standard deviations."""
-        whole, filters = self.description, self.description.filters
+        whole, line = self.description, self.line
         curve = whole.residual + sum(whole.signals[part] for part in self.parts)
         taller = [one for one in whole.signals if one.height > self.parts[0].height]
-        sizes = filters.sizes(filters.responses(curve, taller))
-        seen = sizes[filters.near(self.line, self.line.width / 3)].max()
-        return filters.significance(float(seen) / self._scatter)
+        return whole.filters.significance(curve, line, line.width / 3, self._scatter, taller)
 
     @cached_property
     def share(self) -> float:
@@ -173,7 +171,7 @@ class Feature:
     def _final(self) -> WindowFit:
         """The second fit has its window where the first found the line, wherever that began."""
         shape = self.description.trace.shape
-        return self._fit(self._fit(self.line).terms[0], shape)
+        return self._fit(self._fit(self.line, precision=ROUGHLY).terms[0], shape)
 
     def _window(self, line: Line, size: float = 1.0) -> Trace:
         low, high = (line.energy + side * size * line.reach for side in (-1, 1))
@@ -186,10 +184,12 @@ class Feature:
         corrections = (line.corrections(window) for line in others[:_MOST_NEIGHBOURS])
         return np.vstack([usual(window, roughness), *corrections])
 
-    def _fit(self, start: Line, shape: str = "voigt", *, symmetric: bool = False) -> WindowFit:
+    def _fit(
+        self, start: Line, shape: str = "voigt", *, symmetric: bool = False, precision: float = 1e-5
+    ) -> WindowFit:
         window = self._window(start)
         guess = start.free(window, shape, symmetric=symmetric)
-        return fit_terms(window, self._curves(window), [guess])
+        return fit_terms(window, self._curves(window), [guess], precision=precision)
 
     def _shape_error(self) -> float:
         """Refit with another profile. A peak that is lopsided or double has no one true energy."""

@@ -160,10 +160,8 @@ class SeriesFit:
         """
         whole, line = self.description, self.line(n)
         curve = whole.residual + self._from_each_state[n - 2]
-        sizes = whole.filters.sizes(whole.filters.responses(curve))
         lower = Line.at(line.energy - self.series.splitting / 2, line.width)
-        seen = sizes[whole.filters.near(lower, line.width / 4)].max()
-        return whole.filters.significance(float(seen) / self._scatter)
+        return whole.filters.significance(curve, lower, line.width / 4, self._scatter)
 
     @cached_property
     def _from_each_state(self) -> Floats:
@@ -177,9 +175,8 @@ class SeriesFit:
     @cached_property
     def description(self) -> Description:
         """The description with the series in place of its components. It counts as an artefact."""
-        whole, (series, *others) = self.window.description, self.free.terms
-        signal = (series.amplitude * series.profile(whole.trace.energy)[0]).real
-        return replace(whole.replacing(self.window.own, others), artefacts=whole.artefacts + signal)
+        whole = self.window.description.replacing(self.window.own, self.free.terms[1:])
+        return replace(whole, artefacts=whole.artefacts + self._from_each_state[0])
 
     @cached_property
     def _scatter(self) -> float:

@@ -14,7 +14,7 @@ from excitonfit.spectra.measuring.series_fit import SeriesFit, Window
 from excitonfit.spectra.shapes import series as names
 from excitonfit.spectra.shapes.line import Line
 from excitonfit.spectra.shapes.series import Series
-from excitonfit.spectra.shapes.window_fit import AmplitudePrior, WindowFit, fit_terms, gain
+from excitonfit.spectra.shapes.window_fit import ROUGHLY, AmplitudePrior, WindowFit, fit_terms, gain
 from excitonfit.spectra.trace import Trace
 
 MOST_LINES = 3
@@ -41,10 +41,12 @@ def fit_series(
         turn = start.phase_spread(one.line, window.second) if one in lines else math.inf
         return AmplitudePrior(one.line.height, _HEIGHT_SPREAD, turn)
 
-    def fitted(series: Series, points: Trace, others: Mapping[Feature, Line]) -> WindowFit:
+    def fitted(
+        series: Series, points: Trace, others: Mapping[Feature, Line], precision: float = ROUGHLY
+    ) -> WindowFit:
         guesses = [replace(line.free(points), amplitude=prior(one)) for one, line in others.items()]
         first = start.guess(series, points, window.first, on_ladder=True)
-        return fit_terms(points, window.curves(points), [first, *guesses], precision=1e-4)
+        return fit_terms(points, window.curves(points), [first, *guesses], precision=precision)
 
     def from_grid(plain: Series, points: Trace, others: Mapping[Feature, Line]) -> Series:
         curves = window.curves_beside(points, others.values())
@@ -82,7 +84,7 @@ def fit_series(
     # The last fit has its window where the series turned out to be, wherever that began.
     points = window.cut(fit.terms[0])
     series = start.with_own_states(fit.terms[0], named, points.energy[-1])
-    return SeriesFit(window, fitted(series, points, beside(fit)), tuple(kept))
+    return SeriesFit(window, fitted(series, points, beside(fit), 1e-4), tuple(kept))
 
 
 def _advantage(fit: WindowFit, rival: WindowFit) -> float:

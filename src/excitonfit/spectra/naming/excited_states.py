@@ -127,7 +127,10 @@ def series_from(
     prices = dict.fromkeys(doubted, _PRICES[0]) | {
         one: _PRICES[1] - 2 * math.log1p(-min(explanation.chance(one, roles.NEXT_STATE), 0.999))
         for one in others
-        if one not in separate and not bare
+        if one not in separate
+        and not bare
+        # Further on in a sweep the ladder is known, and holds every level of the Landau fan.
+        and not (earlier and explanation.role(one) == roles.NEXT_STATE.name)
     }
     return fit_series(
         window, series, np.linalg.cholesky(covariance).astype(float), held, prices, named
@@ -139,7 +142,9 @@ def start_of(explanation: Explanation) -> Line | None:
     first, second, onset = explanation.first, explanation.second, explanation.onset
     if first and onset:
         width = math.hypot(roles.ONSET.width.ratio * first.line.width, roles.ONSET.width.own)
-        return replace(Line.at(onset.line.energy, width), amplitude=onset.line.amplitude)
+        # A band that stands for the whole step begins where that does, and not at its top.
+        energy = onset.line.energy - max(onset.line.width - width, 0) / 2
+        return replace(Line.at(energy, width), amplitude=onset.line.amplitude)
     return second.line if second else None
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -20,16 +20,23 @@ from excitonfit.spectra.shapes.line import Line
 from excitonfit.spectra.tracks import UNTRACKED
 
 # A fit always leaves some of these where its profiles miss a shape, so they must be clear.
-_LIKE_MISFITS = (roles.SHOULDER, roles.LUMP, roles.CUT_OFF, roles.CLUTTER, roles.NEXT_STATE)
+_LIKE_MISFITS = (
+    roles.SHOULDER,
+    roles.LUMP,
+    roles.CUT_OFF,
+    roles.CLUTTER,
+    roles.NEXT_STATE,
+    roles.FERMI_EDGE,
+)
 # As a share of the signal's range. A lower wave is drawn as a part of the background.
 _TALLEST_WAVE = 0.1
 # In meV: the least distance between the knots of the background that is drawn.
 _KNOT_SPACING = 60.0
 
 
-def trace_fit(assignment: Assignment) -> TraceFit:
+def trace_fit(assignment: Assignment, *, with_edge: bool) -> TraceFit:
     """Return the states and all other lines, with the curves of the trace."""
-    trace = assignment.description.trace
+    trace, others = assignment.description.trace, other_lines(assignment)
 
     def peaks(lines: Iterable[NamedLine]) -> tuple[Peak, ...]:
         return tuple(one.peak(name, trace, _main(assignment)) for name, one in lines)
@@ -38,13 +45,13 @@ def trace_fit(assignment: Assignment) -> TraceFit:
         trace.energy,
         trace.signal,
         trace.noise,
-        *fitted_curves(assignment),
+        *_fitted_curves(assignment, others),
         trace.field,
         trace.polarization,
         trace.spikes,
         peaks(assignment.states.items()),
-        None if "edge" in assignment.named.left_out else assignment.edge,
-        peaks(other_lines(assignment)),
+        assignment.edge if with_edge else None,
+        peaks(others),
         tuple(
             (first.line.energy, first.line.width, chance)
             for (first, _), chance in chances(assignment.explanations).items()
@@ -119,14 +126,13 @@ def _main(assignment: Assignment) -> Line:
     return max((one.line for one in assignment.features), key=lambda line: line.height)
 
 
-def fitted_curves(assignment: Assignment) -> tuple[Floats, Floats]:
+def _fitted_curves(assignment: Assignment, others: Sequence[NamedLine]) -> tuple[Floats, Floats]:
     """Return the whole fit, and its background: the windows' fits, joined by one spline."""
     whole = assignment.series.description if assignment.series else assignment.description
     trace = whole.trace
     for feature in (one for state in assignment.states.values() for one in state.features):
         if feature.parts[0] in whole.signals:
             whole = whole.replacing(feature.parts, [feature.measured])
-    others = other_lines(assignment)
     # The fit of a series leaves out the lines beyond its window.
     refitted = assignment.series.lines if assignment.series else ()
     beyond = [one.features for role, one in others if role not in LIKE_THE_EDGE]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -53,7 +54,7 @@ class Line:
         """The resonance in meV, which for a peak is its maximum."""
         return float(self.parameters[0])
 
-    @property
+    @cached_property
     def width(self) -> float:
         """The full width at half maximum in meV."""
         return math.exp(min(max(self.parameters[1], -12.0), 12.0))
@@ -63,7 +64,7 @@ class Line:
         """The size of the line at resonance, whatever its phase."""
         return abs(self.amplitude)
 
-    @property
+    @cached_property
     def area(self) -> float:
         """The area, if the line were symmetric and a peak."""
         return self.height / float(height_of(self.width, self.parameters[2])[0])

@@ -148,17 +148,15 @@ class Series:
 
     def _shapes(self, energy: Floats, comb: Comb) -> Complexes:
         """Return `voigt` and its three derivatives, by line and point."""
-        shapes = np.zeros((4, self.last, energy.size), dtype=complex)
-        offset, width = energy - comb.energy[:, None], np.exp(comb.log_width)[:, None]
-        for shift in self._shifts:
-            value, slopes = voigt(offset - shift, width, self.parameters[MIXTURE])
-            shapes[0] += value
-            shapes[1:] += slopes
+        shifts = np.array(list(self._shifts))[:, None, None]
+        offset, width = energy - comb.energy[:, None] - shifts, np.exp(comb.log_width)[:, None]
+        value, slopes = voigt(offset, width, self.parameters[MIXTURE])
+        shapes = np.concatenate([value[None], slopes])
+        shapes = shapes.mean(axis=1) if self.splitting else shapes[:, 0]
         # A step is the integral of a line. What lies below the first point is background.
         line, steps = shapes[:, -1].copy(), np.diff(energy)
         pieces = (line[:, 1:] + line[:, :-1]) * steps / 2
         pieces[0] += np.diff(line[1]) * steps**2 / 12
         shapes[:, -1, 0] = 0
         shapes[:, -1, 1:] = pieces.cumsum(axis=1)
-        shapes /= len(self._shifts)
         return shapes

@@ -20,6 +20,8 @@ from excitonfit.spectra.shapes.profiles import Complexes
 from excitonfit.spectra.shapes.projection import Projection, project
 from excitonfit.spectra.trace import Trace
 
+# The `precision` of a fit that only gives the start for another.
+ROUGHLY = 2e-3
 # In spreads. Beyond this a prior gives way, so that clear data always overrule it.
 _YIELDING = 2.0
 # A fit that needs more steps is creeping along a flat valley, where any point is as good.
