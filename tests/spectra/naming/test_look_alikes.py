@@ -59,3 +59,9 @@ def test_a_fermi_edge_that_is_found_in_pieces_is_no_1s(tmp_path, index):
     case = make_case("fermi-edge", index, seed=31)
     (peak,) = case.fit(tmp_path).peaks
     assert peak.energy == pytest.approx(case.energy_of(peak), abs=0.5)
+
+
+def test_the_steep_flank_of_a_line_is_no_step_between_exposures(tmp_path):
+    case = make_case("defect-band", 26, seed=31)
+    (peak,) = case.fit(tmp_path).peaks
+    assert peak.energy == pytest.approx(case.energy_of(peak), abs=0.5)

@@ -28,8 +28,9 @@ _ABOVE_NOISE, _ABOVE_RESIDUAL = 4.0, 2.8
 # These bound the time. The first is enough for the forest of lines below 1s in emission.
 _MOST_TALL, _MOST_FAINT, _MOST_FAILURES, _MOST_NEIGHBOURS = 14, 5, 3, 3
 _BEFORE_FRINGES = 3
-# In points to each side. Closer by, a sharp line can imitate a step, but only the step lasts.
-_BESIDE_A_STEP = 50
+# A sharp line can imitate a step, but only the step lasts. So one that gains this share of what
+# the line does is compared with it over this many points to each side.
+_AS_GOOD, _BESIDE_A_STEP = 0.8, 50
 # In meV. What is broader and cut off by an end of the data counts as background.
 _WIDEST_AT_AN_END = 30.0
 # In meV above the tallest line, which may be a trion: clear of 1s.
@@ -178,7 +179,7 @@ class _Search:
         # On a line, a sharp bend of the misfit can pass for a step.
         clear = abs(height) > sum(abs(line.signal(np.array([at]))[0]) for line in found.signals) / 3
         trial = found.replacing(close, fit.terms)
-        if clear and without - chi2 > 3 * _ABOVE_NOISE**2:
+        if clear and without - chi2 > max(_AS_GOOD * gained, 3 * _ABOVE_NOISE**2):
             jump = height * (found.trace.energy >= at)
             stepped = replace(found, artefacts=found.artefacts + jump)
             if _left_around(stepped, start, at) < _left_around(trial, start, at):
