@@ -31,7 +31,7 @@ TRUTH = {
 }
 # The keywords, the true states, and the roles of some of the other lines.
 NAMED = {
-    "exciton-above-a-lumpy-band": ({"signal": "pl"}, [1744], {1678: "defect band"}),
+    "exciton-above-a-lumpy-band": ({"signal": "pl"}, [1744], {1683: "defect band", 1711: "trion"}),
     "weak-exciton-above-trions": ({"signal": "pl"}, [1728], {1698: "trion", 1663: "complex"}),
     "trion-of-2s-emission": ({"signal": "pl"}, [1728.5, 1852.6], {1834: "trion of 2s"}),
     "trion-of-2s-reflectance": ({"signal": "reflectance"}, [1728.5, 1852.6], {1834: "trion of 2s"}),

@@ -46,6 +46,9 @@ def features_of(description: Description, apart: Sequence[float] = ()) -> list[F
             ratio = 2.3
         alike = broad < ratio * narrow
         alike |= line.width > seed.width and line.height < seed.height / 10
+        # A band with a steep blue side ends sooner there than its width says.
+        if line.energy > seed.energy and line.width < seed.width and seed.skew > 0:
+            seed = Line.at(seed.energy, seed.width * (1 - math.tanh(seed.skew)))
         return alike and separation(line, seed) < _UNRESOLVED and place(line) == place(seed)
 
     if not description.signals:

@@ -60,6 +60,11 @@ class Line:
         return math.exp(min(max(self.parameters[1], -12.0), 12.0))
 
     @property
+    def skew(self) -> float:
+        """The skew as `lopsided` takes it."""
+        return _MOST_SKEW * math.tanh(self.parameters[3] / _MOST_SKEW)
+
+    @property
     def height(self) -> float:
         """The size of the line at resonance, whatever its phase."""
         return abs(self.amplitude)
@@ -71,10 +76,9 @@ class Line:
 
     def profile(self, energy: Floats) -> tuple[Complexes, Complexes]:
         """Return the profile, which is 1 at resonance, and its derivatives by the parameters."""
-        mixture, skew, tail = self.parameters[2:]
-        lean = math.tanh(skew / _MOST_SKEW)
-        value, slopes = lopsided(energy - self.energy, self.width, mixture, _MOST_SKEW * lean, tail)
-        slopes[3] *= 1 - lean**2
+        mixture, _, tail = self.parameters[2:]
+        value, slopes = lopsided(energy - self.energy, self.width, mixture, self.skew, tail)
+        slopes[3] *= 1 - (self.skew / _MOST_SKEW) ** 2
         return value, slopes
 
     @property
