@@ -172,10 +172,11 @@ def test_naming_the_proposed_line_changes_nothing():
         np.testing.assert_array_equal(named[name], proposed[name])
 
 
-def test_a_fermi_edge_is_no_state():
+def test_a_fermi_edge_is_no_state(warned):
     path = Path(__file__).parents[1] / "simulated" / "shoulder-and-fermi-edge.csv"
     scan = ef.fit_scan(path, signal="pl", jobs=1)
     nanowatts = np.array([2, 4.23, 8.94, 18.9, 40, 84.6, 179, 378, 800])
     assert scan.states == ("1s",)
+    assert not warned(scan, "doubtful-track")
     found = scan.to_xarray().energy.values[:, 0]
     assert found == pytest.approx(1562 - 5 * np.exp(-nanowatts / 5), abs=0.5)

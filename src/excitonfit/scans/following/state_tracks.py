@@ -17,6 +17,7 @@ from excitonfit.scans.steps.step_spectra import Scan
 from excitonfit.spectra.batches.line_records import Records, no_lines
 from excitonfit.spectra.cleaning.batch_cleaning import Recipe
 from excitonfit.spectra.line_options import FURTHEST
+from excitonfit.spectra.naming.roles import CLOSE
 
 # In meV above 1s. A line that is closer is no 2s worth a second look.
 _NEAREST_2S = 70.0
@@ -73,7 +74,7 @@ def track(steps: Records, scan: Scan, recipe: Recipe, namer: Namer, *, thorough:
         for _ in range(_MOST_RESCUES):
             if not any(map(tracker.adopt, namer.name(tracker.second_look()))):
                 break
-    rivals = () if namer.near else tuple(filter(tracker.contradicts, namer.named))
+    rivals = () if namer.near else tuple(filter(tracker.is_rival, namer.named))
     method, leap = tracker.method_errors(), tracker.longest_leap()
     following = Following(tracker.states, tracker.found, tracker.seed, method, rivals, leap)
     # A state that was proposed at the seed, but that no step shows, gets no column.
@@ -189,6 +190,11 @@ class _Tracker:
                 if abs(above) > max(peak.width, line["width"]) / 2 + peak.error and not charged:
                     return True
         return False
+
+    def is_rival(self, seed: Seed) -> bool:
+        """Say whether `seed` contradicts the track, and does not offer it as another reading."""
+        chance = math.exp(seed.fit._fits[0].log_chance(self.found["energy"][seed.step, 0]))
+        return self.contradicts(seed) and (self.passes_through(seed) or chance < CLOSE)
 
     def second_look(self) -> list[list[int]]:
         """Return neighbouring steps whose mean may show a 2s that the tracks lack, if any."""

@@ -12,8 +12,6 @@ from excitonfit.spectra.naming.doublets import twin_of
 from excitonfit.spectra.naming.forecast import Forecast
 from excitonfit.spectra.naming.score import NOISE, chances
 
-# An explanation with this probability is worth a look.
-_CLOSE = 0.07
 _MOST_SHOWN = 3
 # Per meV: a distance from 1s at which someone might take a line for 2s.
 _USUAL_PLACE = 5e-4
@@ -56,7 +54,9 @@ def doubts(assignment: Assignment) -> Iterator[Notice]:
 
 
 def _close_explanations(assignment: Assignment) -> Iterator[Notice]:
-    close = {pair: one for pair, one in chances(assignment.explanations).items() if one > _CLOSE}
+    close = {
+        pair: one for pair, one in chances(assignment.explanations).items() if one > roles.CLOSE
+    }
     if len(close) == 1 and not assignment.best.unrelated:
         return
     shown = list(chances(assignment.explanations).items())[: min(max(len(close), 1), _MOST_SHOWN)]

@@ -268,3 +268,5 @@ NO_SERIES, NO_EXCITON = 0.1, 0.02
 AT_ONE_PLACE, ANYWHERE, CLEAR = 4.2, 5.0, 12.0
 # The odds at which a line gets the name of a state. A false one does more harm than a missing one.
 CONVINCING = 4.0
+# An explanation with this probability is worth a look.
+CLOSE = 0.07
