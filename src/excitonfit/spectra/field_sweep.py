@@ -14,17 +14,23 @@ from typing import NamedTuple
 import numpy as np
 
 from excitonfit.common.array_types import Floats
-from excitonfit.common.messages import InputError
+from excitonfit.common.messages import InputError, Notice
 from excitonfit.spectra.batches.batch_search import lines_of_traces
 from excitonfit.spectra.cleaning.preparation import as_measured
 from excitonfit.spectra.finding.line_search import describe
 from excitonfit.spectra.finding.trace_components import Description
-from excitonfit.spectra.line_options import FURTHEST, NamedLines, is_near
+from excitonfit.spectra.line_options import FURTHEST, NamedLines
 from excitonfit.spectra.measuring.feature import Feature, features_of
 from excitonfit.spectra.naming.assignment import Assignment, EarlierTraces
 from excitonfit.spectra.naming.doublets import Doublets
 from excitonfit.spectra.naming.line_table import trace_fit
 from excitonfit.spectra.naming.prior_knowledge import PriorKnowledge
+from excitonfit.spectra.naming.renamed_tracks import (
+    rename_warnings,
+    renamed,
+    renames_among,
+    state_at,
+)
 from excitonfit.spectra.naming.user_names import with_user_names
 from excitonfit.spectra.peak import TraceFit
 from excitonfit.spectra.shapes.line import Line
@@ -46,6 +52,7 @@ class FollowedSweep(NamedTuple):
     fits: list[TraceFit]
     naming: Assignment
     in_series: bool
+    warnings: tuple[Notice, ...] = ()
 
 
 def follow(
@@ -54,36 +61,53 @@ def follow(
     known: PriorKnowledge,
     tell: Callable[[int, int], None],
 ) -> FollowedSweep:
-    """Name and measure the lines of all traces, and `tell` how many of how many are done.
+    """Name and measure the lines of all traces, and `tell` how many of how many are done."""
+    traces = sorted(traces, key=lambda trace: (abs(trace.field), -trace.field, -trace.polarization))
+    in_sweep = len({trace.field for trace in traces}) > 1
+    sweep = _walked(traces, named, known, tell, in_sweep=in_sweep)
+    return sweep._replace(fits=[_reported(fit, named, in_sweep=in_sweep) for fit in sweep.fits])
+
+
+def _walked(
+    traces: Sequence[Trace],
+    named: NamedLines,
+    known: PriorKnowledge,
+    tell: Callable[[int, int], None],
+    *,
+    in_sweep: bool,
+) -> FollowedSweep:
+    """Walk through the traces until each name is on its line.
 
     The first walk begins at the weakest field. If a line that is named at another field does not
     come out under its name, a second walk begins there.
     """
-    traces = sorted(traces, key=lambda trace: (abs(trace.field), -trace.field, -trace.polarization))
     fields = np.array([trace.field for trace in traces])
     named_at = {name: _nearest(fields, name, tesla) for name, tesla in named.fields.items()}
     named_at = {name: field for name, field in named_at.items() if field != fields[0]}
     walker = _Walker(traces, named, known, tell)
     sweep = walker.walk(range(len(traces)), dict.fromkeys(named_at, math.nan))
-    waiting = {
-        name: field
-        for name, field in named_at.items()
-        if not _is_confirmed(
-            name, named.energies[name], [one for one in sweep.fits if one.field == field]
-        )
+
+    def state_under(name: int | str, field: float) -> int | None:
+        return state_at(named.energies[name], [one for one in sweep.fits if one.field == field])
+
+    there = {name: state_under(name, field) for name, field in named_at.items()}
+    # A label leaves 1s or 2s to another line, unless the next field gives it back to the same one.
+    following = fields[np.argmax(fields != fields[0])]
+    here = {
+        name: n
+        for name, (n, _) in sweep.naming.meant.items()
+        if isinstance(name, int) or n not in (1, 2) or state_under(name, following) == n
     }
-    if waiting:
+    if in_sweep and (renames := renames_among(here | there, named)):
+        sweep = _walked(traces, named.without(renames.values()), known, tell, in_sweep=in_sweep)
+        return sweep._replace(
+            fits=[renamed(fit, renames, named) for fit in sweep.fits],
+            warnings=(*sweep.warnings, *rename_warnings(renames, named)),
+        )
+    if waiting := {name: field for name, field in named_at.items() if there[name] != name}:
         order = np.argsort(abs(fields - next(iter(waiting.values()))), kind="stable")
-        sweep = walker.walk(order.tolist(), waiting)
-    in_sweep = len(set(fields)) > 1
-    return sweep._replace(fits=[_reported(fit, named, in_sweep=in_sweep) for fit in sweep.fits])
-
-
-def _is_confirmed(name: int | str, energy: float, fits: Sequence[TraceFit]) -> bool:
-    """Say whether the line of these traces that is nearest to `energy` is the state `name`."""
-    lines = [peak for fit in fits for peak in (*fit.peaks, *fit.others)]
-    peak = min(lines, key=lambda one: abs(one.energy - energy), default=None)
-    return bool(peak and peak.n == name and is_near(peak.energy, peak.width, energy))
+        return walker.walk(order.tolist(), waiting)
+    return sweep
 
 
 def _reported(fit: TraceFit, named: NamedLines, *, in_sweep: bool) -> TraceFit:
@@ -174,11 +198,7 @@ class _Walker:
                 [level for level in history.levels if level.n < lowest],
                 {n: line for n, line in history.lines.items() if n < lowest},
             )
-        named = replace(
-            self.named,
-            states={n: at for n, at in self.named.states.items() if n not in elsewhere},
-            labels={name: at for name, at in self.labels.items() if name not in elsewhere},
-        )
+        named = replace(self.named, labels=self.labels).without(elsewhere)
 
         def assigned(description: Description, features: list[Feature]) -> Assignment:
             proposal = Assignment(description, features, named, self.known, history, self.doublets)

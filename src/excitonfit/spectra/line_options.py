@@ -5,8 +5,8 @@ from __future__ import annotations
 import itertools
 import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from excitonfit.common.messages import InputError, unknown_choice
@@ -46,6 +46,15 @@ class NamedLines:
     def energies(self) -> dict[int | str, float]:
         """The energy of each state and each label."""
         return dict([*self.states.items(), *self.labels.items()])
+
+    def without(self, names: Collection[int | str]) -> NamedLines:
+        """Return what is said of all other lines."""
+        return replace(
+            self,
+            states={n: at for n, at in self.states.items() if n not in names},
+            labels={label: at for label, at in self.labels.items() if label not in names},
+            fields={name: at for name, at in self.fields.items() if name not in names},
+        )
 
     def reports(self, n: int, *, in_sweep: bool) -> bool:
         """Say whether state `n` goes into the peak table.

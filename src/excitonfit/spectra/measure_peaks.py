@@ -35,12 +35,13 @@ def analyse(
             f"The clearest line in {source} is a dip, and {kind.noun} has peaks. Use "
             "--signal transmission or --signal reflectance, which fit lines of any sign."
         )
-    fits, naming, in_series = follow(traces, named, known, tell)
+    fits, naming, in_series, renamed = follow(traces, named, known, tell)
     found = {peak.n for fit in fits for peak in fit.peaks}
     missing = [n for n in near or (1, 2, 3) if n not in found | named.left_out]
     warnings = [
         *(one for one in doubts(naming) if one.code != "unconfirmed-1s" or 2 not in found),
         *(_not_found(n, near[n], traces[0]) for n in missing if near),
+        *renamed,
         *_gaps(fits),
         *known.notices,
         *notices,

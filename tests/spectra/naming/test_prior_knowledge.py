@@ -59,3 +59,11 @@ def test_lines_beside_the_laser_are_raman_lines(emission):
     result = emission(lines, laser="561nm")
     assert first(result) == 1750
     assert [line.role for line in result.unassigned] == ["Raman line"] * 2
+
+
+@pytest.mark.parametrize(("material", "is_foreign"), [("MoSe2", True), ("MoS2", False)])
+def test_a_1s_far_from_that_of_the_material_is_doubted(
+    fitted, energy, warned, material, is_foreign
+):
+    result = fitted(absorption(energy, [Resonance("B", 1846, 40, 1)]), material=material)
+    assert (f"monolayer {material} has" in warned(result, "doubtful-assignment")) == is_foreign

@@ -76,3 +76,31 @@ def test_a_state_can_be_left_out(fitted, energy):
     result = fitted(absorption(energy, wse2()), near={"3s": "none"})
     assert [peak.state for peak in result.peaks] == ["1s", "2s"]
     assert (roles(result)[1875], result.not_found) == ("3s", ())
+
+
+@pytest.mark.parametrize(
+    ("near", "name", "true_n"),
+    [
+        ({"1s": 1721, "3s": 1851}, "3s", 2),
+        ({"1s": 1721, "2s": 1851, "4s": "1892meV@30T"}, "4s", 3),
+        ({"X": "1892meV@30T"}, "X", 3),
+        ({"X": 1851}, "X", 2),
+    ],
+)
+def test_a_name_that_fits_no_ladder_stays_on_its_line_through_a_sweep(near, name, true_n, warned):
+    result = ef.fit_spectrum(SERIES.with_name("series_sweep.csv"), signal="reflectance", near=near)
+    assert len(result.tracks[name].peaks) >= 10
+    for peak in result.tracks[name].peaks:
+        true = 1890 + ef.energies(true_n, 0.2, 4.2, 4.45, peak.field)
+        true += peak.polarization * -4.1 * 0.0578838 * peak.field / 2
+        assert peak.energy == pytest.approx(true, abs=1)
+    assert not {peak.energy for peak in result.tracks[name].peaks} & {
+        peak.energy for peak in result.peaks if peak.state != name
+    }
+    assert f"more like {true_n}s" in warned(result, "implausible-series")
+
+
+def test_a_label_on_a_plain_1s_draws_a_warning(warned):
+    result = ef.fit_spectrum(SERIES, signal="reflectance", near={"trion": 1721})
+    assert roles(result)[1721] == "trion"
+    assert "more like 1s" in warned(result, "implausible-series")

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from excitonfit.common.messages import Notice
+from excitonfit.data.published import material_named
 from excitonfit.spectra.measuring.feature import Feature
 from excitonfit.spectra.naming import roles
 from excitonfit.spectra.naming.assignment import Assignment
@@ -13,6 +14,8 @@ from excitonfit.spectra.naming.forecast import Forecast
 from excitonfit.spectra.naming.score import NOISE, chances
 
 _MOST_SHOWN = 3
+# The chance of another material than the stated one, from which that is worth saying.
+_FOREIGN = 0.9
 # Per meV: a distance from 1s at which someone might take a line for 2s.
 _USUAL_PLACE = 5e-4
 # In meV, at room temperature.
@@ -33,6 +36,8 @@ def doubts(assignment: Assignment) -> Iterator[Notice]:
         )
     elif not assignment.near:
         yield from _close_explanations(assignment)
+        if first and 1 in states:
+            yield from _not_of_the_material(assignment, first)
         if first and list(states) == [1] and not assignment.edge:
             yield _unconfirmed(assignment, first)
     for label, energy in assignment.named.labels.items():
@@ -108,6 +113,18 @@ def _in_a_sentence(name: int | str) -> str:
     return special.get(name, f"an {name}" if name[0] in "aeiou" else f"a {name}")
 
 
+def _not_of_the_material(assignment: Assignment, first: Feature) -> Iterator[Notice]:
+    material = material_named(assignment.known.material)
+    if material in roles.MATERIALS and assignment.known.about(first).other_material > _FOREIGN:
+        (_, high), (low, _), _ = roles.MATERIALS[material]
+        yield Notice(
+            "doubtful-assignment",
+            f"The line at {first.line.energy:.0f} meV is taken for 1s, but monolayer {material} "
+            f"has that between {low} and {high} meV, from room temperature to cold. Check the "
+            "material. If 1s lies outside the data, name the states that you see with --near.",
+        )
+
+
 def _unconfirmed(assignment: Assignment, first: Feature) -> Notice:
     message = (
         f"The line at {assignment.states[1].line.energy:.1f} meV is taken for 1s, but no 2s "
@@ -137,14 +154,20 @@ def _unconfirmed(assignment: Assignment, first: Feature) -> Notice:
 def _implausible(assignment: Assignment) -> Iterator[Notice]:
     """Warn of each named state that the score would not take, or that lies off the ladder."""
     levels = assignment.levels(assignment.states)
-    for n, (proposed, _) in assignment.meant.items():
+    for n, (proposed, one) in assignment.meant.items():
+        if isinstance(n, str) and proposed in (1, 2) and assignment.is_implausible:
+            yield Notice(
+                "implausible-series",
+                f"The line at {one.line.energy:.1f} meV is listed as {n} because you named it, but "
+                f"by its place, width and strength it is more like {proposed}s. Check the plot.",
+            )
         if isinstance(n, str) or proposed == n:
             continue
         line, reason = assignment.states[n].line, ""
         renumbered = isinstance(proposed, int) and min(n, proposed) > 2
         if renumbered or (assignment.is_implausible and proposed != roles.POSSIBLE_2S):
             reason = f"by its place, width and strength it is more like {_in_a_sentence(proposed)}"
-        elif n > 2 and (others := [one for one in levels if one.n != n]):
+        elif n > 2 and (others := [level for level in levels if level.n != n]):
             trace = assignment.description.trace
             energy, error = Forecast.through(others).at(n, trace.field, trace.polarization)
             if abs(line.energy - energy) > 3 * error + line.width / 2:

@@ -110,4 +110,5 @@ def _is_implausible(proposal: Assignment, named: Mapping[int | str, MeasuredLine
             floor = pair[1].line.energy if pair[1] else 0
             agrees &= all(one.line.energy > floor for n, one in states.items() if n > 2)
             odds[agrees] += chance
-    return odds[True] <= _IMPLAUSIBLE * odds[False]
+    # Labels alone leave no state to judge, only whether any reading does without their lines.
+    return odds[True] <= _IMPLAUSIBLE * (odds[False] if states else 1)
