@@ -1,21 +1,26 @@
-"""The time that `fit_spectrum` takes, side by side with another checkout of the project.
+"""The time that finding lines takes, side by side with another checkout of the project.
 
     python benchmarks/spectrum_speed.py OTHER_CHECKOUT
 
-Each simulated spectrum has 1340 points. The two versions take turns, and the best of three counts.
+Each simulated spectrum has 1340 points, and is timed inside Python. A sweep and two maps are timed
+as whole processes on one core. The two versions take turns, and the best time of each counts.
 """
 
 import os
 import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 import numpy as np
+from scan_simulator import flake_map
 from spectrum_example import EXAMPLE
 from spectrum_layer import Resonance, Series
 from spectrum_simulator import Stack, even_in_wavelength, spectrum, write_spectrum
 
+ROOT = Path(__file__).parents[1]
+SWEEP = ROOT / "tests/spectra/simulated/series_sweep.csv"
 TIMER = """
 import sys, time
 import excitonfit as ef
@@ -41,20 +46,44 @@ def spectra(folder):
     yield "with a trion and phonon tails", EXAMPLE, "pl"
 
 
-def seconds(checkout, path, signal):
+def commands(folder):
+    """Yield the name of each command, its arguments and how often to run it."""
+    yield "`peaks` on a sweep of 12 traces", ["peaks", SWEEP, "--signal", "reflectance"], 9
+    for signal in ("pl", "reflectance"):
+        path = Path(folder, "map.nc")
+        flake_map(signal, 60, 60)[0].to_netcdf(path, engine="scipy")
+        yield (
+            f"`scan` on a {signal} map of 60 × 60",
+            ["scan", path, "--signal", signal, "--jobs", 1],
+            3,
+        )
+
+
+def run(checkout, *arguments):
+    """Return the output of Python with the package of a checkout, and the seconds that it took."""
     environment = os.environ | {"PYTHONPATH": str(Path(checkout, "src").resolve())}
-    command = [sys.executable, "-c", TIMER, str(path), signal]
-    return float(subprocess.run(command, env=environment, capture_output=True, check=True).stdout)
+    command = [sys.executable, *map(str, arguments)]
+    with tempfile.TemporaryDirectory() as folder:
+        start = time.perf_counter()
+        done = subprocess.run(command, env=environment, cwd=folder, capture_output=True, check=True)
+        return done.stdout, time.perf_counter() - start
+
+
+def show(name, times):
+    now, then = np.min(np.array(times, dtype=float), axis=0)
+    print(f"| {name} | {now:.2f} | {then:.2f} | {now / then:.2f} |", flush=True)
 
 
 def main(other):
-    print("| spectrum | this (s) | other (s) | ratio |\n|---|---|---|---|")
+    print("| work | this (s) | other (s) | ratio |\n|---|---|---|---|")
+    both = (ROOT, other)
     with tempfile.TemporaryDirectory() as folder:
         for name, path, signal in spectra(folder):
-            both = (Path(__file__).parents[1], other)
-            times = [[seconds(checkout, path, signal) for checkout in both] for _ in range(3)]
-            now, then = np.min(times, axis=0)
-            print(f"| {signal}, {name} | {now:.2f} | {then:.2f} | {now / then:.2f} |", flush=True)
+            timer = ("-c", TIMER, path, signal)
+            show(f"{signal}, {name}", [[run(one, *timer)[0] for one in both] for _ in range(3)])
+        for name, arguments, count in commands(folder):
+            command = ("-m", "excitonfit", *arguments)
+            show(name, [[run(one, *command)[1] for one in both] for _ in range(count)])
 
 
 if __name__ == "__main__":
