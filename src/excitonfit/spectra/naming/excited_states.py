@@ -187,7 +187,8 @@ def weighed(
 def edge_of(fit: SeriesFit) -> Edge | None:
     """Return the band edge, if the data show the step and its place."""
     share, error = fit.step
-    shows = share > 2 * error and 1 / _SHARES < share < _SHARES
+    # Data that could not tell the step of the ladder from none show no step, however tall.
+    shows = min(share, 1) > 2 * error and 1 / _SHARES < share < _SHARES
     if fit.gap > fit.on_ladder.trace.energy[-1] or not (shows or _step_odds(fit) > 0):
         return None
     if (error := total(fit.gap_budget)) > _VAGUEST_EDGE * fit.series.spacing:
