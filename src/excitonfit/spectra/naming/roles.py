@@ -225,6 +225,8 @@ THIRD_IN_FIELD, REST_IN_FIELD = 0.5, 4.0
 TRION_OF_2S = Role(
     "trion of 2s", 4, Normal(-19, 2.5, 0.1), Width(1.1, 0, 0.4), Size("area", 1.2, 0.8)
 )
+# Against 2s. Two lines that differ by more than this are rather 2s and 3s (model).
+STRONGEST_TRION_OF_2S = 4.5
 # The chance that the layer is doped although no trion of 1s shows, and the area that it may have.
 HIDDEN_DOPING, WEAKEST_TRION = 0.06, 0.12
 

@@ -351,6 +351,7 @@ def _beside_second(
     above, field = feature.line.energy - parent.energy, abs(trace.field)
     if above <= 0:
         trion = roles.TRION_OF_2S.density(feature, parent, scale=math.sqrt(trion_area))
+        trion *= _under(feature.line.area / parent.area, roles.STRONGEST_TRION_OF_2S, 8)
         return {roles.TRION_OF_2S.name: doped * trion}
     third = roles.THIRD_OFFSET.median * abs(spacing) + roles.THIRD_IN_FIELD * field
     rest = Normal(0, roles.REST_REACH * abs(spacing) + roles.REST_IN_FIELD * field)
