@@ -5,6 +5,7 @@ The chunks depend on the scan alone, so the result is the same for any number of
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -21,6 +22,8 @@ from excitonfit.spectra.cleaning.batch_cleaning import Recipe
 
 # The spectra in a chunk, which take about a second to fit.
 _CHUNK = 384
+# A scan of more steps has chunks enough for the cores, and is quicker with them twice as large.
+_LARGE = 8 * _CHUNK
 # The spectra in a lane: a run of neighbours, each fitted with a warm start from the one before.
 # Shorter lanes have more cold starts; longer ones leave too few lanes to fit as one batch.
 _LANE = 16
@@ -30,7 +33,7 @@ _SHORT = 100
 
 def chunk_steps(size: int) -> list[Ints]:
     """Return the steps of each chunk."""
-    return np.array_split(np.arange(size), -(-size // _CHUNK))
+    return np.array_split(np.arange(size), math.ceil(size / (_CHUNK * (1 + (size > _LARGE)))))
 
 
 def measure(
