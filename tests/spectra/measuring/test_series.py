@@ -1,17 +1,21 @@
 """The model of a whole series, and the band edge that its fit gives."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 import spectrum_layer
 from scipy.special import erf
 from spectrum_coverage import make_case
 from spectrum_simulator import Resonance, Stack, absorption, spectrum, wse2
 
+import excitonfit as ef
 from excitonfit.spectra.shapes.series import Series
 
 AXIS = np.arange(1650, 2010, 0.4)
+SWEEP = Path(__file__).parents[1] / "simulated" / "series_sweep.csv"
 
 
 @pytest.mark.parametrize("field", [0, 20])
@@ -118,3 +122,13 @@ def test_a_broad_2s_is_told_from_the_trion_that_overlaps_it(fitted, phase):
     curve = (np.exp(1j * phase) * sum(line.susceptibility(axis) for line in lines)).imag
     second = fitted(curve, axis=axis, level=4e-4, signal="reflectance").peaks[1]
     assert second.energy == pytest.approx(1903, abs=min(3 * second.error, 3))
+
+
+def test_one_trace_of_a_landau_fan_keeps_its_ladder():
+    frame = pd.read_csv(SWEEP, comment="#")
+    peaks = ef.fit_spectrum(frame.iloc[:, [0, 6]], signal="reflectance").peaks
+    assert len(peaks) >= 5
+    for peak in peaks:
+        true = 1890 + ef.energies(peak.n, 0.2, 4.2, 4.45, peak.field)
+        true += peak.polarization * -4.1 * 0.0578838 * peak.field / 2
+        assert peak.energy == pytest.approx(true, abs=1)

@@ -20,6 +20,8 @@ from excitonfit.spectra.trace import Trace
 MOST_LINES = 3
 # In its logarithm: how well the search knows a height. A far taller line only cancels something.
 _HEIGHT_SPREAD = 0.5
+# As a share of the ladder's. A line that turns the higher states this negative stands for them.
+_INVERTED = -0.5
 
 
 def fit_series(
@@ -66,7 +68,8 @@ def fit_series(
         if promise > prices[one] / 2 and len(kept) < MOST_LINES:
             others = beside(fit) | {one: one.line}
             trial = fitted(from_grid(plain, points, others), points, others)
-            if _advantage(trial, fit) > prices[one]:
+            is_cancelled = trial.terms[0].parameters[names.REST] < _INVERTED
+            if _advantage(trial, fit) > prices[one] and not is_cancelled:
                 fit, kept = trial, [*kept, one]
     if kept:
         # Now that the other lines are in place, another ladder may be the best.
