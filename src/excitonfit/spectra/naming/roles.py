@@ -146,6 +146,8 @@ SECOND = (
     Role("2s", 0.85, None, Width(1.15, 3, 0.5), Size("area", 0.03, 1.4)),
 )
 SECOND_IN_REFLECTANCE = SECOND[0]._replace(size=Size("area", 0.1, 1.0))
+# Against 1s. Lines that are more alike than this in emission are seldom one series.
+BRIGHTEST_2S = 0.6
 # The same disorder broadens 1s and 2s, so 2s cannot be much the sharper: the width of 1s, less its
 # RADIATIVE_WIDTH, is at most SHARED_DISORDER times that of 2s.
 SHARED_DISORDER, RADIATIVE_WIDTH = (1.8, 1.4), 5.0

@@ -214,6 +214,11 @@ class _WithFirst:
         density *= _under(max(main.width - roles.RADIATIVE_WIDTH, 0), allowed, 6)
         beside = {one: _beside_second(one, second, spacing, *self.doping) for one in self.others}
         others = _with(self.others, beside)
+        if self.trace.emission:
+            density *= _under(line.area / main.area, roles.BRIGHTEST_2S, 4)
+            # No fit of a series takes up what the profile of 2s misses.
+            role = roles.SHOULDER
+            others = _with(others, {one: {role.name: role.density(one, line)} for one in others})
         if self.phonon:
             others = _with(others, self._replicas(second, 1))
         density *= self.as_first * self.resolved * second.is_whole
